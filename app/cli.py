@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -18,10 +19,16 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        # Or argparse would take the box -121,32,-115,37 for a flag.
+        vars(own)["_negative_number_matcher"] = re.compile(r"-\.?\d")
+        return own
 
     _evaluate(command("evaluate", "test a forecast against a catalog, with no server"))
     _inspect(command("inspect", "say what a forecast or catalog file holds"))
+    _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
+    _forecast(command("forecast", "make a forecast or a series from a fit"))
+    _simulate(command("simulate", "draw a synthetic catalog from a fit"))
     command("methods", "list the methods and their options")
 
     serve = command("serve", "run the HTTP service")
@@ -36,7 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _evaluate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("forecast", type=Path)
+    add("forecast", type=Path, help="or a fit that `quakescore fit --out` wrote")
     add("catalog", type=Path)
     add("--start", metavar="DATE", help="start of the forecast's period, if its file has none")
     add("--end", metavar="DATE", help="end of that period")
@@ -69,13 +76,75 @@ def _inspect(parser: argparse.ArgumentParser) -> None:
     _reading(parser)
 
 
+def _numbers(text: str) -> list[float]:
+    return [float(part) for part in text.strip("[]").split(",")]
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("catalog", type=Path)
+    add("--model", choices=["etas", "kernel"], help="default: etas")
+    add("--bbox", type=_numbers, metavar="W,S,E,N", help="default: about every event")
+    add("--polygon", metavar="JSON", help="or pairs of longitude and latitude, as [[10,40],...]")
+    add("--history-start", metavar="DATE", help="events from here on trigger; default: all")
+    add("--start", metavar="DATE", help="of the events that are fitted")
+    add("--end", metavar="DATE")
+    add("--min-magnitude", type=float, metavar="M", help="default: the smallest")
+    add("--max-magnitude", type=float, metavar="M", help="of simulated events")
+    add("--max-depth", type=float, metavar="KM")
+    add("--neighbours", type=int, metavar="N", help="sets each event's bandwidth")
+    add("--name")
+    add("--json", action="store_true", help="print every number as JSON")
+    add("--out", type=Path, metavar="FILE", help="save the fit, for evaluate, forecast, simulate")
+    add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
+    add = parser.add_argument_group("etas").add_argument
+    add("--spatial", choices=["power", "power_tied", "gaussian", "power_fixed"])
+    add("--background", choices=["declustered", "smoothed", "anisotropic", "uniform"])
+    add("--min-bandwidth", type=float, metavar="DEGREES", help="of the declustered background")
+    add("--background-magnitude", type=float, metavar="M", help="of the smoothed background")
+    add("--magnitude-classes", type=_numbers, metavar="M,...", help="where each class starts")
+    add = parser.add_argument_group("kernel").add_argument
+    add("--bandwidth", choices=["fixed", "variable"])
+    add("--leave-out", action=argparse.BooleanOptionalAction, help="an event's own kernel")
+    _reading_catalogs(parser)
+
+
+def _from_fit(parser: argparse.ArgumentParser, out: str, needs_dates: bool) -> None:
+    add = parser.add_argument
+    add("fit", type=Path, help="as `quakescore fit --out` wrote it")
+    add("catalog", type=Path, nargs="?", help="the events that trigger; default: those fitted")
+    add("--start", metavar="DATE", required=needs_dates)
+    add("--end", metavar="DATE", required=needs_dates)
+    add("--seed", type=int, help="default: drawn, and printed")
+    add("--out", type=Path, metavar="FILE", required=True, help=out)
+    _reading_catalogs(parser)
+
+
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    _from_fit(parser, "CSEP ASCII; for a series, a .zip of such files", needs_dates=True)
+    add = parser.add_argument
+    add("--step-days", type=float, metavar="DAYS", help="makes a series; 1 is next-day")
+    add("--cell-size", type=float, metavar="DEGREES", help="default: 0.1")
+    add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins to use")
+    add("--simulations", type=int, metavar="N", help="to a window")
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    _from_fit(parser, "CSV", needs_dates=False)
+
+
 def _reading(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the files").add_argument
-    add("--latitude-first", action="store_true", help="in files without a header")
+    add = parser.add_argument_group("reading a forecast").add_argument
     add("--region", type=Path, metavar="FILE", help="cell centres, for simulated catalogs")
     add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins they take")
     add("--catalog-count", type=int, metavar="N", help="if the last simulated catalogs are empty")
     add("--cell-size", type=float, metavar="DEGREES", help="if the cells' centres do not show it")
+    _reading_catalogs(parser)
+
+
+def _reading_catalogs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the catalog").add_argument
+    add("--latitude-first", action="store_true", help="in any file without a header")
     add("--columns", metavar="ROLE=COLUMN,...", help="of a catalog, as in time=Origin,magnitude=5")
     add("--date-order", choices=["ymd", "dmy", "mdy"], help="of a catalog's dates")
     add("--time-zone", metavar="ZONE", help="of a catalog's times, as in Asia/Tokyo or +09:00")

@@ -11,9 +11,18 @@ RELM = {"start": "2006-01-01", "end": "2011-01-01"}
 HELMSTETTER = "helmstetter-aftershock.dat.gz"
 ANSS = "anss-california-1932-2018.csv"
 TARGETS = "relm-targets-2006-2010.csv"
+JAPAN = "japan-1926-2007.csv.gz"
+NCEDC = "ncedc-1968-2012.csv.gz"
 PAPER_END = "2009-09-01"
 LAW = {"min_magnitude": 3.95, "b_value": 0.95, "corner_magnitude": 8.0}
 GEYSERS = {"bbox": [-122.9, 38.7, -122.7, 38.9], "b_value": 1.94}
+SOUTHERN_CALIFORNIA = {
+    "bbox": [-121, 32, -115, 37],
+    "history_start": "1971-01-01",
+    "start": "1984-01-01",
+    "end": "2018-01-01",
+    "min_magnitude": 3.95,
+}
 MODELS = {
     "A": (HELMSTETTER, LAW | {"zones": [GEYSERS]}),
     "B": ("kagan-aftershock.dat.gz", LAW),

@@ -11,6 +11,10 @@ from quakescore.formats import read_catalog, read_forecast
 from quakescore.grid import Grid
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
+from quakescore.models import forecast_from, read_fit, simulate
+from quakescore.models.etas import fit_etas
+from quakescore.models.fit import Fit
+from quakescore.models.kernel import fit_kernel
 from quakescore.series import Series
 from quakescore.simulated import SimulatedCatalogs
 from quakescore.version import __version__
@@ -20,6 +24,7 @@ __all__ = [
     "METHODS",
     "Catalog",
     "Evaluation",
+    "Fit",
     "Forecast",
     "Grid",
     "InputError",
@@ -31,8 +36,13 @@ __all__ = [
     "__version__",
     "evaluate",
     "extrapolate",
+    "fit_etas",
+    "fit_kernel",
+    "forecast_from",
     "read_catalog",
+    "read_fit",
     "read_forecast",
+    "simulate",
 ]
 __all__.extend(METHODS)
 globals().update({name: method.function() for name, method in METHODS.items()})

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from quakescore.catalog import Catalog
-from quakescore.inputs import Inputs
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally
-from quakescore.methods.method import resolve_seed
 from quakescore.methods.registry import Asked, Choice, choose
 from quakescore.methods.results import Result
+from quakescore.models.inputs import Model, inputs_of
 from quakescore.progress import steps
-from quakescore.series import AnyForecast
+from quakescore.seeds import resolve_seed
 
 logger = logging.getLogger(__name__)
 
@@ -54,9 +53,9 @@ class Evaluation:
 
 
 def evaluate(
-    forecast: AnyForecast,
+    forecast: Model,
     catalog: Catalog,
-    reference: AnyForecast | None = None,
+    reference: Model | None = None,
     *,
     methods: Sequence[Asked] | None = None,
     seed: int | None = None,
@@ -67,7 +66,7 @@ def evaluate(
     Each method is a name, or a mapping of `method`, perhaps `key`, and its options. `scope` takes
     start, end, min_magnitude, max_depth and allow_outside_period.
     """
-    inputs = Inputs(forecast, catalog, reference, Scope.parse(scope))
+    inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope))
     seed = resolve_seed(seed)
     results, errors = {}, {}
     choices = choose(methods, inputs)
@@ -77,7 +76,7 @@ def evaluate(
         except Exception as error:  # one method's fault must not cost the others
             logger.exception("%s failed", choice.key)
             errors[choice.key] = f"{type(error).__name__}: {error}"
-    tally = inputs.selection.tally
+    tally = inputs.tally
     return Evaluation(
         inputs.name, choices, inputs.resolved_scope, seed, tally, inputs.warnings, results, errors
     )

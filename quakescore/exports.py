@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from quakescore.fields import Record, list_to_json
+from quakescore.formats.writers import as_text
 from quakescore.methods.results import Result
 
 Columns = dict[str, np.typing.NDArray[Any]]
@@ -36,12 +37,7 @@ def columns_of(result: Result) -> Columns:
         names = np.repeat([curve.name for curve in curves], [len(curve.x) for curve in curves])
         order = sorted(tables[0], key=lambda name: name not in ("x", "value"))
         return {"curve": names} | {k: np.concatenate([table[k] for table in tables]) for k in order}
-    columns = {}
-    for name, value in result:
-        if isinstance(value, np.ndarray):
-            columns[name] = value
-        elif value and isinstance(value, list) and isinstance(value[0], datetime):
-            columns[name] = np.array([each.isoformat().replace("+00:00", "Z") for each in value])
+    columns = {k: v for k, v in _arrays(result).items() if k != "warnings"}
     axis = columns.pop(result.curve_axis, np.empty(0))
     return {result.curve_axis or "x": axis} | {
         k: v for k, v in columns.items() if len(v) == len(axis)
@@ -49,12 +45,22 @@ def columns_of(result: Result) -> Columns:
 
 
 def _arrays(record: Record) -> Columns:
-    return {name: value for name, value in record if isinstance(value, np.ndarray)}
+    columns = {}
+    for name, value in record:
+        if isinstance(value, np.ndarray):
+            columns[name] = value
+        elif value and isinstance(value, list) and isinstance(value[0], datetime | str):
+            texts = (
+                v if isinstance(v, str) else v.isoformat().replace("+00:00", "Z") for v in value
+            )
+            columns[name] = np.array(list(texts))
+    return columns
 
 
 def to_csv(columns: Columns) -> bytes:
     """What is undefined is blank."""
-    return pl.DataFrame(columns, nan_to_null=True).write_csv().encode()
+    safe = {k: as_text(v.tolist()) if v.dtype.kind == "U" else v for k, v in columns.items()}
+    return pl.DataFrame(safe, nan_to_null=True).write_csv().encode()
 
 
 def to_geojson(columns: Columns) -> bytes:

@@ -1,6 +1,7 @@
 """Work in short batches on a thread pool, with results that do not depend on the threads."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,7 @@ from quakescore.progress import steps
 
 T = TypeVar("T")
 R = TypeVar("R")
+POOL = "quakescore-batch"  # work inside a batch starts no further threads
 
 
 def thread_count() -> int:
@@ -29,11 +31,11 @@ def thread_count() -> int:
 def in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """`work` of each item, in order. Only a few results are held at a time."""
     threads = min(thread_count(), len(items))
-    if threads <= 1:
+    if threads <= 1 or threading.current_thread().name.startswith(POOL):
         yield from (work(item) for item in steps(items))
         return
     # A pool per call, because threads do not survive a worker's fork.
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads, POOL) as pool:
         pending: deque[Future[R]] = deque()
         for item in steps(items):
             pending.append(pool.submit(work, item))

@@ -39,6 +39,24 @@ def checkpoint() -> None:
         span.report(span.reached)
 
 
+def advance(share: float) -> None:
+    """Report this share of the current work as done, where the steps are not known beforehand."""
+    if span := _span.get():
+        span.reached = max(span.reached, span.start + share * span.width)
+    checkpoint()
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """The steps inside the block can be stopped, but count for nothing."""
+    span = _span.get() or _Span(lambda _: None)
+    width, span.width = span.width, 0.0
+    try:
+        yield
+    finally:
+        span.width = width
+
+
 def steps(items: Sequence[T]) -> Iterator[T]:
     """Go through the items as equal steps of the current work. Loops may nest."""
     span = _span.get()

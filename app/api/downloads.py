@@ -1,4 +1,4 @@
-"""Forecasts and catalogs as files and as figures."""
+"""Forecasts, catalogs and fits as files and as figures."""
 
 from typing import Literal
 
@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from app.api.methods import IMAGES
 from app.api.service import MEDIA_TYPES, Served, Service, download, files
 from app.api.studio import input_figure
-from app.store import blobs, catalogs, forecasts
+from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow
 from quakescore.formats.writers import catalog_csv, csep_ascii
@@ -66,4 +66,18 @@ async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(catalogs.get, service.database, id)
     data = await service.studio.make(input_figure, "catalogs", id, suffix)
+    return Response(data, media_type=MEDIA_TYPES[suffix])
+
+
+@router.get("/fits/{id}.json", responses=files("json"))
+def get_saved_fit(id: str, service: Served) -> Response:
+    """The whole model, as the command line and `read_fit` take it."""
+    return download(iter([fits.saved(service.database, id)]), f"{id}.json", "json")
+
+
+@router.get("/fits/{id}.{suffix}", responses=files(*IMAGES))
+async def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
+    """Its mean rate, and the count that it expects over time."""
+    await run_in_threadpool(fits.saved, service.database, id)
+    data = await service.studio.make(input_figure, "fits", id, suffix)
     return Response(data, media_type=MEDIA_TYPES[suffix])

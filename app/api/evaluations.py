@@ -1,10 +1,11 @@
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
+from app.api.jobs import DELETED
 from app.api.methods import MethodRequest, formats_of
 from app.api.problems import Problem
 from app.api.service import Name, NamedPaging, Page, Served, Wait, list_newest, url_of, wait_for
@@ -12,23 +13,33 @@ from app.store import evaluations, jobs, resources
 from app.store.tables import UNFINISHED, EvaluationRow, JobRow, Status
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally
-from quakescore.methods.method import MAX_SEED, resolve_seed
 from quakescore.methods.registry import MAX_METHODS, METHODS, choose
 from quakescore.methods.results import Verdict
+from quakescore.seeds import Seed, resolve_seed
 
 router = APIRouter(prefix="/v1/evaluations", tags=["evaluations"])
-IDS = ("forecast_id", "catalog_id", "reference_id")
+IDS = ("forecast_id", "fit_id", "catalog_id", "reference_id", "reference_fit_id")
 
 
 class EvaluationRequest(Scope):
-    forecast_id: str
+    forecast_id: str | None = None
+    fit_id: str | None = Field(None, description="In place of forecast_id.")
     catalog_id: str
     reference_id: str | None = Field(None, description="A forecast to compare with.")
+    reference_fit_id: str | None = Field(None, description="Or, for a fit, another fit.")
     name: Name | None = None
-    seed: int | None = Field(None, ge=0, le=MAX_SEED, strict=True, description="Default: drawn.")
+    seed: Seed | None = Field(None, description="Default: drawn.")
     methods: list[MethodRequest] | None = Field(
         None, min_length=1, max_length=MAX_METHODS, description="Default: the standard set."
     )
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if (self.forecast_id is None) == (self.fit_id is None):
+            raise ValueError("give forecast_id or fit_id, and not both")
+        if self.reference_id is not None and self.reference_fit_id is not None:
+            raise ValueError("give reference_id or reference_fit_id, and not both")
+        return self
 
 
 class Entry(BaseModel):
@@ -127,7 +138,7 @@ async def get_evaluation(id: str, service: Served, request: Request, wait: Wait 
     return show(row, request)
 
 
-@router.delete("/{id}", response_model=Evaluation, responses={204: {"description": "Deleted."}})
+@router.delete("/{id}", response_model=Evaluation, responses=DELETED)
 def delete_evaluation(id: str, service: Served, request: Request) -> Evaluation | Response:
     """Cancel an unfinished evaluation, which keeps its finished results. Delete an ended one."""
     with service.database.write() as session:

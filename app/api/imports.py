@@ -1,14 +1,11 @@
-from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
-from pydantic import BaseModel, Field
+from pydantic import Field
 
-from app.api.problems import Problem
-from app.api.service import Name, Page, Paging, Served, Wait, list_newest, url_of, wait_for
-from app.store import jobs, resources
-from app.store.tables import JobRow, Status
+from app.api import jobs
+from app.api.service import Name, Page, Paging, Served, Service, Wait, list_newest
+from app.store.tables import JobRow
 from quakescore import fdsn
 from quakescore.errors import InputError
 from quakescore.wording import quoted
@@ -22,19 +19,13 @@ class ImportRequest(fdsn.Query):
     name: Name | None = None
 
 
-class Import(BaseModel):
-    id: str
-    status: Status
-    progress: float
-    created_at: datetime
-    finished_at: datetime | None
-    request: dict[str, Any]
+class Import(jobs.Job):
     catalog_id: str | None = None
-    error: Problem | None
 
 
-def show(job: JobRow) -> Import:
-    return Import.model_validate(vars(job) | (job.outcome or {}))
+def check_source(source: str, service: Service) -> None:
+    if source not in (known := service.settings.event_services):
+        raise InputError(f"unknown source {quoted(source)}; there are {', '.join(known)}")
 
 
 @router.post("", status_code=202)
@@ -42,14 +33,9 @@ def start_import(
     body: ImportRequest, service: Served, request: Request, response: Response
 ) -> Import:
     """Fetch a catalog from an FDSN event service. The job ends with its `catalog_id`."""
-    if body.source not in (known := service.settings.event_services):
-        raise InputError(f"unknown source {quoted(body.source)}; there are {', '.join(known)}")
-    job = JobRow(kind="import", request=body.model_dump(mode="json"), error=None, finished_at=None)
-    with service.database.write() as session:
-        session.add(job)
-    service.dispatcher.wake()
-    response.headers["Location"] = url_of(request, f"catalogs/imports/{job.id}")
-    return show(job)
+    check_source(body.source, service)
+    job = JobRow(kind="import", request=body.model_dump(mode="json"))
+    return Import.of(jobs.submit(job, "catalogs/imports", service, request, response))
 
 
 @router.get("")
@@ -57,27 +43,16 @@ def list_imports(
     paging: Annotated[Paging, Query()], service: Served, request: Request
 ) -> Page[Import]:
     """Newest first."""
-    return list_newest(request, service, JobRow, paging, show, IS_IMPORT)
+    return list_newest(request, service, JobRow, paging, Import.of, IS_IMPORT)
 
 
 @router.get("/{id}")
 async def get_import(id: str, service: Served, request: Request, wait: Wait = 0) -> Import:
-    def find() -> Import:
-        with service.database.read() as session:
-            return show(resources.find(session, JobRow, id, IS_IMPORT, noun="import"))
-
-    await run_in_threadpool(find)
-    await wait_for(request, service, JobRow.id == id, wait)
-    return await run_in_threadpool(find)
+    return Import.of(await jobs.find(id, IS_IMPORT, service, request, wait))
 
 
-@router.delete("/{id}", response_model=Import, responses={204: {"description": "Deleted."}})
+@router.delete("/{id}", response_model=Import, responses=jobs.DELETED)
 def delete_import(id: str, service: Served) -> Import | Response:
     """Cancel an unfinished import, or delete the record of an ended one. Its catalog stays."""
-    with service.database.write() as session:
-        job = resources.find(session, JobRow, id, IS_IMPORT, noun="import")
-        if jobs.dismiss(session, JobRow.id == id):
-            session.refresh(job)
-            return show(job)
-        resources.remove(session, job)
-    return Response(status_code=204)
+    job = jobs.cancel_or_delete(id, IS_IMPORT, service)
+    return Import.of(job) if job else Response(status_code=204)

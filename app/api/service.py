@@ -30,6 +30,7 @@ MEDIA_TYPES = {
     "csv": "text/csv",
     "geojson": "application/geo+json",
     "dat": "text/plain",
+    "json": "application/json",
 }
 
 

@@ -15,7 +15,7 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 
 from app.settings import Settings
-from app.store import catalogs, evaluations, forecasts, resources
+from app.store import catalogs, evaluations, fits, forecasts, resources
 from app.store.database import Database
 from app.store.tables import FigureRow, JobRow
 from quakescore import exports
@@ -89,5 +89,5 @@ def result_file(database: Database, job_id: str, suffix: str) -> bytes:
 def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
     from quakescore import figures
 
-    load = forecasts.load if kind == "forecasts" else catalogs.load
+    load: Any = {"forecasts": forecasts.load, "catalogs": catalogs.load, "fits": fits.load}[kind]
     return figures.render(load(database, id), suffix)

@@ -9,6 +9,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 from rich.text import Text
 
+from quakescore.models.fit import Fit
+from quakescore.window import short, utc
 from quakescore.wording import count, number
 
 COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
@@ -44,7 +46,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     """An evaluation as the API gives it. Entries that are whole results show their numbers."""
     output, asked, events = console(), evaluation["request"], evaluation["events"]
-    start, end = (asked[key].removesuffix("T00:00:00Z") for key in ("start", "end"))
+    start, end = (short(utc(asked[key])) for key in ("start", "end"))
     left_out = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in events["excluded"].items())
     output.print(evaluation["name"], style="bold")
     output.print(
@@ -76,3 +78,22 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     for warning in evaluation["warnings"]:
         output.print(f"\nWarning: {warning}", style="yellow")
     output.print()
+
+
+def print_fit(fit: Fit) -> None:
+    output, asked = console(), fit.request
+    output.print(fit.name, style="bold")
+    output.print(f"{asked.window}, magnitude {asked.threshold:g} and up")
+    output.print(f"{fit.summary}\n")
+    table = Table("Parameter", "Estimate", "Standard error", box=None, pad_edge=False)
+    errors = fit.standard_errors | {"b": fit.b_value_error}
+    for name, value in (fit.parameters | {"b": fit.b_value}).items():
+        error = errors.get(name)
+        table.add_row(
+            name, "-" if value is None else f"{value:.5g}", f"{error:.2g}" if error else "-"
+        )
+    output.print(table)
+    if fit.aic is not None:
+        output.print(f"\nAIC {fit.aic:,.2f}, BIC {fit.bic:,.2f}, {fit.parameter_count} parameters")
+    for warning in fit.warnings:
+        output.print(f"\nWarning: {warning}", style="yellow")

@@ -1,19 +1,25 @@
-"""Reading the files that a command names."""
+"""Reading and writing the files that a command names."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from quakescore.catalog import Catalog
-from quakescore.errors import InputError
+from quakescore.errors import Checked, InputError
 from quakescore.forecast import Forecast
 from quakescore.formats import load_catalog, load_forecast, testing_grid
-from quakescore.formats.options import CatalogOptions, ForecastOptions, O
+from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.source import Source, open_source
 from quakescore.grid import Grid
+from quakescore.models import read_fit
+from quakescore.models.fit import Fit
 from quakescore.series import AnyForecast
+
+O = TypeVar("O", bound=Checked)  # noqa: E741
 
 
 class SharedOptions(ForecastOptions):
@@ -39,12 +45,42 @@ def opened(path: Path, warn: bool = True) -> Iterator[Source]:
         print(f"{path}: {warning}", file=sys.stderr)
 
 
+@contextmanager
+def writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
+
+
+def bins_from(arguments: Namespace) -> AnyForecast | None:
+    """The forecast of --grid-of, whose dates do not matter."""
+    if not arguments.grid_of:
+        return None
+    options = options_of(ForecastOptions, arguments).model_copy(update={"format": None})
+    with opened(arguments.grid_of, warn=False) as bins:
+        return load_forecast(bins, options, True)[0]
+
+
 def grid_from(arguments: Namespace, source: Source) -> Grid | Forecast | None:
-    options, other = options_of(ForecastOptions, arguments), None
-    if arguments.grid_of:
-        with opened(arguments.grid_of, warn=False) as bins:  # its dates do not matter
-            other = load_forecast(bins, options.model_copy(update={"format": None}), True)[0]
-    return testing_grid(arguments.region, other, options, source)
+    options = options_of(ForecastOptions, arguments)
+    return testing_grid(arguments.region, bins_from(arguments), options, source)
+
+
+def fit_from(path: Path) -> Fit:
+    try:
+        return read_fit(path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise error.within(str(path)) from None
+
+
+def model_from(path: Path, arguments: Namespace) -> AnyForecast | Fit:
+    with suppress(OSError), path.open("rb") as file:
+        if path.is_file() and re.match(rb'\s*\{\s*"model"', file.read(100)):
+            return fit_from(path)
+    return forecast_from(path, arguments)
 
 
 def forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
@@ -55,4 +91,5 @@ def forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
 
 def catalog_from(path: Path, arguments: Namespace) -> Catalog:
     with opened(path) as source:
-        return load_catalog(source, options_of(CatalogOptions, arguments))[0]
+        options = options_of(CatalogOptions, arguments).model_copy(update={"name": None})
+        return load_catalog(source, options)[0]

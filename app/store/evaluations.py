@@ -5,38 +5,45 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from app.store import blobs, catalogs, forecasts, resources
+from app.store import blobs, catalogs, fits, forecasts, resources
 from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
 from app.store.tables import UNFINISHED, EvaluationRow, JobRow
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.completeness import EFFECT
 from quakescore.inputs.scope import Scope
 from quakescore.methods.registry import METHODS, Choice
 from quakescore.methods.results import Result
+from quakescore.models.inputs import Model, inputs_of
 from quakescore.wording import quoted
 
 
-def load_inputs(database: Database, row: EvaluationRow) -> Inputs:
-    assert row.forecast_id is not None
-    return Inputs(
-        forecasts.load(database, row.forecast_id),
-        catalogs.load(database, row.catalog_id),
-        None if row.reference_id is None else forecasts.load(database, row.reference_id),
-        Scope.parse(row.scope),
+def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
+    def model(forecast_id: str | None, fit_id: str | None) -> Model | None:
+        if forecast_id is not None:
+            return forecasts.load(database, forecast_id)
+        return None if fit_id is None else fits.load(database, fit_id)
+
+    tested = model(row.forecast_id, row.fit_id)
+    assert tested is not None
+    catalog = catalogs.load(database, row.catalog_id)
+    return inputs_of(
+        tested, catalog, model(row.reference_id, row.reference_fit_id), Scope.parse(row.scope)
     )
 
 
-def plan(database: Database, row: EvaluationRow, inputs: Inputs, choices: Sequence[Choice]) -> None:
+def plan(
+    database: Database, row: EvaluationRow, inputs: AnyInputs, choices: Sequence[Choice]
+) -> None:
     """Fill in a new evaluation from its inputs, with a job per method."""
     row.name = row.name or inputs.name
     row.scope = inputs.resolved_scope.model_dump(mode="json")
     warnings, stored = list(inputs.warnings), catalogs.get(database, row.catalog_id).created_at
-    if inputs.catalog.complete_until is None and stored < inputs.layout.window.end:
+    if inputs.catalog.complete_until is None and stored < (inputs.resolved_scope.end or stored):
         warnings.append(
             f"The catalog was stored on {stored.date()}, before the window's end: {EFFECT}."
         )
-    row.findings = {"events": inputs.selection.tally.model_dump(), "warnings": warnings}
+    row.findings = {"events": inputs.tally.model_dump(), "warnings": warnings}
     row.jobs = [JobRow(kind="method", request=choice.as_request()) for choice in choices]
 
 

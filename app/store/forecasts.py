@@ -16,6 +16,7 @@ from app.store.tables import ForecastRow, Json, MemberRow
 from quakescore.forecast import Forecast, magnitude_edges
 from quakescore.formats.report import ForecastReport, describe_forecast
 from quakescore.grid import Grid
+from quakescore.progress import steps
 from quakescore.series import AnyForecast, Series
 from quakescore.simulated import SimulatedCatalogs, SimulatedEvents
 from quakescore.window import Window
@@ -51,7 +52,7 @@ class Prepared:
             "grid_blob": Packed.of_arrays(*forecast.grid.sides, spool=spool),
         }
         if isinstance(forecast, Series):
-            parts = map(forecast.member, range(len(forecast.windows)))
+            parts = map(forecast.member, steps(range(len(forecast.windows))))
             members: Sequence[Prepared | str] = member_ids or [
                 cls.of(part, describe_forecast(part), spool=spool) for part in parts
             ]

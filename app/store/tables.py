@@ -158,12 +158,27 @@ class EventRow(Base):
     type: Mapped[str]
 
 
+class FitRow(Resource):
+    __tablename__ = "fits"
+    noun = "fit"
+
+    name: Mapped[str] = mapped_column(index=True)
+    catalog_id: Mapped[str] = cites("catalogs.id")
+    job: Mapped["JobRow"] = relationship(
+        primaryjoin="and_(FitRow.id == JobRow.fit_id, JobRow.kind == 'fit')",
+        lazy="selectin",
+        passive_deletes="all",
+    )
+
+
 class EvaluationRow(Resource):
     __tablename__ = "evaluations"
     noun = "evaluation"
 
     name: Mapped[str] = mapped_column(index=True)
     forecast_id: Mapped[str | None] = cites("forecasts.id")
+    fit_id: Mapped[str | None] = cites("fits.id")
+    reference_fit_id: Mapped[str | None] = cites("fits.id")
     reference_id: Mapped[str | None] = cites("forecasts.id")
     catalog_id: Mapped[str] = cites("catalogs.id")
     scope: Mapped[Json]
@@ -184,6 +199,7 @@ class JobRow(Resource):
     kind: Mapped[str]
     request: Mapped[Json]
     evaluation_id: Mapped[str | None] = cites("evaluations.id", "CASCADE")
+    fit_id: Mapped[str | None] = cites("fits.id", "CASCADE")
     status: Mapped[Status] = mapped_column(default="accepted")
     progress: Mapped[float] = mapped_column(default=0.0)
     attempts: Mapped[int] = mapped_column(default=0)

@@ -109,40 +109,6 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_forecasts_source_blob"), ["source_blob"], unique=False)
 
     op.create_table(
-        "evaluations",
-        sa.Column("serial", SERIAL, nullable=False),
-        sa.Column("id", sa.Text(), nullable=False),
-        sa.Column("created_at", sa.DateTime(), nullable=False),
-        sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("forecast_id", sa.Text(), nullable=True),
-        sa.Column("reference_id", sa.Text(), nullable=True),
-        sa.Column("catalog_id", sa.Text(), nullable=False),
-        sa.Column("scope", sa.JSON(none_as_null=True), nullable=False),
-        sa.Column("seed", sa.BigInteger(), nullable=False),
-        sa.Column("findings", sa.JSON(none_as_null=True), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["catalog_id"], ["catalogs.id"], name=op.f("fk_evaluations_catalog_id")
-        ),
-        sa.ForeignKeyConstraint(
-            ["forecast_id"], ["forecasts.id"], name=op.f("fk_evaluations_forecast_id")
-        ),
-        sa.ForeignKeyConstraint(
-            ["reference_id"], ["forecasts.id"], name=op.f("fk_evaluations_reference_id")
-        ),
-        sa.PrimaryKeyConstraint("serial", name=op.f("pk_evaluations")),
-        sa.UniqueConstraint("id", name=op.f("uq_evaluations_id")),
-    )
-    with op.batch_alter_table("evaluations", schema=None) as batch_op:
-        batch_op.create_index(batch_op.f("ix_evaluations_catalog_id"), ["catalog_id"], unique=False)
-        batch_op.create_index(
-            batch_op.f("ix_evaluations_forecast_id"), ["forecast_id"], unique=False
-        )
-        batch_op.create_index(batch_op.f("ix_evaluations_name"), ["name"], unique=False)
-        batch_op.create_index(
-            batch_op.f("ix_evaluations_reference_id"), ["reference_id"], unique=False
-        )
-
-    op.create_table(
         "events",
         sa.Column("catalog", SERIAL, nullable=False),
         sa.Column("position", sa.Integer(), nullable=False),
@@ -159,6 +125,21 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("catalog", "position", name=op.f("pk_events")),
         sqlite_with_rowid=False,
     )
+    op.create_table(
+        "fits",
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("catalog_id", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["catalog_id"], ["catalogs.id"], name=op.f("fk_fits_catalog_id")),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_fits")),
+        sa.UniqueConstraint("id", name=op.f("uq_fits_id")),
+    )
+    with op.batch_alter_table("fits", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_fits_catalog_id"), ["catalog_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_fits_name"), ["name"], unique=False)
+
     op.create_table(
         "series",
         sa.Column("series_id", sa.Text(), nullable=False),
@@ -177,6 +158,50 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_series_forecast_id"), ["forecast_id"], unique=False)
 
     op.create_table(
+        "evaluations",
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("forecast_id", sa.Text(), nullable=True),
+        sa.Column("fit_id", sa.Text(), nullable=True),
+        sa.Column("reference_fit_id", sa.Text(), nullable=True),
+        sa.Column("reference_id", sa.Text(), nullable=True),
+        sa.Column("catalog_id", sa.Text(), nullable=False),
+        sa.Column("scope", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("seed", sa.BigInteger(), nullable=False),
+        sa.Column("findings", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["catalog_id"], ["catalogs.id"], name=op.f("fk_evaluations_catalog_id")
+        ),
+        sa.ForeignKeyConstraint(["fit_id"], ["fits.id"], name=op.f("fk_evaluations_fit_id")),
+        sa.ForeignKeyConstraint(
+            ["forecast_id"], ["forecasts.id"], name=op.f("fk_evaluations_forecast_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["reference_fit_id"], ["fits.id"], name=op.f("fk_evaluations_reference_fit_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["reference_id"], ["forecasts.id"], name=op.f("fk_evaluations_reference_id")
+        ),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_evaluations")),
+        sa.UniqueConstraint("id", name=op.f("uq_evaluations_id")),
+    )
+    with op.batch_alter_table("evaluations", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_evaluations_catalog_id"), ["catalog_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_evaluations_fit_id"), ["fit_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_evaluations_forecast_id"), ["forecast_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_evaluations_name"), ["name"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_evaluations_reference_fit_id"), ["reference_fit_id"], unique=False
+        )
+        batch_op.create_index(
+            batch_op.f("ix_evaluations_reference_id"), ["reference_id"], unique=False
+        )
+
+    op.create_table(
         "jobs",
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
@@ -184,6 +209,7 @@ def upgrade() -> None:
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("request", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("evaluation_id", sa.Text(), nullable=True),
+        sa.Column("fit_id", sa.Text(), nullable=True),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("progress", sa.Double(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
@@ -200,6 +226,9 @@ def upgrade() -> None:
             ondelete="CASCADE",
         ),
         sa.ForeignKeyConstraint(
+            ["fit_id"], ["fits.id"], name=op.f("fk_jobs_fit_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
             ["result_blob"], ["blobs.sha256"], name=op.f("fk_jobs_result_blob")
         ),
         sa.PrimaryKeyConstraint("serial", name=op.f("pk_jobs")),
@@ -207,6 +236,7 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("jobs", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_jobs_evaluation_id"), ["evaluation_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_fit_id"), ["fit_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_jobs_kind_serial"), ["kind", "serial"], unique=False)
         batch_op.create_index(batch_op.f("ix_jobs_result_blob"), ["result_blob"], unique=False)
         batch_op.create_index(

@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError
+from quakescore.figures.fits import fit_page
 from quakescore.figures.inputs import catalog_page, forecast_page
 from quakescore.figures.page import STYLE, Page, drawing
 from quakescore.methods.registry import FAMILIES, METHODS
 from quakescore.methods.results import Result
+from quakescore.models.fit import Fit
 from quakescore.series import AnyForecast
 
 IMAGE_FORMATS = ("png", "svg", "pdf")
@@ -25,15 +27,17 @@ for _family in FAMILIES:
     importlib.import_module(f"{__name__}.{_family}")
 
 
-Subject = Result | AnyForecast | Catalog
+Subject = Result | AnyForecast | Catalog | Fit
 
 
 def draw(subject: Subject) -> Figure:
-    """The figure of a result, or the map of a forecast or a catalog, to show or to change."""
+    """The figure of a result, a forecast, a catalog or a fit, to show or to change."""
     with _lock, mpl.rc_context(STYLE):
         if isinstance(subject, Result):
             page = Page.of(subject, METHODS[subject.method].title)
             drawing(subject, page)
+        elif isinstance(subject, Fit):
+            page = fit_page(subject)
         else:
             page = catalog_page(subject) if isinstance(subject, Catalog) else forecast_page(subject)
         return page.finish()

@@ -50,16 +50,20 @@ def between(axes: Axes, x: Floats, band: tuple[Floats, Floats], label: str, colo
     axes.plot(x, band[1], "--", color=colour, linewidth=0.9)
 
 
-def several(page: Page, result: Curves, x_labels: list[str], y_label: str) -> list[Axes]:
-    """A panel for each of a result's curves, in rows of up to four."""
+def several(
+    page: Page, result: Curves, x_labels: list[str], y_label: str, columns: int = 4
+) -> list[Axes]:
+    """A panel for each of a result's curves, in rows."""
     if not result.curves:
         page.nothing()
         return []
     n = len(result.curves)
-    panels = [page.panel(height=3.3)] if n == 1 else page.grid(n, 4, 2.7 if n > 2 else 3.4, 2.6)
+    panels = (
+        [page.panel(height=3.3)] if n == 1 else page.grid(n, columns, 2.7 if n > 2 else 3.4, 2.6)
+    )
     for i, (axes, curve) in enumerate(zip(panels, result.curves, strict=True)):
         banded(axes, curve.x, curve.value, curve, result.options["alpha"], "Observed")
-        axes.set(xlabel=x_labels[i % len(x_labels)], ylabel="" if i % 4 else y_label)
+        axes.set(xlabel=x_labels[i % len(x_labels)], ylabel="" if i % columns else y_label)
         axes.locator_params("x", nbins=4 if n > 1 else 9)
     page.legend(panels)
     return panels

@@ -2,7 +2,6 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
 
 from quakescore.arrays import Floats
 from quakescore.catalog import Catalog
@@ -25,13 +24,7 @@ def forecast_page(forecast: AnyForecast) -> Page:
     page = Page(f"Forecast: {label(forecast.name)}", f"{forecast.window}, M ≥ {lowest:g}", caption)
     left, right = _panels(page, region.bbox, 1.0)
     chart = Map.on(left, region.bbox, Border.of(region))
-    density = bins.cell_totals / region.areas()
-    positive = density[density > 0] if density.any() else np.ones(1)
-    top = max(positive.max(), 1e-200)
-    bottom = min(max(positive.min(), top / 1e7), top / 10)
-    shown = np.where(density > 0, density, np.nan)
-    drawn = chart.cells(region.sides, shown, LogNorm(bottom, top), "viridis", "Rate zero")
-    chart.colour_bar(drawn, "Earthquakes per km²", "min" if positive.min() < bottom else "neither")
+    chart.rates(region.sides, bins.cell_totals / region.areas(), "Earthquakes per km²")
     legend_below(left)
     _magnitudes(right, forecast.magnitudes, bins.by_magnitude.sum(axis=0), "Expected earthquakes")
     return page

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import Normalize, SymLogNorm
+from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from quakescore.arrays import Floats
@@ -90,6 +90,15 @@ class Map:
         )
         self.axes.add_collection(drawn, autolim=False)
         return drawn
+
+    def rates(self, sides: tuple[Floats, ...], rates: Floats, label: str) -> None:
+        """On a log scale, with its colour bar."""
+        positive = rates[rates > 0] if rates.any() else np.ones(1)
+        top = max(positive.max(), 1e-200)
+        bottom = min(max(positive.min(), top / 1e7), top / 10)
+        shown = np.where(rates > 0, rates, np.nan)
+        drawn = self.cells(sides, shown, LogNorm(bottom, top), "viridis", "Rate zero")
+        self.colour_bar(drawn, label, "min" if positive.min() < bottom else "neither")
 
     def colour_bar(self, drawn: ScalarMappable, label: str, extend: str = "neither") -> None:
         tall = _shape(self.box) > 0.6

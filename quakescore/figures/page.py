@@ -7,11 +7,13 @@ from functools import singledispatch
 from typing import Any, Self
 
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from quakescore.formats.source import printable
 from quakescore.methods.results import Result
+from quakescore.window import short, utc
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
@@ -46,11 +48,11 @@ class Page:
     @classmethod
     def of(cls, result: Result, title: str) -> Self:
         names = {role: label(source.name) for role, source in result.inputs.items()}
-        tested = names["forecast"]
+        tested = names.get("fit") or names.get("forecast", "")
         if getattr(result, "bins", None) is not None:
             tested += f" against {names['reference']}"
         scope = result.scope
-        start, end = (scope[key].removesuffix("T00:00:00Z") for key in ("start", "end"))
+        start, end = (short(utc(scope[key])) for key in ("start", "end"))
         subtitle = f"{names['catalog']}, {start} to {end}, M ≥ {scope['min_magnitude']:g}"
         verdict = f"{result.verdict.capitalize()}. " if result.verdict else ""
         return cls(
@@ -134,6 +136,13 @@ def legend_below(axes: Axes, columns: int = 2, **options: Any) -> None:
     axes.legend(
         loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below, ncols=columns, **options
     )
+
+
+def date_axis(axes: Axes) -> None:
+    locator = AutoDateLocator(maxticks=8)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axes.set_xlabel("Time (UTC)")
 
 
 @singledispatch

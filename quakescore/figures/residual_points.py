@@ -59,6 +59,8 @@ def _(result: Rescaling, page: Page) -> None:
     }
     units: str = result.l_function.units
     units = "share of its range" if units == "rescaled" else f"{units} from the region's edge"
+    if axis in ("longitude", "latitude") and result.l_function.units == "rescaled":
+        units = "rescaled"
     labels, place = (
         [f"Rescaled {axis}", f"{other[axis].capitalize()} ({units})"],
         [points.x, points.y],

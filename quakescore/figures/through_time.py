@@ -1,8 +1,19 @@
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.dates import date2num
 from scipy.special import kolmogi
 
-from quakescore.figures.page import BLUE, GREY, INK, ORANGE, RED, SKY, Page, drawing, legend_below
+from quakescore.figures.page import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    SKY,
+    Page,
+    date_axis,
+    drawing,
+    legend_below,
+)
 from quakescore.methods.through_time.calibration_test import Calibration
 from quakescore.methods.through_time.over_time import OverTime
 
@@ -49,10 +60,8 @@ def _(result: OverTime, page: Page) -> None:
         score.text(0.99, 0.9, note, transform=score.transAxes, ha="right", color=GREY)
     for axes in (each, total):
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2)
-    locator = AutoDateLocator()  # type: ignore[no-untyped-call]
-    score.xaxis.set_major_locator(locator)
-    score.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-    score.set(xlabel="Time (UTC)", xlim=(start[0], end[-1]))
+    date_axis(score)
+    score.set_xlim(start[0], end[-1])
 
 
 @drawing.register

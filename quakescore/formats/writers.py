@@ -1,12 +1,17 @@
 """Forecasts as CSEP ASCII and catalogs as CSV, with every digit."""
 
+import zipfile
 from collections.abc import Iterator
+from typing import IO
 
 import numpy as np
 import polars as pl
 
 from quakescore.catalog import Catalog
+from quakescore.errors import InputError
 from quakescore.forecast import Forecast
+from quakescore.progress import steps
+from quakescore.series import Series
 
 ROWS_AT_A_TIME = 200_000
 NO_LIMIT = (0.0, 1000.0)  # the format must state a layer, so this one holds every earthquake
@@ -33,6 +38,17 @@ def csep_ascii(forecast: Forecast) -> Iterator[bytes]:
         ]
         frame = pl.DataFrame({str(i): column for i, column in enumerate(columns)})
         yield frame.write_csv(separator="\t", include_header=False).encode()
+
+
+def series_archive(series: Series, file: IO[bytes]) -> None:
+    """A zip archive of CSEP ASCII files, each with its window in its name."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for index, window in enumerate(steps(series.windows)):
+            if window.start.microsecond or window.end.microsecond:
+                raise InputError(f"a file's name holds whole seconds, and the window is {window}")
+            name = f"{window.start:%Y-%m-%dT%H%M%S}_{window.end:%Y-%m-%dT%H%M%S}.dat"
+            with archive.open(name.replace("T000000", ""), "w", force_zip64=True) as member:
+                member.writelines(csep_ascii(series.member(index)))
 
 
 def catalog_csv(catalog: Catalog) -> Iterator[bytes]:

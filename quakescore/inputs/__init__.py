@@ -1,26 +1,70 @@
 """What is compared: the rules that turn a forecast and a catalog into what methods see."""
 
+from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import ClassVar, Protocol
 
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.grid import Units
 from quakescore.inputs.binned import Binned, bin_up
-from quakescore.inputs.completeness import completeness_warnings
+from quakescore.inputs.completeness import coverage_warnings
 from quakescore.inputs.gridded import GriddedIntensity
 from quakescore.inputs.intensity import Intensity
 from quakescore.inputs.layout import Layout, lay_out
 from quakescore.inputs.scope import Scope
-from quakescore.inputs.selection import Selection, select
+from quakescore.inputs.selection import Selection, Tally, select
 from quakescore.series import AnyForecast
 from quakescore.window import gap_warning, gaps
 
 
-class Inputs:
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def sha256(self) -> str: ...
+
+
+class AnyInputs(ABC):
+    """What a method can ask whether the model is a forecast or a fit."""
+
+    role: ClassVar[str] = "forecast"
+    catalog: Catalog
+    reference: Named | None
+    scope: Scope
+
+    @property
+    @abstractmethod
+    def model(self) -> Named: ...
+
+    @property
+    @abstractmethod
+    def resolved_scope(self) -> Scope:
+        """The scope with the model's own values filled in."""
+
+    @property
+    @abstractmethod
+    def tally(self) -> Tally: ...
+
+    @property
+    @abstractmethod
+    def warnings(self) -> list[str]: ...
+
+    @abstractmethod
+    def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity: ...
+
+    @property
+    def name(self) -> str:
+        return self.model.name + (f" against {self.reference.name}" if self.reference else "")
+
+
+class Inputs(AnyInputs):
     """A forecast, a catalog and perhaps a reference forecast, within one scope.
 
     Building it checks that they fit together. The costly views are made on first use.
     """
+
+    reference: AnyForecast | None
 
     def __init__(
         self,
@@ -50,12 +94,15 @@ class Inputs:
             self._shared = lay_out([forecast, reference], self.scope)
 
     @property
-    def name(self) -> str:
-        return self.forecast.name + (f" against {self.reference.name}" if self.reference else "")
+    def model(self) -> AnyForecast:
+        return self.forecast
+
+    @property
+    def tally(self) -> Tally:
+        return self.selection.tally
 
     @property
     def resolved_scope(self) -> Scope:
-        """The scope with the forecast's own values filled in."""
         window, depth = self.layout.window, self.layout.depth
         return Scope(
             start=window.start,
@@ -73,7 +120,9 @@ class Inputs:
     @cached_property
     def warnings(self) -> list[str]:
         open_ends = gaps([step.window for step in self.layout.steps], self.layout.window)
-        found = completeness_warnings(self.catalog, self.layout, self.selection)
+        found = coverage_warnings(
+            self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
+        )
         return [*found, gap_warning(open_ends)] if open_ends else found
 
     @cached_property

@@ -1,15 +1,14 @@
 """Signs that a catalog lacks events which the forecast counts. That looks like overprediction."""
 
 from quakescore.catalog import Catalog
-from quakescore.inputs.layout import Layout
-from quakescore.inputs.selection import Selection
+from quakescore.inputs.selection import Tally
 from quakescore.window import Window, short, utc
 
 EFFECT = "missing events would look like overprediction"
 
 
-def completeness_warnings(catalog: Catalog, layout: Layout, selection: Selection) -> list[str]:
-    window, warnings = layout.window, []
+def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Tally) -> list[str]:
+    warnings = []
     until = catalog.complete_until
     if until is not None and until < window.end:
         warnings.append(
@@ -32,14 +31,14 @@ def completeness_warnings(catalog: Catalog, layout: Layout, selection: Selection
             f"The catalog's first event is on {utc(catalog.time[0]).date()}, well after the window "
             f"starts, {short(window.start)}: {EFFECT}."
         )
-    smallest, lowest = catalog.magnitude.min(), layout.magnitudes[0]
+    smallest = catalog.magnitude.min()
     # With b = 1, n events all lie d above the threshold with chance 10^(-n d).
     if smallest - lowest > 0.1 + 1e-6 and len(catalog) * (smallest - lowest) > 4:
         warnings.append(
             f"The catalog's smallest magnitude is {smallest:g}, and the test starts at "
             f"{lowest:g}: {EFFECT}."
         )
-    if not selection.tally.used and selection.tally.excluded.get("outside_region"):
+    if not tally.used and tally.excluded.get("outside_region"):
         warnings.append(
             "No event is in the forecast's region. If some should be, check the order and the "
             "signs of longitude and latitude in both files."

@@ -175,6 +175,20 @@ class Intensity(ABC):
             time, self.spans.ravel(), np.column_stack((after - by_span, after)).ravel()
         )
 
+    def elapsed(self, magnitudes: slice = slice(None)) -> Floats:
+        """The integral up to each observed event, over some of the bins of `by_magnitude`."""
+        by_span = self.by_magnitude()[1][:, magnitudes].sum(axis=1)
+        return self.accumulated(by_span, self.observed.time)
+
+    def progress_of_events(self) -> Floats:
+        """Each event's time from 0 to 1, on a clock by which the rate is even within each span."""
+        return self.observed.time / self.window.days
+
+    @property
+    def effort(self) -> float:
+        """The steps that the intensity at one point costs, where that is worth counting."""
+        return 0.0
+
     def volumes(self) -> Floats:
         """For each span, the mean sum of the weights of its events, as a share of the area."""
         return self.shares
@@ -219,7 +233,7 @@ class Intensity(ABC):
 
 def draw(weights: Floats, size: int, rng: Generator) -> Ints:
     """Indices in proportion to the weights. One of weight zero is never drawn."""
-    if len(weights) == 1:
+    if len(weights) == 1 or not size:
         return np.zeros(size, np.int64)
     running = np.cumsum(weights)
     return np.searchsorted(running, (1 - rng.random(size)) * running[-1])

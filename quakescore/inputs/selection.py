@@ -34,6 +34,16 @@ class Selection:
         return slice(*np.searchsorted(self.step, (step, step + 1)).tolist())
 
 
+def sift(reasons: dict[str, Bools]) -> tuple[Bools, Tally]:
+    """The events that no reason excludes."""
+    used, excluded = np.ones_like(next(iter(reasons.values()))), {}
+    for reason, events in reasons.items():
+        if number := int((used & events).sum()):
+            excluded[reason] = number
+            used[events] = False
+    return used, Tally(used=int(used.sum()), excluded=excluded)
+
+
 def select(catalog: Catalog, layout: Layout) -> Selection:
     starts = np.array([as_numpy(step.window.start) for step in layout.steps])
     ends = np.array([as_numpy(step.window.end) for step in layout.steps])
@@ -41,26 +51,19 @@ def select(catalog: Catalog, layout: Layout) -> Selection:
     cell = layout.grid.locate(catalog.longitude, catalog.latitude)
     magnitude = edges.bin_of(catalog.magnitude, layout.magnitudes)
 
-    used = np.ones(len(catalog), bool)
-    excluded = {}
-
-    def exclude(reason: str, events: Bools) -> None:
-        if number := int((used & events).sum()):
-            excluded[reason] = number
-            used[events] = False
-
-    exclude("not_earthquake", ~catalog.is_earthquake)
-    exclude("outside_window", ~layout.window.holds(catalog.time))
-    exclude("in_gap", (step < 0) | (catalog.time >= ends[step]))
-    exclude("below_magnitude", magnitude < 0)
-    exclude("outside_region", cell < 0)
-    exclude("outside_depth", ~in_layer(catalog.depth, layout.depth))
+    reasons = {
+        "not_earthquake": ~catalog.is_earthquake,
+        "outside_window": ~layout.window.holds(catalog.time),
+        "in_gap": (step < 0) | (catalog.time >= ends[step]),
+        "below_magnitude": magnitude < 0,
+        "outside_region": cell < 0,
+        "outside_depth": ~in_layer(catalog.depth, layout.depth),
+    }
+    used = sift(reasons)[0]
     masked = np.zeros(len(catalog), bool)
     for index in np.unique(step[used]).tolist():
         if (covered := layout.covered(index)) is not None:
             now = np.flatnonzero(used & (step == index))
             masked[now] = ~covered[cell[now], magnitude[now]]
-    exclude("masked", masked)
-
-    tally = Tally(used=int(used.sum()), excluded=excluded)
+    used, tally = sift(reasons | {"masked": masked})
     return Selection(catalog.take(used), step[used], cell[used], magnitude[used], tally)

@@ -1,7 +1,6 @@
 """How a method is declared and run."""
 
 import inspect
-import secrets
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,33 +12,28 @@ from pydantic import ValidationError
 
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError, explain
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs, Inputs
 from quakescore.inputs.scope import Scope
-from quakescore.methods.needs import Need
+from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, Need
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result, Source
-from quakescore.series import AnyForecast
+from quakescore.methods.statistics.likelihood import DENSE_FROM
+from quakescore.models.inputs import FitInputs, Model, inputs_of
+from quakescore.seeds import resolve_seed
 from quakescore.version import __version__
 
 O = TypeVar("O", bound=Options)  # noqa: E741
+I = TypeVar("I", bound=AnyInputs)  # noqa: E741
 R = TypeVar("R", bound=Result)
 R_co = TypeVar("R_co", bound=Result, covariant=True)
-MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps
 BUDGET = 1e11
 STEPS_PER_MINUTE = 6e9
-USE_THE_CATALOGS = (
-    "n_test",
-    "s_test",
-    "m_test",
-    "pl_test",
-    "resampled_m_test",
-    "mll_test",
-    "calibration_test",
-)
 AS_POISSON = (
     "This takes the catalogs' mean rate as a Poisson forecast, so clustering that the catalogs "
     "themselves have counts against it."
 )
+
+KINDS = {AnyInputs: (), Inputs: (FORECAST,), FitInputs: (ETAS,)}
 
 DECLARED: dict[str, "Method[Any, Any]"] = {}
 
@@ -47,9 +41,9 @@ DECLARED: dict[str, "Method[Any, Any]"] = {}
 class PlainFunction(Protocol[R_co]):
     def __call__(
         self,
-        forecast: AnyForecast,
+        forecast: Model,
         catalog: Catalog,
-        reference: AnyForecast | None = None,
+        reference: Model | None = None,
         *,
         seed: int | None = None,
         **options: Any,
@@ -63,9 +57,10 @@ class Method(Generic[O, R]):
     needs: tuple[Need, ...]
     options: type[O]
     result: type[R]
-    compute: Callable[[Inputs, O, Generator], R]
-    check_options: Callable[[Inputs, O], None] | None
-    estimate: Callable[[Inputs, O], float] | None
+    compute: Callable[[Any, O, Generator], R]
+    check_options: Callable[[Any, O], None] | None
+    estimate: Callable[[Any, O], float] | None
+    uses_catalogs: bool
 
     @property
     def family(self) -> str:
@@ -83,7 +78,7 @@ class Method(Generic[O, R]):
             known = ", ".join(self.options.model_fields) or "none"
             raise InputError(f"{explain(error, self.name)} (its options: {known})") from None
 
-    def check(self, inputs: Inputs, options: O) -> None:
+    def check(self, inputs: AnyInputs, options: O) -> None:
         """Refuse, before any work is done, what these inputs cannot serve."""
         for need in self.needs:
             if need.refuses and not need.met(inputs):
@@ -97,20 +92,27 @@ class Method(Generic[O, R]):
                 "simulations, shorter distances or a higher min_magnitude"
             )
 
-    def work(self, inputs: Inputs, options: O) -> float:
+    def work(self, inputs: AnyInputs, options: O) -> float:
         """Roughly, in steps that each cost as much as one pair of points."""
+        own, simulations = (
+            self.estimate(inputs, options) if self.estimate else 0.0,
+            getattr(options, "simulations", 0),
+        )
+        if not isinstance(inputs, Inputs):
+            model, patterns = inputs.intensity(), simulations + getattr(options, "realisations", 1)
+            return own + patterns * max(model.expected, len(model.events)) * model.effort
         if self.estimate:
-            return self.estimate(inputs, options)
+            return own
         bins, steps = inputs.bins, len(inputs.layout.steps)
-        events = min(max(bins.expected, len(bins.events)), 8 * bins.count)
-        return float(getattr(options, "simulations", 0) * 2 * (events + steps) + bins.count)
+        events = min(max(bins.expected, len(bins.events)), DENSE_FROM * bins.count)
+        return float(simulations * 2 * (events + steps) + bins.count)
 
-    def run(self, inputs: Inputs, options: O, seed: int) -> R:
-        self.check(inputs, options)
+    def run(self, inputs: AnyInputs, options: O, seed: int) -> R:
+        """Of options that `check` has passed."""
         # The stream depends on the method's name alone, not on what is run beside it.
         rng = np.random.default_rng([seed, zlib.crc32(self.name.encode())])
         result = self.compute(inputs, options, rng)
-        as_poisson = inputs.forecast.simulated and self.name not in USE_THE_CATALOGS
+        as_poisson = CATALOGS.met(inputs) and not self.uses_catalogs
         caveats = [AS_POISSON] if as_poisson and result.verdict == "rejected" else []
         return result.model_copy(
             update={
@@ -128,16 +130,17 @@ class Method(Generic[O, R]):
         """The method as a function of forecasts and a catalog, for use from Python."""
 
         def call(
-            forecast: AnyForecast,
+            forecast: Model,
             catalog: Catalog,
-            reference: AnyForecast | None = None,
+            reference: Model | None = None,
             *,
             seed: int | None = None,
             **options: Any,
         ) -> R:
             scope = Scope.parse({k: options.pop(k) for k in Scope.model_fields if k in options})
-            inputs = Inputs(forecast, catalog, reference, scope)
-            return self.run(inputs, self.parse(options), resolve_seed(seed))
+            inputs = inputs_of(forecast, catalog, reference, scope)
+            self.check(inputs, parsed := self.parse(options))
+            return self.run(inputs, parsed, resolve_seed(seed))
 
         fields = {**self.options.model_fields, **Scope.model_fields}
         keywords = [
@@ -157,20 +160,31 @@ class Method(Generic[O, R]):
 def method(
     title: str,
     *needs: Need,
-    check: Callable[[Inputs, Any], None] | None = None,
-    work: Callable[[Inputs, Any], float] | None = None,
-) -> Callable[[Callable[[Inputs, O, Generator], R]], PlainFunction[R]]:
+    check: Callable[[Any, Any], None] | None = None,
+    work: Callable[[Any, Any], float] | None = None,
+    uses_catalogs: bool = False,
+) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
-    Its name, docstring and annotations give the method's name, description, options and result.
+    Its name, docstring and annotations give the method's name, description, options and result,
+    and its model: a forecast (`Inputs`), an ETAS fit (`FitInputs`) or any (`AnyInputs`).
     `check` refuses options that do not suit the inputs, and `work` estimates the steps.
+    `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate.
     """
 
-    def declare(compute: Callable[[Inputs, O, Generator], R]) -> PlainFunction[R]:
+    def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
         hints = get_type_hints(compute)
-        name = compute.__name__
+        name, kind = compute.__name__, KINDS[hints["inputs"]]
         declared = Method(
-            name, title, needs, hints["options"], hints["return"], compute, check, work
+            name,
+            title,
+            (*kind, *needs),
+            hints["options"],
+            hints["return"],
+            compute,
+            check,
+            work,
+            uses_catalogs,
         )
         DECLARED[name] = declared
         return declared.function()
@@ -178,20 +192,8 @@ def method(
     return declare
 
 
-def resolve_seed(seed: int | None) -> int:
-    if seed is None:
-        return secrets.randbits(32)
-    if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
-        raise InputError(f"seed must be a whole number from 0 to {MAX_SEED}")
-    return int(seed)
-
-
-def _sources(inputs: Inputs) -> dict[str, Source]:
-    given: dict[str, AnyForecast | Catalog | None] = {
-        "forecast": inputs.forecast,
-        "catalog": inputs.catalog,
-        "reference": inputs.reference,
-    }
+def _sources(inputs: AnyInputs) -> dict[str, Source]:
+    given = {inputs.role: inputs.model, "catalog": inputs.catalog, "reference": inputs.reference}
     return {
         role: Source(name=each.name, sha256=each.sha256)
         for role, each in given.items()

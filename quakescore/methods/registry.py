@@ -9,7 +9,7 @@ from re import fullmatch
 from typing import Any
 
 from quakescore.errors import InputError
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import DECLARED, Method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
@@ -23,6 +23,7 @@ FAMILIES = (
     "cell_residuals",
     "second_order",
     "residual_points",
+    "branching",
     "studies",
 )
 STANDARD_SET = (
@@ -78,7 +79,7 @@ def find(name: object) -> AnyMethod:
     raise InputError(f"unknown method {quoted(name)}; {hint}")
 
 
-def choose(asked: Sequence[Asked] | None, inputs: Inputs) -> list[Choice]:
+def choose(asked: Sequence[Asked] | None, inputs: AnyInputs) -> list[Choice]:
     """Check names, or mappings of `method`, `key` and options. None is the standard set."""
     if asked is None:
         asked = standard_set(inputs)
@@ -96,7 +97,7 @@ def choose(asked: Sequence[Asked] | None, inputs: Inputs) -> list[Choice]:
     return list(choices.values())
 
 
-def standard_set(inputs: Inputs) -> list[str]:
+def standard_set(inputs: AnyInputs) -> list[str]:
     """The standard set, less what the inputs cannot serve."""
     return [name for name in STANDARD_SET if all(need.met(inputs) for need in METHODS[name].needs)]
 

@@ -1,14 +1,18 @@
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import sum_by
-from quakescore.inputs import Inputs
+from quakescore.arrays import Floats, Ints, sum_by
+from quakescore.catalog import Catalog
+from quakescore.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
+from quakescore.methods.results import named_events
 from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
 from quakescore.methods.statistics.comparison import Comparison, log_ratio, shared_fields, total
+from quakescore.models.inputs import FitInputs
 from quakescore.wording import number
 
 
@@ -17,28 +21,19 @@ class DevianceResiduals(CellResiduals, Comparison):
 
 
 @method("Deviance residuals", REFERENCE)
-def deviance_residuals(inputs: Inputs, options: CellOptions, rng: Generator) -> DevianceResiduals:
+def deviance_residuals(
+    inputs: AnyInputs, options: CellOptions, rng: Generator
+) -> DevianceResiduals:
     """In which cells does the forecast do better or worse than the reference?
 
     The residual is (n log mu1 - mu1) - (n log mu2 - mu2), so positive favours the forecast and the
     total is the log-likelihood ratio over cells (Clements et al. 2011).
     """
-    forecast, reference = inputs.pair
-    blocks = Blocks.of(forecast.region, options.coarsen)
-    block = blocks.of_cell[forecast.cell]
-    ratio = np.empty(len(block))
-    for step in np.unique(forecast.selection.step).tolist():
-        now = forecast.selection.during(step)
-        ours, theirs = (blocks.add(each.cell_rates(step))[block[now]] for each in inputs.pair)
-        # Among simulated catalogs a zero means too few of them, and has no likelihood.
-        unknown = (forecast.simulated & (ours == 0)) | (reference.simulated & (theirs == 0))
-        ratio[now] = np.where(unknown, np.nan, log_ratio(ours, theirs))
-    mu1, mu2 = blocks.add(forecast.cell_totals), blocks.add(reference.cell_totals)
-    value = sum_by(block, ratio, len(blocks)) - (mu1 - mu2)
-
-    quantity = "Log-likelihood ratio; above 0 favours the forecast"
-    fields = blocks.fields(quantity, value, blocks.count(forecast.cell), mu1, forecast.events)
-    fields |= shared_fields(inputs) | {"total": total(value)}
+    if isinstance(inputs, FitInputs):
+        fields = _of_fit(inputs, options.coarsen)
+    else:
+        assert isinstance(inputs, Inputs)
+        fields = _of_forecast(inputs, options.coarsen)
     if math.isnan(fields["total"]):
         summary = "There is no total, as earthquakes fell in cells of rate zero."
         return DevianceResiduals(verdict="undetermined", summary=summary, **fields)
@@ -50,3 +45,37 @@ def deviance_residuals(inputs: Inputs, options: CellOptions, rng: Generator) -> 
         f"{' and '.join(places) or 'equals the reference in every cell'}."
     )
     return DevianceResiduals(summary=summary, **fields)
+
+
+def _of_forecast(inputs: Inputs, coarsen: int) -> dict[str, Any]:
+    forecast, reference = inputs.pair
+    blocks = Blocks.of(forecast.region, coarsen)
+    block = blocks.of_cell[forecast.cell]
+    ratio = np.empty(len(block))
+    for step in np.unique(forecast.selection.step).tolist():
+        now = forecast.selection.during(step)
+        ours, theirs = (blocks.add(each.cell_rates(step))[block[now]] for each in inputs.pair)
+        # Among simulated catalogs a zero means too few of them, and has no likelihood.
+        unknown = (forecast.simulated & (ours == 0)) | (reference.simulated & (theirs == 0))
+        ratio[now] = np.where(unknown, np.nan, log_ratio(ours, theirs))
+    totals = forecast.cell_totals, reference.cell_totals
+    return _fields(blocks, forecast.cell, ratio, totals, forecast.events) | shared_fields(inputs)
+
+
+def _of_fit(inputs: FitInputs, coarsen: int) -> dict[str, Any]:
+    """Each event counts with the two intensities at its own time and place."""
+    fit, reference = inputs.compared
+    ratio = log_ratio(fit.observed.intensity, reference.observed.intensity)
+    blocks, totals = Blocks.of(fit.region, coarsen), (fit.cell_totals, reference.cell_totals)
+    zero = named_events(fit.events, ~np.isfinite(ratio))
+    shared = {"bins": len(fit.region), "zero_rate_events": zero}
+    return _fields(blocks, fit.observed.cell, ratio, totals, fit.events) | shared
+
+
+def _fields(
+    blocks: Blocks, cell: Ints, ratio: Floats, totals: tuple[Floats, Floats], events: Catalog
+) -> dict[str, Any]:
+    mu1, mu2 = map(blocks.add, totals)
+    value = sum_by(blocks.of_cell[cell], ratio, len(blocks)) - (mu1 - mu2)
+    quantity = "Log-likelihood ratio; above 0 favours the forecast"
+    return blocks.fields(quantity, value, blocks.count(cell), mu1, events) | {"total": total(value)}

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import UnitsOption
 from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
@@ -20,7 +20,7 @@ class PearsonOptions(CellOptions):
 
 
 @method("Pearson residuals")
-def pearson_residuals(inputs: Inputs, options: PearsonOptions, rng: Generator) -> CellResiduals:
+def pearson_residuals(inputs: AnyInputs, options: PearsonOptions, rng: Generator) -> CellResiduals:
     """In which cells is the count furthest from the forecast, in standard deviations?
 
     The residual is (n - mu)/sqrt(mu). On the intensity scale of Clements et al. (2011) it is that

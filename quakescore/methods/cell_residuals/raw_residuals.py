@@ -1,13 +1,13 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
 from quakescore.wording import count, number
 
 
 @method("Raw residuals")
-def raw_residuals(inputs: Inputs, options: CellOptions, rng: Generator) -> CellResiduals:
+def raw_residuals(inputs: AnyInputs, options: CellOptions, rng: Generator) -> CellResiduals:
     """In which cells were there more or fewer earthquakes than forecast?
 
     The residual is n - mu: the count less the expected count (Baddeley et al. 2005).

@@ -1,4 +1,3 @@
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -8,13 +7,13 @@ from pydantic import Field
 from quakescore.arrays import Floats
 from quakescore.fields import Counts, Number, Numbers, Record
 from quakescore.grid import Units, wrap
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions, UnitsOption
 from quakescore.methods.results import Border, Result
 from quakescore.methods.statistics.curves import too_few_events
 from quakescore.methods.statistics.distribution import Rank, judge, too_few
-from quakescore.methods.statistics.voronoi import BOXES_A_SIDE, Tiling
+from quakescore.methods.statistics.voronoi import BOXES_A_SIDE, DRAWS, tiling_of
 from quakescore.parallel import in_batches
 from quakescore.wording import number, place
 
@@ -55,34 +54,34 @@ class VoronoiResiduals(Result):
     border: Border
 
 
-def _work(inputs: Inputs, options: VoronoiOptions) -> float:
-    boxes = max(len(inputs.bins.region), BOXES_A_SIDE**2)
-    n = max(inputs.bins.expected, len(inputs.bins.events))
+def _work(inputs: AnyInputs, options: VoronoiOptions) -> float:
+    boxes = max(len(inputs.intensity().region), BOXES_A_SIDE**2)
+    n = max(inputs.intensity().expected, inputs.tally.used)
+    if inputs.role == "fit":
+        return (options.simulations + 20) * n * DRAWS * 60
     return (options.simulations + 1) * (boxes * (60 + n / 5) + 3000 * n)
 
 
 @method("Voronoi residuals", work=_work)
-def voronoi_residuals(inputs: Inputs, options: VoronoiOptions, rng: Generator) -> VoronoiResiduals:
+def voronoi_residuals(
+    inputs: AnyInputs, options: VoronoiOptions, rng: Generator
+) -> VoronoiResiduals:
     """Where is the forecast too high or too low, in tiles that adapt to the earthquakes?
 
     The residual is the count less the expected count in each Voronoi tile, clipped to the region
     (Bray et al. 2014). The test asks whether the tiles' places among simulated tiles are uniform.
     """
     model = inputs.intensity(options.units)
-    tiling, events = Tiling.of(model), model.observed
+    tiling, events = tiling_of(model), model.observed
     spots, n = np.unique(
         np.column_stack((events.longitude, events.latitude)), axis=0, return_counts=True
     )
     longitude, latitude = spots.T
-    expected, area = tiling.integrals(longitude, latitude).T
+    expected, area = tiling.observed(longitude, latitude, rng).T
     value, quantile = n - expected, np.full(len(n), np.nan)
 
     def batch(which: range, stream: Generator) -> list[Floats]:
-        points = model.simulate(len(which), stream)
-        patterns = (slice(*ends) for ends in pairwise(points.offsets) if ends[1] > ends[0])
-        return [
-            1 - tiling.integrals(points.longitude[i], points.latitude[i])[:, 0] for i in patterns
-        ]
+        return [1 - each for each in tiling.simulated(model.simulate(len(which), stream), stream)]
 
     fields = too_few_events(len(events), 1, model.expected)
     if fields is None:
@@ -97,7 +96,8 @@ def voronoi_residuals(inputs: Inputs, options: VoronoiOptions, rng: Generator) -
 
         quantile = places(value)
         rank = Rank.of(
-            _unevenness(quantile), np.array([_unevenness(places(tiles)) for tiles in others])
+            _unevenness(places(n - tiling.as_simulated(expected, rng))),
+            np.array([_unevenness(places(tiles)) for tiles in others]),
         )
         p_value = rank.p_value(high=True)
         verdict = judge(p_value, options.alpha, len(others))

@@ -16,7 +16,7 @@ from quakescore.methods.statistics.likelihood_test import (
 from quakescore.methods.statistics.magnitudes import cannot_test, log_distance
 
 
-@method("M-test", MAGNITUDES)
+@method("M-test", MAGNITUDES, uses_catalogs=True)
 def m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Are the earthquakes' magnitudes consistent with the forecast?
 

@@ -13,7 +13,7 @@ from quakescore.methods.statistics.likelihood_test import (
 from quakescore.methods.statistics.magnitudes import cannot_test, resampled_test
 
 
-@method("MLL magnitude test", CATALOGS, MAGNITUDES)
+@method("MLL magnitude test", CATALOGS, MAGNITUDES, uses_catalogs=True)
 def mll_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Do the observed and the simulated magnitudes come from one multinomial distribution?
 

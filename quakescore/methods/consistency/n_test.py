@@ -39,6 +39,7 @@ def _check(inputs: Inputs, options: NTestOptions) -> None:
     "N-test",
     check=_check,
     work=lambda inputs, options: options.simulations * len(inputs.layout.steps),
+    uses_catalogs=True,
 )
 def n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
     """Is the number of earthquakes consistent with the forecast?

@@ -12,7 +12,7 @@ from quakescore.methods.statistics.likelihood_test import (
 )
 
 
-@method("Pseudo-likelihood test", CATALOGS)
+@method("Pseudo-likelihood test", CATALOGS, uses_catalogs=True)
 def pl_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Are the earthquakes' number and places like those of the simulated catalogs?
 

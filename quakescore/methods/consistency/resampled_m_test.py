@@ -10,7 +10,7 @@ from quakescore.methods.statistics.likelihood_test import (
 from quakescore.methods.statistics.magnitudes import cannot_test, log_distance, resampled_test
 
 
-@method("Resampled M-test", MAGNITUDES)
+@method("Resampled M-test", MAGNITUDES, uses_catalogs=True)
 def resampled_m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Are the magnitudes like a sample of as many from the forecast's pooled magnitudes?
 

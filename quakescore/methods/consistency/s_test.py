@@ -14,7 +14,7 @@ from quakescore.methods.statistics.likelihood_test import (
 )
 
 
-@method("S-test")
+@method("S-test", uses_catalogs=True)
 def s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Are the earthquakes' places consistent with the forecast?
 

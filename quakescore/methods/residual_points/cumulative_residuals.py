@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from quakescore.arrays import Floats, sum_by
 from quakescore.grid import Grid
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Intensity, Points
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions, UnitsOption
@@ -25,9 +25,9 @@ class CumulativeOptions(CurveOptions):
 
 @method(
     "Cumulative residuals",
-    work=lambda inputs, options: 40 * options.simulations * inputs.bins.expected,
+    work=lambda inputs, options: 40 * options.simulations * inputs.intensity().expected,
 )
-def cumulative_residuals(inputs: Inputs, options: CumulativeOptions, rng: Generator) -> Curves:
+def cumulative_residuals(inputs: AnyInputs, options: CumulativeOptions, rng: Generator) -> Curves:
     """Along time, longitude and latitude, where do the earthquakes run ahead of the forecast?
 
     The running sum of 1/lambda estimates the volume passed (Stoyan and Grabarnik 1991). Each curve

@@ -7,14 +7,14 @@ from pydantic import Field
 from quakescore.errors import InputError
 from quakescore.fields import Number, Numbers
 from quakescore.grid import wrap
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Intensity, Points
 from quakescore.methods.method import method
 from quakescore.methods.results import Border
 from quakescore.methods.statistics.distribution import judge
 from quakescore.methods.statistics.l_function import LFunction, Scale
 from quakescore.methods.statistics.pairs import radii, uniform_work
-from quakescore.methods.statistics.rescale import Axis, plane_of, rescale
+from quakescore.methods.statistics.rescale import Axis, plane_of, rescale, unit_square
 from quakescore.methods.statistics.simulation import bonferroni
 from quakescore.methods.statistics.uniformity import (
     PointColumns,
@@ -24,6 +24,7 @@ from quakescore.methods.statistics.uniformity import (
     uniformity_fields,
 )
 from quakescore.methods.statistics.zero_rates import without_zero_rates
+from quakescore.models.intensity import FittedIntensity
 
 
 class RescalingOptions(RandomUniformityOptions):
@@ -37,32 +38,36 @@ class Rescaling(ResidualPoints):
     ks_p_value: Number = None
 
 
-def _check(inputs: Inputs, options: RescalingOptions) -> None:
+def _check(inputs: AnyInputs, options: RescalingOptions) -> None:
     if options.time_integrated and options.axis in ("time", "magnitude"):
         raise InputError(f"rescaling.time_integrated does not apply to the axis {options.axis}")
 
 
-def _work(inputs: Inputs, options: RescalingOptions) -> float:
+def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
     model, rng = inputs.intensity(options.units).positive(), np.random.default_rng(0)
     if not model.expected:
         return 0
     realisations = options.realisations if options.axis in ("time", "magnitude") else 1
     check_size(len(model.events), realisations, "lower realisations")
-    flat, _ = rescale(model, plane_of(model, options.axis, rng))
+    fitted = isinstance(model, FittedIntensity)  # whose plane is too costly for an estimate
+    flat = rescale(model, unit_square(model) if fitted else plane_of(model, options.axis, rng))[0]
     return uniform_work(
         flat, options, max(len(model.events), model.expected * options.against_rate), realisations
     )
 
 
 @method("Rescaled residuals", check=_check, work=_work)
-def rescaling(inputs: Inputs, options: RescalingOptions, rng: Generator) -> Rescaling:
+def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> Rescaling:
     """Are the earthquakes uniform once one axis is stretched by the forecast's rate along it?
 
     The coordinate is replaced by the integral of the intensity up to it (Meyer 1971; Schoenberg
     2003), which leaves an irregular boundary. Time and magnitude are rescaled in their own plane.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units))
-    units: Scale = model.units if options.axis in ("longitude", "latitude") else "rescaled"
+    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    on_the_map = options.axis in ("longitude", "latitude")
+    units: Scale = (
+        "rescaled" if not on_the_map or isinstance(model, FittedIntensity) else model.units
+    )
     events, none_added = model.observed, np.zeros(len(model.events), bool)
     on_map: dict[str, Any] = {
         "longitude": wrap(events.longitude),
@@ -82,7 +87,7 @@ def rescaling(inputs: Inputs, options: RescalingOptions, rng: Generator) -> Resc
 
     flat, points = rescale(model, plane_of(model, options.axis, rng))
     rate, first = flat.expected / flat.area, points
-    if units == "rescaled":  # the spread within magnitude bins is random
+    if not on_the_map:  # the spread within magnitude bins is random
         more = (
             rescale(model, plane_of(model, options.axis, rng))[1]
             for _ in range(1, options.realisations)
@@ -110,7 +115,7 @@ def _with_gaps(
     """Ogata's (1988) test of the rescaled times. It shares the level with the L-function's."""
     from scipy.stats import kstest  # slow to import
 
-    gaps = np.diff(model.accumulated(model.span_totals, model.observed.time), prepend=0)
+    gaps = np.diff(model.elapsed(), prepend=0)
     found = kstest(gaps, "expon")
     p_value = bonferroni(fields["p_value"], float(found.pvalue))
     verdict = judge(p_value, options.alpha, (options.simulations - 1) // 2)

@@ -8,7 +8,7 @@ from pydantic import Field
 from quakescore.arrays import Floats
 from quakescore.edges import bin_of, edge_at
 from quakescore.errors import InputError
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.statistics.curves import Curves, summary
@@ -30,18 +30,18 @@ class SeparabilityOptions(CurveOptions):
     max_lag: Annotated[float, Field(ge=1e-6)] = Field(2, description="In expected events.")
 
 
-def _check(inputs: Inputs, options: SeparabilityOptions) -> None:
+def _check(inputs: AnyInputs, options: SeparabilityOptions) -> None:
     for edge in options.classes or ():
-        if edge_at(edge, inputs.layout.magnitudes) is None:
+        if edge_at(edge, inputs.intensity().by_magnitude()[0]) is None:
             raise InputError(f"separability.classes: {edge:g} is not the edge of a tested bin")
 
 
 @method(
     "Separability",
     check=_check,
-    work=lambda inputs, options: 50 * options.simulations * len(inputs.bins.events),
+    work=lambda inputs, options: 50 * options.simulations * inputs.tally.used,
 )
-def separability(inputs: Inputs, options: SeparabilityOptions, rng: Generator) -> Curves:
+def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator) -> Curves:
     """Do the earthquakes of some magnitudes cluster in time more than the forecast allows?
 
     Times are rescaled by each magnitude class's own rate. With k1 the pairs within a lag and k2
@@ -56,9 +56,7 @@ def separability(inputs: Inputs, options: SeparabilityOptions, rng: Generator) -
     names, observed, others = [], [], []
     for low, high in pairwise([*_classes(edges, table, options.classes), len(edges)]):
         by_span = table[:, low:high].sum(axis=1)
-        times = model.accumulated(
-            by_span, model.observed.time[(magnitude >= low) & (magnitude < high)]
-        )
+        times = model.elapsed(slice(low, high))[(magnitude >= low) & (magnitude < high)]
         if len(times) > 1 and by_span.any():
             names.append(
                 f"M {edges[low]:g} " + (f"to {edges[high]:g}" if high < len(edges) else "and up")

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from quakescore.errors import InputError
 from quakescore.fields import Numbers
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs, Inputs
 from quakescore.inputs.intensity import Intensity
 from quakescore.methods.method import method
 from quakescore.methods.statistics.pairs import uniform_work
@@ -49,18 +49,18 @@ def _most_points(model: Intensity, options: SuperThinningOptions) -> float:
     return max(options.rate * model.area if options.rate else model.expected, len(model.events))
 
 
-def _check(inputs: Inputs, options: SuperThinningOptions) -> None:
+def _check(inputs: AnyInputs, options: SuperThinningOptions) -> None:
     realisations = options.realisations
     if options.rate == "most_powerful":
-        if inputs.reference is None:
-            raise InputError("super_thinning.rate most_powerful needs a reference forecast")
+        if inputs.reference is None or not isinstance(inputs, Inputs):
+            raise InputError("super_thinning.rate most_powerful needs a forecast and a reference")
         check_size(inputs.pair[1].expected, SEARCH_CATALOGS, "give the rate yourself")
         realisations = max(realisations, SEARCH_CATALOGS)
     advice = f"lower realisations, or rate (which is per square {options.units.rstrip('s')})"
     check_size(_most_points(inputs.intensity(options.units), options), realisations, advice)
 
 
-def _work(inputs: Inputs, options: SuperThinningOptions) -> float:
+def _work(inputs: AnyInputs, options: SuperThinningOptions) -> float:
     model = inputs.intensity(options.units)
     searched = (
         2 * (SEARCH_CATALOGS + _search_simulations(options)) * (options.rate == "most_powerful")
@@ -71,7 +71,9 @@ def _work(inputs: Inputs, options: SuperThinningOptions) -> float:
 
 
 @method("Super-thinned residuals", check=_check, work=_work)
-def super_thinning(inputs: Inputs, options: SuperThinningOptions, rng: Generator) -> SuperThinning:
+def super_thinning(
+    inputs: AnyInputs, options: SuperThinningOptions, rng: Generator
+) -> SuperThinning:
     """Where is the forecast too low or too high, seen as clusters and gaps in a uniform pattern?
 
     Each earthquake is kept with probability min(1, k/lambda), and points are added at the rate
@@ -81,6 +83,7 @@ def super_thinning(inputs: Inputs, options: SuperThinningOptions, rng: Generator
     model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
     tried = power = None
     if options.rate == "most_powerful":
+        assert isinstance(inputs, Inputs)
         stages = steps(range(2))
         next(stages)
         # From simulated catalogs alone: a k chosen on the observed one would void the test.

@@ -2,7 +2,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.fields import Number
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.statistics.pairs import uniform_work
 from quakescore.methods.statistics.super_thin import super_thin
@@ -18,16 +18,16 @@ class Superposition(ResidualPoints):
     simulated_share: Number = Field(description="Of the points shown.")
 
 
-def _points(inputs: Inputs, options: RandomUniformityOptions) -> float:
+def _points(inputs: AnyInputs, options: RandomUniformityOptions) -> float:
     model = inputs.intensity(options.units, options.time_integrated)
     return model.bounds()[1] * model.area + len(model.events)
 
 
-def _check(inputs: Inputs, options: RandomUniformityOptions) -> None:
+def _check(inputs: AnyInputs, options: RandomUniformityOptions) -> None:
     check_size(_points(inputs, options), options.realisations, "lower realisations, or super-thin")
 
 
-def _work(inputs: Inputs, options: RandomUniformityOptions) -> float:
+def _work(inputs: AnyInputs, options: RandomUniformityOptions) -> float:
     return uniform_work(
         inputs.intensity(options.units), options, _points(inputs, options), options.realisations
     )
@@ -35,7 +35,7 @@ def _work(inputs: Inputs, options: RandomUniformityOptions) -> float:
 
 @method("Superposed residuals", check=_check, work=_work)
 def superposition(
-    inputs: Inputs, options: RandomUniformityOptions, rng: Generator
+    inputs: AnyInputs, options: RandomUniformityOptions, rng: Generator
 ) -> Superposition:
     """Are the earthquakes uniform once points fill up the forecast's quiet places?
 

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from quakescore.arrays import Floats, sum_by
 from quakescore.errors import InputError
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Intensity, Points
 from quakescore.methods.method import method
 from quakescore.methods.statistics.pairs import PairSums, batch_size, uniform_work
@@ -28,13 +28,13 @@ class Thinning(ResidualPoints):
     expected_kept: float
 
 
-def _check(inputs: Inputs, options: ThinningOptions) -> None:
+def _check(inputs: AnyInputs, options: ThinningOptions) -> None:
     if options.keep and options.against_rate:
         raise InputError("thinning.against_rate does not apply with keep, which fixes the count")
-    check_size(len(inputs.bins.events), options.realisations, "lower realisations")
+    check_size(inputs.tally.used, options.realisations, "lower realisations")
 
 
-def _work(inputs: Inputs, options: ThinningOptions) -> float:
+def _work(inputs: AnyInputs, options: ThinningOptions) -> float:
     model = inputs.intensity(options.units)
     most = max(model.expected, len(model.events))
     kept = min(options.keep or model.positive().floor() * model.area, most)
@@ -44,7 +44,7 @@ def _work(inputs: Inputs, options: ThinningOptions) -> float:
 
 
 @method("Thinned residuals", check=_check, work=_work)
-def thinning(inputs: Inputs, options: ThinningOptions, rng: Generator) -> Thinning:
+def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thinning:
     """Are the earthquakes uniform once those in the forecast's active places are thinned out?
 
     Each is kept with probability min(lambda)/lambda (Schoenberg 2003). With `keep`, it is kept with

@@ -3,7 +3,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.arrays import Floats
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
@@ -19,7 +19,7 @@ class AutocorrelationOptions(TimeOptions):
 
 
 @method("Weighted autocorrelation", work=binned_work)
-def autocorrelation(inputs: Inputs, options: AutocorrelationOptions, rng: Generator) -> Curves:
+def autocorrelation(inputs: AnyInputs, options: AutocorrelationOptions, rng: Generator) -> Curves:
     """Does a spell with more earthquakes than forecast tend to be followed by another?
 
     The autocorrelation of counts in time bins, each event weighted by 1/lambda(t) (Adelfio and

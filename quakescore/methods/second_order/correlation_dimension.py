@@ -6,7 +6,7 @@ from pydantic import Field
 
 from quakescore.arrays import Floats
 from quakescore.fields import Number, Numbers, Record
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -45,7 +45,7 @@ class CorrelationDimension(Result):
 
 @method("Correlation dimension", work=pair_work)
 def correlation_dimension(
-    inputs: Inputs, options: DistanceOptions, rng: Generator
+    inputs: AnyInputs, options: DistanceOptions, rng: Generator
 ) -> CorrelationDimension:
     """Do the weighted earthquakes fill space and time evenly across scales?
 

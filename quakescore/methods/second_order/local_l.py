@@ -7,7 +7,7 @@ from pydantic import Field
 from quakescore.arrays import Floats
 from quakescore.fields import Number, Numbers
 from quakescore.grid import Units
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -39,7 +39,7 @@ class LocalL(Result):
 
 
 @method("Local L-function", work=pair_work)
-def local_l(inputs: Inputs, options: DistanceOptions, rng: Generator) -> LocalL:
+def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> LocalL:
     """Where is the clustering that the forecast does not explain?
 
     Each earthquake's part of the weighted K at the last of `r`. The largest part is placed among

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from quakescore.arrays import Floats, sum_by
 from quakescore.fields import Number, Numbers
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
@@ -33,12 +33,12 @@ class Periodogram(Result):
     p_value: Number = None
 
 
-def _work(inputs: Inputs, options: PeriodogramOptions) -> float:
-    return options.simulations * (inputs.bins.expected + 10) * (30 + options.frequencies / 3)
+def _work(inputs: AnyInputs, options: PeriodogramOptions) -> float:
+    return options.simulations * (inputs.intensity().expected + 10) * (30 + options.frequencies / 3)
 
 
 @method("Weighted periodogram", work=_work)
-def periodogram(inputs: Inputs, options: PeriodogramOptions, rng: Generator) -> Periodogram:
+def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) -> Periodogram:
     """At what periods do the earthquakes' times vary more than the forecast does?
 
     With w = 1/lambda(t), the power is |sum(w exp(-2 pi i f t)) - integral of exp(-2 pi i f t)|^2

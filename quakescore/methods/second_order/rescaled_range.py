@@ -4,7 +4,7 @@ from pydantic import Field
 
 from quakescore.arrays import Floats
 from quakescore.fields import Number
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
@@ -21,7 +21,7 @@ class RescaledRange(Curves):
 
 
 @method("Weighted rescaled range", work=binned_work)
-def rescaled_range(inputs: Inputs, options: TimeOptions, rng: Generator) -> RescaledRange:
+def rescaled_range(inputs: AnyInputs, options: TimeOptions, rng: Generator) -> RescaledRange:
     """Do excesses and deficits of earthquakes persist over long spans of time?
 
     Hurst's R/S of counts in time bins, each event weighted by 1/lambda(t): the range of the running

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
@@ -19,14 +19,14 @@ class RipleyL(LFunction, Result):
     area: float
 
 
-def _work(inputs: Inputs, options: DistanceOptions) -> float:
+def _work(inputs: AnyInputs, options: DistanceOptions) -> float:
     model = inputs.intensity(options.units)
     own = PairSums.of(model, options).work(model.observed, len(model.events))
     return own + uniform_work(model, options, len(model.events))
 
 
 @method("Ripley's L-function", work=_work)
-def ripley_l(inputs: Inputs, options: DistanceOptions, rng: Generator) -> RipleyL:
+def ripley_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> RipleyL:
     """At what distances are the earthquakes more clustered than uniform points?
 
     K(r) = A/(N (N - 1)) times the sum over ordered pairs within r of e_ij (Ripley 1977). The

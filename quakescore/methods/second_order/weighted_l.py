@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from quakescore.arrays import Floats
 from quakescore.fields import Numbers
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Points
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -28,7 +28,7 @@ class WeightedL(LFunction, Result):
 
 
 @method("Weighted L-function", work=pair_work)
-def weighted_l(inputs: Inputs, options: DistanceOptions, rng: Generator) -> WeightedL:
+def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> WeightedL:
     """At what distances are the earthquakes more or less clustered than forecast?
 
     K(r) = (1/A) sum over ordered pairs within r of e_ij / (lambda_i lambda_j), whose mean under the

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
+from quakescore.arrays import Floats, log
 from quakescore.fields import Number, Numbers
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs, Inputs
 from quakescore.inputs.binned import Binned
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
@@ -19,15 +19,22 @@ from quakescore.methods.results import (
 )
 from quakescore.methods.statistics.comparison import log_ratio
 from quakescore.methods.statistics.likelihood import log_likelihood
+from quakescore.models.inputs import OWN_EVENTS, FitInputs
 from quakescore.wording import number
 
 
 class ScoreOptions(Options):
-    k: int = Field(0, ge=0, le=10**9, description="Parameters that were fitted to this catalog.")
+    k: int | None = Field(
+        None,
+        ge=0,
+        le=10**9,
+        description="Parameters fitted to this catalog. Default: 0, or a fit's.",
+    )
 
 
 class Scores(Result):
     events: int
+    k: int = 0
     log_likelihood: Number = None
     aic: Number = None
     bic: Number = None
@@ -37,12 +44,15 @@ class Scores(Result):
 
 
 @method("Scores")
-def scores(inputs: Inputs, options: ScoreOptions, rng: Generator) -> Scores:
+def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
     """What are the forecast's log-likelihood, information criteria and gain over a uniform one?
 
     AIC = -2 log L + 2k and BIC = -2 log L + k log n. The uniform forecast has the same expected
     count in each magnitude bin, spread evenly over the tested area and time.
     """
+    if isinstance(inputs, FitInputs):
+        return _of_fit(inputs, options)
+    assert isinstance(inputs, Inputs)
     bins, n = inputs.bins, len(inputs.bins.events)
     impossible = named_events(bins.events, bins.event_rates == 0)
     if impossible and bins.simulated:
@@ -55,6 +65,31 @@ def scores(inputs: Inputs, options: ScoreOptions, rng: Generator) -> Scores:
     gains = np.where(
         bins.event_rates > 0, log_ratio(bins.event_rates, _uniform_rates(bins)), -np.inf
     )
+    return _scores(score, gains, options.k or 0, impossible)
+
+
+def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
+    """In days and square degrees of the fit's plane, as its own log-likelihood is."""
+    model, fit = inputs.fitted("degrees"), inputs.fit
+    rates = np.zeros(len(model.events))
+    for part in model.parts:
+        own = model.own.within(part.magnitudes)
+        rates[own] += part.rate(model.own.points[:, own]) / fit.magnitude_law.share(
+            *part.magnitudes
+        )
+    rates *= model.observed.intensity > 0
+    uniform = model.expected / (model.area * model.plane.cosine * model.window.days)
+    k = (fit.parameter_count or 0) if OWN_EVENTS in inputs.warnings else 0
+    return _scores(
+        log(rates).sum() - model.expected,
+        log(rates / uniform),
+        k if options.k is None else options.k,
+        named_events(model.events, rates == 0),
+    )
+
+
+def _scores(score: float, gains: Floats, k: int, impossible: list[Event]) -> Scores:
+    n = len(gains)
     summary = f"The log-likelihood is {number(score)}, with no earthquake to gain information from."
     if impossible:
         summary = f"{zero_rate_summary(impossible)}, so the log-likelihood is minus infinity."
@@ -64,9 +99,10 @@ def scores(inputs: Inputs, options: ScoreOptions, rng: Generator) -> Scores:
     return Scores(
         summary=summary,
         events=n,
+        k=k,
         log_likelihood=score,
-        aic=-2 * score + 2 * options.k,
-        bic=-2 * score + options.k * math.log(n) if n else None,
+        aic=-2 * score + 2 * k,
+        bic=-2 * score + k * math.log(n) if n else None,
         information_gain=gains.mean() if n else None,
         gains=gains,
         zero_rate_events=impossible,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakescore.arrays import Floats, Ints, sum_by
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Intensity, Points
 from quakescore.jit import kernel
 from quakescore.methods.options import TimeOptions
@@ -88,8 +88,8 @@ def harmonics(
     return sums
 
 
-def binned_work(inputs: Inputs, options: TimeOptions) -> float:
-    return options.simulations * (30 * inputs.bins.expected + 20 * options.time_bins)
+def binned_work(inputs: AnyInputs, options: TimeOptions) -> float:
+    return options.simulations * (30 * inputs.intensity().expected + 20 * options.time_bins)
 
 
 def duration(days: float) -> str:

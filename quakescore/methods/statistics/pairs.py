@@ -9,7 +9,7 @@ import numpy as np
 from quakescore.arrays import Floats, Ints
 from quakescore.catalog import Catalog
 from quakescore.grid import EARTH_RADIUS, Grid, Units
-from quakescore.inputs import Inputs
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.intensity import Intensity, Points
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.statistics.pair_kernels import add_pair_sums
@@ -124,7 +124,7 @@ def batch_size(points: float) -> float:
     return min(POINTS_PER_BATCH / max(points, 1), 250)
 
 
-def pair_work(inputs: Inputs, options: DistanceOptions) -> float:
+def pair_work(inputs: AnyInputs, options: DistanceOptions) -> float:
     """The steps for K of the catalog and of catalogs simulated from the forecast."""
     model = inputs.intensity(options.units)
     pairs, rng = PairSums.of(model, options), np.random.default_rng(0)

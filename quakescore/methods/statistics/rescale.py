@@ -11,7 +11,11 @@ from quakescore.edges import bin_of
 from quakescore.grid import EARTH_RADIUS, Grid
 from quakescore.inputs.gridded import GriddedIntensity
 from quakescore.inputs.intensity import Intensity, Points
+from quakescore.models.intensity import FittedIntensity
+from quakescore.parallel import in_batches
+from quakescore.progress import held
 
+STRIPS = 40
 Axis = Literal["longitude", "latitude", "time", "magnitude"]
 
 
@@ -33,6 +37,8 @@ class Plane:
 
 
 def plane_of(model: Intensity, axis: Axis, rng: Generator) -> Plane:
+    if isinstance(model, FittedIntensity) and axis in ("longitude", "latitude"):
+        return _ranked(model, axis, rng)
     plane = _map(model) if axis in ("longitude", "latitude") else _time_and_magnitude(model, rng)
     return plane if axis in ("longitude", "time") else plane.turned()
 
@@ -51,6 +57,40 @@ def _map(model: Intensity) -> Plane:
     return Plane(boxes, model.cell_totals, events.cell, events.longitude, y, scale)
 
 
+def unit_square(model: Intensity) -> Plane:
+    """With every event in its corner."""
+    box, corner = Grid(*np.array([[0.0], [1], [0], [1]])), np.zeros(len(model.events))
+    return Plane(box, np.array([model.expected]), corner.astype(np.int64), corner, corner)
+
+
+def _ranked(model: FittedIntensity, axis: Axis, rng: Generator) -> Plane:
+    """For an intensity whose map changes with every event, so that no one boundary would do.
+
+    Each event is ranked among places drawn from the intensity at its own time: first across the
+    axis into a strip, and then along the axis within that strip. Under the model the two ranks are
+    exactly uniform and independent.
+    """
+    events, along = model.observed, ("longitude", "latitude").index(axis)
+    places = np.vstack((events.longitude, events.latitude))
+
+    def batch(which: range, stream: Generator) -> Floats:
+        ranks = np.empty((len(which), 2))
+        for row, i in enumerate(which):
+            rates = [part.at_time(model.own.time[i]) for part in model.parts]
+            inside = sum(map(np.sum, map(np.multiply, rates, model.masses))) / sum(
+                map(np.sum, rates)
+            )
+            rivals = model.places(model.parts, rates, STRIPS**2 - 1, inside, stream)
+            strip = (rivals[1 - along] < places[1 - along, i]).sum() // STRIPS
+            mates = np.argsort(rivals[1 - along])[strip * STRIPS :][: STRIPS - 1]
+            ranks[row] = (rivals[along, mates] < places[along, i]).sum(), strip
+        return (ranks + stream.random(ranks.shape)) / STRIPS
+
+    with held():
+        x, y = np.vstack([np.empty((0, 2)), *in_batches(batch, len(events), 200, rng)]).T
+    return replace(unit_square(model), x=x, y=y)
+
+
 def _time_and_magnitude(model: Intensity, rng: Generator) -> Plane:
     """The unit square. Events are spread within their magnitude bins at random."""
     edges, table = model.by_magnitude()
@@ -59,7 +99,7 @@ def _time_and_magnitude(model: Intensity, rng: Generator) -> Plane:
     start, end = model.spans[steps].T / model.window.days
     boxes = Grid(start, end, bins / len(edges), (bins + 1) / len(edges))
     y = (magnitude + rng.random(len(span))) / len(edges)
-    time = model.observed.time / model.window.days
+    time = model.progress_of_events()
     return Plane(boxes, table.ravel(), span * len(edges) + magnitude, time, y)
 
 

@@ -6,17 +6,24 @@ sphere a border is taken as straight within a box, so boxes are first cut small.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from numpy.random import Generator
 
 from quakescore.arrays import Floats, offsets_of
 from quakescore.grid import Grid
-from quakescore.inputs.intensity import Intensity
+from quakescore.inputs.intensity import Intensity, Points
 from quakescore.jit import kernel
+from quakescore.methods.statistics.pairs import embed
+from quakescore.models.intensity import FittedIntensity
+from quakescore.models.sources import Sources
+from quakescore.progress import checkpoint
 
 BOXES_A_SIDE = 80  # on the sphere, the region is at least this finely cut
 MAX_CORNERS = 256
+DRAWS, ROUNDS = 30, 100  # to a simulated tile of a fit, and how many times that to an observed one
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,69 @@ class Tiling:
         """A row of expected count and area for the tile of each of these distinct points."""
         sites = np.column_stack((longitude, latitude))
         return _integrate(self.boxes, self.amounts, sites, self.sphere)
+
+    def observed(self, longitude: Floats, latitude: Floats, rng: Generator) -> Floats:
+        return self.integrals(longitude, latitude)
+
+    def simulated(self, points: Points, rng: Generator) -> list[Floats]:
+        """The tiles' expected counts, for each pattern that has any."""
+        patterns = (slice(*ends) for ends in pairwise(points.offsets) if ends[1] > ends[0])
+        return [self.integrals(points.longitude[i], points.latitude[i])[:, 0] for i in patterns]
+
+    def as_simulated(self, expected: Floats, rng: Generator) -> Floats:
+        """Observed tiles' expected counts, with the error that simulated ones have."""
+        return expected
+
+
+@dataclass(frozen=True)
+class SampledTiling:
+    """For a fit, whose intensity has peaks far narrower than any box, and differs by catalog.
+
+    A tile's expected count is its share of places drawn from the catalog's own intensity.
+    """
+
+    model: FittedIntensity
+
+    def _expected(
+        self, longitude: Floats, latitude: Floats, parts: list[Sources], rounds: int, rng: Generator
+    ) -> Floats:
+        from scipy.spatial import KDTree  # slow to import
+
+        model, size = self.model, self._draws(len(longitude))
+        sites = KDTree(embed(longitude, latitude, model.region, model.units))
+        hits = np.zeros(len(longitude))
+        for _ in range(rounds):
+            checkpoint()
+            places, total = model.spread(parts, size, rng)
+            nearest = sites.query(embed(places[0], places[1], model.region, model.units))[1]
+            hits += np.bincount(nearest, minlength=len(hits))
+        return hits * total / (size * rounds)
+
+    @staticmethod
+    def _draws(tiles: int) -> int:
+        return DRAWS * max(tiles, 50)
+
+    def observed(self, longitude: Floats, latitude: Floats, rng: Generator) -> Floats:
+        found = Tiling.of(self.model).integrals(longitude, latitude)
+        if len(found):
+            found[:, 0] = self._expected(longitude, latitude, self.model.parts, ROUNDS, rng)
+        return found
+
+    def simulated(self, points: Points, rng: Generator) -> list[Floats]:
+        patterns = zip(pairwise(points.offsets), self.model.histories(points), strict=True)
+        return [
+            self._expected(points.longitude[a:b], points.latitude[a:b], parts, 1, rng)
+            for (a, b), (_, parts) in patterns
+            if b > a
+        ]
+
+    def as_simulated(self, expected: Floats, rng: Generator) -> Floats:
+        size, total = self._draws(len(expected)), expected.sum()
+        return rng.multinomial(size, expected / total) * total / size
+
+
+def tiling_of(model: Intensity) -> Tiling | SampledTiling:
+    return SampledTiling(model) if isinstance(model, FittedIntensity) else Tiling.of(model)
 
 
 @kernel

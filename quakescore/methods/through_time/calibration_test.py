@@ -40,7 +40,7 @@ def _check(inputs: Inputs, options: CalibrationOptions) -> None:
     test.check(inputs, test.options())
 
 
-@method("Calibration test", SERIES, check=_check)
+@method("Calibration test", SERIES, check=_check, uses_catalogs=True)
 def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator) -> Calibration:
     """Are a test's quantiles uniform over the windows, as they are for a calibrated forecast?
 

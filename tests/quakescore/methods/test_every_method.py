@@ -9,6 +9,7 @@ import pytest
 import quakescore as q
 from quakescore import exports, figures
 from quakescore.example import simulate_catalog
+from quakescore.methods.needs import ETAS
 from tests.support import made
 from tests.support.needs import ROOT
 
@@ -83,7 +84,8 @@ HARD_CASES = {
     ),
 } | {name: on(grid) for name, grid in made.REGIONS.items()}
 
-each_method = pytest.mark.parametrize("name", q.METHODS)
+ON_A_FORECAST = [name for name, method in q.METHODS.items() if ETAS not in method.needs]
+each_method = pytest.mark.parametrize("name", ON_A_FORECAST)
 
 
 @each_method
@@ -129,7 +131,7 @@ def test_figures_and_tables(name):
         assert len(exports.export(result, suffix)) > 50
 
 
-@each_method
+@pytest.mark.parametrize("name", q.METHODS)
 def test_it_is_documented(name):
     function = getattr(q, name)
     assert {"forecast", "catalog", "seed", "start"} <= set(inspect.signature(function).parameters)

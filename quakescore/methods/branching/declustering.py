@@ -1,0 +1,124 @@
+from datetime import datetime
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from quakescore.arrays import Floats, Ints
+from quakescore.fields import Counts, Number, Numbers, Record
+from quakescore.grid import wrap
+from quakescore.methods.method import method
+from quakescore.methods.options import Options
+from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.methods.statistics.parents import parents_of
+from quakescore.models.etas import background_probabilities
+from quakescore.models.inputs import FitInputs
+from quakescore.models.sources import Aftershocks
+from quakescore.window import utc
+from quakescore.wording import count, number, place
+
+BACKGROUND, UNTESTED = -1, -2
+
+
+class Family(Epicentres):
+    """A row per tested event. A parent is a row; -1 is none, and -2 a history or boundary event."""
+
+    id: list[str]
+    time: list[datetime]
+    background_probability: Numbers
+    likeliest_parent: Counts
+    parent_probability: Numbers = Field(description="Of the likeliest parent.")
+    parent: Counts = Field(description="In one family tree, drawn at random.")
+    family: Counts = Field(description="The row of the first tested ancestor in that tree.")
+
+
+class Maps(Record):
+    lon_min: Numbers
+    lon_max: Numbers
+    lat_min: Numbers
+    lat_max: Numbers
+    background_rate: Numbers = Field(description="Earthquakes per km² and year.")
+    clustering_coefficient: Numbers = Field(
+        description="The triggered share of the expected count."
+    )
+
+
+class Declustering(Result):
+    events: int
+    background_events: float = Field(description="The sum of the background probabilities.")
+    background_share: Number
+    largest_family: int
+    points: Family
+    maps: Maps
+    border: Border
+
+
+@method("Stochastic declustering")
+def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declustering:
+    """Which earthquakes are background, and which earlier one triggered each of the others?
+
+    An event is background with probability mu/lambda, and the child of event i with that event's
+    share of lambda. The clustering coefficient is 1 - mu/Lambda (Zhuang et al. 2004).
+    """
+    model = inputs.fitted()
+    n, background = len(model.events), background_probabilities(model.own, model.parts)
+    row = np.append(np.where(model.tested, np.cumsum(model.tested) - 1, UNTESTED), BACKGROUND)
+    likeliest, parent, chance = np.full(n, -1), np.full(n, -1), np.zeros(n)
+    drawn = rng.random(n) - background
+    for each in parents_of(model, background):
+        if each.probability.any():
+            i = each.event
+            likeliest[i], chance[i] = each.probability.argmax(), each.probability.max()
+            if drawn[i] >= 0:
+                parent[i] = np.searchsorted(np.cumsum(each.probability[:-1]), drawn[i], "right")
+    family = _first_ancestors(row[parent])
+    sizes = np.bincount(family)
+
+    summary = "There is no earthquake to decluster."
+    if n:
+        top = np.flatnonzero(family == sizes.argmax())
+        main = top[model.events.magnitude[top].argmax()]
+        summary = (
+            f"About {number(background.sum())} of {count(n, 'earthquake')} are background; the "
+            f"largest family in the drawn tree has {sizes.max():,}, about the "
+            f"M{model.events.magnitude[main]:g} of {utc(model.events.time[main]).date()} at "
+            f"{place(model.events.longitude[main], model.events.latitude[main])}."
+        )
+    steady: Floats = model.by_part[[not isinstance(p, Aftershocks) for p in model.parts]].sum(
+        axis=0
+    )
+    west, east, south, north = model.region.sides
+    return Declustering(
+        summary=summary,
+        events=n,
+        background_events=background.sum(),
+        background_share=background.mean() if n else None,
+        largest_family=sizes.max(initial=0),
+        points=Family(
+            **dict(Epicentres.of(model.events)),
+            id=model.events.id.tolist(),
+            time=list(map(utc, model.events.time)),
+            background_probability=background,
+            likeliest_parent=row[likeliest],
+            parent_probability=chance,
+            parent=row[parent],
+            family=family,
+        ),
+        maps=Maps(
+            lon_min=wrap(west),
+            lon_max=wrap(west) + (east - west),
+            lat_min=south,
+            lat_max=north,
+            background_rate=steady / model.cell_areas * 365.25 / model.window.days,
+            clustering_coefficient=1
+            - steady / np.where(model.cell_totals > 0, model.cell_totals, np.nan),
+        ),
+        border=Border.of(model.region),
+    )
+
+
+def _first_ancestors(parent: Ints) -> Ints:
+    family = np.arange(len(parent))
+    for child in np.flatnonzero(parent >= 0):  # a parent comes before its children
+        family[child] = family[parent[child]]
+    return family

@@ -1,0 +1,182 @@
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from quakescore.arrays import Floats, Ints, sum_by
+from quakescore.edges import bin_of
+from quakescore.fields import Number, Numbers, Record
+from quakescore.methods.method import method
+from quakescore.methods.options import Options
+from quakescore.methods.results import Result
+from quakescore.methods.statistics.curves import too_few_events
+from quakescore.methods.statistics.parents import parents_of
+from quakescore.models.etas import background_probabilities
+from quakescore.models.inputs import FitInputs
+from quakescore.models.intensity import FittedIntensity
+from quakescore.models.sources import Aftershocks
+from quakescore.wording import number
+
+STEP, LOWEST, BINS = 0.05, -12.0, 600  # of log(r^2/s)
+MERGED = 10  # of those bins, to a point of the density
+FEWEST = 3.0  # offspring, to a point of the scale
+
+
+class ReconstructionOptions(Options):
+    magnitude_step: float = Field(0.25, ge=0.05, le=3, description="Width of the parents' bins.")
+
+
+class Reconstructed(Record):
+    name: str
+    x: Numbers
+    value: Numbers = Field(description="From the catalog.")
+    model: Numbers
+    support: Numbers = Field(description="The offspring, by probability, behind each value.")
+
+
+class Reconstruction(Result):
+    events: int
+    alpha: Number = Field(None, description="The slope of the log productivity in magnitude.")
+    gamma: Number = Field(None, description="The slope of the log scale in magnitude.")
+    curves: list[Reconstructed] = Field(default_factory=list)
+
+
+@dataclass
+class _Sums:
+    """Of the parent probabilities, for the offspring of one magnitude class."""
+
+    by_parent: Floats
+    by_distance: Floats  # parents' magnitude bins by bins of log(r^2/s)
+
+
+@method("Stochastic reconstruction", work=lambda inputs, options: inputs.tally.used**2.0)
+def reconstruction(
+    inputs: FitInputs, options: ReconstructionOptions, rng: Generator
+) -> Reconstruction:
+    """Do distance, productivity and scale follow the model's curves?
+
+    Each is estimated anew from all pairs, weighted by the probability that the first triggered the
+    second (Zhuang et al. 2004). The distance is standardised by the root of the parent's s.
+    """
+    model = inputs.fitted()
+    background = background_probabilities(model.own, model.parts)
+    if refusal := too_few_events(int((1 - background).sum()), 5, model.expected):
+        reason = "Fewer than five of the earthquakes are triggered, too few to reconstruct from."
+        return Reconstruction(events=len(model.events), **refusal | {"summary": reason})
+    magnitude, lowest = model.triggers.magnitude, inputs.fit.request.threshold
+    group = bin_of(magnitude, np.arange(lowest, magnitude.max() + 1e-3, options.magnitude_step))
+    groups = int(group.max()) + 1
+    parts = [part for part in model.parts if isinstance(part, Aftershocks)]
+    sums = {part: _Sums(np.zeros(len(magnitude)), np.zeros((groups, BINS))) for part in parts}
+    for each in parents_of(model, background):
+        own, n = sums[each.part], len(each.probability)
+        own.by_parent[:n] += each.probability
+        distance = ((np.log(each.r2 + 1e-300) - LOWEST) / STEP).clip(0, BINS - 1).astype(np.int64)
+        own.by_distance += sum_by(
+            group[:n] * BINS + distance, each.probability, groups * BINS
+        ).reshape(-1, BINS)
+
+    curves = []
+    for k, (part, own) in enumerate(sums.items()):
+        found = [
+            _distance(part, own),
+            *_productivity(model, part, own, group, background),
+            _scale(model, part, own, group),
+        ]
+        suffix = f"_{k + 1}" if len(parts) > 1 else ""
+        curves += [each.model_copy(update={"name": each.name + suffix}) for each in found]
+    alpha, gamma = _slope(curves[1]), _slope(curves[4])
+    summary = "Too few magnitudes have offspring to give the slopes of productivity and scale."
+    if math.isfinite(alpha + gamma):
+        fitted = [
+            inputs.fit.parameters[name + "_1" * (len(parts) > 1)] or 0
+            for name in ("alpha", "gamma")
+        ]
+        summary = (
+            f"Reconstructed from the pairs, productivity grows as exp({number(alpha)} m) and the "
+            f"scale as exp({number(gamma)} m); the model has {number(fitted[0])} and "
+            f"{number(fitted[1])}{' in its first class' * (len(parts) > 1)}."
+        )
+    return Reconstruction(
+        summary=summary, events=len(model.events), alpha=alpha, gamma=gamma, curves=curves
+    )
+
+
+def _distance(part: Aftershocks, sums: _Sums) -> Reconstructed:
+    """The density is 2r (q - 1)/(1 + r^2)^q, or r exp(-r^2/2); here its mean in each bin."""
+    pairs = sums.by_distance.sum(axis=0).reshape(-1, MERGED).sum(axis=1)
+    r = np.exp((LOWEST + STEP * MERGED * np.arange(len(pairs) + 1)) / 2)
+    beyond = np.exp(-(r**2) / 2) if math.isinf(part.q) else (1 + r**2) ** (1 - part.q)
+    shown = (pairs > 0.05) & (r[:-1] > r[0]) & (r[1:] < r[-1])
+    return Reconstructed(
+        name="distance",
+        x=np.sqrt(r[1:] * r[:-1])[shown],
+        value=(pairs / max(pairs.sum(), 1e-300) / np.diff(r))[shown],
+        model=(-np.diff(beyond) / np.diff(r))[shown],
+        support=pairs[shown],
+    )
+
+
+def _productivity(
+    model: FittedIntensity, part: Aftershocks, sums: _Sums, group: Ints, background: Floats
+) -> list[Reconstructed]:
+    """Offspring per tested event, made up for those outside the region or after the window.
+
+    Where p <= 1 there is no end to them, and those within the window's length are counted.
+    """
+    tested, mass = model.tested, model.masses[model.parts.index(part)]
+    whole = (
+        1 / (part.p - 1)
+        if part.p > 1
+        else part.elapsed(np.log1p(np.array(model.window.days) / part.c))
+    )
+    kappa, expected = (part.weight * whole)[tested], (part.between(*model.span) * mass)[tested]
+    kinds = {"": np.ones(len(background)), "_background": background, "_triggered": 1 - background}
+    curves = []
+    for kind, weight in kinds.items():
+        columns = (1, model.own.magnitude, kappa, sums.by_parent[tested], expected)
+        n, m, ability, seen, due = (
+            sum_by(group[tested], weight * c, len(sums.by_distance)) for c in columns
+        )
+        some = (n > 0.2) & (due > 0)
+        x, own = m[some] / n[some], ability[some] / n[some]
+        curves.append(
+            Reconstructed(
+                name=f"productivity{kind}",
+                x=x,
+                value=own * seen[some] / due[some],
+                model=own,
+                support=seen[some],
+            )
+        )
+    return curves
+
+
+def _scale(model: FittedIntensity, part: Aftershocks, sums: _Sums, group: Ints) -> Reconstructed:
+    """For each bin of the parents' magnitude, the s under which its pairs are likeliest."""
+    log_r2, shifts = LOWEST + STEP * (np.arange(BINS) + 0.5), np.arange(-6, 6, 0.02)
+    log_density = -shifts[:, None] - part.decay(np.exp(log_r2 - shifts[:, None]))
+    best = shifts[np.einsum("gb,sb->gs", sums.by_distance, log_density).argmax(axis=1)]
+    n, m, log_s = (
+        sum_by(group, sums.by_parent * column, len(best))
+        for column in (1, model.triggers.magnitude, np.log(part.s))
+    )
+    some = n >= FEWEST
+    own = np.exp(log_s[some] / n[some])
+    return Reconstructed(
+        name="scale",
+        x=m[some] / n[some],
+        value=own * np.exp(best[some]),
+        model=own,
+        support=n[some],
+    )
+
+
+def _slope(curve: Reconstructed) -> float:
+    some = curve.support >= FEWEST
+    if some.sum() < 2:
+        return math.nan
+    weight = np.sqrt(curve.support[some])
+    return float(np.polyfit(curve.x[some], np.log(curve.value[some]), 1, w=weight)[0])

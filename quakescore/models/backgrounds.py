@@ -1,0 +1,65 @@
+"""The shape u(x, y) of an ETAS background."""
+
+import math
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from quakescore.arrays import Floats
+from quakescore.errors import InputError
+from quakescore.models.fit import Events
+from quakescore.models.masses import area_within
+from quakescore.models.region import Region
+from quakescore.models.sources import Gaussians, Uniform
+
+Background = Literal["declustered", "smoothed", "anisotropic", "uniform"]
+BANDWIDTHS = {"smoothed": ["bandwidth"], "anisotropic": ["bandwidth_along", "bandwidth_across"]}
+FEWEST_SMOOTHED = 20  # by default; otherwise the events one magnitude over the threshold
+
+
+def uniform(region: Region) -> Uniform:
+    """One earthquake a day in the region."""
+    low, high = region.edges[:, :2].min(axis=0), region.edges[:, :2].max(axis=0)
+    return Uniform(np.array([np.prod(high - low) / area_within(region.edges)]), (*low,), (*high,))
+
+
+def neighbour_distances(points: Floats, neighbours: int) -> Floats:
+    """From each column to its n-th nearest other one."""
+    from scipy.spatial import KDTree  # slow to import
+
+    if neighbours >= points.shape[1]:
+        raise InputError(f"neighbours must be under the number of events, {points.shape[1]}")
+    distinct, site, repeats = np.unique(points.T, axis=0, return_inverse=True, return_counts=True)
+    # At most n + 1 copies of a place matter, and a tree of many equal points is slow.
+    tree = KDTree(np.repeat(distinct, np.minimum(repeats, neighbours + 1), axis=0))
+    return np.asarray(tree.query(distinct, [neighbours + 1])[0])[site.ravel(), 0]
+
+
+def declustered(events: Events, days: float, neighbours: int, least: float) -> Gaussians:
+    """With every event's background probability at 1 (Zhuang et al. 2004, equations 15 and 16)."""
+    width = np.maximum(neighbour_distances(events.points[1:], neighbours), least)
+    return Gaussians(np.full(len(events), 1 / days), events.points, np.vstack((width, width)))
+
+
+def larger_magnitude(events: Events, threshold: float) -> float:
+    enough = np.sort(events.magnitude)[-FEWEST_SMOOTHED:][0]
+    return round(float(min(threshold + 1, enough)), 6)
+
+
+def smoothed(events: Events, days: float, magnitude: float, stretched: bool) -> Gaussians:
+    """Kernels about the larger events, along their principal axis (Schoenberg 2003)."""
+    larger = events.take(events.magnitude >= magnitude - 1e-6)
+    if len(larger) < 3:
+        raise InputError(
+            f"only {len(larger)} events reach the background_magnitude of {magnitude:g}; lower it"
+        )
+    (xx, xy), (_, yy) = np.cov(larger.x, larger.y)
+    angle = math.atan2(2 * xy, xx - yy) / 2 if stretched else 0.0
+    weight, widths = np.full(len(larger), 1 / days), np.ones((2, len(larger)))
+    return Gaussians(weight, larger.points, widths, angle=angle, leave_out=True)
+
+
+def widened(shape: Gaussians, bandwidths: Floats) -> Gaussians:
+    """With one bandwidth for both axes, or one for each."""
+    return replace(shape, widths=np.ones_like(shape.widths) * bandwidths[:, None])

@@ -1,0 +1,350 @@
+"""The space-time ETAS model (Ogata 1998; Zhuang et al. 2002), and fitting it.
+
+    lambda = nu u(x, y) + sum over earlier events of A exp(alpha m) g(t) f(r | m)
+    g      = ((p - 1)/c) (1 + t/c)^-p
+    f      = ((q - 1)/(pi s)) (1 + r^2/s)^-q, or a Gaussian of variance s;  s = D exp(gamma m)
+
+What is fitted is K = A (p - 1), which also has a meaning where p <= 1.
+"""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from quakescore.arrays import Floats
+from quakescore.catalog import Catalog
+from quakescore.errors import InputError
+from quakescore.fields import Numbers, Record
+from quakescore.models import backgrounds
+from quakescore.models.backgrounds import BANDWIDTHS, Background
+from quakescore.models.fit import Events, Fit, FitOptions, Sample
+from quakescore.models.likelihood import (
+    FREE,
+    LINEAR,
+    NAMES,
+    Likelihood,
+    Spatial,
+    aftershocks,
+    from_theta,
+    to_theta,
+)
+from quakescore.models.magnitudes import Range, ranges_of
+from quakescore.models.maximise import Summit, covariance, maximise
+from quakescore.models.sources import Aftershocks, Gaussians, Sources
+from quakescore.progress import advance
+from quakescore.wording import count, number
+
+LEAST_TARGETS = 30  # in each class
+MAX_ROUNDS = 100
+SETTLED = 1e-4  # the most that a background probability changes in the last round
+VAGUE = 2.0  # a standard error, of a log or an exponent, that leaves a parameter open
+ONLY_FOR = {
+    "neighbours": ["declustered"],
+    "min_bandwidth": ["declustered"],
+    "background_magnitude": list(BANDWIDTHS),
+}
+
+
+class EtasOptions(FitOptions):
+    model: Literal["etas"] = "etas"
+    spatial: Spatial = Field(
+        "power",
+        description="power_tied and gaussian have gamma = alpha, and power_fixed has gamma = 0.",
+    )
+    background: Background = Field("declustered", description="The shape of the background.")
+    neighbours: int = Field(5, ge=1, le=1000, description="Declustered: sets each bandwidth.")
+    min_bandwidth: float = Field(0.05, ge=1e-4, le=10, description="Declustered: in degrees.")
+    background_magnitude: float | None = Field(
+        None, description="Smoothed: of the events used. Default: the threshold, plus up to 1."
+    )
+    magnitude_classes: list[float] | None = Field(
+        None, max_length=6, description="Magnitudes at which a class of triggered events starts."
+    )
+
+    @model_validator(mode="after")
+    def _apply(self) -> Self:
+        for name, kinds in ONLY_FOR.items():
+            if (
+                self.background not in kinds
+                and vars(self)[name] != EtasOptions.model_fields[name].default
+            ):
+                raise ValueError(f"{name} does not apply to the {self.background} background")
+        if any(a >= b for a, b in pairwise(self.magnitude_classes or [])):
+            raise ValueError("magnitude_classes must increase")
+        return self
+
+    @property
+    def class_edges(self) -> list[float]:
+        return [edge for edge in self.magnitude_classes or [] if edge > self.threshold + 1e-6]
+
+    def sample(self, catalog: Catalog) -> Sample:
+        """Check that the catalog can serve."""
+        options = self.resolved(catalog)
+        sample = Sample.of(catalog, options, LEAST_TARGETS)
+        for low, high in ranges_of(options.class_edges):
+            if (n := sample.targets.within((low, high)).sum()) < LEAST_TARGETS:
+                raise InputError(
+                    f"magnitude_classes: the class from {max(low, options.threshold):g} has "
+                    f"{count(n, 'target')}, and needs {LEAST_TARGETS}"
+                )
+        if options.background in BANDWIDTHS and options.background_magnitude is None:
+            larger = backgrounds.larger_magnitude(sample.events, options.threshold)
+            options = options.model_copy(update={"background_magnitude": larger})
+        sample = replace(sample, options=options)
+        _first_background(sample, options)
+        return sample
+
+    def fit(self, catalog: Catalog) -> "EtasFit":
+        sample = self.sample(catalog)
+        assert isinstance(sample.options, EtasOptions)
+        return _fit(sample, sample.options)
+
+
+class BackgroundKernels(Record):
+    weight: Numbers
+    centres: Numbers
+    widths: Numbers
+    angle: float
+    leave_out: bool
+
+
+class EtasFit(Fit):
+    model: Literal["etas"] = "etas"
+    request: EtasOptions
+    kernels: BackgroundKernels | None
+
+    @property
+    def class_edges(self) -> list[float]:
+        return self.request.class_edges
+
+    def classes(self) -> list[tuple[dict[str, Any], float, Range]]:
+        """Each class's parameters, its share of the earthquakes, and its magnitudes."""
+        ranges = ranges_of(self.class_edges)
+        return [
+            (
+                {n: self.parameters[n + end] for n in NAMES if n + end in self.parameters},
+                float(self.magnitude_law.share(*within)),
+                within,
+            )
+            for end, within in zip(_suffixes(len(ranges)), ranges, strict=True)
+        ]
+
+    def independent(self) -> list[Sources]:
+        shape: Sources = backgrounds.uniform(self.request.region)
+        if self.kernels:
+            shape = Gaussians(**dict(self.kernels))
+        return [_scaled(shape, own["nu"] * share, within) for own, share, within in self.classes()]
+
+    def triggered(self, events: Events) -> list[Aftershocks]:
+        return [aftershocks(events, self.request.threshold, *each) for each in self.classes()]
+
+
+def fit_etas(catalog: Catalog, **options: Any) -> EtasFit:
+    """Fit ETAS by maximum likelihood. The options are those of `EtasOptions`."""
+    return EtasOptions.parse(options).fit(catalog)
+
+
+def _suffixes(classes: int) -> list[str]:
+    return [f"_{k + 1}" for k in range(classes)] if classes > 1 else [""]
+
+
+def _first_background(sample: Sample, options: EtasOptions) -> Sources:
+    events, days = sample.events, options.window.days
+    if options.background == "uniform":
+        return backgrounds.uniform(options.region)
+    if options.background_magnitude is None:
+        return backgrounds.declustered(events, days, options.neighbours, options.min_bandwidth)
+    stretched = options.background == "anisotropic"
+    return backgrounds.smoothed(events, days, options.background_magnitude, stretched)
+
+
+def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
+    bandwidths, shape = BANDWIDTHS.get(options.background, []), _first_background(sample, options)
+    return Likelihood(sample, options.spatial, options.class_edges, bandwidths, shape)
+
+
+def first_guess(likelihood: Likelihood) -> Floats:
+    """Half of the targets in the background, and half triggered in the usual way."""
+    targets = likelihood.sample.targets
+    places = np.unique(targets.points[1:], axis=1)
+    near = np.median(backgrounds.neighbour_distances(places, 1)) if places.shape[1] > 1 else 0.01
+    usual = {"nu": 1, "K": 0.03, "c": 0.01, "alpha": 1.2, "p": 1.15, "q": 1.7, "gamma": 1.0}
+    usual["D"] = float(near**2) * (4 if likelihood.spatial == "gaussian" else 1)
+    bandwidth = max(np.hypot(targets.x.std(), targets.y.std()) / 4, 0.01)
+    theta = np.array([to_theta(name, usual.get(name, bandwidth)) for name in likelihood.names])
+    whole = max(likelihood.background_moments(theta)[1][0], 1e-6)
+    theta[np.array(likelihood.names) == "nu"] = math.log(len(targets) / 2 / whole)
+    return theta
+
+
+def _background_probabilities(likelihood: Likelihood, theta: Floats) -> Floats:
+    classes = zip(likelihood.classes(theta), likelihood.shares, likelihood.ranges, strict=True)
+    shape = likelihood.shape(theta)
+    steady = [_scaled(shape, own["nu"] * share, within) for own, share, within in classes]
+    return background_probabilities(
+        likelihood.sample.events, [*steady, *likelihood.triggered(theta)]
+    )
+
+
+def background_probabilities(events: Events, parts: list[Sources]) -> Floats:
+    """The background's share of the rate at each event, in its own magnitude class."""
+    background, rate = np.zeros((2, len(events)))
+    for part in parts:
+        own = events.within(part.magnitudes)
+        found = part.rate(events.points[:, own])
+        rate[own] += found
+        background[own] += 0 if isinstance(part, Aftershocks) else found
+    return np.where(rate > 0, background / np.maximum(rate, 1e-300), 1.0)
+
+
+def _scaled(shape: Sources, factor: float, magnitudes: Range) -> Sources:
+    return replace(shape, weight=shape.weight * factor, magnitudes=magnitudes)
+
+
+def _search(likelihood: Likelihood, declustering: bool) -> Summit:
+    """For the declustered background, in turn with the probabilities that shape it."""
+    bounds, width = (likelihood.lower, likelihood.upper), 0.4 if declustering else 0.85
+    summit = maximise(
+        likelihood,
+        first_guess(likelihood),
+        bounds,
+        1e-2 if declustering else 1e-7,
+        report=lambda step: advance(width * step / (step + 8)),
+    )
+    if not declustering:
+        return summit
+    days = likelihood.days
+    for _ in range(MAX_ROUNDS):
+        weight = _background_probabilities(likelihood, summit.theta) / days
+        change = np.abs(weight - likelihood.background.weight).max() * days
+        likelihood.background = replace(likelihood.background, weight=weight)
+        advance(width + 0.45 * math.log(max(change, SETTLED)) / math.log(SETTLED))
+        tolerance = 1e-7 if change < SETTLED else float(np.clip(change**2, 1e-7, 1e-2))
+        summit = maximise(likelihood, summit.theta, bounds, tolerance, summit.curvature)
+        if change < SETTLED:
+            return summit
+    return replace(summit, converged=False)
+
+
+def _estimates(
+    likelihood: Likelihood, theta: Floats, spread: Floats
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The parameters and their standard errors, by name."""
+    values: dict[str, Any] = {}
+    errors: dict[str, Any] = {}
+    free, classes = FREE[likelihood.spatial], likelihood.classes(theta)
+    scaled = np.sqrt(np.diag(spread))
+    for i, name in enumerate(likelihood.names):
+        scaled[i] *= 1 if name in LINEAR else math.exp(theta[i])
+    for k, (own, end) in enumerate(zip(classes, _suffixes(len(classes)), strict=True)):
+        first = k * len(free)
+        error = dict(zip(free, scaled[first:], strict=False))
+        if likelihood.spatial in ("power_tied", "gaussian"):
+            error["gamma"] = error["alpha"]
+        productivity = own["K"] / (own["p"] - 1) if own["p"] > 1 else math.nan
+        pair = [first + free.index(name) for name in ("K", "p")]
+        slopes = productivity * np.array([1, -1 / (own["p"] - 1 or 1)])
+        error["A"] = np.sqrt(slopes @ spread[np.ix_(pair, pair)] @ slopes)
+        named = {"nu": own["nu"], "A": productivity} | own
+        values |= {name + end: value for name, value in named.items()}
+        errors |= {name + end: error[name] for name in named if name in error}
+    for i, name in enumerate(likelihood.bandwidths, len(free) * len(classes)):
+        values[name], errors[name] = from_theta(name, theta[i]), scaled[i]
+    if len(likelihood.bandwidths) == 2:
+        assert isinstance(likelihood.background, Gaussians)
+        values["strike"] = (90 - math.degrees(likelihood.background.angle)) % 180
+    return values, errors
+
+
+def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
+    """The mean number of direct aftershocks; with classes, the growth of a generation."""
+    law, options = likelihood.sample.law, likelihood.sample.options
+    classes, capped = likelihood.classes(theta), options.max_magnitude is not None
+    if any(own["p"] <= 1 for own in classes):
+        return math.inf
+    offspring = [
+        [
+            share * own["K"] / (own["p"] - 1)
+            * law.mean_growth(own["alpha"], options.threshold, parent, capped)
+            for own, share in zip(classes, likelihood.shares, strict=True)
+        ]
+        for parent in likelihood.ranges
+    ]  # fmt: skip
+    return (
+        float(np.abs(np.linalg.eigvals(offspring)).max())
+        if np.isfinite(offspring).all()
+        else math.inf
+    )
+
+
+def _caveats(likelihood: Likelihood, summit: Summit, spread: Floats, ratio: float) -> list[str]:
+    size, classes = len(FREE[likelihood.spatial]), likelihood.classes(summit.theta)
+    ends = [end for end in _suffixes(len(classes)) for _ in range(size)] + ["", ""]
+    names = np.array([name + end for name, end in zip(likelihood.names, ends, strict=False)])
+    errors, found = np.sqrt(np.diag(spread)), []
+    if not summit.converged:
+        found.append("The search did not converge: do not rely on these numbers.")
+    for i in np.flatnonzero(summit.on_bound):
+        value = from_theta(likelihood.names[i], summit.theta[i])
+        found.append(f"{names[i]} sits on its bound, {value:.3g}, so this is no proper maximum.")
+    events = likelihood.sample.events
+    repeats = len(events) - np.unique(events.points[1:], axis=1).shape[1]
+    if repeats and min(own["D"] for own in classes) < 1e-8:
+        found.append(
+            f"{count(repeats, 'event')} had the very place of an earlier one, so the likelihood "
+            "grows without end as D shrinks. Spread rounded places over their rounding interval."
+        )
+    if np.isnan(errors[~summit.on_bound]).any():
+        found.append("The likelihood is flat in some direction, so there are no standard errors.")
+    elif (errors > VAGUE).any():
+        found.append(f"The catalog hardly determines {', '.join(names[errors > VAGUE])}.")
+    if ratio >= 1:
+        cause = f"its branching ratio is {number(ratio)}"
+        if math.isinf(ratio):
+            slow = any(own["p"] <= 1 for own in classes)
+            cause = "p is at most 1" if slow else "alpha is at least b ln 10"
+        found.append(
+            f"The model is supercritical ({cause}): over a long time its cascades explode."
+        )
+    return found
+
+
+def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
+    likelihood = likelihood_of(sample, options)
+    summit = _search(likelihood, options.background == "declustered")
+    advance(0.85)
+    theta, spread = summit.theta, covariance(likelihood, summit)
+    values, errors = _estimates(likelihood, theta, spread)
+    ratio, shape = _branching_ratio(likelihood, theta), likelihood.shape(theta)
+    n, k = likelihood.points.shape[1], len(theta) + ("strike" in values)
+    # At the maximum, the background's expected count is the sum of the targets' probabilities.
+    nu = np.dot([own["nu"] for own in likelihood.classes(theta)], likelihood.shares)
+    in_background = float(nu * likelihood.background_moments(theta)[1][0])
+    kernels = None
+    if isinstance(shape, Gaussians):
+        kernels = BackgroundKernels(
+            **{name: vars(shape)[name] for name in BackgroundKernels.model_fields}
+        )
+    state = "was fitted" if summit.converged else "did not converge when fitted"
+    return EtasFit(
+        **sample.fields(),
+        summary=f"ETAS {state} to {count(n, 'earthquake')}, of which {in_background / n:.0%} are "
+        f"background; the log-likelihood is {summit.value:,.2f} and the branching ratio "
+        f"{number(ratio)}.",
+        warnings=[*_caveats(likelihood, summit, spread, ratio), *sample.warnings()],
+        converged=summit.converged,
+        parameters=values,
+        standard_errors=errors,
+        log_likelihood=summit.value,
+        parameter_count=k,
+        aic=-2 * summit.value + 2 * k,
+        bic=-2 * summit.value + k * math.log(n),
+        branching_ratio=ratio,
+        background_events=in_background,
+        history=sample.events,
+        kernels=kernels,
+    )
