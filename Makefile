@@ -5,10 +5,10 @@ BIN := .venv/bin
 .PHONY: run test lint
 
 run: .venv/has-package
-	$(BIN)/quakescore serve --example --port $(PORT)
+	$(BIN)/quakescore serve --example --open --port $(PORT)
 
 test: .venv/has-test
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

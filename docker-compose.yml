@@ -7,7 +7,7 @@ x-quakescore: &quakescore
     QUAKESCORE_DATABASE_URL: postgresql://quakescore@postgres/quakescore
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
     QUAKESCORE_BROKER_URL: redis://redis:6379/0
-    QUAKESCORE_LOG_LEVEL: info
+    QUAKESCORE_ADMIN_KEY: ${QUAKESCORE_ADMIN_KEY:?choose a long random admin key}
 
 x-after-migration: &after-migration
   migrate:

@@ -24,7 +24,9 @@ def build_parser() -> argparse.ArgumentParser:
         vars(own)["_negative_number_matcher"] = re.compile(r"-\.?\d")
         return own
 
-    _evaluate(command("evaluate", "test a forecast against a catalog, with no server"))
+    _evaluate(command("evaluate", "test a forecast against a catalog"))
+    reproduce = command("reproduce", "run a bundle again, and say whether every number matches")
+    reproduce.add_argument("bundle", type=Path)
     _inspect(command("inspect", "say what a forecast or catalog file holds"))
     _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
     _forecast(command("forecast", "make a forecast or a series from a fit"))
@@ -35,10 +37,24 @@ def build_parser() -> argparse.ArgumentParser:
     serve.add_argument("--host", default="127.0.0.1")
     serve.add_argument("--port", type=int, default=8000, help="0 picks a free one")
     serve.add_argument("--example", action="store_true", help="evaluate a synthetic example first")
+    serve.add_argument("--open", action="store_true", help="show the dashboard in a browser")
     worker = command("worker", "run jobs from the Celery queue")
     worker.add_argument("--check", action="store_true", help="only check the database and broker")
     command("migrate", "make or upgrade the database's schema")
+    _keys(command("keys", "make, list and revoke API keys"))
+    command("backup", "copy the whole database into a file").add_argument("file", type=Path)
+    command("restore", "fill an empty database from a backup").add_argument("file", type=Path)
     return parser
+
+
+def _keys(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    create = actions.add_parser("create", help="print a new key, which is shown only this once")
+    create.add_argument("--name", required=True, help="whose it is")
+    create.add_argument("--role", required=True, choices=["read", "submit", "admin"])
+    actions.add_parser("list", help="list the ids, roles and names")
+    for name, purpose in (("revoke", "refuse a key"), ("rotate", "give a key a new secret")):
+        actions.add_parser(name, help=purpose).add_argument("key", metavar="ID", help="or its name")
 
 
 def _evaluate(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +77,8 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
     add("--allow-outside-period", action="store_true", help="test outside the forecast's period")
     add("--seed", type=int, help="default: drawn, and printed")
     add("--json", action="store_true", help="print every number as JSON")
-    add("--out", type=Path, metavar="DIR", help="write figures, tables and results here")
+    add("--out", type=Path, metavar="DIR", help="write the report, figures and bundle here")
+    add("--server", metavar="URL", help="have this service do it; the key is QUAKESCORE_KEY")
     _reading(parser)
 
 
@@ -91,6 +108,7 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("--end", metavar="DATE")
     add("--min-magnitude", type=float, metavar="M", help="default: the smallest")
     add("--max-magnitude", type=float, metavar="M", help="of simulated events")
+    add("--magnitude-step", type=float, metavar="M", help="their rounding; default: detected")
     add("--max-depth", type=float, metavar="KM")
     add("--neighbours", type=int, metavar="N", help="sets each event's bandwidth")
     add("--name")

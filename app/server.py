@@ -5,25 +5,34 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 from fastapi import Depends, FastAPI
-from fastapi.responses import RedirectResponse
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
+from prometheus_client import CollectorRegistry, ProcessCollector
 
+from app import web
 from app.api import (
     catalogs,
     downloads,
+    entries,
     evaluations,
+    experiments,
     fits,
     forecasts,
     health,
     imports,
+    leaderboards,
     methods,
     problems,
     results,
 )
 from app.api.body_limit import BodyLimit
+from app.api.gate import Gate
+from app.api.idempotency import Idempotency
 from app.api.known_parameters import known_parameters
-from app.api.service import Service
+from app.api.service import Parts
 from app.api.studio import Studio
+from app.api.watch import Problems, Watch
 from app.settings import Settings
 from app.store.database import Database
 from quakescore.formats import read_catalog
@@ -32,8 +41,14 @@ from workers import dispatcher
 
 DESCRIPTION = """
 Tests earthquake forecasts. Upload a forecast and a catalog, start an evaluation, wait for it, and
-fetch its numbers and figures. Times are ISO 8601 in UTC. Errors are RFC 9457 problems.
+fetch its numbers and figures. Times are ISO 8601 in UTC. Errors are RFC 9457 problems. Any POST
+may carry an `Idempotency-Key` header, which makes it safe to send again.
 """
+# Routes with a suffix or a fixed name come before those that take any id.
+RESOURCES = (
+    downloads, imports, forecasts, catalogs, fits, evaluations, results, experiments, entries,
+    leaderboards, methods, health,
+)  # fmt: skip
 
 
 def create_app(
@@ -43,15 +58,13 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        service = Service(
-            settings, database, dispatcher.start(settings, database), Studio(settings)
-        )
-        app.state.service = service
+        parts = Parts(settings, database, dispatcher.start(settings, database), Studio(settings))
+        app.state.parts = parts
         # Compiles the table reader before the first upload needs it.
         threading.Thread(target=read_catalog, args=[b"time,lon,lat,mag\n"], daemon=True).start()
         yield
-        service.dispatcher.close()
-        service.studio.close()
+        parts.dispatcher.close()
+        parts.studio.close()
         database.close()
 
     app: FastAPI = FastAPIOffline(
@@ -64,21 +77,26 @@ def create_app(
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.stopping = stopping
+    app.state.stopping, app.state.metrics = stopping, CollectorRegistry()
+    ProcessCollector(registry=app.state.metrics)
     problems.install(app)
+    # The last one that is added sees a request first.
+    app.add_middleware(Idempotency, database=database)
     app.add_middleware(BodyLimit, max_upload_bytes=settings.max_upload_bytes)
-    # Routes with a suffix or a fixed name come before those that take any id.
-    for resource in (
-        downloads,
-        imports,
-        forecasts,
-        catalogs,
-        fits,
-        evaluations,
-        results,
-        methods,
-        health,
-    ):
-        app.include_router(resource.router, dependencies=[Depends(known_parameters)])
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    app.add_middleware(Gate, settings=settings, database=database)
+    app.add_middleware(Problems)
+    app.add_middleware(web.ErrorPages)
+    app.add_middleware(
+        CORSMiddleware,
+        allow_origins=settings.cors_origins,
+        allow_methods=["GET", "POST", "DELETE"],
+        allow_headers=["Authorization", "Idempotency-Key", "If-None-Match", "X-Request-ID"],
+        expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
+    )
+    app.add_middleware(Watch, registry=app.state.metrics)
+    # The gate checks the key. This only tells OpenAPI of it.
+    shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
+    for resource in RESOURCES:
+        app.include_router(resource.router, dependencies=shared)
+    web.install(app)
     return app

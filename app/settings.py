@@ -1,10 +1,11 @@
 """Settings, from environment variables that start with QUAKESCORE_."""
 
+import re
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict, SettingsError
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from quakescore.errors import InputError
 from quakescore.fdsn import USGS, EventService
@@ -23,10 +24,31 @@ class Settings(BaseSettings, Limits):
     lease_seconds: float = Field(20, ge=1)
     max_attempts: int = Field(3, ge=1)
     job_seconds: float = Field(3600, gt=0)
-    log_level: Literal["debug", "info", "warning", "error"] = "warning"
+    log_level: Literal["debug", "info", "warning", "error"] | None = None
     max_upload_bytes: int = Field(4 << 30, gt=0)
 
+    admin_key: SecretStr | None = Field(None, min_length=16, exclude=True)
+    public_reading: bool = False
+    cors_origins: Annotated[list[str], NoDecode] = []
+    requests_per_minute: int = Field(12_000, ge=1)
+    max_queued_jobs: int = Field(10_000, ge=1)
+    max_storage_bytes: int = Field(100 << 30, ge=1)
+
     fdsn_sources: dict[str, EventService] = {}
+    min_refresh_hours: float = Field(0.25, gt=0)
+
+    @field_validator("cors_origins", mode="before")
+    @classmethod
+    def _origins(cls, given: str | list[str]) -> list[str]:
+        """A JSON list, or origins with commas between them."""
+        origins = (
+            re.findall(r'[^\s,"]+', given.strip().removeprefix("[").removesuffix("]"))
+            if isinstance(given, str)
+            else given
+        )
+        if not all(re.fullmatch(r"https?://[^/*]+/?", origin) for origin in origins):
+            raise ValueError("list each origin in full, as in https://maps.example.org")
+        return [origin.rstrip("/").lower() for origin in origins]
 
     @property
     def event_services(self) -> dict[str, EventService]:

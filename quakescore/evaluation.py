@@ -3,9 +3,10 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from quakescore.catalog import Catalog
+from quakescore.inputs import AnyInputs
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally
 from quakescore.methods.registry import Asked, Choice, choose
@@ -29,6 +30,29 @@ class Evaluation:
     warnings: list[str]
     results: dict[str, Result]
     errors: dict[str, str]
+
+    @classmethod
+    def of(cls, inputs: AnyInputs, methods: Sequence[Asked] | None, seed: int | None) -> Self:
+        seed = resolve_seed(seed)
+        results, errors = {}, {}
+        choices = choose(methods, inputs)
+        for choice in steps(choices):
+            try:
+                results[choice.key] = choice.method.run(inputs, choice.options, seed)
+            except Exception as error:  # one method's fault must not cost the others
+                logger.exception("%s failed", choice.key)
+                errors[choice.key] = f"{type(error).__name__}: {error}"
+        tally = inputs.tally
+        return cls(
+            inputs.name,
+            choices,
+            inputs.resolved_scope,
+            seed,
+            tally,
+            inputs.warnings,
+            results,
+            errors,
+        )
 
     def to_json(self) -> dict[str, Any]:
         """As the API gives an evaluation, but with each result in full."""
@@ -64,19 +88,6 @@ def evaluate(
     """Run `methods`, by default the standard set, with the same numbers as the service gives.
 
     Each method is a name, or a mapping of `method`, perhaps `key`, and its options. `scope` takes
-    start, end, min_magnitude, max_depth and allow_outside_period.
+    start, end, min_magnitude, max_depth, allow_outside_period, windows and shared_bins.
     """
-    inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope))
-    seed = resolve_seed(seed)
-    results, errors = {}, {}
-    choices = choose(methods, inputs)
-    for choice in steps(choices):
-        try:
-            results[choice.key] = choice.method.run(inputs, choice.options, seed)
-        except Exception as error:  # one method's fault must not cost the others
-            logger.exception("%s failed", choice.key)
-            errors[choice.key] = f"{type(error).__name__}: {error}"
-    tally = inputs.tally
-    return Evaluation(
-        inputs.name, choices, inputs.resolved_scope, seed, tally, inputs.warnings, results, errors
-    )
+    return Evaluation.of(inputs_of(forecast, catalog, reference, Scope.parse(scope)), methods, seed)

@@ -1,4 +1,4 @@
-"""A synthetic example: a made-up catalog, the forecast that it was drawn from, and two wrong ones.
+"""A synthetic example: a made-up catalog, the forecast that it was drawn from, and wrong ones.
 
 The faults are invented. They lie in California only so that the maps have a coast.
 """
@@ -30,6 +30,8 @@ class Example:
     right: Forecast
     too_smooth: Forecast  # the right number, spread too widely about the faults
     misplaced: Forecast  # two thirds of the number, with the faults 40 km off
+    northern: Forecast  # the right one, for the north of the region alone
+    uniform: Forecast
 
 
 def example() -> Example:
@@ -49,6 +51,16 @@ def example() -> Example:
         right,
         forecast("too smooth", 0.7),
         forecast("misplaced and too low", 0.16, shift=0.3, expected=EXPECTED * 2 / 3),
+        Forecast(
+            grid,
+            MAGNITUDES,
+            right.rates,
+            PERIOD,
+            covered=grid.lat_min >= 35,
+            depth=(0, 30),
+            name="Synthetic: north only",
+        ),
+        forecast("uniform", 1000),
     )
 
 

@@ -2,7 +2,7 @@
 
 import json
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,8 @@ from quakescore.formats.writers import as_text
 from quakescore.methods.results import Result
 
 Columns = dict[str, np.typing.NDArray[Any]]
+Image = Literal["png", "svg", "pdf"]
+IMAGES: tuple[str, ...] = get_args(Image)
 BOUNDS = ("lon_min", "lon_max", "lat_min", "lat_max")
 MAPPED = ("cells", "points")
 

@@ -33,7 +33,8 @@ def _is_a_box(bbox: tuple[float, ...]) -> tuple[float, ...]:
     return bbox
 
 
-Bbox = Annotated[tuple[float, float, float, float], AfterValidator(_is_a_box)]
+Box = tuple[float, float, float, float]  # west, south, east, north
+Bbox = Annotated[Box, AfterValidator(_is_a_box)]
 
 
 @dataclass(frozen=True)

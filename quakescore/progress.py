@@ -70,3 +70,17 @@ def steps(items: Sequence[T]) -> Iterator[T]:
         checkpoint()
         yield item
     span.start, span.width = start, width
+
+
+@contextmanager
+def progress_bar(label: str, shown: bool = True) -> Iterator[Callable[[float], None]]:
+    """On standard error, and only in a terminal."""
+    from rich import progress  # slow to import
+    from rich.console import Console
+
+    columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+    output = Console(stderr=True)
+    hidden = not (shown and output.is_terminal)
+    with progress.Progress(label, *columns, console=output, transient=True, disable=hidden) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda share: bar.update(task, completed=share)

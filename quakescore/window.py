@@ -1,5 +1,6 @@
 """Instants and half-open spans of time, always in UTC."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -74,6 +75,18 @@ class Window:
 
     def covers(self, other: "Window") -> bool:
         return self.start <= other.start and other.end <= self.end
+
+    def within(self, other: "Window") -> "Window | None":
+        """The part of this window that is also in the other."""
+        start, end = max(self.start, other.start), min(self.end, other.end)
+        return Window(start, end) if start < end else None
+
+    def cut(self, days: float, most: int) -> list["Window"]:
+        """Into at most `most` windows of this length; the last may be shorter."""
+        if (n := math.ceil(self.days / days - 1e-9)) > most:
+            raise InputError(f"that makes {n:,} windows, and the limit is {most:,}")
+        starts = [self.start + i * timedelta(days) for i in range(n)]
+        return list(map(Window, starts, [*starts[1:], self.end]))
 
     def days_to(self, times: Times) -> Floats:
         """Days from the window's start to each of the times."""

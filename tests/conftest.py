@@ -29,6 +29,18 @@ def deployed(postgres):
         yield server
 
 
+@pytest.fixture(scope="session")
+def keyed(tmp_path_factory):
+    """An embedded service with keys, and a client for each of its users."""
+    settings = {"workers": 1, "cors_origins": "https://maps.example.org"}
+    with servers.Server(data_dir=tmp_path_factory.mktemp("keyed"), **settings) as server:
+        roles = {"admin": "admin", "ann": "submit", "bob": "submit", "reader": "read"}
+        vars(server).update(
+            {name: servers.with_key(server, role, name) for name, role in roles.items()}
+        )
+        yield server
+
+
 @pytest.fixture(params=["embedded", "deployed"])
 def api(request):
     """A client of each kind of service in turn."""

@@ -1,4 +1,4 @@
-"""The service's one background thread: it wakes workers, and sweeps up after lost ones."""
+"""The service's one background thread: it wakes workers, sweeps, and starts due imports."""
 
 import logging
 import queue
@@ -7,11 +7,12 @@ import time
 from typing import Protocol
 
 from app.settings import Settings
-from app.store import jobs
-from app.store.database import Database
+from app.store import experiments, jobs, replies
+from app.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
 SWEEP_SECONDS = 1.0
+TIDY_SECONDS = 3600.0
 MOST_CALLS = 100  # at once; a worker that is awake goes on until nothing waits
 
 
@@ -27,6 +28,7 @@ class Dispatcher:
     def __init__(self, settings: Settings, database: Database, workers: Queue) -> None:
         self._workers = workers
         self._settings, self._database = settings, database
+        self._trust_leases_until = self._tidy_at = 0.0
         self._calls: queue.SimpleQueue[int | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -49,14 +51,28 @@ class Dispatcher:
             try:
                 if time.monotonic() >= due:
                     due = time.monotonic() + SWEEP_SECONDS
-                    jobs.sweep(self._database, self._settings.max_attempts)
-                    calls += jobs.any_waiting(self._database)  # its message may have been lost
+                    calls += self._sweep()
                 self._workers.wake(min(calls, MOST_CALLS))
                 last_error = ""
             except Exception as error:  # this thread must outlive any outage
                 if (cause := type(error).__name__) != last_error:
                     logger.warning("cannot reach the database or the workers: %s", cause)
                 last_error = cause
+
+    def _sweep(self) -> bool:
+        """Say whether any job waits, as its message may have been lost."""
+        try:
+            if time.monotonic() >= self._trust_leases_until:
+                jobs.sweep(self._database, self._settings.max_attempts)
+            experiments.start_due_imports(self._database)
+            if time.monotonic() >= self._tidy_at:
+                self._tidy_at = time.monotonic() + TIDY_SECONDS
+                replies.forget_old(self._database)
+            return jobs.any_waiting(self._database)
+        except OUTAGES:
+            # No worker could renew its lease meanwhile, so each gets the time to.
+            self._trust_leases_until = time.monotonic() + self._settings.lease_seconds
+            raise
 
     def _gather(self, until: float) -> int | None:
         """The calls that have come by then, or None once closed."""

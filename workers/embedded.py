@@ -16,7 +16,7 @@ from app.settings import Settings
 from workers.job import Worker
 from workers.warm_up import warm_up_in_background
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("workers.embedded")
 
 
 class EmbeddedQueue:

@@ -1,14 +1,17 @@
 """The job body: claim a job, keep its lease while it runs, and store what comes of it."""
 
 import logging
+import os
 import threading
 import time
+from contextlib import suppress
 
-from sqlalchemy.exc import DBAPIError, OperationalError
+from sqlalchemy.exc import DBAPIError
 
+from app import logs
 from app.settings import Settings
 from app.store import jobs
-from app.store.database import Database
+from app.store.database import OUTAGES, Database
 from app.store.jobs import Claim
 from quakescore.errors import InputError
 from quakescore.fdsn import ServiceError
@@ -17,6 +20,7 @@ from workers.tasks import TASKS
 
 logger = logging.getLogger(__name__)
 RENEW_SECONDS = 0.5
+GRACE_SECONDS = 4.0  # for a stopped job to reach a checkpoint, before its process is ended
 
 
 class Stopped(BaseException):
@@ -35,11 +39,12 @@ class Worker:
             self.claim = jobs.claim_next(self.database, self.settings.lease_seconds)
             if self.claim is None:
                 return False
-            self._run(self.claim)
-        except DBAPIError as error:
-            logger.warning(
-                "the database is away; a lapsed lease brings the job back: %s", error.orig
-            )
+            with logs.about(job_id=self.claim.job.id, request_id=self.claim.job.request_id):
+                self._run(self.claim)
+        except OUTAGES as error:
+            logger.warning("the database is not available: %s", getattr(error, "orig", error))
+            if self.claim:
+                self._hand_back(self.claim, getattr(error, "connection_invalidated", False))
             return False
         finally:
             self.claim = None
@@ -49,6 +54,15 @@ class Worker:
         """Hand back the running job, before the process ends."""
         if claim := self.claim:
             claim.release()
+
+    def _hand_back(self, claim: Claim, was_away: bool) -> None:
+        """An outage is not the job's fault, and costs it no attempt. Any other error does."""
+        while not self.database.answers():
+            was_away = True
+            time.sleep(1)
+        if was_away:
+            with suppress(*OUTAGES):
+                claim.release()
 
     def _run(self, claim: Claim) -> None:
         job, started = claim.job, time.monotonic()
@@ -61,7 +75,7 @@ class Worker:
             claim.succeed(finish)
         except Stopped:
             ended = "was stopped"
-        except OperationalError:
+        except OUTAGES:
             raise
         except ServiceError as error:
             ended = "was let down"
@@ -71,15 +85,19 @@ class Worker:
             claim.fail(422, str(error))
         except Exception as error:
             ended = "failed"
-            logger.exception("job %s raised", job.id, extra={"job_id": job.id})
+            logger.exception("the job raised")
             cause = "ran out of memory" if isinstance(error, MemoryError) else "met a fault"
             claim.fail(
                 500, f"the job {cause} ({type(error).__name__}); see job {job.id} in the log"
             )
         finally:
             lease.end()
-        seconds = time.monotonic() - started
-        logger.info("job %s %s in %.2f s", job.id, ended, seconds, extra={"job_id": job.id})
+        fields = {
+            "kind": job.kind,
+            "attempt": job.attempts,
+            "seconds": round(time.monotonic() - started, 3),
+        }
+        logger.info("the job %s", ended, extra={"fields": fields})
 
 
 class Lease:
@@ -107,5 +125,10 @@ class Lease:
                 if time.monotonic() - self._started > self._limit:
                     self._claim.fail(422, f"the job passed its time limit of {self._limit:g} s")
                 self._lost = not self._claim.renew(self._progress)
-            except DBAPIError:
+            except (DBAPIError, *OUTAGES):
                 continue  # the work goes on, and the claim holds unless it lapses first
+        if not self._ended.wait(GRACE_SECONDS):
+            # Nothing can interrupt a kernel. Whoever started this process starts another.
+            fields = {"job_id": self._claim.job.id}
+            logger.warning("a stopped job runs on, so its process ends", extra={"fields": fields})
+            os._exit(1)

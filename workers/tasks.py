@@ -1,4 +1,4 @@
-"""What each kind of job does."""
+"""What each kind of job does. Each gives the function that stores its work."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,21 +6,28 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
-from app.store import blobs, catalogs, evaluations, fits, forecasts
+from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts, resources
 from app.store.database import Database
 from app.store.jobs import Finish
-from app.store.tables import JobRow, now
+from app.store.tables import EntryRow, EvaluationRow, JobRow, RevisionRow, ScoreRow, now
 from quakescore import fdsn
 from quakescore.errors import InputError
+from quakescore.experiment import Coverage
 from quakescore.formats.report import describe_forecast
 from quakescore.inputs import AnyInputs
 from quakescore.methods import registry
 from quakescore.models import options_of
 from quakescore.progress import steps
+from quakescore.window import Window, short
 from quakescore.wording import quoted
 
 # An evaluation's methods follow one another in the queue, and share their passes over the bins.
 _last_inputs: dict[str, AnyInputs] = {}
+
+
+def _storing(content: str, outcome: dict[str, Any]) -> Finish:
+    packed = blobs.Packed([content.encode()])
+    return lambda session: blobs.columns(session, {"result_blob": packed}) | {"outcome": outcome}
 
 
 def run_method(database: Database, settings: Settings, job: JobRow) -> Finish:
@@ -31,12 +38,7 @@ def run_method(database: Database, settings: Settings, job: JobRow) -> Finish:
         _last_inputs[evaluation.id] = evaluations.load_inputs(database, evaluation)
     choice = registry.parse(job.request)
     result = choice.method.run(_last_inputs[evaluation.id], choice.options, evaluation.seed)
-    packed = blobs.Packed([result.model_dump_json().encode()])
-
-    def finish(session: Session) -> dict[str, Any]:
-        return {"result_blob": blobs.put(session, packed), "outcome": evaluations.outcome(result)}
-
-    return finish
+    return _storing(result.model_dump_json(), evaluations.outcome(result))
 
 
 def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finish:
@@ -50,7 +52,11 @@ def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finis
     imported = {"source": source, "query": request, "fetched_at": began.isoformat()}
 
     def finish(session: Session) -> dict[str, Any]:
-        return {"outcome": {"catalog_id": catalogs.add(session, prepared, imported=imported).id}}
+        if job.experiment_id:
+            id = experiments.take_import(session, job.experiment_id, prepared, imported=imported)
+        else:
+            id = catalogs.add(session, prepared, imported=imported).id
+        return {"outcome": {"catalog_id": id}}
 
     return finish
 
@@ -59,8 +65,7 @@ def run_fit(database: Database, settings: Settings, job: JobRow) -> Finish:
     assert job.fit_id is not None
     catalog = catalogs.load(database, fits.get(database, job.fit_id).catalog_id)
     fit = options_of(job.request).fit(catalog)
-    packed = blobs.Packed([fit.model_dump_json().encode()])
-    return lambda session: {"result_blob": blobs.put(session, packed), "outcome": fit.report()}
+    return _storing(fit.model_dump_json(), fit.report())
 
 
 def forecast_from_fit(database: Database, settings: Settings, job: JobRow) -> Finish:
@@ -81,9 +86,57 @@ def forecast_from_fit(database: Database, settings: Settings, job: JobRow) -> Fi
     return finish
 
 
+def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
+    """Start the evaluation of an entry, up to where a revision's catalog is complete."""
+    with database.read() as session:
+        score = resources.find(session, ScoreRow, job.score_id or "")
+        entry = resources.find(session, EntryRow, score.entry_id)
+        revision = resources.find(session, RevisionRow, score.revision_id)
+    experiment = experiments.get(database, entry.experiment_id)
+    rules, until = experiments.rules_of(experiment), revision.complete_until
+    if until <= rules.window.start:
+        note = f"The catalog is complete until {short(until)}, before the first window."
+        return lambda session: {"outcome": {"notes": [note]}}
+    scored = Window(rules.window.start, until)
+    forecast, baseline = (
+        forecasts.load(database, id) for id in (score.forecast_id, experiment.baseline_id)
+    )
+    inputs = rules.inputs(forecast, baseline, catalogs.load(database, revision.catalog_id), scored)
+    whole = rules.scope(scored)
+    if inputs is None or whole is None:
+        note = "It covers none of the time that is scored so far."
+        return lambda session: {"outcome": {"notes": [note], "partial": True, "coverage": 0}}
+
+    coverage, (choices, notes) = Coverage.of(inputs, whole), rules.choices(inputs)
+    if coverage.lacks:
+        lacks = " and ".join(coverage.lacks)
+        notes.insert(
+            0, f"It lacks some of the {lacks}, so it has no rank; its gain is on the rest."
+        )
+    row = EvaluationRow(
+        name=f"{entry.name} in {experiment.name}",
+        forecast_id=score.forecast_id,
+        reference_id=experiment.baseline_id,
+        catalog_id=revision.catalog_id,
+        experiment_id=experiment.id,
+        seed=rules.seed,
+    )
+    evaluations.plan(database, row, inputs, choices)
+
+    def finish(session: Session) -> dict[str, Any]:
+        session.add(row)
+        session.flush()
+        resources.find(session, ScoreRow, score.id).evaluation_id = row.id
+        outcome = {"notes": notes, "partial": bool(coverage.lacks), "coverage": coverage.share}
+        return {"outcome": outcome}
+
+    return finish
+
+
 TASKS: dict[str, Callable[[Database, Settings, JobRow], Finish]] = {
     "method": run_method,
     "import": import_catalog,
     "fit": run_fit,
     "forecast": forecast_from_fit,
+    "score": plan_score,
 }

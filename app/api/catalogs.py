@@ -2,7 +2,7 @@ import operator
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, File, Query, Request, Response
+from fastapi import APIRouter, File, Query, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, and_, or_
@@ -10,13 +10,11 @@ from sqlalchemy import ColumnElement, and_, or_
 from app.api.service import (
     FileForm,
     Name,
-    NamedPaging,
+    NamedPaged,
     Page,
     Paging,
     Served,
-    list_newest,
-    page_of,
-    url_of,
+    Service,
 )
 from app.store import catalogs, resources
 from app.store.blobs import Packed
@@ -38,6 +36,7 @@ class CatalogForm(CatalogOptions, FileForm):
 class Catalog(CatalogReport):
     id: str
     created_at: datetime
+    owner: str | None
     imported: dict[str, Any] | None = Field(description="The source, query and time of an import.")
 
 
@@ -83,14 +82,20 @@ class EventFilter(Paging):
 
 
 def show(row: CatalogRow) -> Catalog:
-    until = row.report["complete_until"] or row.created_at
     own = {
         "id": row.id,
         "created_at": row.created_at,
-        "complete_until": until,
+        "owner": row.owner,
+        "complete_until": catalogs.complete_until(row),
         "imported": row.imported,
     }
     return Catalog.model_validate(row.report | own)
+
+
+def store(prepared: catalogs.Prepared, service: Service, **columns: Any) -> Catalog:
+    with service.creating() as session:
+        row = catalogs.add(session, prepared, **columns)
+        return service.created(session, f"catalogs/{row.id}", show(row))
 
 
 @router.post(
@@ -102,8 +107,6 @@ def show(row: CatalogRow) -> Catalog:
 def upload_catalog(
     form: Annotated[CatalogForm, File()],
     service: Served,
-    request: Request,
-    response: Response,
     dry_run: bool = False,
 ) -> Catalog | Response:
     """Store a catalog. `complete_until` defaults to now."""
@@ -112,18 +115,13 @@ def upload_catalog(
     if dry_run or form.dry_run:
         return JSONResponse(report.model_dump(mode="json"))
     prepared = catalogs.Prepared.of(catalog, report, Packed.of_file(form.file.file))
-    with service.database.write() as session:
-        row = catalogs.add(session, prepared, filename=form.filename)
-    response.headers["Location"] = url_of(request, f"catalogs/{row.id}")
-    return show(row)
+    return store(prepared, service, filename=form.filename)
 
 
 @router.get("")
-def list_catalogs(
-    paging: Annotated[NamedPaging, Query()], service: Served, request: Request
-) -> Page[Catalog]:
+def list_catalogs(paging: NamedPaged, service: Served) -> Page[Catalog]:
     """Newest first."""
-    return list_newest(request, service, CatalogRow, paging, show)
+    return service.newest(CatalogRow, paging, show)
 
 
 @router.get("/{id}")
@@ -132,18 +130,16 @@ def get_catalog(id: str, service: Served) -> Catalog:
 
 
 @router.get("/{id}/events")
-def list_events(
-    id: str, chosen: Annotated[EventFilter, Query()], service: Served, request: Request
-) -> Page[Event]:
+def list_events(id: str, chosen: Annotated[EventFilter, Query()], service: Served) -> Page[Event]:
     """In time order."""
     with service.database.read() as session:
         row = resources.find(session, CatalogRow, id)
         rows = catalogs.events(session, row, chosen.limit + 1, chosen.cursor, *chosen.conditions())
-        return page_of(request, rows, chosen.limit, lambda row: row.position, Event.model_validate)
+        return service.page(rows, chosen.limit, lambda row: row.position, Event.model_validate)
 
 
 @router.delete("/{id}", status_code=204, response_class=Response)
 def delete_catalog(id: str, service: Served) -> None:
     """Refused with 409 while something cites it."""
     with service.database.write() as session:
-        catalogs.delete(session, resources.find(session, CatalogRow, id))
+        catalogs.delete(session, service.own(session, CatalogRow, id))

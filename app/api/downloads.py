@@ -1,21 +1,24 @@
 """Forecasts, catalogs and fits as files and as figures."""
 
-from typing import Literal
-
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.methods import IMAGES
-from app.api.service import MEDIA_TYPES, Served, Service, download, files
+from app.api.service import (
+    Served,
+    Service,
+    download,
+    files,
+    tagged_files,
+)
 from app.api.studio import input_figure
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow
+from quakescore.exports import IMAGES, Image
 from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.series import Series
 
 router = APIRouter(prefix="/v1", tags=["downloads"], default_response_class=Response)
-Image = Literal["png", "svg", "pdf"]
 
 
 def _original(service: Service, row: ForecastRow | CatalogRow) -> Response:
@@ -27,6 +30,7 @@ def _original(service: Service, row: ForecastRow | CatalogRow) -> Response:
 @router.get("/forecasts/{id}/original", responses=files())
 def get_original_forecast(id: str, service: Served) -> Response:
     """The bytes that were uploaded."""
+    service.may_see(id)
     return _original(service, forecasts.get(service.database, id))
 
 
@@ -39,6 +43,7 @@ def get_original_catalog(id: str, service: Served) -> Response:
 @router.get("/forecasts/{id}.dat", responses=files("dat"))
 def get_forecast_as_ascii(id: str, service: Served) -> Response:
     """As CSEP ASCII, with every digit."""
+    service.may_see(id)
     forecast = forecasts.load(service.database, id)
     if isinstance(forecast, Series):
         raise NotFoundError("CSEP ASCII holds one period, and this is a series; see /original")
@@ -53,20 +58,21 @@ def get_catalog_as_csv(id: str, service: Served, earthquakes_only: bool = False)
     return download(catalog_csv(chosen), f"{catalog.name}.csv", "csv")
 
 
-@router.get("/forecasts/{id}.{suffix}", responses=files(*IMAGES))
+@router.get("/forecasts/{id}.{suffix}", responses=tagged_files(*IMAGES))
 async def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(forecasts.get, service.database, id)
+    await run_in_threadpool(service.may_see, id)
     data = await service.studio.make(input_figure, "forecasts", id, suffix)
-    return Response(data, media_type=MEDIA_TYPES[suffix])
+    return service.tagged(data, suffix)
 
 
-@router.get("/catalogs/{id}.{suffix}", responses=files(*IMAGES))
+@router.get("/catalogs/{id}.{suffix}", responses=tagged_files(*IMAGES))
 async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(catalogs.get, service.database, id)
     data = await service.studio.make(input_figure, "catalogs", id, suffix)
-    return Response(data, media_type=MEDIA_TYPES[suffix])
+    return service.tagged(data, suffix)
 
 
 @router.get("/fits/{id}.json", responses=files("json"))
@@ -75,9 +81,9 @@ def get_saved_fit(id: str, service: Served) -> Response:
     return download(iter([fits.saved(service.database, id)]), f"{id}.json", "json")
 
 
-@router.get("/fits/{id}.{suffix}", responses=files(*IMAGES))
+@router.get("/fits/{id}.{suffix}", responses=tagged_files(*IMAGES))
 async def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
     """Its mean rate, and the count that it expects over time."""
     await run_in_threadpool(fits.saved, service.database, id)
     data = await service.studio.make(input_figure, "fits", id, suffix)
-    return Response(data, media_type=MEDIA_TYPES[suffix])
+    return service.tagged(data, suffix)

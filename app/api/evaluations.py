@@ -1,15 +1,23 @@
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
 
-from app.api.jobs import DELETED
 from app.api.methods import MethodRequest, formats_of
 from app.api.problems import Problem
-from app.api.service import Name, NamedPaging, Page, Served, Wait, list_newest, url_of, wait_for
-from app.store import evaluations, jobs, resources
+from app.api.service import (
+    DELETED,
+    Name,
+    NamedPaged,
+    Page,
+    Served,
+    Service,
+    Wait,
+)
+from app.store import evaluations, jobs
+from app.store.resources import ConflictError
 from app.store.tables import UNFINISHED, EvaluationRow, JobRow, Status
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally
@@ -52,6 +60,7 @@ class Entry(BaseModel):
     verdict: Verdict | None = None
     summary: str | None = None
     warnings: list[str] = []
+    numbers: dict[str, Any] = Field({}, description="The main ones.")
     error: Problem | None
     links: dict[str, str] = Field(description="To the result, by format.")
 
@@ -67,18 +76,21 @@ class Evaluation(BaseModel):
     events: Tally
     warnings: list[str]
     results: list[Entry]
+    owner: str | None
+    experiment_id: str | None = Field(description="If it is an entry's score.")
+    links: dict[str, str] = Field(description="To its report and its bundle.")
     error: Problem | None
 
 
-def entry(job: JobRow, request: Request) -> Entry:
+def entry(job: JobRow, service: Service) -> Entry:
     key, method = job.request["key"], job.request["method"]
-    url = url_of(request, f"evaluations/{job.evaluation_id}/results/{key}")
+    url = service.url(f"evaluations/{job.evaluation_id}/results/{key}")
     links = {"json": url} | {suffix: f"{url}.{suffix}" for suffix in formats_of(METHODS[method])}
     state = {"status": job.status, "progress": job.progress, "error": job.error, "links": links}
     return Entry.model_validate({"key": key, "method": method} | state | (job.outcome or {}))
 
 
-def show(row: EvaluationRow, request: Request) -> Evaluation:
+def show(row: EvaluationRow, service: Service) -> Evaluation:
     status = jobs.overall_status(row.jobs)
     asked = {name: getattr(row, name) for name in IDS} | row.scope
     failed = [job for job in row.jobs if job.error]
@@ -96,56 +108,59 @@ def show(row: EvaluationRow, request: Request) -> Evaluation:
         request=asked | {"seed": row.seed, "methods": [job.request for job in row.jobs]},
         events=row.findings["events"],
         warnings=row.findings["warnings"] + failures,
-        results=[entry(job, request) for job in row.jobs],
+        results=[entry(job, service) for job in row.jobs],
+        owner=row.owner,
+        experiment_id=row.experiment_id,
+        links={kind: service.url(f"evaluations/{row.id}/{kind}") for kind in ("report", "bundle")},
         error=Problem.model_validate(failed[0].error) if status == "failed" else None,
     )
 
 
 @router.post("", status_code=202)
-def start_evaluation(
-    body: EvaluationRequest, service: Served, request: Request, response: Response
-) -> Evaluation:
+def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     """Test a forecast against a catalog. What the inputs cannot serve is refused here."""
     row = EvaluationRow(
         **body.model_dump(include={"name", *IDS}),
         scope=body.model_dump(mode="json", include=set(Scope.model_fields)),
         seed=resolve_seed(body.seed),
     )
+    service.may_see(body.forecast_id, body.reference_id)
     inputs = evaluations.load_inputs(service.database, row)
     evaluations.plan(service.database, row, inputs, choose(body.methods, inputs))
-    with service.database.write() as session:
-        session.add(row)
-    service.dispatcher.wake(len(row.jobs))
     service.studio.warm_up()
-    response.headers["Location"] = url_of(request, f"evaluations/{row.id}")
-    return show(row, request)
+    with service.creating() as session:
+        session.add(row)
+        session.flush()
+        return service.created(session, f"evaluations/{row.id}", show(row, service))
 
 
 @router.get("")
-def list_evaluations(
-    paging: Annotated[NamedPaging, Query()], service: Served, request: Request
-) -> Page[Evaluation]:
+def list_evaluations(paging: NamedPaged, service: Served) -> Page[Evaluation]:
     """Newest first."""
-    return list_newest(request, service, EvaluationRow, paging, lambda row: show(row, request))
+    return service.newest(EvaluationRow, paging, lambda row: show(row, service))
 
 
 @router.get("/{id}")
-async def get_evaluation(id: str, service: Served, request: Request, wait: Wait = 0) -> Evaluation:
+async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation:
     row = await run_in_threadpool(evaluations.get, service.database, id)
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
-        await wait_for(request, service, JobRow.evaluation_id == id, wait)
+        await service.wait_for(JobRow.evaluation_id == id, wait)
         row = await run_in_threadpool(evaluations.get, service.database, id)
-    return show(row, request)
+    return show(row, service)
 
 
 @router.delete("/{id}", response_model=Evaluation, responses=DELETED)
-def delete_evaluation(id: str, service: Served, request: Request) -> Evaluation | Response:
+def delete_evaluation(id: str, service: Served) -> Evaluation | Response:
     """Cancel an unfinished evaluation, which keeps its finished results. Delete an ended one."""
     with service.database.write() as session:
-        row = resources.find(session, EvaluationRow, id)
+        row = service.own(session, EvaluationRow, id)
+        if row.experiment_id:
+            raise ConflictError(
+                f"this is a score, and stays with the experiment {row.experiment_id}"
+            )
         dismissed = jobs.dismiss(session, JobRow.evaluation_id == id)
         session.refresh(row)
         if dismissed:
-            return show(row, request)
+            return show(row, service)
         evaluations.delete(session, row)
     return Response(status_code=204)

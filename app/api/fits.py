@@ -1,14 +1,21 @@
 from typing import Annotated, Any, get_type_hints
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Discriminator, Field, Tag, create_model
 from sqlalchemy import ColumnElement
 
 from app.api import catalogs as catalog_routes
 from app.api import jobs
-from app.api.service import NamedPaging, Page, Paging, Served, Wait, list_newest, url_of, wait_for
-from app.store import catalogs, fits, resources
+from app.api.service import (
+    DELETED,
+    NamedPaged,
+    Page,
+    Paged,
+    Served,
+    Wait,
+)
+from app.store import catalogs, fits
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow
 from quakescore.formats.report import describe_catalog
@@ -72,42 +79,39 @@ def made_from(id: str) -> ColumnElement[bool]:
 
 
 @router.post("", status_code=202)
-def start_fit(body: FitRequest, service: Served, request: Request, response: Response) -> Fit:
+def start_fit(body: FitRequest, service: Served) -> Fit:
     """Fit ETAS or a kernel intensity to a catalog. A catalog that cannot serve is refused here."""
     catalog = catalogs.load(service.database, body.catalog_id)
     options = body.sample(catalog).options
     name = options.name_for(catalog)
     asked = options.model_dump(mode="json", exclude={"catalog_id"})
     row = FitRow(name=name, catalog_id=body.catalog_id, job=JobRow(kind="fit", request=asked))
-    with service.database.write() as session:
+    with service.creating() as session:
         session.add(row)
-    service.dispatcher.wake()
-    response.headers["Location"] = url_of(request, f"fits/{row.id}")
-    return show(row)
+        session.flush()
+        return service.created(session, f"fits/{row.id}", show(row))
 
 
 @router.get("")
-def list_fits(
-    paging: Annotated[NamedPaging, Query()], service: Served, request: Request
-) -> Page[Fit]:
+def list_fits(paging: NamedPaged, service: Served) -> Page[Fit]:
     """Newest first."""
-    return list_newest(request, service, FitRow, paging, show)
+    return service.newest(FitRow, paging, show)
 
 
 @router.get("/{id}")
-async def get_fit(id: str, service: Served, request: Request, wait: Wait = 0) -> Fit:
+async def get_fit(id: str, service: Served, wait: Wait = 0) -> Fit:
     row = await run_in_threadpool(fits.get, service.database, id)
     if wait:
-        await wait_for(request, service, JobRow.id == row.job.id, wait)
+        await service.wait_for(JobRow.id == row.job.id, wait)
         row = await run_in_threadpool(fits.get, service.database, id)
     return show(row)
 
 
-@router.delete("/{id}", response_model=Fit, responses=jobs.DELETED)
+@router.delete("/{id}", response_model=Fit, responses=DELETED)
 def delete_fit(id: str, service: Served) -> Fit | Response:
     """Cancel an unfinished fit, or delete an ended one. What was made from it stays."""
     with service.database.write() as session:
-        row = resources.find(session, FitRow, id)
+        row = service.own(session, FitRow, id)
         if dismiss(session, JobRow.id == row.job.id):
             session.refresh(row.job)
             return show(row)
@@ -116,48 +120,37 @@ def delete_fit(id: str, service: Served) -> Fit | Response:
 
 
 @router.post("/{id}/catalogs", status_code=201)
-def simulate_catalog(
-    id: str, body: SimulationOptions, service: Served, request: Request, response: Response
-) -> catalog_routes.Catalog:
+def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catalog_routes.Catalog:
     """A synthetic catalog, given the events of the fit's catalog before `start`."""
     fit, source = fits.load(service.database, id), fits.get(service.database, id).catalog_id
     catalog = body.simulate(fit, catalogs.load(service.database, source))
     prepared = catalogs.Prepared.of(catalog, describe_catalog(catalog))
-    with service.database.write() as session:
-        row = catalogs.add(session, prepared)
-    response.headers["Location"] = url_of(request, f"catalogs/{row.id}")
-    return catalog_routes.show(row)
+    return catalog_routes.store(prepared, service)
 
 
 @router.post("/{id}/forecasts", status_code=202)
-def start_forecasting(
-    id: str, body: ForecastingRequest, service: Served, request: Request, response: Response
-) -> Forecasting:
+def start_forecasting(id: str, body: ForecastingRequest, service: Served) -> Forecasting:
     """A forecast or a series, each window from the events before it. Ends with a `forecast_id`."""
     asked = body.model_dump(mode="json") | {"seed": resolve_seed(body.seed)}
     fits.forecasting(service.database, id, asked)
     job = JobRow(kind="forecast", fit_id=id, request=asked)
-    return Forecasting.of(jobs.submit(job, f"fits/{id}/forecasts", service, request, response))
+    return jobs.submit(job, f"fits/{id}/forecasts", Forecasting, service)
 
 
 @router.get("/{id}/forecasts")
-def list_forecasting(
-    id: str, paging: Annotated[Paging, Query()], service: Served, request: Request
-) -> Page[Forecasting]:
+def list_forecasting(id: str, paging: Paged, service: Served) -> Page[Forecasting]:
     """Newest first."""
     fits.get(service.database, id)
-    return list_newest(request, service, JobRow, paging, Forecasting.of, made_from(id))
+    return service.newest(JobRow, paging, Forecasting.of, made_from(id))
 
 
 @router.get("/{id}/forecasts/{job_id}")
-async def get_forecasting(
-    id: str, job_id: str, service: Served, request: Request, wait: Wait = 0
-) -> Forecasting:
+async def get_forecasting(id: str, job_id: str, service: Served, wait: Wait = 0) -> Forecasting:
     await run_in_threadpool(fits.get, service.database, id)
-    return Forecasting.of(await jobs.find(job_id, made_from(id), service, request, wait))
+    return Forecasting.of(await jobs.find(job_id, made_from(id), service, wait))
 
 
-@router.delete("/{id}/forecasts/{job_id}", response_model=Forecasting, responses=jobs.DELETED)
+@router.delete("/{id}/forecasts/{job_id}", response_model=Forecasting, responses=DELETED)
 def delete_forecasting(id: str, job_id: str, service: Served) -> Forecasting | Response:
     """Cancel an unfinished job, or delete the record of an ended one. Its forecast stays."""
     fits.get(service.database, id)

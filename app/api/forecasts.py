@@ -1,12 +1,20 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, File, Query, Request, Response, UploadFile
+from fastapi import APIRouter, File, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from app.api.service import FileForm, Name, NamedPaging, Page, Served, Strict, list_newest, url_of
-from app.store import forecasts, resources
+from app.api.service import (
+    FileForm,
+    Name,
+    NamedPaged,
+    Page,
+    Served,
+    Service,
+    Strict,
+)
+from app.store import forecasts
 from app.store.blobs import Packed
 from app.store.tables import ForecastRow
 from quakescore.extrapolation import Zone, extrapolate
@@ -31,6 +39,7 @@ class Joining(Strict):
 class Forecast(ForecastReport):
     id: str
     created_at: datetime
+    owner: str | None = Field(description="The id of the key that made it.")
     parent_id: str | None = Field(description="The forecast that this one was derived from.")
     derivation: dict[str, Any] | None = Field(description="The request that derived it.")
 
@@ -44,13 +53,17 @@ class Extrapolation(Strict):
 
 
 def show(row: ForecastRow) -> Forecast:
-    own = {name: getattr(row, name) for name in ("id", "created_at", "parent_id", "derivation")}
+    own = {
+        name: getattr(row, name)
+        for name in ("id", "created_at", "owner", "parent_id", "derivation")
+    }
     return Forecast.model_validate(row.report | own)
 
 
-def created(row: ForecastRow, request: Request, response: Response) -> Forecast:
-    response.headers["Location"] = url_of(request, f"forecasts/{row.id}")
-    return show(row)
+def store(prepared: forecasts.Prepared, service: Service, **columns: Any) -> Forecast:
+    with service.creating() as session:
+        row = forecasts.add(session, prepared, **columns)
+        return service.created(session, f"forecasts/{row.id}", show(row))
 
 
 @router.post(
@@ -62,8 +75,6 @@ def created(row: ForecastRow, request: Request, response: Response) -> Forecast:
 def upload_forecast(
     form: Annotated[ForecastForm, File()],
     service: Served,
-    request: Request,
-    response: Response,
     dry_run: bool = False,
 ) -> Forecast | Response:
     """Store a forecast. A file that holds no dates needs `start` and `end`."""
@@ -75,43 +86,33 @@ def upload_forecast(
         if dry_run:
             return JSONResponse(report.model_dump(mode="json"))
         prepared = forecasts.Prepared.of(forecast, report, Packed.of_file(form.file.file))
-    with service.database.write() as session:
-        row = forecasts.add(session, prepared, filename=form.filename)
-    return created(row, request, response)
+    return store(prepared, service, filename=form.filename)
 
 
 @router.post("/series", status_code=201)
-def join_forecasts(
-    body: Joining, service: Served, request: Request, response: Response
-) -> Forecast:
+def join_forecasts(body: Joining, service: Served) -> Forecast:
     """A new series of stored forecasts. To add a day, join the last series and that day."""
+    service.may_see(*body.forecast_ids)
     name = body.name or forecasts.get(service.database, body.forecast_ids[0]).name
     prepared = forecasts.join(service.database, body.forecast_ids, name)
-    with service.database.write() as session:
-        row = forecasts.add(session, prepared, derivation={"forecast_ids": body.forecast_ids})
-    return created(row, request, response)
+    return store(prepared, service, derivation={"forecast_ids": body.forecast_ids})
 
 
 @router.post("/{id}/extrapolations", status_code=201)
-def extrapolate_forecast(
-    id: str, body: Extrapolation, service: Served, request: Request, response: Response
-) -> Forecast:
+def extrapolate_forecast(id: str, body: Extrapolation, service: Served) -> Forecast:
     """A new forecast with bins under this one's, by the tapered Gutenberg-Richter law."""
+    service.may_see(id)
     parent: Any = forecasts.load(service.database, id)
     forecast = extrapolate(parent, **dict(body))
     prepared = forecasts.Prepared.of(forecast, describe_forecast(forecast))
     derivation = body.model_dump(mode="json", exclude={"name"})
-    with service.database.write() as session:
-        row = forecasts.add(session, prepared, parent_id=id, derivation=derivation)
-    return created(row, request, response)
+    return store(prepared, service, parent_id=id, derivation=derivation)
 
 
 @router.get("")
-def list_forecasts(
-    paging: Annotated[NamedPaging, Query()], service: Served, request: Request
-) -> Page[Forecast]:
+def list_forecasts(paging: NamedPaged, service: Served) -> Page[Forecast]:
     """Newest first."""
-    return list_newest(request, service, ForecastRow, paging, show, ForecastRow.listed.is_(True))
+    return service.newest(ForecastRow, paging, show, ForecastRow.listed.is_(True))
 
 
 @router.get("/{id}")
@@ -123,4 +124,4 @@ def get_forecast(id: str, service: Served) -> Forecast:
 def delete_forecast(id: str, service: Served) -> None:
     """Refused with 409 while something cites it."""
     with service.database.write() as session:
-        forecasts.delete(session, resources.find(session, ForecastRow, id))
+        forecasts.delete(session, service.own(session, ForecastRow, id))

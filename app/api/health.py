@@ -1,8 +1,13 @@
-from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel
+from typing import Any
 
-from app.api.service import Served
-from app.store import schema
+from fastapi import APIRouter, HTTPException, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, Gauge, generate_latest
+from pydantic import BaseModel, Field
+from sqlalchemy import func, select
+
+from app.api.service import Served, files
+from app.store import keys, schema
+from app.store.tables import STATUSES, JobRow, Role, now
 from quakescore.version import __version__
 
 router = APIRouter(tags=["health"])
@@ -11,6 +16,15 @@ router = APIRouter(tags=["health"])
 class Health(BaseModel):
     status: str = "ok"
     version: str = __version__
+
+
+class Me(BaseModel):
+    id: str | None = Field(description="Null for a caller without a key.")
+    name: str | None
+    role: Role
+    limits: dict[str, int] = Field(description="Empty while the service has no keys.")
+    queued_jobs: int | None
+    storage_bytes: int | None
 
 
 @router.get("/health")
@@ -32,3 +46,32 @@ def ready(service: Served) -> Health:
         what = "the broker" if service.settings.broker_url else "a worker"
         raise HTTPException(503, f"{what} cannot be reached; accepted work waits") from None
     return Health()
+
+
+@router.get("/metrics", response_class=Response, responses=files("dat"))
+def metrics(service: Served) -> Response:
+    """For Prometheus: this process's requests, and the jobs of the whole service."""
+    stored = CollectorRegistry()
+    jobs = Gauge("quakescore_jobs", "Stored jobs.", ["status"], registry=stored)
+    age = Gauge("quakescore_oldest_waiting_seconds", "Of the jobs that wait.", registry=stored)
+    with service.database.read() as session:
+        counts: Any = session.execute(select(JobRow.status, func.count()).group_by(JobRow.status))
+        for status, count in (dict.fromkeys(STATUSES, 0) | dict(counts.all())).items():
+            jobs.labels(status).set(count)
+        oldest = session.scalar(select(func.min(JobRow.created_at)).filter_by(status="accepted"))
+    age.set((now() - oldest).total_seconds() if oldest else 0)
+    text = generate_latest(service.request.app.state.metrics) + generate_latest(stored)
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+@router.get("/v1/me")
+def get_me(service: Served) -> Me:
+    """The caller's role, its limits, and how much of them it has used."""
+    caller, names = service.caller, {"requests_per_minute", "max_queued_jobs", "max_storage_bytes"}
+    with service.database.read() as session:
+        return Me(
+            **vars(caller),
+            limits={} if caller is keys.OPERATOR else service.settings.model_dump(include=names),
+            queued_jobs=keys.queued_jobs(session, caller.id) if caller.id else None,
+            storage_bytes=keys.stored_bytes(session, caller.id) if caller.id else None,
+        )

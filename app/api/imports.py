@@ -1,10 +1,16 @@
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Response
 from pydantic import Field
 
 from app.api import jobs
-from app.api.service import Name, Page, Paging, Served, Service, Wait, list_newest
+from app.api.service import (
+    DELETED,
+    Name,
+    Page,
+    Paged,
+    Served,
+    Service,
+    Wait,
+)
 from app.store.tables import JobRow
 from quakescore import fdsn
 from quakescore.errors import InputError
@@ -29,29 +35,25 @@ def check_source(source: str, service: Service) -> None:
 
 
 @router.post("", status_code=202)
-def start_import(
-    body: ImportRequest, service: Served, request: Request, response: Response
-) -> Import:
+def start_import(body: ImportRequest, service: Served) -> Import:
     """Fetch a catalog from an FDSN event service. The job ends with its `catalog_id`."""
     check_source(body.source, service)
     job = JobRow(kind="import", request=body.model_dump(mode="json"))
-    return Import.of(jobs.submit(job, "catalogs/imports", service, request, response))
+    return jobs.submit(job, "catalogs/imports", Import, service)
 
 
 @router.get("")
-def list_imports(
-    paging: Annotated[Paging, Query()], service: Served, request: Request
-) -> Page[Import]:
+def list_imports(paging: Paged, service: Served) -> Page[Import]:
     """Newest first."""
-    return list_newest(request, service, JobRow, paging, Import.of, IS_IMPORT)
+    return service.newest(JobRow, paging, Import.of, IS_IMPORT)
 
 
 @router.get("/{id}")
-async def get_import(id: str, service: Served, request: Request, wait: Wait = 0) -> Import:
-    return Import.of(await jobs.find(id, IS_IMPORT, service, request, wait))
+async def get_import(id: str, service: Served, wait: Wait = 0) -> Import:
+    return Import.of(await jobs.find(id, IS_IMPORT, service, wait))
 
 
-@router.delete("/{id}", response_model=Import, responses=jobs.DELETED)
+@router.delete("/{id}", response_model=Import, responses=DELETED)
 def delete_import(id: str, service: Served) -> Import | Response:
     """Cancel an unfinished import, or delete the record of an ended one. Its catalog stays."""
     job = jobs.cancel_or_delete(id, IS_IMPORT, service)

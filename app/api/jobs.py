@@ -1,19 +1,18 @@
 """What the routes share for jobs that stand alone, such as an import."""
 
 from datetime import datetime
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
-from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement
 
 from app.api.problems import Problem
-from app.api.service import Service, url_of, wait_for
+from app.api.service import (
+    Service,
+)
 from app.store import jobs, resources
 from app.store.tables import JobRow, Status
-
-DELETED: dict[int | str, dict[str, Any]] = {204: {"description": "Deleted."}}
 
 
 class Job(BaseModel):
@@ -21,6 +20,7 @@ class Job(BaseModel):
     status: Status
     progress: float
     created_at: datetime
+    owner: str | None
     finished_at: datetime | None
     request: dict[str, Any]
     error: Problem | None
@@ -31,32 +31,32 @@ class Job(BaseModel):
         return cls.model_validate(own | (job.outcome or {}) | more)
 
 
-def submit(
-    job: JobRow, path: str, service: Service, request: Request, response: Response
-) -> JobRow:
-    with service.database.write() as session:
+J = TypeVar("J", bound=Job)
+
+
+def submit(job: JobRow, path: str, kind: type[J], service: Service) -> J:
+    with service.creating() as session:
         session.add(job)
-    service.dispatcher.wake()
-    response.headers["Location"] = url_of(request, f"{path}/{job.id}")
-    return job
+        session.flush()
+        return service.created(session, f"{path}/{job.id}", kind.of(job))
 
 
-async def find(
-    id: str, kind: ColumnElement[bool], service: Service, request: Request, wait: float
-) -> JobRow:
+async def find(id: str, kind: ColumnElement[bool], service: Service, wait: float) -> JobRow:
     def read() -> JobRow:
         with service.database.read() as session:
             return resources.find(session, JobRow, id, kind)
 
-    await run_in_threadpool(read)
-    await wait_for(request, service, JobRow.id == id, wait)
+    job = await run_in_threadpool(read)
+    if not wait:
+        return job
+    await service.wait_for(JobRow.id == id, wait)
     return await run_in_threadpool(read)
 
 
 def cancel_or_delete(id: str, kind: ColumnElement[bool], service: Service) -> JobRow | None:
     """The job, if it was unfinished and is now cancelled."""
     with service.database.write() as session:
-        job = resources.find(session, JobRow, id, kind)
+        job = service.own(session, JobRow, id, kind)
         if jobs.dismiss(session, JobRow.id == id):
             session.refresh(job)
             return job

@@ -19,7 +19,7 @@ def _by_route(app: FastAPI) -> dict[str, list[str]]:
     }
 
 
-def known_parameters(request: Request) -> None:
+async def known_parameters(request: Request) -> None:
     for name in request.query_params:
         if name not in (known := _by_route(request.app)[request.scope["route"].name]):
             raise InputError(

@@ -6,11 +6,10 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 
 from app.api.service import Page
-from quakescore.exports import table_formats
+from quakescore.exports import IMAGES, table_formats
 from quakescore.methods.registry import KEY_PATTERN, METHODS, STANDARD_SET, AnyMethod, Asked, parse
 
 router = APIRouter(prefix="/v1/methods", tags=["methods"])
-IMAGES = ("png", "svg", "pdf")
 
 
 class MethodInfo(BaseModel):

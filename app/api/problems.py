@@ -2,18 +2,21 @@
 
 import json
 import logging
+import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
-from sqlalchemy.exc import IntegrityError, InterfaceError, OperationalError, TimeoutError
+from sqlalchemy.exc import IntegrityError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
+from app.store.database import OUTAGES
 from app.store.jobs import problem
-from app.store.resources import ConflictError, NotFoundError
+from app.store.resources import ConflictError, ForbiddenError, LimitError, NotFoundError
 from quakescore.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError
 
 logger = logging.getLogger(__name__)
@@ -42,7 +45,7 @@ def reply(
     return Response(json.dumps(problem(status, detail, **more)), status, headers, MEDIA_TYPE)
 
 
-def to_reply(request: Request, error: Exception) -> Response:
+def to_reply(error: Exception) -> Response:
     match error:
         case TooLargeError():
             return reply(413, str(error))
@@ -54,6 +57,12 @@ def to_reply(request: Request, error: Exception) -> Response:
             return reply(422, "; ".join(map(_describe, error.errors()[:FAULTS_SHOWN])))
         case NotFoundError():
             return reply(404, str(error))
+        case ForbiddenError():
+            return reply(403, str(error))
+        case LimitError():
+            return reply(429, str(error), {"Retry-After": str(math.ceil(error.retry_after))})
+        case ClientDisconnect():
+            return reply(400, "the body was cut short")
         case ConflictError():
             return reply(409, str(error))
         case IntegrityError():
@@ -62,9 +71,10 @@ def to_reply(request: Request, error: Exception) -> Response:
             return reply(404, "there is no such route; /docs lists them")
         case HTTPException():
             return reply(error.status_code, error.detail, error.headers)
-        case OperationalError() | InterfaceError() | TimeoutError():
+        case _ if isinstance(error, OUTAGES):
             logger.warning("the database is not available: %s", getattr(error, "orig", error))
             return reply(503, "the database is not available; try again", {"Retry-After": "5"})
+    logger.error("the request raised", exc_info=error)
     return reply(500, "the service met a fault of its own, which is in its log")
 
 
@@ -82,7 +92,7 @@ def _describe(found: Mapping[str, Any]) -> str:
 
 
 def install(app: FastAPI) -> None:
-    database = (IntegrityError, OperationalError, InterfaceError, TimeoutError)
-    expected = (InputError, RequestValidationError, NotFoundError, ConflictError, HTTPException)
-    for kind in (*expected, *database, Exception):
-        app.add_exception_handler(kind, to_reply)
+    """What these do not catch, the outermost middleware does."""
+    refusals = (InputError, NotFoundError, ConflictError, ForbiddenError, LimitError)
+    for kind in (*refusals, RequestValidationError, HTTPException, IntegrityError, *OUTAGES):
+        app.add_exception_handler(kind, lambda request, error: to_reply(error))

@@ -1,48 +1,93 @@
+import asyncio
 import operator
+from collections.abc import Iterator
 from functools import reduce
+from tempfile import TemporaryFile
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.evaluations import entry
-from app.api.methods import IMAGES, formats_of
-from app.api.service import MEDIA_TYPES, Served, files
-from app.api.studio import result_file
+from app.api.methods import formats_of
+from app.api.service import UNCHANGED, Served, Service, download, files, tagged_files
+from app.api.studio import report_file, result_file
 from app.store import evaluations
-from app.store.resources import NotFoundError
-from app.store.tables import FigureRow
+from app.store.resources import ConflictError, NotFoundError
+from app.store.tables import UNFINISHED, EvaluationRow, FigureRow, JobRow
+from quakescore import bundle
+from quakescore.exports import IMAGES
 from quakescore.methods.registry import METHODS
 
-router = APIRouter(prefix="/v1/evaluations/{id}/results", tags=["results"])
+router = APIRouter(prefix="/v1/evaluations/{id}", tags=["results"])
 AnyResult = reduce(operator.or_, [method.result for method in METHODS.values()])
 
 
-@router.get("/{key}.{suffix}", response_class=Response, responses=files(*IMAGES, "csv", "geojson"))
-async def get_result_file(
-    id: str, key: str, suffix: str, service: Served, request: Request
-) -> Response:
-    """The figure as png, svg or pdf; cells, points or curves as csv or geojson."""
-    if suffix == "json":
-        return await run_in_threadpool(get_result, id, key, service, request)
+def visible(id: str, service: Service) -> EvaluationRow:
+    """Results show a forecast's rates, so they are sealed with it."""
+    row = evaluations.get(service.database, id)
+    service.may_see(row.forecast_id, row.reference_id)
+    return row
 
-    def find() -> tuple[str, bytes | None]:
-        job = evaluations.finished_job(evaluations.get(service.database, id), key)
-        if suffix not in (known := formats_of(METHODS[job.request["method"]])):
-            raise NotFoundError(f"{key} comes as {', '.join(known)}, or as JSON without a suffix")
+
+def ended(id: str, service: Service) -> EvaluationRow:
+    row = visible(id, service)
+    if any(job.status in UNFINISHED for job in row.jobs):
+        raise ConflictError("the evaluation is not finished; ask for it with ?wait=60 first")
+    return row
+
+
+async def file_of(job: JobRow, suffix: str, service: Service) -> bytes:
+    def kept() -> bytes | None:
         with service.database.read() as session:
             drawn = session.get(FigureRow, (job.id, suffix))
-            return job.id, None if drawn is None else drawn.data
+            return None if drawn is None else drawn.data
 
-    job_id, data = await run_in_threadpool(find)
-    data = data or await service.studio.make(result_file, job_id, suffix)
-    return Response(data, media_type=MEDIA_TYPES[suffix])
+    return await run_in_threadpool(kept) or await service.studio.make(result_file, job.id, suffix)
 
 
-@router.get("/{key}", response_model=AnyResult)
-def get_result(id: str, key: str, service: Served, request: Request) -> Response:
+@router.get(
+    "/results/{key}.{suffix}",
+    response_class=Response,
+    responses=tagged_files(*IMAGES, "csv", "geojson", "json"),
+)
+async def get_result_file(id: str, key: str, suffix: str, service: Served) -> Response:
+    """The figure as png, svg or pdf; cells, points or curves as csv or geojson."""
+    if suffix == "json":
+        return await run_in_threadpool(get_result, id, key, service)
+    job = evaluations.finished_job(await run_in_threadpool(visible, id, service), key)
+    if suffix not in (known := formats_of(METHODS[job.request["method"]])):
+        raise NotFoundError(f"{key} comes as {', '.join(known)}, or as JSON without a suffix")
+    return service.tagged(await file_of(job, suffix, service), suffix)
+
+
+@router.get("/results/{key}", response_model=AnyResult, responses=UNCHANGED)
+def get_result(id: str, key: str, service: Served) -> Response:
     """One flat object: the method's fields, with `key`, `status` and `links`."""
-    job = evaluations.finished_job(evaluations.get(service.database, id), key)
-    head = entry(job, request).model_dump_json(include={"key", "status", "links"}).encode()
+    job = evaluations.finished_job(visible(id, service), key)
+    head = entry(job, service).model_dump_json(include={"key", "status", "links"}).encode()
     # Joined as text, which leaves the stored numbers untouched and costs nothing for a large map.
     body = head[:-1] + b"," + evaluations.result_json(service.database, job)[1:]
-    return Response(body, media_type="application/json")
+    return service.tagged(body, "json")
+
+
+@router.get("/report", response_class=Response, responses=tagged_files("html"))
+async def get_report(id: str, service: Served) -> Response:
+    """One HTML file that holds its figures, and needs nothing else."""
+    row = await run_in_threadpool(ended, id, service)
+    await asyncio.gather(*(file_of(job, "png", service) for job in row.jobs if job.result_blob))
+    return service.tagged(await service.studio.make(report_file, id), "html")
+
+
+@router.get("/bundle", response_class=Response, responses=files("zip"))
+def get_bundle(id: str, service: Served) -> Response:
+    """The inputs, the request and the results, for `quakescore reproduce`."""
+    row, file = ended(id, service), TemporaryFile()  # noqa: SIM115
+    inputs = evaluations.load_inputs(service.database, row)
+    bundle.write(file, inputs, evaluations.document(service.database, id))
+
+    def content() -> Iterator[bytes]:
+        with file:
+            file.seek(0)
+            yield from iter(lambda: file.read(1 << 20), b"")
+
+    return download(content(), f"{row.name}.zip", "zip")

@@ -4,14 +4,17 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from app.commands.printing import print_evaluation, progress_bar
+from app.commands.printing import print_evaluation
 from app.commands.reading import catalog_from, model_from, writing
-from quakescore import exports
+from quakescore import bundle, exports
 from quakescore.errors import InputError
-from quakescore.evaluation import Evaluation, evaluate
+from quakescore.evaluation import Evaluation
+from quakescore.inputs import AnyInputs
+from quakescore.inputs.scope import Scope
 from quakescore.methods.registry import parse
 from quakescore.models.fit import Fit
-from quakescore.progress import steps, watch
+from quakescore.models.inputs import inputs_of
+from quakescore.progress import progress_bar, steps, watch
 
 
 def run(arguments: Namespace) -> int:
@@ -19,31 +22,48 @@ def run(arguments: Namespace) -> int:
     if arguments.out:
         with writing():
             arguments.out.mkdir(parents=True, exist_ok=True)
-    forecast = model_from(arguments.forecast, arguments)
-    if isinstance(forecast, Fit) and (arguments.start or arguments.end):
-        raise InputError("a fit has its own period; give the test window with --from and --to")
-    reference = model_from(arguments.reference, arguments) if arguments.reference else None
-    catalog = catalog_from(arguments.catalog, arguments)
-    with progress_bar("Evaluating") as report, watch(report):
-        evaluation = evaluate(
-            forecast,
-            catalog,
-            reference,
-            methods=methods,
-            seed=arguments.seed,
-            **scope_of(arguments),
-        )
+    evaluation = (_on_server if arguments.server else _here)(arguments, methods)
     document = evaluation.to_json()
     if arguments.out:
-        with progress_bar("Drawing") as report, watch(report), writing():
-            _write(evaluation, arguments.out)
+        with writing():
+            (arguments.out / "evaluation.json").write_text(json.dumps(document, allow_nan=False))
     if arguments.json:
         print(json.dumps(document, allow_nan=False))
     else:
         print_evaluation(document)
         if arguments.out:
-            print(f"Figures and numbers are in {arguments.out}")
+            print(f"The report, the figures and the numbers are in {arguments.out}")
     return 1 if evaluation.errors else 0
+
+
+def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
+    forecast = model_from(arguments.forecast, arguments)
+    if isinstance(forecast, Fit) and (arguments.start or arguments.end):
+        raise InputError("a fit has its own period; give the test window with --from and --to")
+    reference = model_from(arguments.reference, arguments) if arguments.reference else None
+    catalog = catalog_from(arguments.catalog, arguments)
+    inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
+    with progress_bar("Evaluating") as report, watch(report):
+        evaluation = Evaluation.of(inputs, methods, arguments.seed)
+    if arguments.out:
+        with progress_bar("Drawing") as report, watch(report), writing():
+            _write(inputs, evaluation, arguments.out)
+    return evaluation
+
+
+def _on_server(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
+    from app.commands import remote
+    from quakescore.client import Client
+
+    with Client(arguments.server) as client:
+        started = remote.submit(
+            client, arguments, methods=methods, seed=arguments.seed, **scope_of(arguments)
+        )
+        evaluation = client.results(started)
+        if arguments.out:
+            with writing():
+                remote.download(client, started, arguments.out)
+    return evaluation
 
 
 def scope_of(arguments: Namespace) -> dict[str, Any]:
@@ -77,12 +97,14 @@ def parse_value(text: str) -> Any:
         return text
 
 
-def _write(evaluation: Evaluation, folder: Path) -> None:
-    from quakescore import figures  # slow to import
+def _write(inputs: AnyInputs, evaluation: Evaluation, folder: Path) -> None:
+    from quakescore import figures, report  # slow to import
 
-    (folder / "evaluation.json").write_text(json.dumps(evaluation.to_json(), allow_nan=False))
     for key, result in steps(list(evaluation.results.items())):
-        for suffix in figures.IMAGE_FORMATS:
-            figures.save(result, folder / f"{key}.{suffix}")
+        for suffix, content in figures.render_each(result, exports.IMAGES).items():
+            (folder / f"{key}.{suffix}").write_bytes(content)
         for suffix in exports.table_formats(type(result)):
             (folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
+    drawn = {key: (folder / f"{key}.png").read_bytes() for key in evaluation.results}
+    (folder / "report.html").write_text(report.render(evaluation, drawn), encoding="utf-8")
+    bundle.write(folder / "bundle.zip", inputs, evaluation)

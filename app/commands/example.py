@@ -1,59 +1,72 @@
 """The synthetic example, sent through the API as any client would."""
 
 import sys
-from typing import Any
+from collections.abc import Callable
 
-import httpx
-
-from app.commands.printing import print_evaluation
+from app.commands.printing import print_evaluation, print_leaderboard
+from quakescore.client import Client, Resource, ServiceError
 from quakescore.example import PERIOD, example
+from quakescore.forecast import Forecast
 from quakescore.formats.writers import catalog_csv, csep_ascii
 
+EXPERIMENT = "Synthetic experiment"
+DESCRIPTION = (
+    "A made-up catalog, the forecast that it was drawn from, and wrong ones. Nothing here is real."
+)
 
-def show(url: str) -> None:
+
+def show(url: str, key: str | None) -> None:
     print(
-        "Synthetic example: a made-up catalog, the forecast it was drawn from, and two wrong ones."
+        "Synthetic example: a made-up catalog, the forecast it was drawn from, and wrong ones."
         "\nThe first run compiles the kernels, which takes about half a minute.\n",
         flush=True,
     )
     try:
-        with httpx.Client(base_url=f"{url}/v1/", timeout=120, trust_env=False) as client:
-            for evaluation in _submit(client):
-                while evaluation["status"] in ("accepted", "running"):
-                    evaluation = _json(client.get(f"evaluations/{evaluation['id']}?wait=60"))
-                print_evaluation(evaluation)
-                print(f"A figure: {evaluation['results'][-1]['links']['png']}\n", flush=True)
-    except httpx.HTTPError as error:
+        with Client(url, key, retries=0) as client:
+            evaluation, experiment = _submit(client)
+            done = client.wait(evaluation)
+            print_evaluation(done.model_dump())
+            print(f"A figure: {done.results[-1]['links']['png']}\n")
+            print_leaderboard(EXPERIMENT, client.leaderboard(experiment))
+    except ServiceError as error:
         print(f"The example did not finish: {error}", file=sys.stderr)
 
 
-def _json(response: httpx.Response) -> Any:
-    return response.raise_for_status().json()
-
-
-def _submit(client: httpx.Client) -> list[Any]:
-    def once(kind: str, name: str, **request: Any) -> Any:
+def _submit(client: Client) -> tuple[Resource, Resource]:
+    def once(kind: str, name: str, make: Callable[[], Resource]) -> Resource:
         """What an earlier run has made is used again."""
-        found = _json(client.get(kind, params={"name": name, "limit": 1}))["items"]
-        return found[0] if found else _json(client.post(kind, **request))
+        return next(iter(client.items(kind, name=name)), None) or make()
 
-    def upload(kind: str, name: str, content: Any, **fields: str) -> str:
-        form = {"files": {"file": b"".join(content)}, "data": {"name": name, **fields}}
-        return str(once(kind, name, **form)["id"])
+    made = example()
 
-    made, start, end = example(), PERIOD.start.isoformat(), PERIOD.end.isoformat()
-    catalog = upload("catalogs", made.catalog.name, catalog_csv(made.catalog), complete_until=end)
-    forecasts = (made.right, made.too_smooth, made.misplaced)
-    ids = [
-        upload("forecasts", each.name, csep_ascii(each), start=start, end=end) for each in forecasts
-    ]
-    evaluations = []
-    for forecast, reference in ((0, 1), (1, 0), (2, 0)):
-        name = f"{forecasts[forecast].name}, against {forecasts[reference].name}"
-        inputs = {
-            "forecast_id": ids[forecast],
-            "reference_id": ids[reference],
-            "catalog_id": catalog,
-        }
-        evaluations.append(once("evaluations", name, json={"name": name, "seed": 1, **inputs}))
-    return evaluations
+    def forecast(own: Forecast) -> Resource:
+        options = {"name": own.name, "start": PERIOD.start, "end": PERIOD.end}
+        return once(
+            "forecasts",
+            own.name,
+            lambda: client.upload_forecast(b"".join(csep_ascii(own)), **options),
+        )
+
+    content, own = (
+        b"".join(catalog_csv(made.catalog)),
+        {"name": made.catalog.name, "complete_until": PERIOD.end},
+    )
+    events = once("catalogs", made.catalog.name, lambda: client.upload_catalog(content, **own))
+    baseline, northern, misplaced, too_smooth, right = map(
+        forecast, (made.uniform, made.northern, made.misplaced, made.too_smooth, made.right)
+    )
+    name = f"{too_smooth.name}, against {right.name}"
+    evaluation = once(
+        "evaluations", name, lambda: client.submit(too_smooth, events, right, name=name, seed=1)
+    )
+    rules = {"description": DESCRIPTION, "seed": 1}
+    experiment = once(
+        "experiments",
+        EXPERIMENT,
+        lambda: client.create_experiment(EXPERIMENT, baseline, events, **rules),
+    )
+    entered = {entry.forecast_id for entry in client.items(f"{experiment.url}/entries")}
+    for entry in (right, too_smooth, misplaced, northern):
+        if entry.id not in entered:
+            client.enter(experiment, entry)
+    return evaluation, experiment

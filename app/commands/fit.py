@@ -2,10 +2,10 @@ import json
 from argparse import Namespace
 
 from app.commands.evaluate import parse_value
-from app.commands.printing import print_fit, progress_bar
+from app.commands.printing import print_fit
 from app.commands.reading import catalog_from, writing
 from quakescore.models import MODELS, options_of
-from quakescore.progress import watch
+from quakescore.progress import progress_bar, watch
 
 
 def run(arguments: Namespace) -> int:

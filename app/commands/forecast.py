@@ -1,12 +1,11 @@
 import sys
 from argparse import Namespace
 
-from app.commands.printing import progress_bar
 from app.commands.reading import bins_from, catalog_from, fit_from, options_of, writing
 from quakescore.errors import InputError
 from quakescore.formats.writers import csep_ascii, series_archive
 from quakescore.models.forecasts import Forecasting, ForecastingOptions
-from quakescore.progress import watch
+from quakescore.progress import progress_bar, watch
 from quakescore.seeds import resolve_seed
 from quakescore.series import Series
 from quakescore.wording import count, number

@@ -1,29 +1,18 @@
 """Results in a terminal. Users' text is never read as markup."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
+from quakescore.methods.results import headlines
 from quakescore.models.fit import Fit
 from quakescore.window import short, utc
 from quakescore.wording import count, number
 
 COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
-HEADLINES = (
-    "observed",
-    "quantile",
-    "reference_quantile",
-    "delta1",
-    "delta2",
-    "p_value",
-    "total",
-    "information_gain",
-)
 
 
 def console(stderr: bool = False) -> Console:
@@ -31,16 +20,6 @@ def console(stderr: bool = False) -> Console:
     if not made.is_terminal:
         made.width = 120
     return made
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """On standard error, and only in a terminal."""
-    columns = TextColumn(label), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    output = console(stderr=True)
-    with Progress(*columns, console=output, transient=True, disable=not output.is_terminal) as bar:
-        task = bar.add_task("", total=1)
-        yield lambda share: bar.update(task, completed=share)
 
 
 def print_evaluation(evaluation: Mapping[str, Any]) -> None:
@@ -62,13 +41,8 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     for result in evaluation["results"]:
         verdict = result.get("verdict") or ("-" if result.get("summary") else result["status"])
         finding = Text(result.get("summary") or (result.get("error") or {}).get("detail", ""))
-        numbers = [
-            f"{name} {number(float(result[name]), 4)}"
-            for name in HEADLINES
-            if isinstance(result.get(name), int | float | str)
-        ]
-        if numbers:
-            finding.append("\n" + ", ".join(numbers), "dim")
+        if numbers := headlines(result):
+            finding.append("\n" + ", ".join(map(" ".join, numbers.items())), "dim")
         for warning in result.get("warnings", []):
             if warning not in evaluation["warnings"]:
                 finding.append(f"\n{warning}", "yellow")
@@ -97,3 +71,17 @@ def print_fit(fit: Fit) -> None:
         output.print(f"\nAIC {fit.aic:,.2f}, BIC {fit.bic:,.2f}, {fit.parameter_count} parameters")
     for warning in fit.warnings:
         output.print(f"\nWarning: {warning}", style="yellow")
+
+
+def print_leaderboard(name: str, items: Sequence[Mapping[str, Any]]) -> None:
+    table = Table(
+        "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
+    )
+    for item in items:
+        gain = "-" if item["information_gain"] is None else number(float(item["information_gain"]))
+        verdict = (item["verdict"] or "-") + (", on a part" if item["partial"] else "")
+        table.add_row(str(item["rank"] or "-"), Text(item["name"]), gain, verdict)
+    output = console()
+    output.print(name, style="bold")
+    output.print(table)
+    output.print()

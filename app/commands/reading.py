@@ -22,12 +22,6 @@ from quakescore.series import AnyForecast
 O = TypeVar("O", bound=Checked)  # noqa: E741
 
 
-class SharedOptions(ForecastOptions):
-    """One set of flags serves the forecast, the reference and the test."""
-
-    shared = True
-
-
 def options_of(kind: type[O], arguments: Namespace) -> O:
     given = {name: getattr(arguments, name, None) for name in kind.model_fields}
     return kind.parse({name: value for name, value in given.items() if value is not None})
@@ -76,17 +70,23 @@ def fit_from(path: Path) -> Fit:
         raise error.within(str(path)) from None
 
 
-def model_from(path: Path, arguments: Namespace) -> AnyForecast | Fit:
+def is_fit(path: Path) -> bool:
+    if not path.is_file():  # a pipe can be read only once
+        return False
     with suppress(OSError), path.open("rb") as file:
-        if path.is_file() and re.match(rb'\s*\{\s*"model"', file.read(100)):
-            return fit_from(path)
-    return forecast_from(path, arguments)
+        return re.match(rb'\s*\{\s*"model"', file.read(100)) is not None
+    return False
+
+
+def model_from(path: Path, arguments: Namespace) -> AnyForecast | Fit:
+    return fit_from(path) if is_fit(path) else forecast_from(path, arguments)
 
 
 def forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
     with opened(path) as source:
         grid = grid_from(arguments, source)
-        return load_forecast(source, options_of(SharedOptions, arguments), grid=grid)[0]
+        options = options_of(ForecastOptions, arguments).model_copy(update={"shared": True})
+        return load_forecast(source, options, grid=grid)[0]
 
 
 def catalog_from(path: Path, arguments: Namespace) -> Catalog:

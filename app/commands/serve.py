@@ -1,13 +1,19 @@
+import os
+import signal
 import socket
+import sys
 import threading
 import time
+import webbrowser
 from argparse import Namespace
 
 import uvicorn
 
+from app.api.gate import is_loopback
 from app.commands import example
 from app.commands.starting import starting
 from app.server import create_app
+from app.store import keys
 from app.store.schema import open_database
 from quakescore.errors import InputError
 
@@ -15,13 +21,22 @@ from quakescore.errors import InputError
 def run(arguments: Namespace) -> None:
     with starting() as settings:
         database = open_database(settings)
+        admin_key = settings.admin_key and settings.admin_key.get_secret_value().strip()
+        if admin_key:
+            keys.adopt(database, admin_key)
+        if not is_loopback(arguments.host) and not keys.any_exist(database):
+            raise InputError(
+                f"a service without keys listens only on loopback, and not on {arguments.host!r}; "
+                "run `quakescore keys create --name NAME --role admin` first, or set "
+                "QUAKESCORE_ADMIN_KEY"
+            )
     listener = _listen(arguments.host, arguments.port)
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(arguments.host, arguments.host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
 
     app = create_app(settings, database, lambda: server.should_exit)
     config = uvicorn.Config(
-        app, log_config=None, timeout_graceful_shutdown=10, timeout_keep_alive=30
+        app, log_config=None, access_log=False, timeout_graceful_shutdown=10, timeout_keep_alive=30
     )
     server: uvicorn.Server = uvicorn.Server(config)
 
@@ -29,10 +44,16 @@ def run(arguments: Namespace) -> None:
         while not server.started:
             time.sleep(0.02)
         if arguments.example:
-            example.show(url)
+            example.show(url, admin_key or None)
         print(f"Quakescore is serving at {url} (API: {url}/docs). Stop it with Ctrl-C.", flush=True)
+        # Without a screen, webbrowser would start a text browser in this terminal.
+        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+        if arguments.open and has_screen and sys.stdout.isatty():
+            webbrowser.open(url)
 
     threading.Thread(target=announce, daemon=True).start()
+    # uvicorn stops cleanly and then raises the signal again, which should not read as a kill.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     server.run([listener])
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self
 
@@ -47,6 +47,10 @@ class Packed:
                 self._lengths.append(self._file.write(packed))
         self.sha256 = sha.hexdigest()
 
+    @property
+    def stored_size(self) -> int:
+        return sum(self._lengths)
+
     @classmethod
     def of_file(cls, file: IO[bytes]) -> Self:
         file.seek(0)
@@ -76,6 +80,14 @@ def put(session: Session, blob: Packed | None) -> str | None:
             row = {"sha256": blob.sha256, "position": position, "data": data}
             session.execute(insert(ChunkRow), row)
     return blob.sha256
+
+
+def columns(session: Session, packed: Mapping[str, Packed | None]) -> dict[str, Any]:
+    """Store these blobs, and give the columns of the row that cites them."""
+    size = sum(blob.stored_size for blob in packed.values() if blob)
+    # In one order, so that two uploads that share blobs cannot wait for each other.
+    ordered = sorted(packed.items(), key=lambda item: item[1].sha256 if item[1] else "")
+    return {"size": size} | {column: put(session, blob) for column, blob in ordered}
 
 
 def stream(database: Database, sha256: str) -> Iterator[bytes]:

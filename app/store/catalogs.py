@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Self
 
 import numpy as np
@@ -16,8 +17,10 @@ from app.store.tables import CatalogRow, EventRow
 from quakescore.catalog import Catalog
 from quakescore.formats.report import CatalogReport
 from quakescore.grid import wrap
+from quakescore.window import utc
 
 ROWS_AT_A_TIME = 50_000
+BYTES_TO_A_ROW = 100
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,10 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> CatalogRow:
     row = CatalogRow(
         name=prepared.report.name,
         report=prepared.report.model_dump(mode="json"),
-        **{column: blobs.put(session, blob) for column, blob in prepared.blobs.items()},
+        **blobs.columns(session, prepared.blobs),
         **columns,
     )
+    row.size += BYTES_TO_A_ROW * len(prepared.catalog)
     session.add(row)
     session.flush()
     _insert_events(session, _event_rows(prepared.catalog, row.serial))
@@ -89,6 +93,11 @@ def _insert_events(session: Session, rows: Iterator[tuple[Any, ...]]) -> None:
 def get(database: Database, id: str) -> CatalogRow:
     with database.read() as session:
         return resources.find(session, CatalogRow, id)
+
+
+def complete_until(row: CatalogRow) -> datetime:
+    """As stated, or else when it was stored. Never its last event: quiet time counts."""
+    return utc(row.report["complete_until"] or row.created_at)
 
 
 def load(database: Database, id: str) -> Catalog:

@@ -4,12 +4,43 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError, TimeoutError
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
+from app.store.tables import JobRow, Owned
 from quakescore.errors import InputError
+
+OUTAGES = (OperationalError, InterfaceError, TimeoutError)
+
+
+class _Writing(Session):
+    pass
+
+
+@event.listens_for(_Writing, "before_flush")
+def _stamp(session: Session, *_: object) -> None:
+    """Give new rows their owner, and new jobs their turn.
+
+    A job's turn follows its owner's last waiting one, but is never before the queue's head. So
+    owners take turns, however many jobs one of them has waiting.
+    """
+    turns: dict[str | None, int] = {}
+    for row in [row for row in session.new if isinstance(row, Owned)]:
+        if "owner" not in vars(row):
+            row.owner = session.info["owner"]
+        if isinstance(row, JobRow):
+            if row.owner not in turns:
+                waiting = JobRow.status == "accepted"
+                head = session.scalar(select(func.min(JobRow.turn)).where(waiting)) or 0
+                last = session.scalar(
+                    select(func.max(JobRow.turn)).where(waiting, JobRow.owner == row.owner)
+                )
+                turns[row.owner] = head if last is None else last + 1
+            row.turn, row.request_id = turns[row.owner], session.info["request_id"]
+            turns[row.owner] += 1
+            session.info["jobs"] += 1
 
 
 class Database:
@@ -25,10 +56,18 @@ class Database:
             yield session
 
     @contextmanager
-    def write(self) -> Iterator[Session]:
-        """One transaction, committed when the block ends."""
-        with Session(self.writer, expire_on_commit=False) as session, session.begin():
+    def write(self, owner: str | None = None, request_id: str | None = None) -> Iterator[Session]:
+        """One transaction, committed when the block ends. What it adds belongs to `owner`."""
+        info = {"owner": owner, "request_id": request_id, "jobs": 0}
+        with _Writing(self.writer, expire_on_commit=False, info=info) as session, session.begin():
             yield session
+
+    def answers(self) -> bool:
+        try:
+            with self.engine.connect():
+                return True
+        except OUTAGES:
+            return False
 
     def close(self) -> None:
         self.engine.dispose()
@@ -62,6 +101,7 @@ def _postgres(url: URL) -> Engine:
         pool_pre_ping=True,
         pool_size=10,
         max_overflow=10,
+        pool_timeout=10,
         connect_args=patience,
         hide_parameters=True,
     )

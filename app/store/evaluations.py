@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from app.store import blobs, catalogs, fits, forecasts, resources
 from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
 from app.store.tables import UNFINISHED, EvaluationRow, JobRow
+from quakescore.evaluation import Evaluation
 from quakescore.inputs import AnyInputs
 from quakescore.inputs.completeness import EFFECT
 from quakescore.inputs.scope import Scope
-from quakescore.methods.registry import METHODS, Choice
-from quakescore.methods.results import Result
+from quakescore.inputs.selection import Tally
+from quakescore.methods.registry import METHODS, Choice, parse
+from quakescore.methods.results import HEADLINES, Result
 from quakescore.models.inputs import Model, inputs_of
 from quakescore.wording import quoted
 
@@ -66,6 +69,27 @@ def finished_job(row: EvaluationRow, key: str) -> JobRow:
     return job
 
 
+def document(database: Database, id: str) -> Evaluation:
+    """An evaluation that has ended, with every result."""
+    row = get(database, id)
+    done = {job.request["key"]: job for job in row.jobs if job.status == "successful"}
+    errors = {
+        job.request["key"]: job.error["detail"] if job.error else "it was cancelled"
+        for job in row.jobs
+        if job.status != "successful"
+    }
+    return Evaluation(
+        row.name,
+        [parse(job.request) for job in row.jobs],
+        Scope.parse(row.scope),
+        row.seed,
+        Tally(**row.findings["events"]),
+        row.findings["warnings"],
+        {key: load_result(database, job) for key, job in done.items()},
+        errors,
+    )
+
+
 def result_json(database: Database, job: JobRow) -> bytes:
     assert job.result_blob is not None
     return blobs.get(database, job.result_blob)
@@ -76,7 +100,9 @@ def load_result(database: Database, job: JobRow) -> Result:
 
 
 def outcome(result: Result) -> dict[str, Any]:
-    return result.model_dump(mode="json", include={"verdict", "summary", "warnings"})
+    brief = result.model_dump(mode="json", include={"verdict", "summary", "warnings"})
+    single = {name for name in HEADLINES if not isinstance(getattr(result, name, None), np.ndarray)}
+    return brief | {"numbers": result.model_dump(mode="json", include=single)}
 
 
 def delete(session: Session, row: EvaluationRow) -> None:

@@ -73,7 +73,7 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> ForecastRow:
         name=prepared.report.name,
         report=prepared.report.model_dump(mode="json"),
         layout=prepared.layout,
-        **{column: blobs.put(session, blob) for column, blob in prepared.blobs.items()},
+        **blobs.columns(session, prepared.blobs),
         **columns,
     )
     session.add(row)

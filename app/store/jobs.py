@@ -40,7 +40,7 @@ class Claim:
 
     def succeed(self, finish: Finish) -> None:
         """`finish` stores the work in the same transaction, and gives the job's last columns."""
-        with self.database.write() as session:
+        with self.database.write(self.job.owner, self.job.request_id) as session:
             if self._update(session, status="successful", progress=1.0, finished_at=now()):
                 session.execute(update(JobRow).filter_by(id=self.job.id).values(**finish(session)))
 
@@ -73,7 +73,7 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
         return None
     lease = timedelta(seconds=lease_seconds)
     with database.write() as session:
-        waiting = select(JobRow).filter_by(status="accepted").order_by(JobRow.serial)
+        waiting = select(JobRow).filter_by(status="accepted").order_by(JobRow.turn, JobRow.serial)
         job = session.scalar(waiting.limit(1).with_for_update(skip_locked=True))
         if job is None:
             return None

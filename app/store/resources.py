@@ -22,6 +22,18 @@ class ConflictError(RuntimeError):
     """The request is sound, but not in the state that things are in."""
 
 
+class ForbiddenError(PermissionError):
+    pass
+
+
+class LimitError(RuntimeError):
+    """A key has used up something for now."""
+
+    def __init__(self, detail: str, retry_after: float) -> None:
+        super().__init__(detail)
+        self.retry_after = retry_after
+
+
 def find(
     session: Session, table: type[R], id: str, *where: ColumnElement[bool], noun: str = ""
 ) -> R:

@@ -33,7 +33,7 @@ def _revisions() -> list[str]:
     ]
 
 
-def _current(database: Database) -> str | None:
+def revision_of(database: Database) -> str | None:
     with database.engine.connect() as connection:
         revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in _revisions():
@@ -42,7 +42,7 @@ def _current(database: Database) -> str | None:
 
 
 def migrate(database: Database) -> None:
-    if _current(database) == _revisions()[0]:
+    if revision_of(database) == _revisions()[0]:
         return
     config = alembic_config()
     with database.writer.begin() as connection:
@@ -53,7 +53,7 @@ def migrate(database: Database) -> None:
 
 
 def check(database: Database) -> None:
-    if (revision := _current(database)) != _revisions()[0]:
+    if (revision := revision_of(database)) != _revisions()[0]:
         state = f"is out of date (at {revision})" if revision else "has not been made"
         raise SchemaError(f"the database's schema {state}; run `quakescore migrate`")
 

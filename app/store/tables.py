@@ -2,7 +2,7 @@
 
 import secrets
 from datetime import UTC, datetime
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 from sqlalchemy import (
     JSON,
@@ -20,6 +20,8 @@ from sqlalchemy import (
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
 Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
+Role = Literal["read", "submit", "admin"]
+STATUSES: tuple[Status, ...] = get_args(Status)
 UNFINISHED: tuple[Status, ...] = ("accepted", "running")
 Json = dict[str, Any]
 Serial = BigInteger().with_variant(Integer, "sqlite")
@@ -59,6 +61,7 @@ class Base(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {
         Json: JSON(none_as_null=True),
         Status: Text,
+        Role: Text,
         datetime: UtcTime,
         float: Double,
         str: Text,
@@ -81,6 +84,45 @@ class Resource(Base):
     created_at: Mapped[datetime] = mapped_column(default=now, sort_order=-1)
 
 
+class Owned(Resource):
+    """`owner` is the id of the key that made it; none while the service has no keys."""
+
+    __abstract__ = True
+
+    owner: Mapped[str | None] = mapped_column(sort_order=-1)
+
+
+class Sized(Owned):
+    """`size` is the stored bytes that count against the owner's limit."""
+
+    __abstract__ = True
+
+    size: Mapped[int] = mapped_column(BigInteger, default=0, sort_order=-1)
+
+
+class KeyRow(Resource):
+    __tablename__ = "keys"
+    noun = "key"
+
+    name: Mapped[str]
+    role: Mapped[Role]
+    sha256: Mapped[str] = mapped_column(unique=True)
+    revoked_at: Mapped[datetime | None]
+
+
+class ReplyRow(Base):
+    """The reply to a request that carried an Idempotency-Key."""
+
+    __tablename__ = "replies"
+
+    key: Mapped[str] = mapped_column(primary_key=True)  # a hash of the owner and the header
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    request_sha256: Mapped[str]
+    status: Mapped[int]
+    location: Mapped[str]
+    body: Mapped[bytes]
+
+
 class BlobRow(Base):
     __tablename__ = "blobs"
 
@@ -98,8 +140,9 @@ class ChunkRow(Base):
     data: Mapped[bytes]
 
 
-class ForecastRow(Resource):
+class ForecastRow(Sized):
     __tablename__ = "forecasts"
+    __table_args__ = (Index(None, "owner", "size"), Index(None, "listed", "serial"))
     noun = "forecast"
 
     name: Mapped[str] = mapped_column(index=True)
@@ -127,8 +170,9 @@ class MemberRow(Base):
     forecast_id: Mapped[str] = cites("forecasts.id")
 
 
-class CatalogRow(Resource):
+class CatalogRow(Sized):
     __tablename__ = "catalogs"
+    __table_args__ = (Index(None, "owner", "size"),)
     noun = "catalog"
 
     name: Mapped[str] = mapped_column(index=True)
@@ -158,7 +202,7 @@ class EventRow(Base):
     type: Mapped[str]
 
 
-class FitRow(Resource):
+class FitRow(Owned):
     __tablename__ = "fits"
     noun = "fit"
 
@@ -171,8 +215,9 @@ class FitRow(Resource):
     )
 
 
-class EvaluationRow(Resource):
+class EvaluationRow(Owned):
     __tablename__ = "evaluations"
+    __table_args__ = (Index(None, "experiment_id", "serial"),)
     noun = "evaluation"
 
     name: Mapped[str] = mapped_column(index=True)
@@ -181,6 +226,7 @@ class EvaluationRow(Resource):
     reference_fit_id: Mapped[str | None] = cites("fits.id")
     reference_id: Mapped[str | None] = cites("forecasts.id")
     catalog_id: Mapped[str] = cites("catalogs.id")
+    experiment_id: Mapped[str | None] = mapped_column(ForeignKey("experiments.id"))
     scope: Mapped[Json]
     seed: Mapped[int] = mapped_column(BigInteger)
     findings: Mapped[Json]  # the tally of events, and warnings
@@ -189,17 +235,78 @@ class EvaluationRow(Resource):
     )
 
 
-class JobRow(Resource):
+class ExperimentRow(Owned):
+    __tablename__ = "experiments"
+    noun = "experiment"
+
+    name: Mapped[str] = mapped_column(index=True)
+    description: Mapped[str]
+    baseline_id: Mapped[str] = cites("forecasts.id")
+    rules: Mapped[Json]
+    deadline: Mapped[datetime | None]
+    source: Mapped[Json | None]  # of its scheduled imports
+    next_import_at: Mapped[datetime | None] = mapped_column(index=True)
+
+
+class EntryRow(Owned):
+    __tablename__ = "entries"
+    noun = "entry"
+
+    experiment_id: Mapped[str] = cites("experiments.id", "CASCADE")
+    forecast_id: Mapped[str] = cites("forecasts.id")
+    name: Mapped[str]
+    prospective: Mapped[bool]
+    sealed: Mapped[bool]  # whether the deadline keeps its forecast from others
+    received: Mapped[Json]  # each forecast that it was given, and when
+
+
+class RevisionRow(Owned):
+    """A state of an experiment's catalog."""
+
+    __tablename__ = "revisions"
+    noun = "revision"
+
+    experiment_id: Mapped[str] = cites("experiments.id", "CASCADE")
+    catalog_id: Mapped[str] = cites("catalogs.id")
+    complete_until: Mapped[datetime]
+
+
+class ScoreRow(Resource):
+    """An entry against a revision. A job of its own plans the evaluation."""
+
+    __tablename__ = "scores"
+    __table_args__ = ({"info": {"belongs_to": "entry_id"}},)
+    noun = "score"
+
+    entry_id: Mapped[str] = cites("entries.id", "CASCADE")
+    revision_id: Mapped[str] = cites("revisions.id", "CASCADE")
+    forecast_id: Mapped[str] = cites("forecasts.id")  # the entry's at that time
+    prospective: Mapped[bool]
+    evaluation_id: Mapped[str | None] = cites("evaluations.id")
+    job: Mapped["JobRow"] = relationship(lazy="selectin", passive_deletes="all")
+    evaluation: Mapped[EvaluationRow | None] = relationship(lazy="selectin", viewonly=True)
+
+
+class JobRow(Sized):
     """A piece of work, and its state. For an evaluation, one method."""
 
     __tablename__ = "jobs"
-    __table_args__ = (Index(None, "status", "serial"), Index(None, "kind", "serial"))
+    __table_args__ = (
+        Index(None, "status", "turn", "serial"),
+        Index(None, "kind", "serial"),
+        Index(None, "owner", "status", "turn"),
+        Index(None, "owner", "size"),
+    )
     noun = "job"
 
     kind: Mapped[str]
     request: Mapped[Json]
     evaluation_id: Mapped[str | None] = cites("evaluations.id", "CASCADE")
     fit_id: Mapped[str | None] = cites("fits.id", "CASCADE")
+    experiment_id: Mapped[str | None] = cites("experiments.id", "CASCADE")
+    score_id: Mapped[str | None] = cites("scores.id", "CASCADE")
+    request_id: Mapped[str | None]  # of the HTTP request that it came from, for the log
+    turn: Mapped[int] = mapped_column(BigInteger, default=0)  # its place in the queue
     status: Mapped[Status] = mapped_column(default="accepted")
     progress: Mapped[float] = mapped_column(default=0.0)
     attempts: Mapped[int] = mapped_column(default=0)

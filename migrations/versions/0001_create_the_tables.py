@@ -18,7 +18,35 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("sha256", name=op.f("pk_blobs")),
     )
     op.create_table(
+        "keys",
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("sha256", sa.Text(), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_keys")),
+        sa.UniqueConstraint("id", name=op.f("uq_keys_id")),
+        sa.UniqueConstraint("sha256", name=op.f("uq_keys_sha256")),
+    )
+    op.create_table(
+        "replies",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("request_sha256", sa.Text(), nullable=False),
+        sa.Column("status", sa.Integer(), nullable=False),
+        sa.Column("location", sa.Text(), nullable=False),
+        sa.Column("body", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_replies")),
+    )
+    with op.batch_alter_table("replies", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_replies_created_at"), ["created_at"], unique=False)
+
+    op.create_table(
         "catalogs",
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.Column("owner", sa.Text(), nullable=True),
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -47,6 +75,7 @@ def upgrade() -> None:
         batch_op.create_index(
             batch_op.f("ix_catalogs_numbers_blob"), ["numbers_blob"], unique=False
         )
+        batch_op.create_index(batch_op.f("ix_catalogs_owner_size"), ["owner", "size"], unique=False)
         batch_op.create_index(batch_op.f("ix_catalogs_source_blob"), ["source_blob"], unique=False)
 
     op.create_table(
@@ -61,6 +90,8 @@ def upgrade() -> None:
     )
     op.create_table(
         "forecasts",
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.Column("owner", sa.Text(), nullable=True),
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -103,7 +134,13 @@ def upgrade() -> None:
         )
         batch_op.create_index(batch_op.f("ix_forecasts_events_blob"), ["events_blob"], unique=False)
         batch_op.create_index(batch_op.f("ix_forecasts_grid_blob"), ["grid_blob"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_forecasts_listed_serial"), ["listed", "serial"], unique=False
+        )
         batch_op.create_index(batch_op.f("ix_forecasts_name"), ["name"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_forecasts_owner_size"), ["owner", "size"], unique=False
+        )
         batch_op.create_index(batch_op.f("ix_forecasts_parent_id"), ["parent_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_forecasts_rates_blob"), ["rates_blob"], unique=False)
         batch_op.create_index(batch_op.f("ix_forecasts_source_blob"), ["source_blob"], unique=False)
@@ -126,7 +163,36 @@ def upgrade() -> None:
         sqlite_with_rowid=False,
     )
     op.create_table(
+        "experiments",
+        sa.Column("owner", sa.Text(), nullable=True),
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("description", sa.Text(), nullable=False),
+        sa.Column("baseline_id", sa.Text(), nullable=False),
+        sa.Column("rules", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("deadline", sa.DateTime(), nullable=True),
+        sa.Column("source", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("next_import_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["baseline_id"], ["forecasts.id"], name=op.f("fk_experiments_baseline_id")
+        ),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_experiments")),
+        sa.UniqueConstraint("id", name=op.f("uq_experiments_id")),
+    )
+    with op.batch_alter_table("experiments", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_experiments_baseline_id"), ["baseline_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_experiments_name"), ["name"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_experiments_next_import_at"), ["next_import_at"], unique=False
+        )
+
+    op.create_table(
         "fits",
+        sa.Column("owner", sa.Text(), nullable=True),
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -158,7 +224,38 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_series_forecast_id"), ["forecast_id"], unique=False)
 
     op.create_table(
+        "entries",
+        sa.Column("owner", sa.Text(), nullable=True),
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("experiment_id", sa.Text(), nullable=False),
+        sa.Column("forecast_id", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("prospective", sa.Boolean(), nullable=False),
+        sa.Column("sealed", sa.Boolean(), nullable=False),
+        sa.Column("received", sa.JSON(none_as_null=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["experiment_id"],
+            ["experiments.id"],
+            name=op.f("fk_entries_experiment_id"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(
+            ["forecast_id"], ["forecasts.id"], name=op.f("fk_entries_forecast_id")
+        ),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_entries")),
+        sa.UniqueConstraint("id", name=op.f("uq_entries_id")),
+    )
+    with op.batch_alter_table("entries", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_entries_experiment_id"), ["experiment_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_entries_forecast_id"), ["forecast_id"], unique=False)
+
+    op.create_table(
         "evaluations",
+        sa.Column("owner", sa.Text(), nullable=True),
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -168,11 +265,15 @@ def upgrade() -> None:
         sa.Column("reference_fit_id", sa.Text(), nullable=True),
         sa.Column("reference_id", sa.Text(), nullable=True),
         sa.Column("catalog_id", sa.Text(), nullable=False),
+        sa.Column("experiment_id", sa.Text(), nullable=True),
         sa.Column("scope", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("seed", sa.BigInteger(), nullable=False),
         sa.Column("findings", sa.JSON(none_as_null=True), nullable=False),
         sa.ForeignKeyConstraint(
             ["catalog_id"], ["catalogs.id"], name=op.f("fk_evaluations_catalog_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["experiment_id"], ["experiments.id"], name=op.f("fk_evaluations_experiment_id")
         ),
         sa.ForeignKeyConstraint(["fit_id"], ["fits.id"], name=op.f("fk_evaluations_fit_id")),
         sa.ForeignKeyConstraint(
@@ -189,6 +290,11 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("evaluations", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_evaluations_catalog_id"), ["catalog_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_evaluations_experiment_id_serial"),
+            ["experiment_id", "serial"],
+            unique=False,
+        )
         batch_op.create_index(batch_op.f("ix_evaluations_fit_id"), ["fit_id"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_evaluations_forecast_id"), ["forecast_id"], unique=False
@@ -202,7 +308,73 @@ def upgrade() -> None:
         )
 
     op.create_table(
+        "revisions",
+        sa.Column("owner", sa.Text(), nullable=True),
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("experiment_id", sa.Text(), nullable=False),
+        sa.Column("catalog_id", sa.Text(), nullable=False),
+        sa.Column("complete_until", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["catalog_id"], ["catalogs.id"], name=op.f("fk_revisions_catalog_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["experiment_id"],
+            ["experiments.id"],
+            name=op.f("fk_revisions_experiment_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_revisions")),
+        sa.UniqueConstraint("id", name=op.f("uq_revisions_id")),
+    )
+    with op.batch_alter_table("revisions", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_revisions_catalog_id"), ["catalog_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_revisions_experiment_id"), ["experiment_id"], unique=False
+        )
+
+    op.create_table(
+        "scores",
+        sa.Column("serial", SERIAL, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("entry_id", sa.Text(), nullable=False),
+        sa.Column("revision_id", sa.Text(), nullable=False),
+        sa.Column("forecast_id", sa.Text(), nullable=False),
+        sa.Column("prospective", sa.Boolean(), nullable=False),
+        sa.Column("evaluation_id", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["entry_id"], ["entries.id"], name=op.f("fk_scores_entry_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["evaluation_id"], ["evaluations.id"], name=op.f("fk_scores_evaluation_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["forecast_id"], ["forecasts.id"], name=op.f("fk_scores_forecast_id")
+        ),
+        sa.ForeignKeyConstraint(
+            ["revision_id"],
+            ["revisions.id"],
+            name=op.f("fk_scores_revision_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("serial", name=op.f("pk_scores")),
+        sa.UniqueConstraint("id", name=op.f("uq_scores_id")),
+        info={"belongs_to": "entry_id"},
+    )
+    with op.batch_alter_table("scores", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_scores_entry_id"), ["entry_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_scores_evaluation_id"), ["evaluation_id"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_scores_forecast_id"), ["forecast_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_scores_revision_id"), ["revision_id"], unique=False)
+
+    op.create_table(
         "jobs",
+        sa.Column("size", sa.BigInteger(), nullable=False),
+        sa.Column("owner", sa.Text(), nullable=True),
         sa.Column("serial", SERIAL, nullable=False),
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -210,6 +382,10 @@ def upgrade() -> None:
         sa.Column("request", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("evaluation_id", sa.Text(), nullable=True),
         sa.Column("fit_id", sa.Text(), nullable=True),
+        sa.Column("experiment_id", sa.Text(), nullable=True),
+        sa.Column("score_id", sa.Text(), nullable=True),
+        sa.Column("request_id", sa.Text(), nullable=True),
+        sa.Column("turn", sa.BigInteger(), nullable=False),
         sa.Column("status", sa.Text(), nullable=False),
         sa.Column("progress", sa.Double(), nullable=False),
         sa.Column("attempts", sa.Integer(), nullable=False),
@@ -226,21 +402,36 @@ def upgrade() -> None:
             ondelete="CASCADE",
         ),
         sa.ForeignKeyConstraint(
+            ["experiment_id"],
+            ["experiments.id"],
+            name=op.f("fk_jobs_experiment_id"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(
             ["fit_id"], ["fits.id"], name=op.f("fk_jobs_fit_id"), ondelete="CASCADE"
         ),
         sa.ForeignKeyConstraint(
             ["result_blob"], ["blobs.sha256"], name=op.f("fk_jobs_result_blob")
+        ),
+        sa.ForeignKeyConstraint(
+            ["score_id"], ["scores.id"], name=op.f("fk_jobs_score_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("serial", name=op.f("pk_jobs")),
         sa.UniqueConstraint("id", name=op.f("uq_jobs_id")),
     )
     with op.batch_alter_table("jobs", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_jobs_evaluation_id"), ["evaluation_id"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_experiment_id"), ["experiment_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_jobs_fit_id"), ["fit_id"], unique=False)
         batch_op.create_index(batch_op.f("ix_jobs_kind_serial"), ["kind", "serial"], unique=False)
-        batch_op.create_index(batch_op.f("ix_jobs_result_blob"), ["result_blob"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_owner_size"), ["owner", "size"], unique=False)
         batch_op.create_index(
-            batch_op.f("ix_jobs_status_serial"), ["status", "serial"], unique=False
+            batch_op.f("ix_jobs_owner_status_turn"), ["owner", "status", "turn"], unique=False
+        )
+        batch_op.create_index(batch_op.f("ix_jobs_result_blob"), ["result_blob"], unique=False)
+        batch_op.create_index(batch_op.f("ix_jobs_score_id"), ["score_id"], unique=False)
+        batch_op.create_index(
+            batch_op.f("ix_jobs_status_turn_serial"), ["status", "turn", "serial"], unique=False
         )
 
     op.create_table(

@@ -4,6 +4,7 @@ import importlib
 import io
 import os
 import threading
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import matplotlib as mpl
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError
+from quakescore.exports import IMAGES
 from quakescore.figures.fits import fit_page
 from quakescore.figures.inputs import catalog_page, forecast_page
 from quakescore.figures.page import STYLE, Page, drawing
@@ -19,7 +21,6 @@ from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
 from quakescore.series import AnyForecast
 
-IMAGE_FORMATS = ("png", "svg", "pdf")
 _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
 
@@ -27,7 +28,7 @@ for _family in FAMILIES:
     importlib.import_module(f"{__name__}.{_family}")
 
 
-Subject = Result | AnyForecast | Catalog | Fit
+Subject = Result | AnyForecast | Catalog | Fit | Callable[[], Page]
 
 
 def draw(subject: Subject) -> Figure:
@@ -36,6 +37,8 @@ def draw(subject: Subject) -> Figure:
         if isinstance(subject, Result):
             page = Page.of(subject, METHODS[subject.method].title)
             drawing(subject, page)
+        elif callable(subject):
+            page = subject()
         elif isinstance(subject, Fit):
             page = fit_page(subject)
         else:
@@ -49,9 +52,19 @@ def save(subject: Subject, path: str | os.PathLike[str]) -> None:
 
 
 def render(subject: Subject, suffix: str) -> bytes:
-    if suffix not in IMAGE_FORMATS:
-        raise InputError(f"a figure is one of {', '.join(IMAGE_FORMATS)}")
-    buffer = io.BytesIO()
+    return render_each(subject, [suffix])[suffix]
+
+
+def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
+    if not set(suffixes) <= set(IMAGES):
+        raise InputError(f"a figure is one of {', '.join(IMAGES)}")
+    buffers = {suffix: io.BytesIO() for suffix in suffixes}
     with _lock, mpl.rc_context(STYLE):
-        draw(subject).savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
-    return buffer.getvalue()
+        figure = draw(subject)
+        # Laid out once. savefig would do it anew for each file, by drawing everything twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        for suffix, buffer in buffers.items():
+            figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
+    return {suffix: buffer.getvalue() for suffix, buffer in buffers.items()}

@@ -6,8 +6,7 @@ from importlib.resources import files
 import numpy as np
 
 from quakescore.arrays import Floats
-
-Box = tuple[float, float, float, float]
+from quakescore.grid import Box
 
 
 def lines_in(layer: str, box: Box) -> list[Floats]:

@@ -12,8 +12,9 @@ from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from quakescore.arrays import Floats
-from quakescore.figures.coastlines import Box, lines_in
+from quakescore.figures.coastlines import lines_in
 from quakescore.figures.page import GREY, INK, PALE, Page
+from quakescore.grid import Box
 from quakescore.methods.results import Border, Epicentres
 
 MAX_MESH = 8_000_000
@@ -93,12 +94,9 @@ class Map:
 
     def rates(self, sides: tuple[Floats, ...], rates: Floats, label: str) -> None:
         """On a log scale, with its colour bar."""
-        positive = rates[rates > 0] if rates.any() else np.ones(1)
-        top = max(positive.max(), 1e-200)
-        bottom = min(max(positive.min(), top / 1e7), top / 10)
-        shown = np.where(rates > 0, rates, np.nan)
-        drawn = self.cells(sides, shown, LogNorm(bottom, top), "viridis", "Rate zero")
-        self.colour_bar(drawn, label, "min" if positive.min() < bottom else "neither")
+        norm, shown = logarithmic(rates), np.where(rates > 0, rates, np.nan)
+        drawn = self.cells(sides, shown, norm, "viridis", "Rate zero")
+        self.colour_bar(drawn, label, "min" if (shown < (norm.vmin or 0)).any() else "neither")
 
     def colour_bar(self, drawn: ScalarMappable, label: str, extend: str = "neither") -> None:
         tall = _shape(self.box) > 0.6
@@ -128,6 +126,13 @@ class Map:
         return self.axes.scatter(
             self.x(longitude), latitude, label=label, zorder=5, rasterized=raster, **style
         )
+
+
+def logarithmic(rates: Floats) -> LogNorm:
+    """Over at most seven powers of ten."""
+    positive = rates[rates > 0] if rates.any() else np.ones(1)
+    top = max(positive.max(), 1e-200)
+    return LogNorm(min(max(positive.min(), top / 1e7), top / 10), top)
 
 
 def diverging(values: Floats) -> SymLogNorm:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import Any, ClassVar, Literal, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args
 from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -55,9 +55,6 @@ O = TypeVar("O", bound=ReadOptions)  # noqa: E741
 
 
 class ForecastOptions(ReadOptions):
-    # If the options are for several files, each takes only what it lacks.
-    shared: ClassVar[bool] = False
-
     start: Instant | None = Field(None, description="Start of the forecast's period.")
     end: Instant | None = Field(None, description="End of the forecast's period.")
     min_magnitude: float | None = Field(
@@ -71,6 +68,9 @@ class ForecastOptions(ReadOptions):
     )
     cell_size: float | None = Field(
         None, ge=1e-4, le=180, description="In degrees, if the cells' centres do not show it."
+    )
+    shared: bool = Field(
+        False, description="The options are for several files, and each takes only what it lacks."
     )
 
 

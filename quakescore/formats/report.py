@@ -8,12 +8,10 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from quakescore.catalog import Catalog
-from quakescore.grid import wrap
+from quakescore.grid import Box, wrap
 from quakescore.series import AnyForecast
 from quakescore.simulated import SimulatedCatalogs
 from quakescore.window import gap_warning, gaps, utc
-
-Box = tuple[float, float, float, float]
 
 
 class Report(BaseModel):

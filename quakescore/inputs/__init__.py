@@ -92,6 +92,10 @@ class Inputs(AnyInputs):
         self._shared: Layout | None = None
         if reference is not None:
             self._shared = lay_out([forecast, reference], self.scope)
+        if self.scope.shared_bins:
+            if self._shared is None:
+                raise InputError("shared_bins needs a reference forecast")
+            self.layout = self._shared
 
     @property
     def model(self) -> AnyForecast:
@@ -104,13 +108,13 @@ class Inputs(AnyInputs):
     @property
     def resolved_scope(self) -> Scope:
         window, depth = self.layout.window, self.layout.depth
-        return Scope(
-            start=window.start,
-            end=window.end,
-            min_magnitude=self.layout.magnitudes[0],
-            max_depth=depth[1] if depth and depth[1] > 0 else None,
-            allow_outside_period=self.scope.allow_outside_period,
-        )
+        own = {
+            "start": window.start,
+            "end": window.end,
+            "min_magnitude": float(self.layout.magnitudes[0]),
+            "max_depth": depth[1] if depth and depth[1] > 0 else None,
+        }
+        return self.scope.model_copy(update=own)
 
     @cached_property
     def selection(self) -> Selection:
@@ -119,7 +123,12 @@ class Inputs(AnyInputs):
 
     @cached_property
     def warnings(self) -> list[str]:
-        open_ends = gaps([step.window for step in self.layout.steps], self.layout.window)
+        whole = self.layout.window
+        unasked = gaps(self.scope.parts_of(whole), whole)
+        covered = sorted(
+            [*unasked, *(step.window for step in self.layout.steps)], key=lambda w: w.start
+        )
+        open_ends = gaps(covered, whole)
         found = coverage_warnings(
             self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
         )
@@ -128,6 +137,8 @@ class Inputs(AnyInputs):
     @cached_property
     def bins(self) -> Binned:
         """The forecast on its own bins."""
+        if self.layout is self._shared:
+            return self.pair[0]
         return bin_up(self.layout, self.selection)[0]
 
     @cached_property

@@ -184,6 +184,11 @@ class Intensity(ABC):
         """Each event's time from 0 to 1, on a clock by which the rate is even within each span."""
         return self.observed.time / self.window.days
 
+    @cached_property
+    def class_factors(self) -> Floats:
+        """How much likelier each event's magnitude class is, then and there, than on average."""
+        return np.ones(len(self.events))
+
     @property
     def effort(self) -> float:
         """The steps that the intensity at one point costs, where that is worth counting."""

@@ -89,9 +89,13 @@ class Layout:
 
 
 def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, check_masks: bool = True) -> Layout:
-    own = forecasts[0].window
+    own = (
+        Window(scope.windows[0].start, scope.windows[-1].end)
+        if scope.windows
+        else forecasts[0].window
+    )
     window = Window(scope.start or own.start, scope.end or own.end)
-    steps = _steps(forecasts, window, scope.allow_outside_period)
+    steps = _steps(forecasts, window, scope)
     magnitudes, columns = _magnitudes(forecasts, scope.min_magnitude)
     grid = forecasts[0].grid
     rows: list[Ints | slice] = [slice(None)] * len(forecasts)
@@ -111,24 +115,25 @@ def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, check_masks: bool = 
     return layout
 
 
-def _steps(forecasts: Sequence[AnyForecast], window: Window, allow_outside: bool) -> list[Step]:
+def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> list[Step]:
     spans: list[Sequence[Window]] = []
     for role, forecast in zip(ROLES, forecasts, strict=False):
         # A series that serves as the reference is simply compared where it has forecasts.
-        lenient = allow_outside or (role == "reference" and forecast.kind == "series")
+        lenient = scope.allow_outside_period or (role == "reference" and forecast.kind == "series")
         if not lenient and not forecast.window.covers(window):
             raise InputError(
                 f"the window {window} is not within the {role}'s period, {forecast.window}; "
                 "shorten it, or set allow_outside_period"
             )
         spans.append([window] if forecast.kind == "gridded" else forecast.windows)
+    spans.append(scope.parts_of(window))
     cuts = {end for windows in spans for span in windows for end in (span.start, span.end)}
     inner = sorted(cut for cut in cuts if window.start < cut < window.end)
     steps = []
     for start, end in pairwise([window.start, *inner, window.end]):
         members = [bisect_right(own, start, key=lambda span: span.start) - 1 for own in spans]
         if all(i >= 0 and start < own[i].end for i, own in zip(members, spans, strict=True)):
-            steps.append(Step(Window(start, end), tuple(members)))
+            steps.append(Step(Window(start, end), tuple(members[:-1])))
     if not steps:
         who = "both the forecast and the reference" if len(forecasts) > 1 else "the forecast"
         raise InputError(f"no part of the window {window} is covered by {who}")

@@ -85,16 +85,21 @@ def choose(asked: Sequence[Asked] | None, inputs: AnyInputs) -> list[Choice]:
         asked = standard_set(inputs)
     if isinstance(asked, str):
         asked = [asked]
-    if not 0 < len(asked) <= MAX_METHODS:
-        raise InputError(f"methods must list 1 to {MAX_METHODS} methods")
-    choices: dict[str, Choice] = {}
-    for entry in asked:
-        choice = parse(entry)
-        # Keys name files, which some systems tell apart without regard to case.
-        if choices.setdefault(choice.key.lower(), choice) is not choice:
-            raise InputError(f"{choice.key} is asked for twice; give each its own key")
+    choices = distinct(list(map(parse, asked)))
+    for choice in choices:
         choice.method.check(inputs, choice.options)
-    return list(choices.values())
+    return choices
+
+
+def distinct(choices: list[Choice]) -> list[Choice]:
+    if not 0 < len(choices) <= MAX_METHODS:
+        raise InputError(f"methods must list 1 to {MAX_METHODS} methods")
+    seen: dict[str, Choice] = {}
+    for choice in choices:
+        # Keys name files, which some systems tell apart without regard to case.
+        if seen.setdefault(choice.key.lower(), choice) is not choice:
+            raise InputError(f"{choice.key} is asked for twice; give each its own key")
+    return choices
 
 
 def standard_set(inputs: AnyInputs) -> list[str]:

@@ -1,6 +1,6 @@
 """What every result holds, and the parts that several share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any, ClassVar, Literal, Self
 
@@ -12,9 +12,23 @@ from quakescore.catalog import Catalog
 from quakescore.fields import Numbers, Record
 from quakescore.grid import Grid, wrap
 from quakescore.window import utc
+from quakescore.wording import number
 
 Verdict = Literal["consistent", "rejected", "better", "worse", "undetermined"]
 EVENTS_NAMED = 20
+HEADLINES = (
+    "observed",
+    "expected",
+    "quantile",
+    "reference_quantile",
+    "delta1",
+    "delta2",
+    "p_value",
+    "total",
+    "information_gain",
+    "count_aware_interval",
+    "area_skill",
+)
 TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are too few"
 
 
@@ -38,6 +52,17 @@ class Result(Record):
     options: dict[str, Any] = Field(default_factory=dict)
     seed: int = 0
     version: str = ""
+
+
+def headlines(result: Mapping[str, Any]) -> dict[str, str]:
+    """The main numbers, in words, of a result as JSON or of its entry in an evaluation."""
+    given, found = result.get("numbers") or result, {}
+    for name in HEADLINES:
+        if isinstance(value := given.get(name), int | float | str):
+            found[name] = number(float(value), 4)
+        elif name == "count_aware_interval" and value:
+            found["interval"] = " to ".join(number(end) for end in value)
+    return found
 
 
 class Event(Record):

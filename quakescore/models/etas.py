@@ -344,6 +344,7 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
         aic=-2 * summit.value + 2 * k,
         bic=-2 * summit.value + k * math.log(n),
         branching_ratio=ratio,
+        class_shares=likelihood.shares if options.class_edges else None,
         background_events=in_background,
         history=sample.events,
         kernels=kernels,

@@ -22,9 +22,10 @@ from quakescore.formats.options import MAX_NAME
 from quakescore.formats.report import extent
 from quakescore.formats.source import printable
 from quakescore.grid import Bbox
-from quakescore.models.magnitudes import GutenbergRichter, Range
+from quakescore.models.magnitudes import GutenbergRichter, Range, rounded_share
 from quakescore.models.region import Region
 from quakescore.models.sources import Aftershocks, Sources
+from quakescore.models.sums import SAME_TIME
 from quakescore.version import __version__
 from quakescore.window import Instant, Window, as_numpy, short, utc
 from quakescore.wording import count
@@ -49,6 +50,9 @@ class FitOptions(Checked):
     )
     max_magnitude: float | None = Field(
         None, ge=-10, le=12, description="Of simulated events. Default: the largest, plus 0.5."
+    )
+    magnitude_step: float | None = Field(
+        None, ge=0, le=1, description="To which magnitudes are rounded. Default: detected."
     )
     max_depth: float | None = Field(None, gt=0, le=10_000, description="In km.")
 
@@ -195,7 +199,9 @@ class Sample:
     @property
     def law(self) -> GutenbergRichter:
         highest = self.options.max_magnitude or round(self.events.magnitude.max() + HEADROOM, 2)
-        return GutenbergRichter.fitted(self.targets.magnitude, self.options.threshold, highest)
+        return GutenbergRichter.fitted(
+            self.targets.magnitude, self.options.threshold, highest, self.options.magnitude_step
+        )
 
     def fields(self) -> dict[str, Any]:
         """The fields of a `Fit` that do not depend on the model."""
@@ -226,6 +232,26 @@ class Sample:
             found.append(
                 "The region spans so much latitude that the flat plane distorts distances."
             )
+        on_tenths, edge = (
+            rounded_share(self.targets.magnitude, 0.1),
+            self.options.threshold * 10 % 1,
+        )
+        if (
+            self.law.step < 0.1
+            and on_tenths > 0.6 - 0.3 * (self.law.step < 0.05)
+            and abs(edge - 0.5) > 0.01
+        ):
+            found.append(
+                f"{on_tenths:.0%} of the magnitudes are rounded to 0.1 and the rest are not, which "
+                "biases the b-value. Put min_magnitude between two tenths, as in 3.95."
+            )
+        if (
+            self.options.polygon
+            and np.ptp(self.options.polygon, axis=0)[0]
+            > np.ptp(self.options.region.longitude) + 1e-6
+        ):
+            west, _, east, _ = self.options.region.bbox
+            found.append(f"The polygon is read as crossing 180°, from {west:g} to {east:g}.")
         if twins := len(time) - len(np.unique(time)):
             found.append(
                 f"{count(twins, 'event')} had the very time of an earlier one, and so cannot "
@@ -253,6 +279,7 @@ class FitReport(Record):
     aic: Number = None
     bic: Number = None
     branching_ratio: Number = None
+    class_shares: list[float] | None = Field(None, description="Multiply each class's nu, A and K.")
     background_events: Number = Field(None, description="The targets' background probabilities.")
     b_value: float
     b_value_error: float
@@ -300,8 +327,13 @@ class Fit(FitReport):
         """
         used = self.request.usable(catalog, window.end)
         own = Events.of(catalog.take(used), self.request)
-        first = min([self.day(window.start), *self.request.window.days_to(catalog.time[:1])])
-        return Events.joined(self.history.take(self.history.time < first - 1e-9), own), used
+        first = min([self.day(window.start), *own.time[:1]])
+        return Events.joined(
+            self.history.take(
+                self.history.time < first - SAME_TIME * (first < self.day(window.start))
+            ),
+            own,
+        ), used
 
     def day(self, instant: datetime) -> float:
         return (instant - self.request.window.start) / timedelta(days=1)

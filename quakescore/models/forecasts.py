@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import cached_property
 from typing import Any, Literal
 
@@ -19,6 +18,7 @@ from quakescore.forecast import Forecast, Layer
 from quakescore.formats.options import MAX_NAME
 from quakescore.formats.source import printable
 from quakescore.grid import Grid, wrap
+from quakescore.inputs.scope import MAX_WINDOWS
 from quakescore.models.cascades import Cascades, before, simulate_catalog, times_of
 from quakescore.models.fit import Events, Fit
 from quakescore.models.in_cells import in_cells
@@ -34,7 +34,6 @@ from quakescore.window import Instant, Window, short, utc
 
 SEEDS = 100_000  # first-generation events to a window, unless the number of simulations is given
 CATALOGS = 1000
-MAX_WINDOWS = 20_000
 MAX_RATES = 100_000_000  # windows by cells
 
 
@@ -70,12 +69,7 @@ class ForecastingOptions(Checked):
     @property
     def windows(self) -> list[Window]:
         whole, step = Window(self.start, self.end), self.step_days or (self.kind == "series")
-        if not step:
-            return [whole]
-        if (n := math.ceil(whole.days / step - 1e-9)) > MAX_WINDOWS:
-            raise TooLargeError(f"a series has at most {MAX_WINDOWS:,} windows, and this has {n:,}")
-        starts = [self.start + i * timedelta(step) for i in range(n)]
-        return list(map(Window, starts, [*starts[1:], self.end]))
+        return whole.cut(step, MAX_WINDOWS) if step else [whole]
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,14 @@ from quakescore.inputs.intensity import Intensity
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally, sift
 from quakescore.models.cascades import before
-from quakescore.models.fit import Fit
+from quakescore.models.fit import Events, Fit
 from quakescore.models.intensity import FittedIntensity
 from quakescore.series import AnyForecast
 from quakescore.window import Window, short
 from quakescore.wording import count
 
 Model = AnyForecast | Fit
+MINUTE = 1 / 1440
 OWN_EVENTS = (
     "The fit is judged on events that it was fitted to, which makes its residuals too regular: "
     "a pass says less than it would for a later period."
@@ -49,6 +50,8 @@ class FitInputs(AnyInputs):
             self.scope.start or asked.window.start, self.scope.end or asked.window.end
         )
         before(fit, None, self.window)
+        if self.scope.windows or self.scope.shared_bins:
+            raise InputError("windows and shared_bins are for forecasts, and this is a fit")
         for name in ("min_magnitude", "max_depth"):
             given, own = getattr(self.scope, name), getattr(asked, name)
             if given is not None and (own is None or abs(given - own) > 1e-6):
@@ -97,20 +100,30 @@ class FitInputs(AnyInputs):
         return self._sift(self._cells)[1]
 
     @cached_property
+    def in_sample(self) -> bool:
+        """Whether the tested events include fitted ones, which may have been revised since."""
+        own, fitted = self.fitted().own.time, self.fit.history.time
+        own = own[own < self.fit.request.window.days]
+        near = np.searchsorted(fitted, own + MINUTE) > np.searchsorted(fitted, own - MINUTE)
+        return bool(len(own) and near.mean() > 0.3)
+
+    @cached_property
     def warnings(self) -> list[str]:
         fit, fitted = self.fit, self.fit.request.window
         found = coverage_warnings(self.catalog, self.window, fit.request.threshold, self.tally)
-        own = self.fitted().own.time
-        if np.isin(own, fit.history.time).any():
+        if self.in_sample:
             found.append(OWN_EVENTS)
         if rim := self.tally.excluded.get("on_the_rim"):
             found.append(
-                f"Residuals use the cells that lie wholly in the polygon, which leaves out "
-                f"{count(rim, 'earthquake')} on its rim."
+                f"The cells that lie wholly in the polygon are tested, which leaves out "
+                f"{count(rim, 'earthquake')} on its rim; a log-likelihood is then not the fit's."
             )
         if not fit.triggered(fit.history) and self.window.end > fitted.end:
             found.append(f"From {short(fitted.end)} on, the kernel fit is its average over time.")
         found += history_gap(fit, self.catalog, self.window)
+        if isinstance(self.reference, Fit):
+            theirs = FitInputs(self.reference, self.catalog, None, self.resolved_scope).warnings
+            found += [f"The reference: {each}" for each in theirs if each not in found]
         return found + [f"Of the fit: {warning}" for warning in fit.warnings]
 
     def on(self, cells: Grid, units: Units) -> FittedIntensity:
@@ -158,17 +171,25 @@ class FitInputs(AnyInputs):
 
 
 def history_gap(fit: Fit, catalog: Catalog | None, window: Window) -> list[str]:
-    """A warning, if the events between the fit's end and the window are not known."""
-    fitted = fit.request.window
-    if not fit.triggered(fit.history) or window.start <= fitted.end:
+    """A warning, if events before the window that would trigger seem to be missing."""
+    fitted, lost = fit.request.window, "so aftershocks of the missing ones are not expected."
+    if not fit.triggered(fit.history):
         return []
+    known = before(fit, catalog, window)
+    region, limit = fit.request.region, min(fitted.days, fit.day(window.start))
+
+    def inside(events: Events) -> int:
+        early = events.take(events.time < limit)
+        return int(region.holds(*region.from_plane(early.x, early.y)).sum())
+
+    if (has := inside(known)) < 0.9 * (had := inside(fit.history)):
+        return [
+            f"Before the window, the catalog has {has:,} events where the fit had {had:,}, {lost}"
+        ]
     firsts = np.empty(0) if catalog is None else fitted.days_to(catalog.time[:1])
-    if any(first < fitted.days * (1 + 5 / fit.target_events) for first in firsts):
-        return []
-    return [
-        f"The catalog does not reach back to the fit's end, {short(fitted.end)}, so aftershocks "
-        "of the events in between are not expected."
-    ]
+    if window.start > fitted.end and not (firsts < fitted.days * (1 + 5 / fit.target_events)).any():
+        return [f"The catalog does not reach back to the fit's end, {short(fitted.end)}, {lost}"]
+    return []
 
 
 def inputs_of(

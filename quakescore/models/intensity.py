@@ -122,7 +122,7 @@ class FittedIntensity(Intensity):
         longitude, latitude = self._on_map(x, y)
         return np.where(np.abs(y) < 180, self.region.locate(longitude, latitude), -1)
 
-    def _inside(self, x: Floats, y: Floats) -> Bools:
+    def inside(self, x: Floats, y: Floats) -> Bools:
         # Far enough away, a longitude would come round into the region again.
         return (np.abs(x) < 180 * self.plane.cosine) & (self._cell(x, y) >= 0)
 
@@ -141,6 +141,16 @@ class FittedIntensity(Intensity):
         longitude, latitude = self.region.inside(events.longitude, events.latitude, cell)
         level, time = self._level(self.parts, self.own.points), self.window.days_to(events.time)
         return Points(longitude, latitude, time, cell, level, np.array([0, len(events)]))
+
+    @cached_property
+    def class_factors(self) -> Floats:
+        if not self.fit.class_edges:
+            return np.ones(len(self.events))
+        own, whole = np.zeros((2, len(self.events)))
+        for part in self.parts:
+            rate, share = part.rate(self.own.points), self.fit.magnitude_law.share(*part.magnitudes)
+            own, whole = own + rate * self.own.within(part.magnitudes) / share, whole + rate
+        return own / np.maximum(whole, 1e-300)
 
     def at(self, points: Points) -> Floats:
         return self._level(
@@ -179,7 +189,7 @@ class FittedIntensity(Intensity):
         drawn: list[Events] = []
         for attempt in range(30):
             grown = Cascades.grow(
-                self.fit, self.given, self.span, catalogs - len(drawn), rng, self._inside, most
+                self.fit, self.given, self.span, catalogs - len(drawn), rng, self.inside, most
             )
             order = np.lexsort((grown.events.time, grown.catalog))
             bounds = offsets_of(np.bincount(grown.catalog, minlength=len(grown.exploded)))
@@ -219,7 +229,7 @@ class FittedIntensity(Intensity):
             sizes = rng.multinomial(tries, totals / totals.sum())
             own = zip(parts, weights, sizes, strict=True)
             x, y = np.hstack([part.scatter(draw(w, n, rng), rng) for part, w, n in own if n])
-            kept = rng.permutation(np.flatnonzero(self._inside(x, y)))[:missing]
+            kept = rng.permutation(np.flatnonzero(self.inside(x, y)))[:missing]
             found = np.hstack((found, self._on_map(x[kept], y[kept])))
         return found
 

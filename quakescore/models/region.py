@@ -38,7 +38,11 @@ class Region:
         corners = np.array(vertices, np.float64)
         if (np.abs(corners) > (360, 90)).any():
             raise InputError("polygon: each vertex is a longitude and a latitude, in that order")
-        corners[:, 0] = np.unwrap(corners[:, 0], period=360)
+        if np.abs(corners[:, 0]).max() <= 180:  # each side goes the short way round
+            ring = np.unwrap(np.append(corners[:, 0], corners[0, 0]), period=360)
+            if abs(ring[-1] - ring[0]) > 1e-6:
+                raise InputError("polygon: it goes round a pole, or has a side of over 180 degrees")
+            corners[:, 0] = ring[:-1]
         corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]
         edges = _edges(*corners.T)
         if crossing := _first_crossing(edges):

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import exprel, gammaln, ndtr, ndtri
 
-from quakescore.arrays import Floats, Ints
+from quakescore.arrays import Bools, Floats, Ints
 from quakescore.models.magnitudes import EVERY, Range
 from quakescore.models.masses import area_within, gaussian_masses, lattice_masses, radial_masses
-from quakescore.models.sums import aftershock_moments, aftershock_rates, gaussian_moments
+from quakescore.models.sums import SAME_TIME, aftershock_moments, aftershock_rates, gaussian_moments
 from quakescore.parallel import in_threads
 from quakescore.progress import held
 
@@ -125,6 +125,9 @@ class Gaussians(Sources):
         cos, sin = math.cos(self.angle), sign * math.sin(self.angle)
         return x * cos + y * sin, y * cos - x * sin
 
+    def _others(self, time: float) -> Bools:
+        return ~(self.leave_out & (np.abs(self.centres[0] - time) < SAME_TIME))
+
     def _sums(self, points: Floats, height: Floats, per_day: Floats) -> Floats:
         time, x, y = self.centres
         height = height / (2 * np.pi * self.widths.prod(axis=0))
@@ -176,7 +179,7 @@ class Gaussians(Sources):
         return self.weight * (np.maximum(end, self.since) - np.maximum(start, self.since))
 
     def at_time(self, time: float) -> Floats:
-        return self.weight * (time >= self.since) * ~(self.leave_out & (self.centres[0] == time))
+        return self.weight * (time >= self.since) * self._others(time)
 
     def in_time(self, time: Floats, masses: Floats) -> Floats:
         return super().in_time(time, masses) * (time >= self.since)
@@ -207,7 +210,7 @@ class Pulses(Gaussians):
 
     def at_time(self, time: float) -> Floats:
         score = (time - self.centres[0]) / self.duration
-        counts = (time < self.until) & ~(self.leave_out & (score == 0))
+        counts = (time < self.until) & self._others(time)
         return self._peak * np.exp(-np.minimum(score**2 / 2, 600)) * counts
 
     def in_time(self, time: Floats, masses: Floats) -> Floats:

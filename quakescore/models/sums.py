@@ -15,6 +15,7 @@ LN2 = math.log(2)
 ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 ATANH_SERIES = 2 / np.arange(19.0, 0, -2)
 EXP_SERIES = np.array([1 / math.factorial(k) for k in range(12, -1, -1)])
+SAME_TIME, SAME_PLACE = 2 / 86_400, 0.02  # so that an event is itself after a file has rounded it
 LOWEST_EXPONENT = -600.0  # further down, products become denormal, which is slow
 
 
@@ -98,7 +99,7 @@ def gaussian_moments(points: Floats, sources: Floats, leave_out: bool) -> Floats
     """
     ts, xs, ys, height = sources[0], sources[1], sources[2], sources[3]
     per_t, per_x, per_y = sources[4], sources[5], sources[6]
-    sums, own = np.empty((points.shape[1], 3)), 0.0 if leave_out else -1.0
+    sums, own = np.empty((points.shape[1], 3)), SAME_TIME if leave_out else -1.0
     for j in range(len(sums)):
         t, x, y = points[0, j], points[1, j], points[2, j]
         total = by_x = by_y = 0.0
@@ -106,7 +107,7 @@ def gaussian_moments(points: Floats, sources: Floats, leave_out: bool) -> Floats
             dt, dx, dy = t - ts[i], x - xs[i], y - ys[i]
             x2, y2 = (dx * per_x[i]) ** 2, (dy * per_y[i]) ** 2
             term = height[i] * _exp(-((dt * per_t[i]) ** 2 + x2 + y2) / 2)
-            term = 0.0 if dt * dt + dx * dx + dy * dy == own else term
+            term = 0.0 if (abs(dt) < own) & (dx * dx + dy * dy < SAME_PLACE**2) else term
             total += term
             by_x += term * x2
             by_y += term * y2

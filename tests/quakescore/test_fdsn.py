@@ -1,10 +1,13 @@
 import json
 
+import numpy as np
 import pytest
 
+import quakescore as q
 from quakescore import fdsn
+from tests.support import made
 from tests.support.event_service import EVENTS, EventServer
-from tests.support.servers import Server
+from tests.support.servers import Server, until
 
 ALL = {"start": "2020-01-01", "end": "2020-06-01"}
 
@@ -100,3 +103,41 @@ def test_an_import_over_http(tmp_path):
             waiting = api.ok("POST", url, 202, json=request)
             assert api.ok("DELETE", f"{url}/{waiting['id']}")["status"] == "dismissed"
             assert len(api.ok("GET", url)["items"]) == 3
+
+
+def test_an_experiment_imports_on_its_schedule(tmp_path):
+    grid = q.Grid.regular(175, -21, 185, -19, 1)
+    baseline = made.forecast(
+        np.full((20, 2), 4.0), grid, [4.5, 5], q.Window("2020-01-01", "2100-01-01")
+    )
+    with EventServer(limit=500) as events:
+        sources = json.dumps({"usgs": events.url})
+        with Server(
+            data_dir=tmp_path, workers=1, fdsn_sources=sources, min_refresh_hours=1e-4
+        ) as server:
+            api, id = server.api, server.api.forecast(baseline)
+            rules = {"name": "x", "baseline_id": id, "source": "usgs", "methods": ["n_test"]}
+            own = api.post_json("experiments", refresh_hours=5e-4, **rules)
+            url = f"experiments/{own['id']}"
+            api.post_json(f"{url}/entries", forecast_id=id)
+            revisions = until(
+                lambda: (
+                    api.ok("GET", f"/v1/{url}/revisions")["items"][1:]
+                    and api.ok("GET", f"/v1/{url}/revisions")["items"]
+                )
+            )
+            boards = [api.leaderboard(own, revision_id=each["id"]) for each in revisions[:2]]
+            # Up to the query's end, years after the last event.
+            assert boards[0]["scored_until"] > boards[1]["scored_until"] > "2025"
+            assert [board["items"][0]["events"] for board in boards] == [225, 225]
+
+            ended = api.post_json("experiments", end="2020-02-01", **rules)
+            url = f"experiments/{ended['id']}"
+            until(lambda: api.ok("GET", f"/v1/{url}")["catalog_id"])
+            again = api.finished(api.post_json(f"{url}/imports", 202), "catalogs/imports")
+            (revision,) = api.ok("GET", f"/v1/{url}/revisions")["items"]
+            assert (revision["catalog_id"], revision["complete_until"]) == (
+                again["catalog_id"],
+                "2020-02-01T00:00:00Z",
+            )
+            assert api.ok("GET", f"/v1/{url}")["next_import_at"] is None

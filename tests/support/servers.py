@@ -18,6 +18,11 @@ import httpx
 import psutil
 import psycopg
 
+from app.settings import Settings
+from app.store import evaluations, keys, schema
+from app.store.database import Database
+from quakescore.formats.writers import csep_ascii
+
 BIN = Path(sys.executable).parent
 
 
@@ -40,6 +45,7 @@ def _package(name):
 
 def environment(**settings):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("QUAKESCORE_")}
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of many processes compiles anew
     own = {f"QUAKESCORE_{name.upper()}": str(value) for name, value in settings.items()}
     return inherited | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"} | own
 
@@ -173,6 +179,22 @@ class Api(httpx.Client):
     def finished(self, thing, kind="evaluations"):
         return self.ok("GET", f"/v1/{kind}/{thing['id']}?wait=200")
 
+    def post_json(self, path, status=201, **body):
+        return self.ok("POST", f"/v1/{path}", status, json=body)
+
+    def forecast(self, forecast, **fields):
+        """The id of a gridded forecast, once it is uploaded."""
+        period = {
+            "start": forecast.window.start.isoformat(),
+            "end": forecast.window.end.isoformat(),
+        }
+        return self.upload("forecasts", b"".join(csep_ascii(forecast)), **period | fields)["id"]
+
+    def leaderboard(self, experiment, **query):
+        return self.ok(
+            "GET", f"/v1/experiments/{experiment['id']}/leaderboard", params={"wait": 200} | query
+        )
+
     def results(self, evaluation):
         """Every result by key, without its links."""
         evaluation = self.finished(evaluation)
@@ -182,6 +204,27 @@ class Api(httpx.Client):
 
     def evaluate(self, **request):
         return self.results(self.submit(**request))
+
+
+def client_of(server, key):
+    headers = {"Authorization": f"Bearer {key}"} if key else {}
+    return Api(base_url=server.url, headers=headers, timeout=300, trust_env=False)
+
+
+def database_of(server):
+    where = {k: v for k, v in server.settings.items() if k in ("data_dir", "database_url")}
+    server.database = getattr(server, "database", None) or Database(Settings(**where))
+    return server.database
+
+
+def job_of(server, evaluation):
+    """The row of its first job."""
+    return evaluations.get(database_of(server), evaluation["id"]).jobs[0]
+
+
+def with_key(server, role, name=None):
+    """A client that has a new key."""
+    return client_of(server, keys.create(database_of(server), name or role, role))
 
 
 class Server(Process):
@@ -207,8 +250,7 @@ def deployment(postgres, workers=2, **settings):
     with ExitStack() as stack:
         redis = stack.enter_context(Redis())
         settings |= {"database_url": postgres.new_database(), "broker_url": redis.url}
-        migrated = cli("migrate", **settings)
-        assert migrated.returncode == 0, migrated.stderr
+        schema.migrate(Database(Settings(**settings)))
         started = [stack.enter_context(worker(**settings)) for _ in range(workers)]
         server = stack.enter_context(Server(**settings))
         server.redis, server.workers = redis, started

@@ -1,35 +1,15 @@
-import signal
-
-import psutil
-import pytest
+import threading
 
 from app.settings import Settings
+from app.store import jobs, schema
+from app.store.database import Database
+from app.store.tables import JobRow
 from tests.support import made
-from tests.support.servers import Server, deployment, until
+from tests.support.servers import Server, job_of, until
 from workers.job import Worker
+from workers.tasks import TASKS
 
-SLOW = {"method": "l_test", "simulations": 3_000_000}
 ENDLESS = {"method": "weighted_l", "simulations": 99_999, "r": [200]}
-
-
-def running(api, evaluation):
-    url = f"/v1/evaluations/{evaluation['id']}"
-    until(lambda: any(0 < entry["progress"] < 1 for entry in api.ok("GET", url)["results"]))
-
-
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_accepted_work_survives_a_restart(tmp_path, how):
-    with Server(data_dir=tmp_path, workers=1, lease_seconds=3) as server:
-        request = made.upload_pair(server.api) | {"methods": [SLOW, "n_test"], "seed": 0}
-        evaluation = server.api.submit(**request)
-        running(server.api, evaluation)
-        children = server.family()[1:]
-        server.stop(how)
-        until(
-            lambda: all(not c.is_running() or c.status() == psutil.STATUS_ZOMBIE for c in children)
-        )
-        server.start()
-        assert server.api.results(evaluation) == server.api.evaluate(**request)
 
 
 def test_a_failing_method_fails_alone(tmp_path, monkeypatch):
@@ -68,13 +48,53 @@ def test_cancelling_keeps_finished_results_and_frees_the_workers(api, ids):
     assert api.ok("GET", url)["results"] == dismissed["results"]
 
 
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
-def test_a_celery_worker_that_goes_away_loses_nothing(postgres, how):
-    with deployment(postgres, workers=1, lease_seconds=3) as server:
-        request = made.upload_pair(server.api) | {"methods": [SLOW], "seed": 0}
-        evaluation, (worker,) = server.api.submit(**request), server.workers
-        running(server.api, evaluation)
-        worker.close() if how == signal.SIGKILL else worker.stop()
-        assert server.api.ok("GET", f"/v1/evaluations/{evaluation['id']}")["finished_at"] is None
-        worker.start()
-        assert server.api.results(evaluation) == server.api.evaluate(**request)
+def test_owners_take_turns(tmp_path, postgres):
+    for settings in (Settings(data_dir=tmp_path), Settings(database_url=postgres.new_database())):
+        schema.migrate(database := Database(settings))
+
+        def submit(owner, number, database=database):
+            with database.write(owner) as session:
+                session.add_all(JobRow(kind="method", request={}) for _ in range(number))
+
+        def served(number, database=database):
+            return "".join(jobs.claim_next(database, 60).job.owner for _ in range(number))
+
+        submit("a", 1000)
+        assert served(5) == "aaaaa"
+        submit("b", 1)
+        submit("c", 3)
+        assert served(9) == "abcacacaa"
+
+
+def test_a_job_that_passes_its_time_or_keeps_killing_its_worker_fails(tmp_path):
+    with Server(
+        data_dir=tmp_path, workers=1, lease_seconds=1, max_attempts=2, job_seconds=4
+    ) as server:
+        api, ids = server.api, made.upload_pair(server.api)
+        assert (
+            "time limit of 4 s"
+            in api.finished(api.submit(**ids, methods=[ENDLESS]))["error"]["detail"]
+        )
+        doomed = api.submit(**ids, methods=[ENDLESS])
+        for attempt in (1, 2):
+            until(lambda n=attempt: job_of(server, doomed).attempts == n)
+            (worker,) = [each for each in server.family() if "workers.embedded" in each.cmdline()]
+            worker.kill()
+        assert "lost in each of 2 attempts" in api.finished(doomed)["error"]["detail"]
+
+
+def test_a_stopped_job_that_reaches_no_checkpoint_loses_its_process(tmp_path, monkeypatch):
+    database, ended = schema.open_database(Settings(data_dir=tmp_path)), threading.Event()
+    with database.write() as session:
+        session.add(JobRow(kind="stuck", request={}))
+
+    def stuck(database, settings, job):
+        with database.write() as session:
+            jobs.dismiss(session, JobRow.id == job.id)
+        ended.wait(30)
+
+    monkeypatch.setitem(TASKS, "stuck", stuck)
+    monkeypatch.setattr("workers.job.GRACE_SECONDS", 0.1)
+    monkeypatch.setattr("os._exit", lambda code: ended.set())
+    Worker(Settings(data_dir=tmp_path)).run_next()
+    assert ended.is_set()

@@ -8,6 +8,7 @@ from pydantic import Field
 from quakescore.arrays import Floats, Ints, sum_by
 from quakescore.edges import bin_of
 from quakescore.fields import Number, Numbers, Record
+from quakescore.inputs.intensity import draw
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
@@ -21,6 +22,8 @@ from quakescore.wording import number
 
 STEP, LOWEST, BINS = 0.05, -12.0, 600  # of log(r^2/s)
 MERGED = 10  # of those bins, to a point of the density
+RADII = np.exp((LOWEST + STEP * np.arange(0, BINS + 1, MERGED)) / 2)
+PROBES = 1500  # parents to a group, for the edge correction
 FEWEST = 3.0  # offspring, to a point of the scale
 
 
@@ -80,10 +83,11 @@ def reconstruction(
 
     curves = []
     for k, (part, own) in enumerate(sums.items()):
+        within = _within(model, part, group, rng)
         found = [
-            _distance(part, own),
+            _distance(part, own, within),
             *_productivity(model, part, own, group, background),
-            _scale(model, part, own, group),
+            _scale(model, part, own, group, within),
         ]
         suffix = f"_{k + 1}" if len(parts) > 1 else ""
         curves += [each.model_copy(update={"name": each.name + suffix}) for each in found]
@@ -104,17 +108,41 @@ def reconstruction(
     )
 
 
-def _distance(part: Aftershocks, sums: _Sums) -> Reconstructed:
-    """The density is 2r (q - 1)/(1 + r^2)^q, or r exp(-r^2/2); here its mean in each bin."""
+def _within(model: FittedIntensity, part: Aftershocks, group: Ints, rng: Generator) -> Floats:
+    """By group and distance: the offspring, times the share of that circle in the region."""
+    counts, (_, x, y) = part.between(*model.span), part.centres
+    found = np.zeros((group.max() + 1, len(RADII) - 1))
+    for own in np.unique(group[counts > 0]).tolist():
+        parent = draw(counts * (group == own), PROBES, rng)[:, None]
+        r = np.sqrt(part.s[parent] * RADII[1:] * RADII[:-1])
+        angle = rng.uniform(0, 2 * np.pi, r.shape)
+        inside = model.inside(x[parent] + r * np.cos(angle), y[parent] + r * np.sin(angle))
+        found[own] = counts[group == own].sum() * inside.mean(axis=0)
+    return found
+
+
+def _shares(part: Aftershocks, shift: Floats) -> Floats:
+    """Of the offspring between RADII, if log s is larger by each `shift`."""
+    r2 = RADII**2 / np.exp(shift)[:, None]
+    beyond = np.exp(-part.decay(r2)) * (1 if math.isinf(part.q) else 1 + r2)
+    beyond[:, 0] = 1
+    return -np.diff(beyond)
+
+
+def _distance(part: Aftershocks, sums: _Sums, within: Floats) -> Reconstructed:
+    """The density is 2r (q - 1)/(1 + r^2)^q, or r exp(-r^2/2); here its mean in each bin.
+
+    Pairs are made up for those that fall outside the region.
+    """
     pairs = sums.by_distance.sum(axis=0).reshape(-1, MERGED).sum(axis=1)
-    r = np.exp((LOWEST + STEP * MERGED * np.arange(len(pairs) + 1)) / 2)
-    beyond = np.exp(-(r**2) / 2) if math.isinf(part.q) else (1 + r**2) ** (1 - part.q)
-    shown = (pairs > 0.05) & (r[:-1] > r[0]) & (r[1:] < r[-1])
+    shares, seen = _shares(part, np.zeros(1))[0], within.sum(axis=0)
+    shown = (pairs > 0.05) & (seen > 0) & (RADII[:-1] > RADII[0]) & (RADII[1:] < RADII[-1])
+    whole = pairs.sum() / max((shares * seen).sum(), 1e-300)
     return Reconstructed(
         name="distance",
-        x=np.sqrt(r[1:] * r[:-1])[shown],
-        value=(pairs / max(pairs.sum(), 1e-300) / np.diff(r))[shown],
-        model=(-np.diff(beyond) / np.diff(r))[shown],
+        x=np.sqrt(RADII[1:] * RADII[:-1])[shown],
+        value=pairs[shown] / (whole * seen * np.diff(RADII))[shown],
+        model=(shares / np.diff(RADII))[shown],
         support=pairs[shown],
     )
 
@@ -154,11 +182,18 @@ def _productivity(
     return curves
 
 
-def _scale(model: FittedIntensity, part: Aftershocks, sums: _Sums, group: Ints) -> Reconstructed:
+def _scale(
+    model: FittedIntensity, part: Aftershocks, sums: _Sums, group: Ints, within: Floats
+) -> Reconstructed:
     """For each bin of the parents' magnitude, the s under which its pairs are likeliest."""
-    log_r2, shifts = LOWEST + STEP * (np.arange(BINS) + 0.5), np.arange(-6, 6, 0.02)
+    log_r2, shifts = LOWEST + STEP * (np.arange(BINS) + 0.5), np.arange(-4, 4, 0.02)
     log_density = -shifts[:, None] - part.decay(np.exp(log_r2 - shifts[:, None]))
-    best = shifts[np.einsum("gb,sb->gs", sums.by_distance, log_density).argmax(axis=1)]
+    seen = np.einsum("gb,sb->gs", within, _shares(part, shifts))
+    pairs = sums.by_distance.sum(axis=1, keepdims=True)
+    likelihood = np.einsum("gb,sb->gs", sums.by_distance, log_density) - pairs * np.log(
+        seen + 1e-300
+    )
+    best = shifts[likelihood.argmax(axis=1)]
     n, m, log_s = (
         sum_by(group, sums.by_parent * column, len(best))
         for column in (1, model.triggers.magnitude, np.log(part.s))

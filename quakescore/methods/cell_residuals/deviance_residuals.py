@@ -17,7 +17,7 @@ from quakescore.wording import number
 
 
 class DevianceResiduals(CellResiduals, Comparison):
-    pass
+    palette = "PuOr"
 
 
 @method("Deviance residuals", REFERENCE)
@@ -65,7 +65,7 @@ def _of_forecast(inputs: Inputs, coarsen: int) -> dict[str, Any]:
 def _of_fit(inputs: FitInputs, coarsen: int) -> dict[str, Any]:
     """Each event counts with the two intensities at its own time and place."""
     fit, reference = inputs.compared
-    ratio = log_ratio(fit.observed.intensity, reference.observed.intensity)
+    ratio = log_ratio(*(each.observed.intensity * each.class_factors for each in inputs.compared))
     blocks, totals = Blocks.of(fit.region, coarsen), (fit.cell_totals, reference.cell_totals)
     zero = named_events(fit.events, ~np.isfinite(ratio))
     shared = {"bins": len(fit.region), "zero_rate_events": zero}

@@ -19,7 +19,7 @@ from quakescore.methods.results import (
 )
 from quakescore.methods.statistics.comparison import log_ratio
 from quakescore.methods.statistics.likelihood import log_likelihood
-from quakescore.models.inputs import OWN_EVENTS, FitInputs
+from quakescore.models.inputs import FitInputs
 from quakescore.wording import number
 
 
@@ -71,15 +71,11 @@ def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
 def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
     """In days and square degrees of the fit's plane, as its own log-likelihood is."""
     model, fit = inputs.fitted("degrees"), inputs.fit
-    rates = np.zeros(len(model.events))
-    for part in model.parts:
-        own = model.own.within(part.magnitudes)
-        rates[own] += part.rate(model.own.points[:, own]) / fit.magnitude_law.share(
-            *part.magnitudes
-        )
-    rates *= model.observed.intensity > 0
+    rates = (
+        model.observed.intensity * model.class_factors / (model.plane.cosine * model.window.days)
+    )
     uniform = model.expected / (model.area * model.plane.cosine * model.window.days)
-    k = (fit.parameter_count or 0) if OWN_EVENTS in inputs.warnings else 0
+    k = (fit.parameter_count or 0) if inputs.in_sample else 0
     return _scores(
         log(rates).sum() - model.expected,
         log(rates / uniform),

@@ -1,7 +1,7 @@
 """What the residuals in cells share: merging cells, and the result."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
@@ -51,6 +51,8 @@ class Extreme(Record):
 
 
 class CellResiduals(Result):
+    palette: ClassVar[str] = "RdBu_r"
+
     quantity: str = Field(description="What the cells' values are, in words.")
     total: Number
     largest: Extreme | None = Field(description="The cell with the highest value.")

@@ -73,3 +73,14 @@ def test_a_background_that_stops_in_one_corner_is_found():
     assert sum(each.background_events for each in quarters) == pytest.approx(
         whole.background_events
     )
+
+
+def test_reconstruction_makes_up_for_offspring_outside_the_region():
+    truth = etas.model("power", 6000)
+    wide = truth.model_copy(
+        update={"parameters": truth.parameters | {"D": 0.01, "q": 1.5, "gamma": 1}}
+    )
+    found = q.reconstruction(wide, q.simulate(wide, seed=0), seed=0)
+    assert found.gamma == pytest.approx(1, abs=0.05)
+    distance = found.curves[0]
+    assert (distance.value / distance.model)[distance.support > 50] == pytest.approx(1, abs=0.12)

@@ -94,7 +94,7 @@ def test_a_misspecified_fit_fails_its_residuals():
     verdicts = [q.rescaling(fit, catalog, seed=0, simulations=99).verdict for fit in (wrong, right)]
     assert verdicts == ["rejected", "consistent"]
     smooth = q.fit_kernel(catalog, **BOX, **PERIOD)
-    for method in (q.weighted_l, q.periodogram):
+    for method in (q.super_thinning, q.periodogram):
         assert method(smooth, catalog, seed=0, simulations=59).verdict == "rejected"
     total = q.deviance_residuals(right, catalog, wrong).total
     assert total == pytest.approx(right.log_likelihood - wrong.log_likelihood, abs=0.1)
@@ -241,19 +241,20 @@ def test_threads_change_nothing_and_a_saved_fit_is_the_same(monkeypatch, tmp_pat
         q.read_fit(b'{"model": "etas"}')
 
 
-@pytest.mark.parametrize("step", [0, 0.01, 0.1])
+@pytest.mark.parametrize("step", [0, 0.01, 0.1, 0.2])
 def test_the_b_value_of_rounded_magnitudes(step):
     from quakescore.models.magnitudes import EVERY, GutenbergRichter
 
     rng = np.random.default_rng(0)
     exact = 3 - step / 2 + rng.exponential(1 / 2.5, 200_000)
     rounded = np.round(exact / step) * step if step else exact
+    rounded[:20] += 0.003  # a few that were not
     law = GutenbergRichter.fitted(rounded, 3.0, 12.0)
     assert (law.step, law.beta) == (step, pytest.approx(2.5, rel=0.007))
     drawn = law.draw(200_000, EVERY, rng)
     assert drawn.mean() == pytest.approx(rounded.mean(), abs=0.003)
-    assert law.share(3.45, 4) == pytest.approx(
-        ((drawn > 3.4499) & (drawn < 3.9999)).mean(), abs=0.003
+    assert law.share(3.45, 4.05) == pytest.approx(
+        ((drawn > 3.4499) & (drawn < 4.0499)).mean(), abs=0.003
     )
     assert law.mean_growth(0.7, 3, EVERY, False) == pytest.approx(
         np.exp(0.7 * (drawn - 3)).mean(), rel=0.005

@@ -239,3 +239,38 @@ def test_a_region_is_half_open_as_written():
     assert box.holds(*places).tolist() == [True, False, True, False]
     assert box.cells.areas("degrees").sum() == pytest.approx(0.16)
     assert 0.93 < TRIANGLE.cells.areas("degrees").sum() < 1
+
+
+def test_fitted_events_are_known_again_after_rounding():
+    own, kernel = etas.catalog(), q.fit_kernel(etas.catalog(), **BOX, **PERIOD)
+    again = q.Catalog(
+        own.time.astype("M8[s]") + 1, own.longitude.round(4), own.latitude, own.magnitude
+    )
+    assert q.scores(kernel, again).log_likelihood == pytest.approx(kernel.log_likelihood, abs=0.1)
+    assert q.scores(etas.fit(), again).k == 8
+    assert q.scores(etas.fit(), etas.catalog(seed=1)).k == 0
+
+
+def test_a_reference_that_saw_the_events_and_a_thin_history_are_named():
+    fit, own = etas.fit(end="2006-01-01"), etas.catalog()
+    assert q.deviance_residuals(fit, own, etas.fit(), **LATER).warnings == [
+        f"The reference: {OWN_EVENTS}"
+    ]
+    assert "where the fit had" in q.scores(fit, own.take(own.magnitude > 3.1), **LATER).warnings[-1]
+
+
+def test_deviance_counts_each_event_in_its_own_class():
+    split, plain = etas.fit(magnitude_classes=(3.3,)), etas.fit()
+    total = q.deviance_residuals(split, etas.catalog(), plain).total
+    assert total == pytest.approx(split.log_likelihood - plain.log_likelihood, abs=0.02)
+
+
+def test_a_polygon_goes_the_short_way_unless_its_longitudes_run_on():
+    corners = np.array([[100, -20], [300, -20], [300, 20], [100, 20]])
+    assert Region.polygon(corners).bbox == (100, -20, 300, 20)
+    assert Region.polygon(corners - [[0, 0], [400, 0], [400, 0], [0, 0]]).bbox == (
+        100,
+        -20,
+        260,
+        20,
+    )

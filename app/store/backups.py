@@ -1,0 +1,79 @@
+"""Backups. One is a SQLite database, whichever kind it was taken from."""
+
+import os
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sqlalchemy import func, insert, select
+from sqlalchemy.exc import DatabaseError
+
+from app.settings import Settings
+from app.store import schema
+from app.store.database import Database
+from app.store.tables import Base
+from quakescore.errors import InputError
+
+HEAVY = ("chunks", "figures")  # tables whose rows are read one at a time
+
+
+def _sqlite(path: Path) -> Database:
+    return Database(Settings(database_url=f"sqlite:///{path}"))
+
+
+def _copy(source: Database, target: Database) -> None:
+    """From one snapshot, in one transaction."""
+    snapshot = {} if source.is_sqlite else {"isolation_level": "REPEATABLE READ"}
+    with (
+        source.engine.connect().execution_options(**snapshot) as reading,
+        target.writer.begin() as writing,
+    ):
+        for table in Base.metadata.sorted_tables:
+            if writing.scalar(select(func.count()).select_from(table)):
+                raise InputError(f"the database is not empty: it has {table.name}")
+        for table in Base.metadata.sorted_tables:
+            # In order, since a derived forecast cites an earlier one.
+            query = select(table).order_by(*table.primary_key)
+            rows = reading.execution_options(yield_per=1 if table.name in HEAVY else 2000).execute(
+                query
+            )
+            for some in rows.mappings().partitions():
+                writing.execute(insert(table), list(map(dict, some)))
+            if not target.is_sqlite and "serial" in table.c:
+                last = func.coalesce(func.max(table.c.serial), 0)
+                writing.execute(
+                    select(
+                        func.setval(
+                            func.pg_get_serial_sequence(table.name, "serial"), last + 1, False
+                        )
+                    )
+                )
+
+
+def back_up(database: Database, path: Path) -> None:
+    """The file appears only once it is whole."""
+    if path.exists():
+        raise InputError(f"{path} exists; a backup overwrites nothing")
+    with TemporaryDirectory(dir=path.parent) as folder:
+        copy = _sqlite(draft := Path(folder).resolve() / "backup.db")
+        schema.migrate(copy)
+        _copy(database, copy)
+        copy.close()
+        draft.chmod(0o600)
+        os.replace(draft, path)
+
+
+def restore(path: Path, database: Database) -> None:
+    """Into an empty database. A backup of an earlier release is upgraded on the way."""
+    with TemporaryDirectory() as folder:
+        copy = _sqlite(Path(shutil.copy(path, Path(folder) / "backup.db")))
+        try:
+            known = schema.revision_of(copy) is not None
+        except DatabaseError:
+            known = False
+        if not known:
+            raise InputError(f"{path} is not a backup of Quakescore")
+        schema.migrate(copy)
+        schema.migrate(database)
+        _copy(copy, database)
+        copy.close()

@@ -1,0 +1,180 @@
+"""Experiments in the database. Each entry has a score for each revision since it was entered."""
+
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import delete as delete_where
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.store import blobs, catalogs, resources
+from app.store.database import Database
+from app.store.resources import ConflictError
+from app.store.tables import (
+    UNFINISHED,
+    CatalogRow,
+    EntryRow,
+    EvaluationRow,
+    ExperimentRow,
+    ForecastRow,
+    JobRow,
+    RevisionRow,
+    ScoreRow,
+    now,
+)
+from quakescore.experiment import Rules
+from quakescore.window import short
+
+REVISED_FOR = timedelta(days=30)  # after the last window, as networks review their catalogs
+
+
+def get(database: Database, id: str) -> ExperimentRow:
+    with database.read() as session:
+        return resources.find(session, ExperimentRow, id)
+
+
+def locked(session: Session, id: str) -> ExperimentRow:
+    """Or an entry and a revision that come together would each miss the other."""
+    row = resources.find(session, ExperimentRow, id)
+    session.refresh(row, with_for_update={"key_share": True})
+    return row
+
+
+def rules_of(row: ExperimentRow) -> Rules:
+    return Rules.parse(row.rules)
+
+
+def check_open(row: ExperimentRow, received: datetime) -> None:
+    if row.deadline and received >= row.deadline:
+        raise ConflictError(f"the experiment's deadline, {short(row.deadline)}, has passed")
+
+
+def entries_of(session: Session, id: str) -> list[EntryRow]:
+    return list(
+        session.scalars(select(EntryRow).filter_by(experiment_id=id).order_by(EntryRow.serial))
+    )
+
+
+def latest_revision(session: Session, id: str) -> RevisionRow | None:
+    return next(
+        iter(resources.newest(session, RevisionRow, 1, None, RevisionRow.experiment_id == id)), None
+    )
+
+
+def score(session: Session, entry: EntryRow, revision: RevisionRow | None) -> None:
+    """Its work is its entry's, in the queue and in the limits."""
+    if revision is not None:
+        session.flush()
+        session.add(
+            ScoreRow(
+                entry_id=entry.id,
+                revision_id=revision.id,
+                forecast_id=entry.forecast_id,
+                prospective=entry.prospective,
+                job=JobRow(kind="score", request={}, owner=entry.owner),
+            )
+        )
+
+
+def drop_superseded(session: Session, id: str) -> None:
+    """A series that was made by extending an entry, unless something still cites it."""
+    row = resources.find(session, ForecastRow, id)
+    if not row.listed and row.derivation:
+        session.flush()
+        with suppress(ConflictError):
+            resources.remove(session, row)
+
+
+def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
+    row = locked(session, id)
+    until = catalogs.complete_until(catalog)
+    revision = RevisionRow(experiment_id=row.id, catalog_id=catalog.id, complete_until=until)
+    session.add(revision)
+    for entry in entries_of(session, row.id):
+        score(session, entry, revision)
+    session.flush()
+    return revision
+
+
+def import_job(row: ExperimentRow) -> JobRow:
+    """Of everything up to now, since networks also revise earlier events."""
+    assert row.source is not None
+    window = rules_of(row).window
+    end = min(now().replace(microsecond=0) - timedelta(hours=row.source["delay_hours"]), window.end)
+    if end <= window.start:
+        raise ConflictError(
+            f"there is nothing to import before the first window, {short(window.start)}"
+        )
+    request = {
+        "source": row.source["name"],
+        "name": f"{row.name[:150]}, to {short(end)}",
+        "start": window.start.isoformat(),
+        "end": end.isoformat(),
+        "bbox": row.source["bbox"],
+        "min_magnitude": round(row.rules["min_magnitude"] - 0.01, 6),  # the edge is ours to decide
+        "max_magnitude": None,
+    }
+    return JobRow(kind="import", request=request, experiment_id=row.id, owner=row.owner)
+
+
+def start_due_imports(database: Database) -> None:
+    due = select(ExperimentRow).where(ExperimentRow.next_import_at <= now())
+    with database.read() as session:
+        if session.scalar(due.with_only_columns(ExperimentRow.serial).limit(1)) is None:
+            return
+    with database.write() as session:
+        for row in session.scalars(due.with_for_update(skip_locked=True, key_share=True)).all():
+            assert row.source is not None
+            row.next_import_at = now() + timedelta(hours=row.source["refresh_hours"])
+            last = last_import(session, row.id)
+            began = rules_of(row).window.start + timedelta(
+                hours=row.source["delay_hours"], seconds=2
+            )
+            if now() > began and not (last and last.status in UNFINISHED):
+                session.add(import_job(row))
+
+
+def last_import(session: Session, id: str) -> JobRow | None:
+    return next(iter(resources.newest(session, JobRow, 1, None, JobRow.experiment_id == id)), None)
+
+
+def take_import(session: Session, id: str, prepared: catalogs.Prepared, **columns: Any) -> str:
+    """The id of the imported catalog. One that brings nothing new is no revision."""
+    row, latest = locked(session, id), latest_revision(session, id)
+    if now() > rules_of(row).window.end + REVISED_FOR + timedelta(
+        hours=(row.source or {})["delay_hours"]
+    ):
+        row.next_import_at = None
+    if latest and latest.complete_until == prepared.report.complete_until:
+        before = resources.find(session, CatalogRow, latest.catalog_id)
+        if before.report["sha256"] == prepared.report.sha256:
+            return before.id
+    return revise(session, id, catalogs.add(session, prepared, **columns)).catalog_id
+
+
+def delete(session: Session, row: ExperimentRow | EntryRow) -> None:
+    """With its scores and their evaluations. Forecasts and catalogs stay."""
+    whole = isinstance(row, ExperimentRow)
+    locked(session, row.id if isinstance(row, ExperimentRow) else row.experiment_id)
+    own = EntryRow.experiment_id == row.id if whole else EntryRow.id == row.id
+    scored = select(ScoreRow.evaluation_id).join(EntryRow).where(own)
+    ids = [id for id in session.scalars(scored) if id]
+    results = select(JobRow.result_blob).where(JobRow.evaluation_id.in_(scored))
+    cited = {blob for blob in session.scalars(results) if blob}
+    entered = (
+        select(EntryRow.forecast_id)
+        .where(own)
+        .union(select(ScoreRow.forecast_id).join(EntryRow).where(own))
+    )
+    series = list(session.scalars(entered))
+    session.execute(delete_where(EntryRow).where(own))
+    for first in range(0, len(ids), 1000):
+        session.execute(
+            delete_where(EvaluationRow).where(EvaluationRow.id.in_(ids[first : first + 1000]))
+        )
+    if whole:
+        resources.remove(session, row)
+    for id in series:
+        drop_superseded(session, id)
+    blobs.drop_unused(session, cited)

@@ -1,0 +1,98 @@
+"""The pages that start something."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from app.api.experiments import ExperimentRequest
+from app.api.service import Served, Service
+from app.store import resources
+from app.store.tables import CatalogRow, FitRow, ForecastRow
+from app.web.fields import fields_of
+from app.web.rendering import page
+from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.inputs.scope import Scope
+from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.models import MODELS
+from quakescore.models.fit import FitOptions
+
+router = APIRouter()
+OFFERED = 300  # the newest; an older one is offered when its own page links here
+
+
+def choices(service: Service) -> dict[str, Any]:
+    """What a form's lists offer, and what its address has chosen."""
+    chosen = dict(service.request.query_params)
+    wanted = [id for id in chosen.values() if id.isascii() and id.isalnum()]
+    with service.database.read() as session:
+
+        def offered(table: Any, *where: Any) -> Sequence[Any]:
+            rows = resources.newest(session, table, OFFERED, None, *where)
+            return list(
+                dict.fromkeys(
+                    [*rows, *resources.newest(session, table, 9, None, table.id.in_(wanted))]
+                )
+            )
+
+        return {
+            "forecasts": offered(ForecastRow, ForecastRow.listed.is_(True)),
+            "catalogs": offered(CatalogRow),
+            "fits": [row for row in offered(FitRow) if row.job.status == "successful"],
+            "chosen": chosen,
+        }
+
+
+def _methods() -> dict[str, Any]:
+    families = groupby(METHODS.values(), lambda method: method.family)
+    place = {name: index for index, name in enumerate(STANDARD_SET)}
+    own = {
+        family: [
+            (m, fields_of(m.options)) for m in sorted(listed, key=lambda m: place.get(m.name, 99))
+        ]
+        for family, listed in families
+    }
+    return {"families": own, "standard": STANDARD_SET}
+
+
+@router.get("/upload")
+def upload_page(service: Served) -> Response:
+    options = {
+        "forecasts": fields_of(ForecastOptions, ["shared"]),
+        "catalogs": fields_of(CatalogOptions),
+    }
+    return page(service.request, "upload", options=options, **choices(service))
+
+
+@router.get("/evaluations/new")
+def new_evaluation_page(service: Served) -> Response:
+    scope = fields_of(Scope, ["windows"])
+    return page(service.request, "new_evaluation", scope=scope, **choices(service), **_methods())
+
+
+@router.get("/fits/new")
+def new_fit_page(service: Served) -> Response:
+    models = {
+        name: fields_of(options, ["model", *FitOptions.model_fields])
+        for name, options in MODELS.items()
+    }
+    return page(
+        service.request, "new_fit", common=fields_of(FitOptions), models=models, **choices(service)
+    )
+
+
+@router.get("/experiments/new")
+def new_experiment_page(service: Served) -> Response:
+    rules = fields_of(
+        ExperimentRequest, ["name", "baseline_id", "catalog_id", "source", "methods", "windows"]
+    )
+    sources = list(service.settings.event_services)
+    return page(
+        service.request,
+        "new_experiment",
+        rules=rules,
+        sources=sources,
+        **choices(service),
+        **_methods(),
+    )

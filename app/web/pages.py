@@ -1,0 +1,185 @@
+"""The pages that show something. They show what the API's routes give."""
+
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api import catalogs, evaluations, experiments, fits, forecasts, results
+from app.api.service import NamedPaging, Paging, Served, Service
+from app.api.studio import input_figure, result_file
+from app.store import evaluations as stored_evaluations
+from app.store import fits as stored_fits
+from app.store import leaderboards, resources
+from app.store.resources import ForbiddenError, NotFoundError
+from app.store.tables import CatalogRow, EvaluationRow, ExperimentRow, FitRow, ForecastRow, now
+from app.web.fields import fields_of
+from app.web.forms import choices
+from app.web.rendering import page
+from quakescore.exports import table_formats
+from quakescore.methods.registry import METHODS
+from quakescore.models.forecasts import ForecastingOptions
+
+router = APIRouter()
+LATEST = 10
+LISTS: dict[str, Any] = {
+    "experiments": experiments.list_experiments,
+    "evaluations": evaluations.list_evaluations,
+    "forecasts": forecasts.list_forecasts,
+    "catalogs": catalogs.list_catalogs,
+    "fits": fits.list_fits,
+}
+TABLES: dict[str, Any] = {
+    "forecast": ForecastRow,
+    "fit": FitRow,
+    "catalog": CatalogRow,
+    "experiment": ExperimentRow,
+}
+MAPPED = {name for name, method in METHODS.items() if "geojson" in table_formats(method.result)}
+
+
+def _links(service: Service, ids: dict[str, tuple[str, str | None]]) -> dict[str, dict[str, str]]:
+    """For each label, the name and the page of what it cites."""
+    with service.database.read() as session:
+        return {
+            label: {
+                "name": resources.find(session, TABLES[kind], id).name,
+                "href": f"/{kind}s/{id}",
+            }
+            for label, (kind, id) in ids.items()
+            if id
+        }
+
+
+def _sealed(service: Service, *forecast_ids: str | None) -> str | None:
+    try:
+        service.may_see(*forecast_ids)
+    except ForbiddenError as error:
+        return str(error)
+    return None
+
+
+@router.get("/")
+def home_page(service: Served) -> Response:
+    latest = NamedPaging(limit=LATEST)
+    found = experiments.list_experiments(latest, service).items
+    own = EvaluationRow.experiment_id.is_(None)
+    recent = service.newest(EvaluationRow, latest, lambda row: evaluations.show(row, service), own)
+    leading = leaderboards.read(service.database, found[0].id) if found else None
+    return page(
+        service.request,
+        "home",
+        experiments=[each.model_dump() for each in found],
+        evaluations=recent.model_dump()["items"],
+        board=leading,
+    )
+
+
+def list_page(service: Served, cursor: int | None = None) -> Response:
+    kind = service.request.scope["path"].strip("/")
+    paging = NamedPaging(
+        limit=30, cursor=None if cursor is None else min(max(cursor, 0), 2**31 - 1)
+    )
+    listed = LISTS[kind](paging, service).model_dump()
+    older = listed["next"] and f"?{listed['next'].partition('?')[2]}"
+    return page(service.request, "list", kind=kind, items=listed["items"], older=older)
+
+
+for _kind in LISTS:
+    router.add_api_route(f"/{_kind}", list_page)
+
+
+@router.get("/evaluations/{id}")
+def evaluation_page(id: str, service: Served) -> Response:
+    row = stored_evaluations.get(service.database, id)
+    cited = {
+        "Forecast": ("forecast", row.forecast_id),
+        "Fit": ("fit", row.fit_id),
+        "Reference": ("forecast", row.reference_id)
+        if row.reference_id
+        else ("fit", row.reference_fit_id),
+        "Catalog": ("catalog", row.catalog_id),
+        "Experiment": ("experiment", row.experiment_id),
+    }
+    return page(
+        service.request,
+        "evaluation",
+        evaluation=evaluations.show(row, service).model_dump(),
+        cited=_links(service, cited),
+        sealed=_sealed(service, row.forecast_id, row.reference_id),
+        mapped=MAPPED,
+        owned=service.caller.owns(row) and not row.experiment_id,
+    )
+
+
+@router.get("/evaluations/{id}/maps/{key}")
+async def result_map(id: str, key: str, service: Served) -> Response:
+    job = stored_evaluations.finished_job(
+        await run_in_threadpool(results.visible, id, service), key
+    )
+    if job.request["method"] not in MAPPED:
+        raise NotFoundError(f"{key} has no map")
+    return service.tagged(await service.studio.make(result_file, job.id, "map"), "json")
+
+
+@router.get("/{kind}/{id}/map")
+async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Served) -> Response:
+    if kind == "forecasts":
+        await run_in_threadpool(service.may_see, id)
+    return service.tagged(await service.studio.make(input_figure, kind, id, "map"), "json")
+
+
+def _owned(service: Service, owner: str | None) -> bool:
+    return service.caller.owns(ForecastRow(owner=owner))
+
+
+@router.get("/forecasts/{id}")
+def forecast_page(id: str, service: Served) -> Response:
+    item = forecasts.get_forecast(id, service)
+    own: dict[str, Any] = {"sealed": _sealed(service, id), "owned": _owned(service, item.owner)}
+    return page(service.request, "input", kind="forecasts", item=item.model_dump(), **own)
+
+
+@router.get("/catalogs/{id}")
+def catalog_page(id: str, service: Served) -> Response:
+    item = catalogs.get_catalog(id, service)
+    own: dict[str, Any] = {"sealed": None, "owned": _owned(service, item.owner)}
+    return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
+
+
+@router.get("/fits/{id}")
+def fit_page(id: str, service: Served) -> Response:
+    row = stored_fits.get(service.database, id)
+    return page(
+        service.request,
+        "fit",
+        fit=fits.show(row).model_dump(),
+        owned=service.caller.owns(row),
+        cited=_links(service, {"Catalog": ("catalog", row.catalog_id)}),
+        made=fits.list_forecasting(id, Paging(limit=LATEST), service).items,
+        forecasting=fields_of(ForecastingOptions),
+        **choices(service),
+    )
+
+
+@router.get("/experiments/{id}")
+def experiment_page(id: str, service: Served, revision_id: str | None = None) -> Response:
+    experiment, board = (
+        experiments.get_experiment(id, service),
+        leaderboards.read(service.database, id, revision_id),
+    )
+    cited = {
+        "Baseline": ("forecast", experiment.baseline_id),
+        "Catalog": ("catalog", board.catalog_id),
+    }
+    return page(
+        service.request,
+        "experiment",
+        experiment=experiment,
+        board=board,
+        cited=_links(service, cited),
+        revisions=experiments.list_revisions(id, Paging(limit=30), service).items,
+        is_open=experiment.deadline is None or now() < experiment.deadline,
+        owned=_owned(service, experiment.owner),
+        **choices(service),
+    )

@@ -1,0 +1,41 @@
+"""A key in the browser: a cookie that no script can read, and no other site can post with."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from app.api.gate import COOKIE
+from app.api.service import Served
+from app.store import keys
+from app.web.rendering import page
+
+router = APIRouter()
+MONTH = 30 * 86_400
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request) -> Response:
+    return page(request, "sign_in", refused=False, then="/")
+
+
+@router.post("/sign-in")
+def sign_in(
+    service: Served, key: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
+) -> Response:
+    request, then = service.request, then if re.fullmatch(r"(/[\w.-]+)+", then, re.ASCII) else "/"
+    if keys.caller_of(service.database, key.strip()) is None:
+        return page(request, "sign_in", 401, refused=True, then=then)
+    response = RedirectResponse(then, 303)
+    response.set_cookie(
+        COOKIE, key.strip(), MONTH, secure=request.url.scheme == "https", httponly=True
+    )
+    return response
+
+
+@router.post("/sign-out")
+def sign_out() -> Response:
+    response = RedirectResponse("/", 303)
+    response.delete_cookie(COOKIE)
+    return response

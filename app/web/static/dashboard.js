@@ -1,0 +1,36 @@
+import { setUpForm } from "./forms.js";
+import { setUpMap } from "./map.js";
+
+function setUp(root) {
+  for (const form of root.querySelectorAll("form[data-post], form[data-upload], form[data-delete]")) setUpForm(form);
+  for (const map of root.querySelectorAll("[data-map]")) setUpMap(map);
+  for (const image of root.querySelectorAll("main img, .result img, .figure img")) {
+    image.addEventListener("error", () => (image.alt = "The figure could not be drawn. Load the page again."));
+  }
+}
+
+// A part is swapped when its state changes or, if it states none, its content.
+const stateOf = (part) => part.dataset.part || part.outerHTML;
+
+async function follow() {
+  const shown = new Map([...document.querySelectorAll("[data-part]")].map((part) => [part.id, stateOf(part)]));
+  for (let pause = 400; document.querySelector("[data-live]"); pause = Math.min(pause * 1.15, 3000)) {
+    await new Promise((resolve) => setTimeout(resolve, pause));
+    const reply = await fetch(location.href).catch(() => null);
+    if ([401, 403, 404].includes(reply?.status)) return location.reload();
+    if (!reply?.ok) continue;
+    const fresh = new DOMParser().parseFromString(await reply.text(), "text/html");
+    for (const part of fresh.querySelectorAll("[data-part]")) {
+      if (shown.get(part.id) === stateOf(part)) continue;
+      shown.set(part.id, stateOf(part));
+      const old = document.getElementById(part.id);
+      const focused = old?.contains(document.activeElement) && document.activeElement.getAttribute("href");
+      old?.replaceWith(part);
+      setUp(part);
+      if (focused) [...part.querySelectorAll("a")].find((link) => link.getAttribute("href") === focused)?.focus();
+    }
+  }
+}
+
+follow();
+setUp(document);

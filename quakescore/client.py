@@ -1,0 +1,317 @@
+"""A client of the HTTP API. A request that meets a passing fault is sent again, safely."""
+
+import json
+import os
+import secrets
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+import httpx
+from pydantic import BaseModel, ConfigDict
+
+from quakescore.errors import InputError
+from quakescore.evaluation import Evaluation
+from quakescore.inputs.scope import Scope
+from quakescore.inputs.selection import Tally
+from quakescore.methods.registry import Asked, find, parse
+from quakescore.methods.results import Result
+from quakescore.models import read_fit
+from quakescore.models.fit import Fit
+from quakescore.progress import progress_bar
+
+File = str | os.PathLike[str] | bytes
+PASSING = (429, 502, 503, 504)
+LONGEST_PAUSE = 60  # a limit that lasts longer is an error, not a wait
+UNFINISHED = ("accepted", "running")
+
+
+class ServiceError(InputError):
+    """The service refused, failed or cannot be reached. `problem` is what it said."""
+
+    def __init__(self, detail: str, problem: Mapping[str, Any] | None = None) -> None:
+        super().__init__(detail)
+        self.problem = dict(problem or {})
+        self.status: int | None = self.problem.get("status")
+        self.line = self.problem.get("line")
+
+
+class Resource(BaseModel):
+    """Something stored. Every field of the API's reply is an attribute."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    id: str
+    url: str
+
+    def __getattr__(self, name: str) -> Any:
+        return super().__getattr__(name)  # type: ignore[misc]
+
+
+Ref = Resource | str
+
+
+@dataclass(frozen=True)
+class _Form:
+    files: dict[str, File]
+    fields: dict[str, str]
+
+
+def _id(ref: Ref | None) -> str | None:
+    return ref.id if isinstance(ref, Resource) else ref
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Resource):
+        return value.id
+    if isinstance(value, date):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} cannot be sent")
+
+
+class Client:
+    """`key` defaults to QUAKESCORE_KEY. A request is tried up to `retries` more times."""
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        key: str | None = None,
+        *,
+        retries: int = 6,
+        timeout: float = 600,
+    ) -> None:
+        if not url.startswith(("http://", "https://")):
+            raise InputError("the server's address must start with http:// or https://")
+        key = key or os.environ.get("QUAKESCORE_KEY")
+        self.url, self.retries = url.rstrip("/"), retries
+        self._http = httpx.Client(
+            base_url=f"{self.url}/v1/",
+            headers={"Authorization": f"Bearer {key.strip()}"} if key else {},
+            timeout=httpx.Timeout(timeout, connect=10),
+            trust_env=httpx.URL(url).host not in ("localhost", "127.0.0.1", "::1"),
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def _once(
+        self, method: str, path: str, body: Any, headers: dict[str, str], **query: Any
+    ) -> httpx.Response:
+        with ExitStack() as stack:
+            content: dict[str, Any] = {}
+            if isinstance(body, _Form):
+                files = {
+                    name: ("file", file)
+                    if isinstance(file, bytes)
+                    else (Path(file).name, stack.enter_context(Path(file).open("rb")))
+                    for name, file in body.files.items()
+                }
+                content = {"files": files, "data": body.fields}
+            elif body is not None:
+                content = {"content": json.dumps(body, default=_plain)}
+                headers = headers | {"Content-Type": "application/json"}
+            return self._http.request(
+                method, path, headers=headers, params=query or None, **content
+            )
+
+    def request(self, method: str, path: str, body: Any = None, **query: Any) -> httpx.Response:
+        """Any route, by its path after /v1/."""
+        headers = {"Idempotency-Key": secrets.token_urlsafe(16)} if method == "POST" else {}
+        # A second DELETE would delete what the first one has cancelled.
+        unsent = httpx.ConnectError if method == "DELETE" else httpx.TransportError
+        for attempt in range(self.retries + 1):
+            pause, last = min(0.25 * 2**attempt, 10), attempt == self.retries
+            try:
+                response = self._once(method, path, body, headers, **query)
+            except httpx.TransportError as error:
+                if last or not isinstance(error, unsent):
+                    raise ServiceError(
+                        f"cannot reach {self.url}: {error or type(error).__name__}"
+                    ) from None
+            except OSError as error:
+                raise InputError(f"{error.filename}: {error.strerror}") from None
+            else:
+                if response.is_success:
+                    return response
+                stated = response.headers.get("retry-after", "")
+                pause = int(stated) if stated.isdecimal() else pause
+                passing = (429,) if method == "DELETE" else PASSING
+                if last or response.status_code not in passing or pause > LONGEST_PAUSE:
+                    raise _refusal(response)
+            time.sleep(pause)
+        raise InputError("retries must be 0 or more")
+
+    def create(self, path: str, body: Any) -> Resource:
+        response = self.request("POST", path, body)
+        # From the reply's own path, since a proxy may hide the address that the service knows.
+        return Resource(**response.json(), url=response.headers["location"].rpartition("/v1/")[2])
+
+    def get(self, path: str, **query: Any) -> Resource:
+        return Resource(**self.request("GET", path, **query).json(), url=path)
+
+    def items(self, path: str, **query: Any) -> list[Resource]:
+        """Every item of a list, such as `forecasts`, newest first."""
+        found: list[Resource] = []
+        while True:
+            page = self.request("GET", path, **{"limit": 1000} | query).json()
+            found += [Resource(**item, url=f"{path}/{item['id']}") for item in page["items"]]
+            if page["next"] is None:
+                return found
+            query["cursor"] = httpx.URL(page["next"]).params["cursor"]
+
+    def delete(self, resource: Resource) -> None:
+        """Cancels what is unfinished, and deletes anything else."""
+        self.request("DELETE", resource.url)
+
+    def _upload(self, kind: str, file: File, options: dict[str, Any]) -> Resource:
+        files = {"file": file} | (
+            {"region": region} if (region := options.pop("region", None)) else {}
+        )
+        plain = json.loads(
+            json.dumps({k: v for k, v in options.items() if v is not None}, default=_plain)
+        )
+        return self.create(
+            kind,
+            _Form(files, {k: v if isinstance(v, str) else json.dumps(v) for k, v in plain.items()}),
+        )
+
+    def upload_forecast(self, file: File, **options: Any) -> Resource:
+        return self._upload("forecasts", file, options)
+
+    def upload_catalog(self, file: File, **options: Any) -> Resource:
+        return self._upload("catalogs", file, options)
+
+    def submit(
+        self,
+        forecast: Ref,
+        catalog: Ref,
+        reference: Ref | None = None,
+        *,
+        methods: Sequence[Asked] | None = None,
+        **options: Any,
+    ) -> Resource:
+        """Start an evaluation, and do not wait. The forecast and the reference may be fits."""
+        body = {"catalog_id": _id(catalog), "methods": methods} | options
+        for ref, names in (
+            (forecast, ("forecast_id", "fit_id")),
+            (reference, ("reference_id", "reference_fit_id")),
+        ):
+            body[names[isinstance(ref, Resource) and ref.url.startswith("fits/")]] = _id(ref)
+        return self.create("evaluations", body)
+
+    def wait(
+        self, job: Resource, *, progress: bool = True, timeout: float | None = None
+    ) -> Resource:
+        """Until an evaluation, a fit or another job has ended. A terminal shows a progress bar."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        with progress_bar("Waiting", progress) as report:
+            while job.status in UNFINISHED:
+                if (left := deadline - time.monotonic()) <= 0:
+                    raise TimeoutError(f"{job.url} is still {job.status}, and goes on")
+                job = self.get(job.url, wait=round(min(left, 1 if progress else 30), 3))
+                report(job.progress)
+        return job
+
+    def result(self, evaluation: Resource, key: str) -> Result:
+        """Of the same type as the function of that method gives."""
+        reply = self.request("GET", f"{evaluation.url}/results/{key}").json()
+        return find(reply["method"]).result.model_validate(reply)
+
+    def results(self, evaluation: Resource, *, progress: bool = True) -> Evaluation:
+        """Wait, and give what `quakescore.evaluate` would."""
+        done = self.wait(evaluation, progress=progress)
+        good = [entry["key"] for entry in done.results if entry["status"] == "successful"]
+        errors = {
+            entry["key"]: (entry["error"] or {}).get("detail", "it was cancelled")
+            for entry in done.results
+            if entry["key"] not in good
+        }
+        return Evaluation(
+            done.name,
+            list(map(parse, done.request["methods"])),
+            Scope.parse({k: v for k, v in done.request.items() if k in Scope.model_fields}),
+            done.request["seed"],
+            Tally(**done.events),
+            done.warnings,
+            {key: self.result(done, key) for key in good},
+            errors,
+        )
+
+    def evaluate(
+        self,
+        forecast: Ref,
+        catalog: Ref,
+        reference: Ref | None = None,
+        *,
+        progress: bool = True,
+        **options: Any,
+    ) -> Evaluation:
+        return self.results(self.submit(forecast, catalog, reference, **options), progress=progress)
+
+    def download(self, resource: Resource, part: str) -> bytes:
+        """Such as `report`, `bundle` or `results/l_test.pdf` of an evaluation."""
+        return self.request(
+            "GET", f"{resource.url}{'' if part.startswith('.') else '/'}{part}"
+        ).content
+
+    def _succeeded(self, job: Resource, progress: bool) -> Resource:
+        done = self.wait(job, progress=progress)
+        if done.status != "successful":
+            raise ServiceError((done.error or {}).get("detail", "it was cancelled"), done.error)
+        return done
+
+    def fit(self, catalog: Ref, *, progress: bool = True, **options: Any) -> Resource:
+        """Fit a model, and wait for it."""
+        return self._succeeded(
+            self.create("fits", {"catalog_id": _id(catalog)} | options), progress
+        )
+
+    def model(self, fit: Resource) -> Fit:
+        """A finished fit, for use without the service."""
+        return read_fit(self.download(fit, ".json"))
+
+    def forecast_from(self, fit: Ref, *, progress: bool = True, **options: Any) -> Resource:
+        job = self._succeeded(self.create(f"fits/{_id(fit)}/forecasts", options), progress)
+        return self.get(f"forecasts/{job.forecast_id}")
+
+    def create_experiment(
+        self, name: str, baseline: Ref, catalog: Ref | None = None, **options: Any
+    ) -> Resource:
+        ids = {"baseline_id": _id(baseline), "catalog_id": _id(catalog)}
+        return self.create("experiments", {"name": name} | ids | options)
+
+    def enter(self, experiment: Ref, forecast: Ref, name: str | None = None) -> Resource:
+        return self.create(
+            f"experiments/{_id(experiment)}/entries", {"forecast_id": _id(forecast), "name": name}
+        )
+
+    def leaderboard(self, experiment: Ref) -> list[dict[str, Any]]:
+        """The standings, once every entry is scored."""
+        while True:
+            board = self.request(
+                "GET", f"experiments/{_id(experiment)}/leaderboard", wait=30
+            ).json()
+            if board["status"] not in UNFINISHED:
+                return list(board["items"])
+
+
+def _refusal(response: httpx.Response) -> ServiceError:
+    try:
+        problem = dict(response.json())
+        return ServiceError(problem["detail"], problem)
+    except (ValueError, KeyError, TypeError):
+        return ServiceError(
+            f"the server answered {response.status_code}", {"status": response.status_code}
+        )

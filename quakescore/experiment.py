@@ -1,0 +1,153 @@
+"""An experiment's rules, and how an entry is scored and ranked under them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from quakescore.catalog import Catalog
+from quakescore.errors import Checked, InputError
+from quakescore.inputs import Inputs
+from quakescore.inputs.binned import Binned
+from quakescore.inputs.scope import Scope, Span
+from quakescore.methods.needs import ETAS
+from quakescore.methods.registry import STANDARD_SET, Asked, Choice, distinct, parse
+from quakescore.series import AnyForecast
+from quakescore.window import Window
+
+NO_EVENTS = Catalog([], [], [], [])
+GAIN = "t_test"  # the key of the result that ranks
+
+
+class Rules(Checked):
+    """Every entry is tested on the baseline's bins, in these windows, by these methods."""
+
+    windows: list[Span]
+    min_magnitude: float
+    max_depth: float | None
+    allow_outside_period: bool
+    methods: list[dict[str, Any]]
+    seed: int
+
+    @classmethod
+    def of(
+        cls, baseline: AnyForecast, scope: Scope, methods: Sequence[Asked] | None, seed: int
+    ) -> Self:
+        """With what the scope leaves open taken from the baseline."""
+        layout = (inputs := Inputs(baseline, NO_EVENTS, None, scope)).layout
+        windows = (
+            scope.parts_of(layout.window) if scope.windows else [s.window for s in layout.steps]
+        )
+        if not math.isclose(sum(s.window.days for s in layout.steps), sum(w.days for w in windows)):
+            raise InputError("the baseline does not cover all of the windows")
+        choices = list(map(parse, STANDARD_SET if methods is None else methods))
+        if not any(choice.key == choice.method.name == GAIN for choice in choices):
+            choices.append(parse(GAIN))
+        for choice in distinct(choices):
+            if ETAS in choice.method.needs:
+                raise InputError(
+                    f"{choice.method.name} needs {ETAS.what}, and entries are forecasts"
+                )
+        return cls(
+            windows=[Span(start=each.start, end=each.end) for each in windows],
+            **inputs.resolved_scope.model_dump(
+                include={"min_magnitude", "max_depth", "allow_outside_period"}
+            ),
+            methods=[choice.as_request() for choice in choices],
+            seed=seed,
+        )
+
+    @property
+    def window(self) -> Window:
+        return Window(self.windows[0].start, self.windows[-1].end)
+
+    def scope(self, within: Window) -> Scope | None:
+        """Of the part of the windows that is within this one, if there is any."""
+        parts = [part for span in self.windows if (part := span.window.within(within))]
+        if not parts:
+            return None
+        return Scope(
+            start=parts[0].start,
+            end=parts[-1].end,
+            windows=[Span(start=w.start, end=w.end) for w in parts] if len(parts) > 1 else None,
+            **self.model_dump(include={"min_magnitude", "max_depth", "allow_outside_period"}),
+        )
+
+    def inputs(
+        self, entry: AnyForecast, baseline: AnyForecast, catalog: Catalog, within: Window
+    ) -> Inputs | None:
+        """The entry against the baseline, where both have rates. None if that is at no time."""
+        steady = self.allow_outside_period and entry.kind == "gridded"
+        own = [within] if steady else [w for each in entry.windows if (w := each.within(within))]
+        scope = self.scope(Window(own[0].start, own[-1].end)) if own else None
+        if scope is None or not any(scope.parts_of(each) for each in own):
+            return None
+        lowest = max(self.min_magnitude, float(entry.magnitudes[0]))
+        chosen = scope.model_copy(update={"min_magnitude": lowest, "shared_bins": True})
+        return Inputs(entry, catalog, baseline, chosen)
+
+    def first_window(self, entry: AnyForecast, baseline: AnyForecast) -> Window:
+        """The first time at which an entry is tested. Refuses one that cannot be."""
+        if (inputs := self.inputs(entry, baseline, NO_EVENTS, self.window)) is None:
+            raise InputError(
+                f"the forecast's period, {entry.window}, has no part in the experiment's "
+                f"windows, which lie in {self.window}"
+            )
+        return inputs.layout.steps[0].window
+
+    def choices(self, inputs: Inputs) -> tuple[list[Choice], list[str]]:
+        """The methods that this entry can serve, and why not the others."""
+        served, reasons = [], []
+        for choice in map(parse, self.methods):
+            try:
+                choice.method.check(inputs, choice.options)
+            except InputError as error:
+                reasons.append(f"{choice.key} was not run: {error}.")
+            else:
+                served.append(choice)
+        return served, reasons
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How much of an experiment an entry has rates for."""
+
+    share: float  # of the baseline's expected count
+    lacks: list[str]
+
+    @classmethod
+    def of(cls, inputs: Inputs, whole: Scope) -> Self:
+        assert inputs.reference is not None
+        own, every = inputs.pair[1], Inputs(inputs.reference, NO_EVENTS, None, whole).bins
+        (days, cells), (all_days, all_cells) = _extent(own), _extent(every)
+        share = own.expected / every.expected if every.expected else 1.0
+        short_of = {
+            "windows": days < all_days * (1 - 1e-12),
+            "cells": cells < all_cells * (1 - 1e-12),
+            "magnitudes": own.layout.magnitudes[0] > every.layout.magnitudes[0] + 1e-6,
+        }
+        lacks = [what for what, short in short_of.items() if short]
+        if not lacks and (share < 1 - 1e-9 or not _has_events_of(own, inputs, whole)):
+            lacks = ["bins"]
+        return cls(min(share, 1.0) if lacks else 1.0, lacks)
+
+
+def _extent(bins: Binned) -> tuple[float, float]:
+    """The tested days, and the mean number of tested cells."""
+    days = np.array([step.window.days for step in bins.layout.steps])
+    cells = [bins.cells_unmasked(step).sum() for step in range(len(days))]
+    return float(days.sum()), float(np.average(cells, weights=days))
+
+
+def _has_events_of(own: Binned, inputs: Inputs, whole: Scope) -> bool:
+    """A masked bin of tiny rate hides in the expected count, but not with an event in it."""
+    assert inputs.reference is not None
+    return len(own.events) == Inputs(inputs.reference, inputs.catalog, None, whole).tally.used
+
+
+def ranks(gains: Sequence[float | None]) -> list[int | None]:
+    """From 1 for the highest. Equal gains share a rank, and None has none."""
+    known = [gain for gain in gains if gain is not None]
+    return [None if g is None else 1 + sum(other > g + 1e-12 for other in known) for g in gains]

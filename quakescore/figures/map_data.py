@@ -1,0 +1,139 @@
+"""A map as data, for a page to zoom into. The colours are those of the printed figure."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Normalize, to_hex
+
+from quakescore.arrays import Floats
+from quakescore.catalog import Catalog
+from quakescore.fields import list_to_json
+from quakescore.figures.coastlines import lines_in
+from quakescore.figures.maps import box_of, diverging, logarithmic
+from quakescore.formats.report import extent
+from quakescore.grid import Box
+from quakescore.inputs import Inputs
+from quakescore.methods.branching.declustering import Declustering
+from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.methods.statistics.cells import Blocks, CellResiduals, Cells
+from quakescore.series import AnyForecast
+
+MAX_MARKS = 120_000
+SHADES = 64
+Data = dict[str, Any]
+
+
+def map_data(subject: Result | AnyForecast | Catalog) -> Data:
+    if isinstance(subject, Catalog):
+        quakes = subject.take(subject.is_earthquake)
+        box = extent(quakes) if len(quakes) else (-180, -80, 180, 80)
+        times = np.datetime_as_string(quakes.time, "s")
+        return _frame(box, None) | _points(box, dict(Epicentres.of(quakes)) | {"time": times})
+    if not isinstance(subject, Result):
+        return _of_forecast(subject)
+    border: Border = vars(subject)["border"]
+    box, data = box_of(border), _frame(box_of(border), border)
+    if isinstance(subject, CellResiduals):
+        cells = subject.cells
+        columns = {
+            subject.quantity: cells.value,
+            "Observed": cells.observed,
+            "Expected": cells.expected,
+        }
+        data |= _cells(box, _sides(cells), columns, diverging(cells.value), subject.palette)
+        return data | _points(box, dict(subject.epicentres), readable=False)
+    if isinstance(subject, Declustering):
+        maps = subject.maps
+        rates = {
+            "Background per km² and year": maps.background_rate,
+            "Clustering coefficient": maps.clustering_coefficient,
+        }
+        data |= _cells(box, _sides(maps), rates, logarithmic(maps.background_rate), "viridis")
+    arrays = {k: v for k, v in vars(subject)["points"] if isinstance(v, np.ndarray)}
+    return data | _points(box, arrays)
+
+
+def _sides(cells: Cells | Any) -> tuple[Floats, ...]:
+    return cells.lon_min, cells.lon_max, cells.lat_min, cells.lat_max
+
+
+def _of_forecast(forecast: AnyForecast) -> Data:
+    bins = Inputs(forecast, Catalog([], [], [], [])).bins
+    blocks = Blocks.of(bins.region, int(np.ceil(np.sqrt(len(bins.region) / MAX_MARKS))))
+    expected = blocks.add(bins.cell_totals)
+    density, box = expected / blocks.add(bins.region.areas()), bins.region.bbox
+    columns = {"Earthquakes per km²": density, "Expected": expected}
+    note = "Cells are merged for this map." if len(blocks) < len(bins.region) else None
+    cells = _cells(box, tuple(blocks.bounds), columns, logarithmic(density), "viridis")
+    return _frame(box, Border.of(bins.region)) | cells | {"note": note}
+
+
+def _turned(longitude: Floats, box: Box) -> Floats:
+    return longitude - 360 * np.floor((longitude - (box[0] + box[2]) / 2 + 180 + 1e-9) / 360)
+
+
+def _frame(box: Box, border: Border | None) -> Data:
+    west, south, east, north = box
+    pad = max(east - west, north - south, 1) / 2
+    about = (west - pad, south - pad, east + pad, north + pad)
+    lines = [
+        line.round(3).tolist()
+        for layer in ("gshhs", "countries", "states")
+        for line in lines_in(layer, about)
+    ]
+    outline = [] if border is None else np.column_stack([column for _, column in border]).tolist()
+    return {"box": box, "lines": lines, "border": outline}
+
+
+def _cells(
+    box: Box, sides: tuple[Floats, ...], columns: Data, norm: Normalize, palette: str
+) -> Data:
+    """The first of the columns gives the colour. Of too many cells, the most extreme are kept."""
+    label, values = next(iter(columns.items()))
+    kept = np.sort(np.argsort(-np.abs(np.nan_to_num(values)))[:MAX_MARKS])
+    share = np.ma.masked_invalid(norm(values[kept].clip(-1e300, 1e300))).clip(0, 1)
+    west, east, south, north = (side[kept] for side in sides)
+    ticks = np.asarray(norm.inverse(np.linspace(0, 1, 5)))
+    return {
+        "cells": {
+            "bounds": np.round(
+                [_turned(west, box), _turned(west, box) + east - west, south, north], 8
+            ).tolist(),
+            "shade": (share * (SHADES - 1)).round().filled(-1).astype(int).tolist(),
+            "columns": {name: _listed(column[kept]) for name, column in columns.items()},
+        },
+        "palette": [to_hex(colour) for colour in colormaps[palette](np.linspace(0, 1, SHADES))],
+        "legend": {
+            "label": label,
+            "ticks": np.where(abs(ticks) < 1e-12 * abs(ticks).max(), 0, ticks).tolist(),
+        },
+        "note": f"Only the {MAX_MARKS:,} most extreme cells are shown."
+        if len(kept) < len(values)
+        else None,
+    }
+
+
+def _points(box: Box, columns: Data, readable: bool = True) -> Data:
+    size = columns.get("magnitude", np.zeros(len(columns["longitude"])))
+    kept = np.sort(np.argsort(-size, kind="stable")[:MAX_MARKS])
+    own = {name: column[kept] for name, column in columns.items()}
+    x, y = _turned(own.pop("longitude"), box), own.pop("latitude")
+    shown = {
+        name.replace("_", " ").capitalize(): _listed(v)
+        for name, v in own.items()
+        if name not in ("x", "y")
+    }
+    points = {
+        "x": x.round(5).tolist(),
+        "y": y.round(5).tolist(),
+        "columns": shown,
+        "readable": readable,
+    }
+    return {"points": points} | (
+        {"note": f"Only {MAX_MARKS:,} points are shown."} if len(kept) < len(size) else {}
+    )
+
+
+def _listed(column: Any) -> list[Any]:
+    return list_to_json(column) if column.dtype.kind == "f" else column.tolist()

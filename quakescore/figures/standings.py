@@ -1,0 +1,130 @@
+"""Several forecasts side by side: their gains over a baseline, and their consistency tests."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from quakescore.figures.page import BLUE, GREY, INK, RED, Page
+from quakescore.formats.source import printable
+from quakescore.methods.consistency.n_test import NTest, tails
+from quakescore.methods.registry import METHODS
+from quakescore.methods.results import Result
+from quakescore.methods.statistics.distribution import LEVELS, SimulatedTest
+
+MARKS = {
+    "consistent": ("o", BLUE, "Observed: consistent"),
+    "rejected": ("X", RED, "Observed: rejected"),
+    "undetermined": ("s", GREY, "Observed: undetermined"),
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    rank: int | None
+    gain: float | None
+    interval: tuple[float, float] | None
+    tests: dict[str, Result]
+
+
+def _rows(axes: Axes, rows: Sequence[Row], named: bool = True) -> None:
+    names = [(f"{row.rank}. " if row.rank else "") + printable(row.name) for row in rows]
+    names = [name if len(name) <= 34 else name[:33] + "…" for name in names]
+    axes.set_yticks(range(len(rows)), names if named else [""] * len(rows), parse_math=False)
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    axes.grid(axis="y", color="#eeeeee")
+    axes.set_axisbelow(True)
+
+
+def _mark(axes: Axes, x: float, y: int, marker: str, colour: str, label: str) -> None:
+    if math.isfinite(x):
+        axes.plot([x], [y], marker, color=colour, label=label, zorder=3)
+    else:
+        edge, sign = (0.01, "\u2212") if x < 0 else (0.99, "+")
+        side = "left" if x < 0 else "right"
+        axes.text(
+            edge,
+            y,
+            f"{sign}∞",
+            color=colour,
+            ha=side,
+            va="center",
+            transform=axes.get_yaxis_transform(),
+        )
+
+
+def gains_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
+    caption = (
+        "Bars are count-aware intervals. One that holds 0 does not tell the entry from the "
+        "baseline. Entries without a rank cover only a part, and their gains are on that part."
+    )
+    page, rows = (
+        Page(f"Information gain: {name}", subtitle, caption),
+        [r for r in rows if r.gain is not None],
+    )
+    if not rows:
+        page.caption = "No entry has a gain yet."
+        page.nothing()
+        return page
+    axes = page.panel(7.4, 1.0 + 0.3 * len(rows))
+    axes.axvline(0, color=INK, linewidth=0.8, linestyle="--", label="Baseline")
+    for y, row in enumerate(rows):
+        colour, label = (BLUE, "Ranked") if row.rank else (GREY, "Partial")
+        if row.interval:
+            axes.plot(row.interval, [y, y], "|-", color=colour, linewidth=1.6)
+        _mark(axes, row.gain or 0, y, "o" if row.rank else "D", colour, label)
+    _rows(axes, rows)
+    axes.set_xlabel("Information gain per earthquake over the baseline (natural log)")
+    page.legend([axes])
+    return page
+
+
+def _range(result: Result) -> tuple[float, float, float] | None:
+    """The observed value, and the values that the test accepts at 5%."""
+    if isinstance(result, NTest) and result.simulated is None:
+        reach = result.expected + 20 * np.sqrt(result.options["variance"] or result.expected) + 20
+        counts = np.unique(np.linspace(0, reach, 5000).round())
+        below = tails(counts + 1, result.expected, result.options["variance"])[0]
+        low, high = counts[np.searchsorted(below, [0.025, 0.975]).clip(max=len(counts) - 1)]
+        return result.observed, low, high
+    if not isinstance(result, NTest | SimulatedTest) or result.observed is None:
+        return None
+    if result.simulated is None:
+        return result.observed, math.nan, math.nan
+    levels = {"low": (0.05, LEVELS[-1]), "high": (LEVELS[0], 0.95), "both": (0.025, 0.975)}
+    low, high = (
+        result.simulated.quantiles[str(k)] or 0 for k in levels[getattr(result, "rejects", "both")]
+    )
+    return result.observed, low, high
+
+
+def tests_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
+    caption = (
+        "A bar is the range that a test accepts at 5%, under each entry's own rates; the L-tests "
+        "reject only below it. These tests do not rank: a vague forecast passes easily."
+    )
+    page, rows = Page(f"Consistency tests: {name}", subtitle, caption), [r for r in rows if r.tests]
+    methods = {key: result.method for row in rows for key, result in row.tests.items()}
+    if not methods:
+        page.caption = "No entry has a consistency test yet."
+        page.nothing()
+        return page
+    columns = len(methods) if len(methods) < 4 else 3
+    panels = page.grid(len(methods), columns, 2.6 + 2.2 / columns, 0.9 + 0.26 * len(rows))
+    for i, (axes, (key, method)) in enumerate(zip(panels, methods.items(), strict=True)):
+        for y, result in enumerate(row.tests.get(key) for row in rows):
+            if result is not None and (found := _range(result)):
+                axes.plot(
+                    found[1:], [y, y], "|-", color=GREY, linewidth=1.3, label="Accepted range"
+                )
+                _mark(axes, found[0], y, *MARKS[result.verdict or "undetermined"])
+                statistic = getattr(result, "statistic", "number of earthquakes")
+                axes.set_xlabel(statistic[:1].upper() + statistic[1:], fontsize=8)
+        _rows(axes, rows, i % columns == 0)
+        axes.set_title(METHODS[method].title + (f" ({key})" if key != method else ""))
+        axes.locator_params("x", nbins=4)
+    page.legend(panels)
+    return page

@@ -1,0 +1,86 @@
+"""What an evaluation's verdicts come to, in plain words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from quakescore.methods.registry import METHODS
+from quakescore.wording import count
+
+Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    question: str
+    answer: str
+    tone: Literal["good", "bad", "open"]
+    reasons: list[Entry]
+    note: str = ""
+
+
+def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
+    """One for each question that some finished test speaks to."""
+    tests: list[Entry] = []
+    comparisons: list[Entry] = []
+    diagnostics: list[Entry] = []
+    for result in results:
+        # ripley_l tests uniformity, and not the forecast.
+        if result.get("verdict") and result["method"] != "ripley_l":
+            family = METHODS[result["method"]].family
+            if family == "comparison" or result["method"] in ("over_time", "deviance_residuals"):
+                comparisons.append(result)
+            else:
+                (tests if family in ("consistency", "through_time") else diagnostics).append(result)
+    holds = _passed("Does the forecast hold?", tests, "consistency test", "No", "Yes")
+    where = _passed(
+        "Do the residuals show where it is wrong?", diagnostics, "diagnostic", "Yes", "No"
+    )
+    if holds and where and (holds.tone, where.tone) == ("good", "bad"):
+        answer = "In part: no consistency test rejects it, but the residuals do."
+        holds = replace(holds, answer=answer, tone="open")
+    return [each for each in (holds, _compared(comparisons), where) if each]
+
+
+def _passed(
+    question: str, results: list[Entry], noun: str, bad: str, good: str
+) -> Conclusion | None:
+    if not results:
+        return None
+    decided = [each for each in results if each["verdict"] != "undetermined"]
+    rejected = [each for each in decided if each["verdict"] == "rejected"]
+    open_ones = len(results) - len(decided)
+    note = f"{open_ones} could not decide." if open_ones else ""
+    if not decided:
+        return Conclusion(question, f"Unknown: no {noun} could decide.", "open", results[:1])
+    if not rejected:
+        which = (
+            f"the {noun} does not reject it"
+            if len(decided) == 1
+            else f"none of {count(len(decided), noun)} rejects it"
+        )
+        return Conclusion(
+            question, f"{good}, so far: {which}.", "good", [], f"A pass is no proof. {note}"
+        )
+    if len(rejected) == 1 < len(decided):
+        note = f"Among several tests, one can reject by chance. {note}"
+    verb = "rejects" if len(rejected) == 1 else "reject"
+    answer = f"{bad}: {len(rejected)} of {count(len(decided), noun)} {verb} it."
+    return Conclusion(question, answer, "bad", rejected[:3], note)
+
+
+def _compared(results: list[Entry]) -> Conclusion | None:
+    if not results:
+        return None
+    # The T-test is the one whose error rate holds whatever the count; see the W-test's summary.
+    lead = min(results, key=lambda each: (each["method"] != "t_test", each["method"] == "w_test"))
+    others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
+    note = f"Another comparison finds it {' or '.join(sorted(others))}." if others else ""
+    question = "Does it beat the reference?"
+    if lead["verdict"] == "undetermined":
+        return Conclusion(
+            question, "These earthquakes do not tell them apart.", "open", [lead], note
+        )
+    if lead["verdict"] == "better":
+        return Conclusion(question, "Yes: it is better.", "good", [lead], note)
+    return Conclusion(question, "No: it is worse.", "bad", [lead], note)

@@ -1,0 +1,181 @@
+"""In Chromium."""
+
+import base64
+import csv
+import io
+import re
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import quakescore as q
+from tests.support import etas, made, needs
+
+HOSTILE = "=1+1 <img src=x onerror=alert(1)> $\\bad{$ {{7*7}} \"'"
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=needs.chromium())
+
+
+@contextmanager
+def visit(browser, server, refusals=0, **options):
+    """A page that logs no error but the refusals that are due, and calls no other host."""
+    with browser.new_context(base_url=server.url, **options) as context:
+        page, errors, urls = context.new_page(), [], []
+        page.set_default_timeout(90_000)
+        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("request", lambda request: urls.append(request.url))
+        page.on(
+            "dialog", lambda box: box.accept() if box.type == "confirm" else errors.append("alert")
+        )
+        yield page
+    assert [bool(re.search("status of 4", each)) for each in errors] == [True] * refusals, errors
+    assert [url for url in urls if not url.startswith((server.url, "data:"))] == []
+
+
+def drop(page, form, name, content):
+    make = """([name, text]) => {
+        const dropped = new DataTransfer();
+        dropped.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+        return dropped;
+    }"""
+    dropped = page.evaluate_handle(make, [name, base64.b64encode(content).decode()])
+    page.dispatch_event(f"{form} .drop", "drop", {"dataTransfer": dropped})
+
+
+def figures_load(page, number):
+    expect(page.locator("main img")).to_have_count(number)
+    for image in page.locator("main img").all():
+        expect(image).to_have_js_property("complete", True)
+        assert image.evaluate("image => image.naturalWidth") > 500
+
+
+def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
+    forecast, catalog = (
+        needs.data("helmstetter-aftershock.dat.gz"),
+        needs.data("relm-targets-2006-2010.csv"),
+    )
+    with visit(browser, embedded) as page:
+        page.goto("/")
+        page.get_by_role("link", name="Upload files").click()
+        drop(page, "#forecasts", forecast.name, forecast.read_bytes())
+        page.fill("#forecasts-start", "2006-01-01")
+        page.fill("#forecasts-end", "2011-01-01")
+        page.get_by_role("button", name="Upload the forecast").click()
+        expect(page.locator("#forecasts .report")).to_contain_text("7,682 cells")
+        page.set_input_files("#catalogs [name=file]", catalog)
+        page.get_by_role("button", name="Upload the catalog").click()
+        expect(page.locator("#catalogs .report")).to_contain_text("31 earthquakes")
+
+        page.get_by_role("link", name="Test a forecast").click()
+        expect(page.get_by_label("R-test", exact=True)).to_be_disabled()
+        page.locator("[data-method=l_test] summary").click()
+        page.fill("#l_test-simulations", "3000000")
+        page.get_by_role("button", name="Start the evaluation").click()
+        expect(page.locator("#status progress")).to_be_visible()
+        expect(page.locator("#status")).to_have_attribute("data-status", "successful")
+        expect(page.locator(".answer").first).to_contain_text("Does the forecast hold?")
+        figures_load(page, 8)
+
+        chart = page.locator("#result-pearson_residuals .map")
+        expect(chart).to_have_attribute("data-ready", "true")
+        chart.get_by_role("button", name="Zoom in").click()
+        canvas = chart.locator(".map-view canvas")
+        expect(canvas).to_have_attribute("data-scale", "2")
+        canvas.hover(position={"x": 250, "y": 250})
+        pointed = chart.locator("output").inner_text()
+        canvas.press("ArrowUp")
+        stepped = chart.locator("output").inner_text()
+        result = embedded.api.ok(
+            "GET", f"/v1/evaluations/{page.url.split('/')[-1]}/results/pearson_residuals"
+        )
+    cells, shown = result["cells"], []
+    for text in (pointed, stepped):
+        west, south, value = map(
+            float, re.match(r"(.*?)°W to .*?, (.*?)°N .*?\): (\S+)", text).groups()
+        )
+        cell = list(zip(cells["lon_min"], cells["lat_min"], strict=True)).index((-west, south))
+        assert value == pytest.approx(cells["value"][cell], rel=1e-3)
+        shown.append(south)
+    assert shown[1] - shown[0] == pytest.approx(0.1)
+
+
+def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
+    with visit(browser, keyed, refusals=3, viewport={"width": 360, "height": 740}) as page:
+        page.goto("/upload")
+        for key in ("wrong", keyed.ann.headers["authorization"].split()[1]):
+            page.get_by_label("Key").fill(key)
+            with page.expect_navigation():
+                page.keyboard.press("Enter")
+        drop(
+            page,
+            "#catalogs",
+            "bad.csv",
+            b"time,lon,lat,mag\n2020-01-01,1,99,5\n2020-01-02,1,2,<b>x</b>\n",
+        )
+        page.locator("#catalogs-name").press("Enter")
+        expect(page.locator("#catalogs .problem")).to_contain_text("<b>x</b>")
+        expect(page.locator("#catalogs .problem")).to_be_focused()
+        drop(page, "#catalogs", "good.csv", made.as_file(etas.catalog()))
+        page.locator("#catalogs-name").press("Enter")
+        page.locator("#catalogs .report a").press("Enter")
+        page.get_by_role("link", name="Fit a model").press("Enter")
+        page.fill("#f-bbox", "10, 40, 13, 42.5")
+        page.keyboard.press("Enter")
+        expect(page.locator("#status")).to_contain_text("ETAS was fitted to")
+        figures_load(page, 1)
+        for path in ("/", "/upload", "/fits", "/catalogs", "/evaluations/new", page.url):
+            page.goto(path)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+        page.get_by_role("button", name="Delete").press("Enter")
+        page.wait_for_url("**/fits")
+
+
+def test_names_stay_text(browser, embedded):
+    api = embedded.api
+    events = q.Catalog(
+        ["2020-02-01"] * 3, [10.2, 11, 11.5], [41] * 3, [5, 5.1, 6], id=[HOSTILE, "b", "c"]
+    )
+    ids = {
+        "forecast_id": api.forecast(made.bumpy(), name=HOSTILE),
+        "catalog_id": api.upload("catalogs", made.as_file(events), name=HOSTILE)["id"],
+    }
+    evaluation = api.finished(api.submit(**ids, methods=["n_test", "raw_residuals"]))
+    with visit(browser, embedded, viewport={"width": 360, "height": 740}) as page:
+        page.goto("/experiments/new")
+        page.get_by_label("Name", exact=True).fill(HOSTILE)
+        page.select_option("#pick-baseline_id", ids["forecast_id"])
+        page.select_option("#pick-catalog_id", ids["catalog_id"])
+        page.get_by_role("button", name="Create the experiment").click()
+        page.get_by_role("button", name="Enter the forecast").click()
+        expect(page.locator(".standings .rank")).to_have_text("1")
+        figures_load(page, 2)
+        url = page.url.replace("/experiments", "/v1/experiments")
+        own = [f"/{kind[:-3]}s/{id}" for kind, id in ids.items()] + [
+            f"/evaluations/{evaluation['id']}"
+        ]
+        for path in (page.url, "/", "/forecasts", *own, evaluation["links"]["report"]):
+            page.goto(path)
+            expect(page.locator("main")).to_contain_text(HOSTILE)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+        figures_load(page, 2)
+    assert (
+        next(csv.DictReader(io.StringIO(api.get(f"{url}/leaderboard.csv").text)))["name"]
+        == f"'{HOSTILE}"
+    )
+    assert re.fullmatch(
+        r"attachment; filename\*=UTF-8''[\w%.-]+",
+        api.get(evaluation["links"]["bundle"]).headers["content-disposition"],
+    )
+
+
+def test_errors_are_pages_for_a_browser(embedded):
+    for path in ("/evaluations/none", "/nowhere"):
+        reply = embedded.api.get(path, headers={"Accept": "text/html"})
+        assert (reply.status_code, "<h1>Not Found</h1>" in reply.text) == (404, True)
