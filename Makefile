@@ -1,8 +1,9 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+DATA ?= ../shared/data
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/has-package
 	$(BIN)/quakescore serve --example --open --port $(PORT)
@@ -15,6 +16,10 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+bench: .venv/has-test .venv/has-peers
+	@Rscript -e 'library(spatstat)' >/dev/null 2>&1 || { echo "This needs R with spatstat; on Debian, apt-get install r-cran-spatstat"; exit 1; }
+	$(BIN)/python -m benchmarks.peers $(DATA)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Quakescore needs Python 3.11 or newer: make PYTHON=python3.11")'

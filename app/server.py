@@ -3,6 +3,8 @@
 import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import cache
+from typing import Any
 
 from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
@@ -49,6 +51,18 @@ RESOURCES = (
     downloads, imports, forecasts, catalogs, fits, evaluations, results, experiments, entries,
     leaderboards, methods, health,
 )  # fmt: skip
+
+
+def _without_tuples(schema: Any) -> Any:
+    """A tuple of like things as an array of fixed length, which more OpenAPI tools understand."""
+    if isinstance(schema, list):
+        return list(map(_without_tuples, schema))
+    if not isinstance(schema, dict):
+        return schema
+    own = {name: _without_tuples(part) for name, part in schema.items()}
+    if (items := own.get("prefixItems")) and all(item == items[0] for item in items):
+        own["items"] = own.pop("prefixItems")[0]
+    return own
 
 
 def create_app(
@@ -99,4 +113,6 @@ def create_app(
     for resource in RESOURCES:
         app.include_router(resource.router, dependencies=shared)
     web.install(app)
+    described = app.openapi
+    vars(app)["openapi"] = cache(lambda: _without_tuples(described()))
     return app

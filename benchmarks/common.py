@@ -1,6 +1,7 @@
 """The public files, and timing."""
 
 import argparse
+import re
 import statistics
 import time
 from pathlib import Path
@@ -67,6 +68,14 @@ def workers_of(server):
 
 
 def table(header, rows):
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|", flush=True)
-    print()
+    lines = (header, ["---"] * len(header), *rows)
+    text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    print(text, flush=True)
+    return text
+
+
+def publish(name, header, rows):
+    """Print a table, and put it under its mark in the manual."""
+    page, mark = Path(__file__).parents[1] / "docs" / "performance.md", f"<!-- {name} -->\n"
+    text = table(header, rows)
+    page.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, page.read_text()))

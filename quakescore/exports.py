@@ -9,12 +9,12 @@ import polars as pl
 
 from quakescore.fields import Record, list_to_json
 from quakescore.formats.writers import as_text
+from quakescore.grid import BOUNDS
 from quakescore.methods.results import Result
 
 Columns = dict[str, np.typing.NDArray[Any]]
 Image = Literal["png", "svg", "pdf"]
 IMAGES: tuple[str, ...] = get_args(Image)
-BOUNDS = ("lon_min", "lon_max", "lat_min", "lat_max")
 MAPPED = ("cells", "points")
 
 

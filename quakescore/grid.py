@@ -15,6 +15,7 @@ from quakescore.errors import InputError, RowError, TooLargeError
 
 EARTH_RADIUS = 6371.0
 Units = Literal["km", "degrees"]
+BOUNDS = ("lon_min", "lon_max", "lat_min", "lat_max")
 MAX_STRIPS = 100_000_000
 
 

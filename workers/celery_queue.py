@@ -4,6 +4,7 @@ import os
 import signal
 import socket
 import threading
+import time
 from contextlib import suppress
 from functools import cache
 
@@ -15,6 +16,7 @@ from workers.job import Worker
 from workers.warm_up import warm_up_in_background
 
 TASK = "quakescore.run_next"
+LOOK_SECONDS = 5
 STALE_SECONDS = 120  # the sweep calls again for as long as work is waiting
 
 
@@ -22,11 +24,13 @@ def make_celery(settings: Settings) -> Celery:
     celery = Celery("quakescore", broker=settings.broker_url, set_as_current=False)
     celery.conf.update(
         task_default_queue="quakescore",
-        task_acks_late=True,
-        task_reject_on_worker_lost=True,
+        task_acks_late=False,  # the lease does what a late ack would
         task_ignore_result=True,
         task_publish_retry=False,
-        worker_prefetch_multiplier=1,
+        # Take a message only for an idle process. A prefetch count of 1 would do that too, but an
+        # ack that fails while Redis is away keeps its slot, and the worker never listens again.
+        worker_disable_prefetch=True,
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         worker_proc_alive_timeout=60,
         worker_cancel_long_running_tasks_on_connection_loss=False,
@@ -60,25 +64,38 @@ def work(settings: Settings) -> None:
     """Be a Celery worker until told to stop."""
     celery = make_celery(settings)
 
+    busy = threading.Lock()
+
     @cache
     def worker() -> Worker:
         """Made on first use in each process, as connections must not cross a fork."""
         return Worker(settings)
 
-    def run_next() -> None:
-        while worker().run_next():
-            pass
+    def run_all() -> None:
+        with busy:
+            while worker().run_next():
+                pass
 
-    def hand_back(*_: object) -> None:
+    def hand_back() -> None:
         try:
             worker().release()
         finally:
             os._exit(0)
 
+    def wake_up() -> None:
+        # Not sooner, as the pool sets its own handler once the process has started. And from a
+        # thread: the signal may come while this one holds the job's row.
+        signal.signal(signal.SIGTERM, lambda *_: threading.Thread(target=hand_back).start())
+        run_all()
+
+    def look_now_and_then() -> None:
+        """So work goes on while Redis is away, or if Celery should not find back to it."""
+        while True:
+            time.sleep(LOOK_SECONDS)
+            run_all()
+
     def start_process(**_: object) -> None:
-        # From a thread: the signal may come while this one holds the job's row.
-        stop = threading.Thread(target=hand_back, daemon=True)
-        signal.signal(signal.SIGTERM, lambda *_: None if stop.ident else stop.start())
+        threading.Thread(target=look_now_and_then, daemon=True).start()
         warm_up_in_background()
 
     def stop_processes(**_: object) -> None:
@@ -87,7 +104,7 @@ def work(settings: Settings) -> None:
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGTERM)
 
-    celery.task(name=TASK)(run_next)
+    celery.task(name=TASK)(wake_up)
     signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
     signals.worker_process_init.connect(start_process, weak=False)
     signals.worker_shutting_down.connect(stop_processes, weak=False)

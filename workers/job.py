@@ -32,11 +32,13 @@ class Worker:
         self.settings = settings
         self.database = Database(settings)
         self.claim: Claim | None = None
+        self._claiming = threading.Lock()
 
     def run_next(self) -> bool:
         """Run the job that is next in line, and say whether there was one."""
         try:
-            self.claim = jobs.claim_next(self.database, self.settings.lease_seconds)
+            with self._claiming:
+                self.claim = jobs.claim_next(self.database, self.settings.lease_seconds)
             if self.claim is None:
                 return False
             with logs.about(job_id=self.claim.job.id, request_id=self.claim.job.request_id):
@@ -51,7 +53,8 @@ class Worker:
         return True
 
     def release(self) -> None:
-        """Hand back the running job, before the process ends."""
+        """Hand back the running job, before the process ends. It claims no other."""
+        self._claiming.acquire(timeout=5)
         if claim := self.claim:
             claim.release()
 

@@ -177,7 +177,7 @@ class Api(httpx.Client):
         return self.ok("POST", "/v1/evaluations", 202, json=request)
 
     def finished(self, thing, kind="evaluations"):
-        return self.ok("GET", f"/v1/{kind}/{thing['id']}?wait=200")
+        return self.ok("GET", f"/v1/{kind}/{thing['id']}?wait=120")
 
     def post_json(self, path, status=201, **body):
         return self.ok("POST", f"/v1/{path}", status, json=body)

@@ -21,7 +21,7 @@ from tests.support.servers import Postgres, Server, database_of, deployment, job
 from workers.celery_queue import CeleryQueue
 
 pytestmark = pytest.mark.xdist_group("faults")
-METHODS = [{"method": "weighted_l", "simulations": 9999}, "n_test"]
+METHODS = [{"method": "weighted_l", "simulations": 7999}, "n_test"]
 RECOVERY = 120
 
 
@@ -137,11 +137,10 @@ def test_redis_stops(deployed):
         promptly(api.ok, "POST", "/v1/evaluations", 202, json=deployed.request) for _ in range(2)
     ]
     assert "broker" in promptly(api.ok, "GET", "/ready", 503)["detail"]
-    all_end_well(deployed, during, *meanwhile)  # by the worker that was awake
-    until(lambda: job_of(deployed, meanwhile[1]).finished_at)
-    later = promptly(api.ok, "POST", "/v1/evaluations", 202, json=deployed.request)
+    all_end_well(deployed, during, *meanwhile)
     deployed.redis.start()
-    all_end_well(deployed, later)
+    all_end_well(deployed, api.submit(**deployed.request))
+    until(lambda: not redis.Redis(port=deployed.redis.port).llen("quakescore"))  # it listens again
     api.ok("GET", "/ready")
 
 

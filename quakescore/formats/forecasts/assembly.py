@@ -16,6 +16,7 @@ from quakescore.formats.forecasts.dated_names import dates_in, window_in
 from quakescore.formats.reader import ForecastUpload
 from quakescore.formats.source import printable
 from quakescore.grid import Grid, tidy_bounds
+from quakescore.jit import kernel
 from quakescore.window import Window, short
 from quakescore.wording import count
 
@@ -31,7 +32,7 @@ class Rows:
     bounds: Floats  # lon_min, lon_max, lat_min and lat_max, by row
     magnitudes: Floats  # lower edges: of each row, or of each column of `rates`
     rates: Floats
-    flags: Floats | None = None  # 0 is masked; by row, or shaped like `rates`
+    flags: Floats | Bools | None = None  # 0 is masked; by row, or shaped like `rates`
     depths: Floats | None = None  # top and bottom, by row
     upper_magnitudes: Floats | None = None
     name: str | None = None
@@ -58,7 +59,16 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
         stacked = np.asarray(values[order]).reshape(*shape, -1).swapaxes(1, 2)
         return stacked.reshape(len(grid), shape[2], -1)
 
-    layered = arranged(rates)
+    if (
+        not by_bin
+        and not isinstance(order, slice)
+        and rates.flags.writeable
+        and rates.flags.c_contiguous
+    ):
+        _reorder(rates, order)
+        layered = rates.reshape(len(grid), shape[2], -1)
+    else:
+        layered = arranged(rates)
     covered = None
     if rows.flags is not None:
         flags = arranged(rows.flags == 1)
@@ -90,6 +100,22 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
             f"Only an evaluation's min_magnitude tests it from {stated:g}."
         )
     return forecast
+
+
+@kernel
+def _reorder(table: Floats, order: Ints) -> None:
+    """`table[order]`, in place, as a global forecast has no room for a copy."""
+    done = np.zeros(len(order), np.bool_)
+    for start in range(len(order)):
+        if not done[start]:
+            held, row = table[start].copy(), start
+            while not done[row]:
+                done[row] = True
+                for column in range(len(held)):
+                    table[row, column] = (
+                        held[column] if order[row] == start else table[order[row], column]
+                    )
+                row = order[row]
 
 
 def forecast_name(upload: ForecastUpload, in_file: str | None = None) -> str:
@@ -135,11 +161,12 @@ def _checked_rates(rows: Rows, upload: ForecastUpload, faults: Faults) -> Floats
         return np.asarray(bad.reshape(len(bad), -1).any(axis=1))
 
     unread = faults.total > 0  # what could not be read is NaN here, and has had its fault
-    rates, finite = rows.rates, np.isfinite(rows.rates)
-    if not unread:
-        faults.add(by_row(~finite), rows.places, "a rate is missing, NaN or infinite")
-    negative = rates < 0
-    if negative.any():
+    rates = rows.rates
+    all_sound = rates.min() >= 0 and rates.max() < np.inf  # which spares two large masks
+    if not unread and not all_sound:
+        faults.add(by_row(~np.isfinite(rates)), rows.places, "a rate is missing, NaN or infinite")
+    if not all_sound and (negative := rates < 0).any():
+        finite = np.isfinite(rates)
         wrong = finite & (rates < -ROUND_OFF * rates.max(where=finite, initial=0))
         faults.add(
             by_row(wrong), rows.places, lambda row: f"the rate {rates[row].min():g} is negative"
@@ -147,7 +174,7 @@ def _checked_rates(rows: Rows, upload: ForecastUpload, faults: Faults) -> Floats
         tiny = count(int(negative.sum()), "negative rate")
         upload.source.warn(f"{tiny} of round-off size became zero.")
         rates = np.maximum(rates, 0)
-    if rows.flags is not None and not unread:
+    if rows.flags is not None and rows.flags.dtype != bool and not unread:
         bad = (rows.flags != 0) & (rows.flags != 1)
         faults.add(by_row(bad), rows.places, "the mask flag is neither 0 nor 1")
     faults.check()
@@ -169,11 +196,11 @@ def _cells(rows: Rows) -> tuple[Grid, Ints]:
     return grid, cell[np.cumsum(new) - 1]
 
 
-def _intervals(low: Floats, high: Floats, rows: Rows, what: str) -> tuple[Floats, Floats, Ints]:
+def _intervals(low: Floats, high: Floats, places: Places, what: str) -> tuple[Floats, Floats, Ints]:
     """The distinct intervals, which must follow on one another, and each row's."""
     faults = Faults()
     sound = (low < high) & (np.abs(low) <= 1e4)
-    faults.add(~sound, rows.places, lambda i: f"{low[i]:g} to {high[i]:g} is not a {what}")
+    faults.add(~sound, places, lambda i: f"{low[i]:g} to {high[i]:g} is not a {what}")
     faults.check()
     distinct = np.unique(low)
     lows, merged = np.unique(edges.clean(distinct), return_inverse=True)
@@ -185,15 +212,23 @@ def _intervals(low: Floats, high: Floats, rows: Rows, what: str) -> tuple[Floats
         own = f"the {what} {low[i]:g} to {high[i]:g}"
         return f"{own} does not end where the next starts, {highs[index[i]]:g}"
 
-    faults.add(~last & (np.abs(high - np.append(lows[1:], 0)[index]) > 1e-4), rows.places, detail)
+    faults.add(~last & (np.abs(high - np.append(lows[1:], 0)[index]) > 1e-4), places, detail)
     faults.check()
     return lows, highs, index
+
+
+def ordered_bins(low: Floats, high: Floats, places: Places) -> Floats:
+    """The lower edges of magnitude bins that are listed from the lowest up."""
+    lows, _, index = _intervals(low, high, places, "magnitude bin")
+    if not np.array_equal(index, np.arange(len(low))):
+        raise InputError("the magnitude bins must increase", int(places.numbers[0]))
+    return magnitude_edges(lows)
 
 
 def _layers(rows: Rows) -> tuple[Layer | None, Ints]:
     if rows.depths is None:
         return None, np.zeros(len(rows.places), np.int64)
-    tops, bottoms, layer = _intervals(rows.depths[0], rows.depths[1], rows, "depth layer")
+    tops, bottoms, layer = _intervals(rows.depths[0], rows.depths[1], rows.places, "depth layer")
     faults = Faults()
     short_of = (layer == len(tops) - 1) & (rows.depths[1] < bottoms[-1] - 1e-4)
     faults.add(short_of, rows.places, f"the depth layer ends above the others' {bottoms[-1]:g} km")
@@ -203,7 +238,9 @@ def _layers(rows: Rows) -> tuple[Layer | None, Ints]:
 
 def _magnitudes(rows: Rows) -> tuple[Floats, Ints]:
     if rows.upper_magnitudes is not None:
-        lows, _, index = _intervals(rows.magnitudes, rows.upper_magnitudes, rows, "magnitude bin")
+        lows, _, index = _intervals(
+            rows.magnitudes, rows.upper_magnitudes, rows.places, "magnitude bin"
+        )
         return magnitude_edges(lows), index
     lows, index = np.unique(rows.magnitudes, return_inverse=True)
     return magnitude_edges(lows), index

@@ -1,16 +1,20 @@
 """CSEP ASCII: a row per bin, with no header and no dates."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from quakescore.arrays import Floats
+from quakescore.arrays import Bools, Floats
 from quakescore.errors import InputError
 from quakescore.forecast import Forecast
 from quakescore.formats.faults import Faults, Places
-from quakescore.formats.forecasts.assembly import Rows, assemble
+from quakescore.formats.forecasts.assembly import Rows, assemble, ordered_bins
+from quakescore.formats.forecasts.tidy_ascii import read_cells
 from quakescore.formats.reader import ForecastUpload, Format
 from quakescore.formats.tables.axes import latitude_is_first
+from quakescore.grid import BOUNDS
 
-BOUNDS = ("lon_min", "lon_max", "lat_min", "lat_max")
+TOO_MANY_ROWS = 20_000_000
 DEPTHS = ("depth_min", "depth_max")
 COLUMNS = (*BOUNDS, *DEPTHS, "mag_min", "mag_max", "rate", "flag")
 
@@ -35,11 +39,27 @@ def read(upload: ForecastUpload) -> Forecast:
             f"the row has {table.shape.width} fields, and CSEP ASCII has: {' '.join(COLUMNS)}",
             table.shape.first_line,
         )
+    if not named and (tidy := read_cells(table)):
+        try:
+            return assemble(_by_cell(*tidy, upload), upload, Faults())
+        except InputError:
+            if tidy[2].size > TOO_MANY_ROWS:  # for the table, which would name the very line
+                raise
     columns = table.in_order(COLUMNS)
     if lacking := [name for name in (*BOUNDS, "mag_min", "rate") if name not in columns]:
         raise InputError(f"no column is known to be {', '.join(lacking)}", table.shape.header_line)
     found = table.read(columns, {}, faults, upload.source.limits.check_bins)
     return assemble(rows_of(found.numbers, found.places, upload, named), upload, faults)
+
+
+def _by_cell(
+    cells: Floats, magnitudes: Floats, rates: Floats, flags: Bools | None, upload: ForecastUpload
+) -> Rows:
+    (count, bins), columns = rates.shape, dict(zip(COLUMNS, cells, strict=False))
+    lows = ordered_bins(magnitudes[0], magnitudes[1], Places(1 + np.arange(bins)))
+    places = Places(1 + bins * np.arange(count))
+    rows = rows_of(columns | {"mag_min": lows, "rate": rates}, places, upload, named=False)
+    return replace(rows, flags=flags)
 
 
 def rows_of(
