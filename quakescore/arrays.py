@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from quakescore.jit import kernel
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -42,7 +44,28 @@ def offsets_of(counts: ArrayLike) -> Ints:
 
 def sum_by(group: Ints, values: ArrayLike, groups: int) -> Floats:
     """The sum of the values in each group."""
-    return np.bincount(group, np.asarray(values, np.float64), groups).astype(np.float64)
+    return np.bincount(group, np.asarray(values, np.float64), groups).astype(np.float64, copy=False)
+
+
+def count_up_to(ordered: NDArray[Any], values: ArrayLike) -> Ints:
+    """searchsorted from the right, but several times as fast for many values."""
+    given = np.asarray(values)
+    if given.size < max(5000, len(ordered) / 10):
+        return np.searchsorted(ordered, given, side="right")
+    return _count_up_to(np.array(ordered, np.float64), np.array(given, np.float64).ravel()).reshape(
+        given.shape
+    )
+
+
+@kernel
+def _count_up_to(ordered: Floats, values: Floats) -> Ints:
+    """Halves for all values at once, which leaves no branch to mispredict."""
+    found, length = np.zeros(len(values), np.int64), len(ordered) + 1
+    while length > 1:
+        half, length = length // 2, length - length // 2
+        for i in range(len(values)):
+            found[i] += half * (not values[i] < ordered[np.uint64(found[i] + half - 1)])
+    return found
 
 
 def log(values: ArrayLike) -> Floats:

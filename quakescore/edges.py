@@ -8,7 +8,7 @@ before they are compared with edges.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakescore.arrays import Floats, Ints
+from quakescore.arrays import Floats, Ints, count_up_to
 
 ROUND_OFF = 1e-9
 DECIMALS = 10
@@ -64,7 +64,7 @@ def lowered(values: ArrayLike) -> Floats:
 
 def bin_of(values: ArrayLike, lower_edges: Floats) -> Ints:
     """The half-open bin of each value: -1 below the first edge; the last bin has no top."""
-    return np.searchsorted(lower_edges, lifted(values), side="right") - 1
+    return count_up_to(lower_edges, lifted(values)) - 1
 
 
 def edge_at(value: float, edges: Floats) -> int | None:

@@ -25,6 +25,8 @@ def to_json(value: float | None) -> float | str | None:
 
 
 def list_to_json(values: Floats) -> list[Any]:
+    if np.isfinite(values).all():
+        return list(values.tolist())
     listed = values.astype(object)
     listed[np.isnan(values)] = None
     listed[np.isposinf(values)] = "Infinity"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import AfterValidator
 
 from quakescore import edges
-from quakescore.arrays import Bools, Floats, Ints, offsets_of, sealed
+from quakescore.arrays import Bools, Floats, Ints, count_up_to, offsets_of, sealed
 from quakescore.errors import InputError, RowError, TooLargeError
 
 EARTH_RADIUS = 6371.0
@@ -129,11 +129,11 @@ class Grid:
     def locate(self, longitude: ArrayLike, latitude: ArrayLike) -> Ints:
         """The cell of each point, or -1. A point on an edge is in the cell that starts there."""
         lons, lats, starts, stops, cells = self._strips
-        column = np.searchsorted(lons, self.unwrap(edges.lifted(longitude)), side="right") - 1
+        column = count_up_to(lons, self.unwrap(edges.lifted(longitude))) - 1
         below_pole = np.minimum(edges.lifted(latitude), 90 - edges.ROUND_OFF)
-        row = np.searchsorted(lats, below_pole, side="right") - 1
+        row = count_up_to(lats, below_pole) - 1
         key = row * len(lons) + column
-        strip = np.searchsorted(starts, key, side="right") - 1
+        strip = count_up_to(starts, key) - 1
         return np.where((column >= 0) & (strip >= 0) & (key < stops[strip]), cells[strip], -1)
 
     def inside(self, longitude: Floats, latitude: Floats, cell: Ints) -> tuple[Floats, Floats]:

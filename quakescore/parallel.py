@@ -55,3 +55,15 @@ def in_batches(
     batches = [range(first, min(first + step, total)) for first in range(0, total, step)]
     streams = rng.spawn(len(batches))
     return in_threads(lambda pair: work(*pair), list(zip(batches, streams, strict=True)))
+
+
+def one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """The items, each made on a thread while the one before it is in use."""
+    if thread_count() == 1:
+        yield from items
+        return
+    with ThreadPoolExecutor(1, POOL) as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item

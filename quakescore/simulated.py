@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakescore import edges
-from quakescore.arrays import Bools, Floats, Ints, Times, digest, sealed, sum_by
+from quakescore.arrays import Bools, Floats, Ints, Times, digest, sealed
 from quakescore.errors import InputError
 from quakescore.forecast import Forecast, Layer, in_layer, magnitude_edges
 from quakescore.grid import Grid
@@ -30,6 +30,8 @@ class SimulatedEvents:
         return len(self.catalog)
 
     def take(self, events: Bools) -> "SimulatedEvents":
+        if events.all():
+            return self
         return SimulatedEvents(*(column[events] for column in vars(self).values()))
 
 
@@ -82,7 +84,7 @@ class SimulatedCatalogs(Forecast):
         `catalog` numbers each event's catalog from 0. `count` is needed if the last ones are empty.
         `more` takes `covered`, `depth` and `name`, as for any forecast.
         """
-        numbers, times = np.asarray(catalog, np.float64), np.asarray(time, "datetime64[us]")
+        numbers, times = np.asarray(catalog, np.float64), np.array(time, "datetime64[us]")
         depths = np.full(times.shape, np.nan) if event_depth is None else event_depth
         columns = [
             np.asarray(each, np.float64) for each in (longitude, latitude, magnitude, depths)
@@ -100,7 +102,7 @@ class SimulatedCatalogs(Forecast):
             )
         cell = grid.locate(columns[0], columns[1])
         bins = edges.bin_of(columns[2], magnitude_edges(magnitudes))
-        events = SimulatedEvents(numbers.astype(np.int64), cell, bins, times, columns[3])
+        events = SimulatedEvents(numbers.astype(np.int64), cell, bins, times, columns[3].copy())
         inside = (
             (cell >= 0)
             & (bins >= 0)
@@ -121,4 +123,4 @@ class SimulatedCatalogs(Forecast):
 
 def _mean(events: SimulatedEvents, count: int, shape: tuple[int, ...]) -> Floats:
     bins = events.cell * shape[1] + events.magnitude
-    return sealed((sum_by(bins, np.ones(len(bins)), shape[0] * shape[1]) / count).reshape(shape))
+    return sealed((np.bincount(bins, minlength=shape[0] * shape[1]) / count).reshape(shape))

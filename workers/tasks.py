@@ -13,6 +13,7 @@ from app.store.tables import EntryRow, EvaluationRow, JobRow, RevisionRow, Score
 from quakescore import fdsn
 from quakescore.errors import InputError
 from quakescore.experiment import Coverage
+from quakescore.fields import Record
 from quakescore.formats.report import describe_forecast
 from quakescore.inputs import AnyInputs
 from quakescore.methods import registry
@@ -25,8 +26,8 @@ from quakescore.wording import quoted
 _last_inputs: dict[str, AnyInputs] = {}
 
 
-def _storing(content: str, outcome: dict[str, Any]) -> Finish:
-    packed = blobs.Packed([content.encode()])
+def _storing(record: Record, outcome: dict[str, Any]) -> Finish:
+    packed = blobs.Packed([memoryview(record.__pydantic_serializer__.to_json(record))])
     return lambda session: blobs.columns(session, {"result_blob": packed}) | {"outcome": outcome}
 
 
@@ -38,7 +39,7 @@ def run_method(database: Database, settings: Settings, job: JobRow) -> Finish:
         _last_inputs[evaluation.id] = evaluations.load_inputs(database, evaluation)
     choice = registry.parse(job.request)
     result = choice.method.run(_last_inputs[evaluation.id], choice.options, evaluation.seed)
-    return _storing(result.model_dump_json(), evaluations.outcome(result))
+    return _storing(result, evaluations.outcome(result))
 
 
 def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finish:
@@ -65,7 +66,7 @@ def run_fit(database: Database, settings: Settings, job: JobRow) -> Finish:
     assert job.fit_id is not None
     catalog = catalogs.load(database, fits.get(database, job.fit_id).catalog_id)
     fit = options_of(job.request).fit(catalog)
-    return _storing(fit.model_dump_json(), fit.report())
+    return _storing(fit, fit.report())
 
 
 def forecast_from_fit(database: Database, settings: Settings, job: JobRow) -> Finish:

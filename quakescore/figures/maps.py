@@ -1,5 +1,6 @@
 """Maps in longitude and latitude."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from quakescore.figures.page import GREY, INK, PALE, Page
 from quakescore.grid import Box
 from quakescore.methods.results import Border, Epicentres
 
+MAX_PIXELS = 900  # a side
 MAX_MESH = 8_000_000
 RASTER_FROM = 2000  # more marks than this are drawn as pixels, also in SVG and PDF
 
@@ -84,12 +86,40 @@ class Map:
         if lattice and len(xs) * len(ys) < MAX_MESH:
             mesh = np.full((len(ys) - 1, len(xs) - 1), np.nan, np.float64)
             mesh[row, column] = shown
+            if style["rasterized"] and all(np.ptp(np.diff(each)) < 1e-8 for each in (xs, ys)):
+                return self._image(mesh, (xs[0], xs[-1], ys[0], ys[-1]), norm=norm, cmap=palette)
             return self.axes.pcolormesh(xs, ys, mesh, norm=norm, cmap=palette, **style)
         boxes = _corners(west, east, south, north)
         drawn = PolyCollection(
             boxes, array=shown, norm=norm, cmap=palette, antialiased=False, **style
         )
         self.axes.add_collection(drawn, autolim=False)
+        return drawn
+
+    def _image(
+        self, mesh: Floats, extent: tuple[float, float, float, float], **style: Any
+    ) -> ScalarMappable:
+        """Of more cells than pixels, each pixel shows its most extreme one, so no peak is lost."""
+        if (step := math.ceil(max(mesh.shape) / MAX_PIXELS)) > 1:
+            (west, east, south, north), (rows, columns) = extent, mesh.shape
+            mesh = np.pad(mesh, ((0, -rows % step), (0, -columns % step)), constant_values=np.nan)
+            east, north = (
+                west + (east - west) * mesh.shape[1] / columns,
+                south + (north - south) * len(mesh) / rows,
+            )
+            blocks = mesh.reshape(len(mesh) // step, step, -1, step)
+            high, low = (pick.reduce(blocks, axis=(1, 3)) for pick in (np.fmax, np.fmin))
+            mesh, extent = np.where(high >= -low, high, low), (west, east, south, north)
+        limits = {"xlim": self.axes.get_xlim(), "ylim": self.axes.get_ylim()}
+        drawn = self.axes.imshow(
+            mesh,
+            extent=extent,
+            origin="lower",
+            interpolation="nearest",
+            aspect=self.axes.get_aspect(),
+            **style,
+        )
+        self.axes.set(**limits)
         return drawn
 
     def rates(self, sides: tuple[Floats, ...], rates: Floats, label: str) -> None:

@@ -6,7 +6,8 @@ import io
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path, PurePosixPath
@@ -19,7 +20,7 @@ from quakescore.formats.workbook import as_csv
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 HEAD = 1 << 18
-BLOCK = 1 << 23
+BLOCK = 1 << 21
 MAX_LAYERS = 4
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,6 +42,31 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("quakescore-cp1252", _as_windows)
 
 
+def _hashing(file: IO[bytes], closing: ExitStack) -> Callable[[], str]:
+    """The file's hash. That of one on disk is made meanwhile, on a thread."""
+    sha = hashlib.sha256()
+
+    def digest(read: Callable[[int], bytes]) -> str:
+        position = 0
+        while block := read(position):
+            sha.update(block)
+            position += len(block)
+        return sha.hexdigest()
+
+    # Not any file with a descriptor: that of an open gzip file is the packed one's.
+    if (
+        isinstance(file, io.BufferedReader)
+        and isinstance(file.raw, io.FileIO)
+        and hasattr(os, "pread")
+    ):
+        pool = closing.enter_context(ThreadPoolExecutor(1))
+        return pool.submit(
+            digest, lambda position: os.pread(file.fileno(), 1 << 20, position)
+        ).result
+    whole = digest(lambda _: file.read(BLOCK))
+    return lambda: whole
+
+
 class Source:
     """The content of a file. An archive of several files has `members` instead."""
 
@@ -49,7 +75,6 @@ class Source:
     ) -> None:
         self.filename = PurePosixPath(filename.replace("\\", "/")).name
         self.limits = limits
-        self.sha256 = ""
         self.packing: list[str] = []
         self.members: list[Member] = []
         self.warnings: list[str] = []
@@ -59,10 +84,8 @@ class Source:
         self.file = file
         self.closing = ExitStack()
         file.seek(0)
-        sha = hashlib.sha256()
-        while block := file.read(BLOCK):
-            sha.update(block)
-        self.sha256 = sha.hexdigest()
+        self._sha256 = _hashing(file, self.closing)
+        file.seek(0, 2)
         self.allowance = allowance or Allowance.of(file.tell(), limits.max_unpacked_bytes)
         try:
             self._unpack()
@@ -95,6 +118,10 @@ class Source:
             self.file = self.closing.enter_context(inner)
         raise InputError("the file is packed in too many layers")
 
+    @property
+    def sha256(self) -> str:
+        return self._sha256()
+
     def close(self) -> None:
         self.closing.close()
 
@@ -117,13 +144,13 @@ class Source:
                 return name
         return "utf-8-sig"
 
-    def text(self, size: int = BLOCK) -> Iterator[str]:
+    def text(self, size: int = BLOCK, *, start: int = 0) -> Iterator[str]:
         """The text in blocks, with every kind of line end as a newline."""
         errors = "quakescore-cp1252" if self.encoding == "utf-8-sig" else "replace"
         decoder = io.IncrementalNewlineDecoder(
             codecs.getincrementaldecoder(self.encoding)(errors), translate=True
         )
-        position = 0
+        position = start
         while True:
             self.file.seek(position)
             block = self.file.read(size)
@@ -131,6 +158,22 @@ class Source:
             yield decoder.decode(block, final=not block)
             if not block:
                 return
+
+    def utf8(self) -> Iterator[bytes]:
+        """The same as bytes. Plain ASCII, which most files are throughout, needs no decoding."""
+        position = 0
+        while self.encoding == "utf-8-sig":
+            self.file.seek(position)
+            block = self.file.read(BLOCK)
+            block += self.file.read(1) if block.endswith(b"\r") else b""
+            plain = block.replace(b"\r\n", b"\n")
+            if not plain.isascii() or b"\r" in plain:
+                break
+            if not block:
+                return
+            position += len(block)
+            yield plain
+        yield from (block.encode() for block in self.text(start=position))
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number."""

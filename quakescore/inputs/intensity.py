@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints, offsets_of
+from quakescore.arrays import Bools, Floats, Ints, count_up_to, offsets_of
 from quakescore.catalog import Catalog
 from quakescore.grid import Grid, Units
 from quakescore.window import Window
@@ -241,4 +241,4 @@ def draw(weights: Floats, size: int, rng: Generator) -> Ints:
     if len(weights) == 1 or not size:
         return np.zeros(size, np.int64)
     running = np.cumsum(weights)
-    return np.searchsorted(running, (1 - rng.random(size)) * running[-1])
+    return count_up_to(running[:-1], rng.random(size) * running[-1] * (1 - 1e-16))

@@ -85,7 +85,12 @@ class Layout:
             self.steps[step].members[side], self.steps[step].window, self.depth
         )
         covered = self.covered(step)
-        return rates if covered is None else rates * covered
+        # A scaled copy is ours to change, and a global forecast has no room for another.
+        return (
+            rates
+            if covered is None
+            else np.multiply(rates, covered, rates if rates.flags.writeable else None)
+        )
 
 
 def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, check_masks: bool = True) -> Layout:

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quakescore import Grid, InputError
+from quakescore.arrays import count_up_to
 from quakescore.edges import bin_of
 from quakescore.forecast import magnitude_edges
 from tests.support import made, plain
@@ -77,3 +78,11 @@ def test_locate_against_a_plain_search(name):
 def test_impossible_cells_are_refused(cells, cause):
     with pytest.raises(InputError, match=cause):
         Grid.from_bounds(*np.array(cells, float).T)
+
+
+@pytest.mark.parametrize("size", [0, 1, 2, 7, 1000])
+def test_the_quick_search_against_numpy(size):
+    rng = np.random.default_rng(size)
+    ordered = np.sort(rng.integers(0, 50, size))
+    values = np.append(rng.integers(-2, 53, 6000), [np.nan, np.inf, -np.inf])
+    assert np.array_equal(count_up_to(ordered, values), np.searchsorted(ordered, values, "right"))

@@ -9,10 +9,10 @@ from quakescore.formats.faults import Faults
 from quakescore.formats.forecasts.assembly import Rows, assemble
 from quakescore.formats.forecasts.cells import from_quadkeys
 from quakescore.formats.forecasts.csep_ascii import DEPTHS
-from quakescore.grid import BOUNDS
 from quakescore.formats.reader import ForecastUpload, Format
 from quakescore.formats.tables.numbers import read_numbers
 from quakescore.formats.tables.table import Table
+from quakescore.grid import BOUNDS
 from quakescore.wording import quoted
 
 

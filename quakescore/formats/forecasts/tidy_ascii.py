@@ -5,128 +5,194 @@ That is many times faster than reading the table, and needs no memory for the ot
 Anything else, and any fault, is left to the reader of tables.
 """
 
+import re
 from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
-import polars as pl
 
 from quakescore.arrays import Bools, Floats, Ints
-from quakescore.formats.source import BLOCK
 from quakescore.formats.tables.table import Table
-from quakescore.formats.tables.tokenizer import Bytes
+from quakescore.formats.tables.tokenizer import NEWLINE, Bytes
 from quakescore.jit import kernel
 
-NEWLINE, COMMA = 10, 44
-PADDING = b"\n\n"  # ends a last line that has no end, and every scan
-
-
-def read_cells(table: Table) -> tuple[Floats, Floats, Floats, Bools | None] | None:
-    """The first six columns by cell, both magnitudes by bin, and the rates and flags by both."""
-    shape, source = table.shape, table.source
-    plain = source.encoding == "utf-8-sig" and shape.separator in " \t" and not shape.headers
-    lines = [line.split() for line in source.head.split("\n", 2000)[:2000]]
-    if not plain or shape.first_line != 1 or len(lines[0]) != shape.width:
-        return None
-    bins = next((i for i, line in enumerate(lines) if line[:6] != lines[0][:6]), 0)
-    if not bins or any(len(line) != shape.width for line in lines[:bins]):
-        return None
-    try:
-        spelt = "".join(f"{line[6]},{line[7]}\n" for line in lines[:bins]).encode()
-        magnitudes = _parse(np.frombuffer(spelt, np.uint8), 2)
-        cells, rates, flags = [], bytearray(), bytearray()
-        for places, values in _blocks(table, bins):
-            if not ((values[1:] == 0) | (values[1:] == 1)).all():
-                return None
-            cells.append(places)
-            rates += values[0].tobytes()  # grows in place, where joining would need a copy
-            flags += values[1:].astype(bool).tobytes()
-            source.limits.check_bins(len(rates) // 8)
-    except (pl.exceptions.PolarsError, _UntidyError):
-        return None
-    masks = np.frombuffer(flags, bool).reshape(-1, bins) if flags else None
-    return np.hstack(cells), magnitudes, np.frombuffer(rates).reshape(-1, bins), masks
+BLOCK = 1 << 19
+MAX_BINS = 200  # to a cell
+MAX_POWER = 250
+NUMBER = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_EXACT = [Fraction(10) ** power for power in range(-MAX_POWER, MAX_POWER + 1)]
+POWERS = np.array([(float(each), float(each - Fraction(float(each)))) for each in _EXACT])
 
 
 class _UntidyError(Exception):
     pass
 
 
-def _blocks(table: Table, bins: int) -> Iterator[tuple[Floats, Floats]]:
-    """Each block starts with the file's first cell again, which the others must be like."""
-    file, width, first, rest = table.source.file, table.shape.width, b"", b""
+def read_cells(table: Table) -> tuple[Floats, Floats, Floats, Bools | None] | None:
+    """The first six columns by cell, both magnitudes by bin, and the rates and flags by both."""
+    shape, source = table.shape, table.source
+    plain = source.encoding == "utf-8-sig" and shape.separator in " \t" and not shape.headers
+    lines = [line.encode().split() for line in source.head.split("\n", MAX_BINS + 1)[:-1]]
+    bins = next((i for i, line in enumerate(lines) if line[:6] != lines[0][:6]), 0)
+    if not plain or not bins or any(len(line) != shape.width for line in lines[:bins]):
+        return None
+    cells, rates, flags = bytearray(), bytearray(), bytearray()
+    try:
+        magnitudes = np.array([list(map(_slowly, line[6:8])) for line in lines[:bins]]).T
+        for numbers, masks in _blocks(table, bins):
+            cells += numbers[:, :6].tobytes()
+            rates += numbers[:, 6:].tobytes()  # grows in place, where joining would need a copy
+            flags += masks.tobytes()
+            source.limits.check_bins(len(rates) // 8)
+    except _UntidyError:
+        return None
+    covered = np.frombuffer(flags, bool).reshape(-1, bins) if 0 in flags else None
+    places = np.frombuffer(cells).reshape(-1, 6).T
+    return places, magnitudes, np.frombuffer(rates).reshape(-1, bins), covered
+
+
+def _slowly(text: bytes | bytearray) -> float:
+    if not NUMBER.fullmatch(text):
+        raise _UntidyError
+    return float(text)
+
+
+def _blocks(table: Table, bins: int) -> Iterator[tuple[Floats, Bools]]:
+    """The first cell stays at the start of the buffer, since the others must be like it."""
+    file, buffer, start, filled = table.source.file, bytearray(2 * BLOCK + 64), 0, 0
+    data, spelt = np.frombuffer(buffer, np.uint8), np.zeros((bins, 2), np.int64)
+    words: Any = np.ndarray(len(buffer) - 7, "<u8", buffer, strides=(1,))  # from every byte on
     file.seek(0)
-    while True:
-        block = file.read(BLOCK)
-        data = b"".join((first, rest, block, PADDING))
-        end = data.rfind(b"\n", 0, len(data) - len(PADDING) + (not block)) + 1
-        places, values, first_end, used = _fold(np.frombuffer(data, np.uint8), end, bins, width)
-        if used <= 0 or (not block and data[used:].strip()):
-            raise _UntidyError
-        skipped = bool(first)
-        first, rest = data[:first_end], data[used : -len(PADDING)]
-        yield _parse(places, 6)[:, skipped:], _parse(values, width - 8)[:, skipped * bins :]
-        if not block:
+    while filled <= BLOCK:
+        more = file.read(BLOCK)
+        block = more or b"\n"  # for a last line that has no end
+        buffer[filled : filled + len(block)] = block
+        filled += len(block)
+        end = buffer.rfind(b"\n", 0, filled) + 1
+        numbers, starts, flags, first_end, used = _fold(
+            data, words, start, end, table.shape.width, spelt
+        )
+        if used <= 0:
+            break
+        for unsure in np.flatnonzero(np.isnan(numbers)):
+            numbers.flat[unsure] = _slowly(
+                buffer[starts.flat[unsure] : starts.flat[unsure] + 1000].split()[0]
+            )
+        yield numbers, flags
+        rest, start = buffer[used:filled], start or first_end
+        if not more:
+            if rest.strip():
+                break
             return
-        if len(rest) > BLOCK:
-            raise _UntidyError
-
-
-def _parse(text: Bytes, columns: int) -> Floats:
-    schema = dict.fromkeys(map(str, range(columns)), pl.Float64)
-    frame = pl.read_csv(text.tobytes(), has_header=False, schema=schema, quote_char=None)
-    return np.array([column.to_numpy() for column in frame])
+        buffer[start : start + len(rest)], filled = rest, start + len(rest)
+    raise _UntidyError
 
 
 @kernel
-def _same(data: Bytes, first: int, second: int, length: int) -> bool:
-    a, b, differ = data[first : first + length], data[second : second + length], 0
-    for k in range(len(b)):
-        differ |= a[k] ^ b[k]
-    return not differ
+def _halves(x: float) -> tuple[float, float]:
+    high = 134217729 * x - (134217729 * x - x)
+    return high, x - high
 
 
 @kernel
-def _copy(data: Bytes, i: int, fields: int, out: Bytes, end: int) -> tuple[int, int]:
-    """Some fields as a line of CSV. Gives the next field's start, or -1, and the line's end."""
-    for _ in range(fields):
-        while data[i] == 32 or data[i] == 9:
-            i += 1
-        start = i
-        while 43 <= data[i] < 127 and data[i] != COMMA:
-            out[end] = data[i]
-            i, end = i + 1, end + 1
-        if i == start or data[i] > 32:
-            return -1, end
-        out[end] = COMMA
-        end += 1
-    out[end - 1] = NEWLINE
+def _nearest(digits: np.uint64, power: int) -> float:
+    """The double nearest to digits times 10^power, by Dekker's product. NaN near a tie."""
+    whole, (high, low) = float(digits), POWERS[power + MAX_POWER]
+    (a, b), (c, d), product = _halves(whole), _halves(high), whole * high
+    rest = a * c - product + a * d + b * c + b * d
+    rest += whole * low + np.int64(digits - np.uint64(whole)) * high
+    value = product + rest
+    return value if value + (product - value + rest) * (1 + 1e-9) == value else np.nan
+
+
+@kernel
+def _number(data: Bytes, i: int) -> tuple[float, int]:
+    """The field at i, or NaN if it is unusual; and the start of what follows it."""
+    sign = -1.0 if data[i] == 45 else 1.0
+    i += data[i] == 45
+    first, point, digits, overflows = i, -1, np.uint64(0), False
+    while True:
+        digit = np.uint64(data[np.uint32(i)]) - np.uint64(48)
+        if digit <= np.uint64(9):
+            overflows |= bool(digits >= np.uint64(10**18))
+            digits = digits * np.uint64(10) + digit
+        elif data[i] == 46 and point < 0:
+            point = i
+        else:
+            break
+        i += 1
+    power, sound = point + 1 - i if point >= 0 else 0, i - first > (point >= 0) and not overflows
+    if data[i] | 32 == 101:
+        negative, exponent = data[i + 1] == 45, 0
+        i = first = i + 1 + (negative or data[i + 1] == 43)
+        while 48 <= data[i] <= 57 and i < first + 4:
+            exponent, i = 10 * exponent + data[i] - 48, i + 1
+        power, sound = power + (-exponent if negative else exponent), sound and i > first
+    while data[i] > 32:
+        sound, i = False, i + 1
     while data[i] == 32 or data[i] == 9:
         i += 1
-    return i, end
+    return sign * _nearest(digits, power) if sound and abs(power) <= MAX_POWER else np.nan, i
 
 
 @kernel
-def _fold(data: Bytes, end: int, bins: int, width: int) -> tuple[Bytes, Bytes, int, int]:
-    """The places and the values as CSV, and the ends of the first and the last whole cell."""
-    places, values = np.empty(end + 1, np.uint8), np.empty(end + 1, np.uint8)
-    spelt: Ints = np.empty((bins, 2), np.int64)  # where the first cell has each magnitude
-    i = used = first_end = placed = valued = whole_places = whole_values = 0
+def _same(words: Any, first: int, second: int, length: int) -> bool:
+    differ = np.uint64(0)
+    while length > 8:
+        differ |= words[np.uint32(first)] ^ words[np.uint32(second)]
+        first, second, length = first + 8, second + 8, length - 8
+    last = words[np.uint32(first)] ^ words[np.uint32(second)]
+    return not differ | last << np.uint64(64 - 8 * length)
+
+
+@kernel
+def _fold(
+    data: Bytes, words: Any, i: int, end: int, width: int, spelt: Ints
+) -> tuple[Floats, Ints, Bools, int, int]:
+    """For each whole cell from byte i: six numbers and its rates, their first bytes, its flags.
+
+    Also gives the ends of the first cell and of the last, which is -1 if the text is untidy.
+    `spelt` holds where the file's first cell has each bin's magnitudes, and their length.
+    """
+    bins, cells, first_end, used = len(spelt), 0, 0, i
+    numbers = np.empty(((end - i) // (18 * bins) + 1, 6 + bins))
+    starts, flags = np.empty(numbers.shape, np.int64), np.ones((len(numbers), bins), np.bool_)
+    untidy = numbers, starts, flags, 0, -1
     while i < end and data[i] != NEWLINE and data[i] != 13:
-        start = i
-        after, placed = _copy(data, i, 6, places, placed)
+        start = after = i
+        while data[after] == 32 or data[after] == 9:
+            after += 1
+        for k in range(6):
+            starts[cells, k] = after
+            numbers[cells, k], after = _number(data, after)
         for k in range(bins):
             if i >= end:
-                return places[:whole_places], values[:whole_values], first_end, used
-            if after < 0 or i + after - start >= end or not _same(data, start, i, after - start):
-                return places, values, 0, -1
+                return numbers[:cells], starts[:cells], flags[:cells], first_end, used
+            if (
+                data[after] <= 32
+                or i + after - start >= end
+                or not _same(words, start, i, after - start)
+            ):
+                return untidy
             i += after - start
-            if not first_end:
-                spelt[k, 0], spelt[k, 1] = i, _copy(data, i, 2, values, valued)[0] - i
-            if not 0 < spelt[k, 1] < end - i or not _same(data, spelt[k, 0], i, spelt[k, 1]):
-                return places, values, 0, -1
-            i, valued = _copy(data, i + spelt[k, 1], width - 8, values, valued)
-            if i < 0 or data[i + (data[i] == 13)] != NEWLINE:
-                return places, values, 0, -1
+            if not start:
+                spelt[k, 0], spelt[k, 1] = i, _number(data, _number(data, i)[1])[1] - i
+            if not 0 < spelt[k, 1] < end - i or not _same(words, spelt[k, 0], i, spelt[k, 1]):
+                return untidy
+            i = starts[cells, 6 + k] = i + spelt[k, 1]
+            if data[i] <= 32:
+                return untidy
+            numbers[cells, 6 + k], i = _number(data, i)
+            if width == 10 and data[i] == 49 and data[i + 1] == NEWLINE:
+                i += 1
+            elif width == 10:
+                flag, i = _number(data, i)
+                if flag != 0 and flag != 1:
+                    return untidy
+                flags[cells, k] = flag == 1
+            if data[i + (data[i] == 13)] != NEWLINE:
+                return untidy
             i += 1 + (data[i] == 13)
-        used, first_end, whole_places, whole_values = i, first_end or i, placed, valued
-    return places[:whole_places], values[:whole_values], first_end, used
+        used, first_end, cells = i, first_end or i, cells + 1
+    return numbers[:cells], starts[:cells], flags[:cells], first_end, used

@@ -5,6 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 from quakescore.formats.tables.headers import is_header, is_known
 from quakescore.formats.tables.tokenizer import COMMENT_MARKS
@@ -12,6 +14,7 @@ from quakescore.formats.tables.tokenizer import COMMENT_MARKS
 SEPARATORS = ("\t", ";", "|", ",", " ")
 MAX_LINES = 1000
 SAMPLE = 50
+WORD = re.compile(r"\w")
 NUMBER = re.compile(r"[-+\u2212]?(\d+[.,]?\d*|[.,]\d+)([eEdD]?[-+]?\d+)?|nan|[-+]?inf\w*", re.I)
 DATE_OR_PLACE = re.compile(r"\d+[-/.:]\d+[-/.:]\d|[\d.]+°? ?[NSEW]$")
 
@@ -26,7 +29,7 @@ class Shape:
     units: list[str]  # a row of units under the header, if there is one
     titles: list[int]  # lines above the table that are neither blank nor comments
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The number of fields that a row must have."""
         if self.headers:
@@ -36,11 +39,9 @@ class Shape:
 
 def find_shape(head: str, named: Iterable[str] = ()) -> Shape | None:
     """`named` are headers that the user says are there."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(head.split("\n"), 1)
-        if re.search(r"\w", line) and not line.startswith("```")
-    ][:MAX_LINES]
+    numbered = enumerate(head.split("\n"), 1)
+    filled = (each for each in numbered if WORD.search(each[1]) and not each[1].startswith("```"))
+    lines = list(islice(filled, MAX_LINES))
     shapes = list(_under_headers(lines, list(named)))
     # A title or a comment can mention longitude and latitude too; a header fits its rows.
     for shape, _ in shapes:

@@ -13,6 +13,7 @@ from quakescore.formats.source import BLOCK, Source, printable
 from quakescore.formats.tables import headers, tokenizer
 from quakescore.formats.tables.numbers import numbers, read_numbers
 from quakescore.formats.tables.shape import Shape
+from quakescore.parallel import one_ahead
 from quakescore.wording import count, quoted
 
 MAX_COLUMNS = 2000
@@ -80,7 +81,8 @@ class Table:
             self.source.columns = {role: printable(names[i])[:60] for role, i in used.items()}
             unused = (name for i, name in enumerate(names) if name and i not in used.values())
             self.source.unused_columns = [printable(name)[:60] for name in unused]
-        for text, places in self._blocks(faults, open_ended):
+        for text, records in one_ahead(self._blocks()):
+            places = self._checked(records, faults, open_ended)
             rows += len(places)
             check_rows(rows)
             blocks.append(self._parse(text, places, numeric, textual, faults))
@@ -93,7 +95,7 @@ class Table:
             {r: pl.concat([no_text, *(b.texts[r] for b in blocks)]) for r in textual},
         )
 
-    def _blocks(self, faults: Faults, open_ended: bool) -> Iterator[tuple[bytes, Places]]:
+    def _blocks(self) -> Iterator[tuple[bytes, Ints]]:
         shape = self.shape
         if shape.width > MAX_COLUMNS:
             raise InputError(f"the table has more than {MAX_COLUMNS:,} columns", shape.first_line)
@@ -114,15 +116,14 @@ class Table:
             is_row = records[:, tokenizer.FIELDS] > 0
             comments.extend(records[~is_row, tokenizer.LINE][:1000].tolist())
             if is_row.any():
-                yield text.tobytes(), self._checked(records[is_row], faults, open_ended)
+                yield text.tobytes(), records[is_row]
         if rest:
             raise InputError("a quotation mark is never closed, or the line never ends", line)
         if comments:
             self.source.warn(f"Ignored comments among the rows, the first on line {comments[0]}.")
 
     def _text(self) -> Iterator[bytes]:
-        for block in self.source.text():
-            yield block.encode()
+        yield from self.source.utf8()
         yield b"\n"
 
     def _checked(self, records: Ints, faults: Faults, open_ended: bool) -> Places:

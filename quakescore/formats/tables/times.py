@@ -48,15 +48,13 @@ class Clock:
 
     def from_text(self, texts: pl.Series) -> Times:
         """Dates, with or without times and zones. Blank is NaT."""
-        if (
-            self.time_zone is None
-            and self.date_order in (None, "ymd")
-            and texts.str.contains(ISO).all()
-        ):
-            quick = texts.str.strip_suffix("Z").str.to_datetime(
-                "%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False
+        if self.time_zone is None and self.date_order in (None, "ymd"):
+            text = pl.col("text")  # as one query, so that both parts run at once
+            parsed = text.str.strip_suffix("Z").str.to_datetime(
+                "%Y-%m-%dT%H:%M:%S%.f", time_unit="us", strict=False, cache=False
             )
-            if not quick.null_count():
+            quick, is_iso = texts.to_frame("text").select(parsed, iso=text.str.contains(ISO))
+            if is_iso.all() and not quick.null_count():
                 return quick.to_numpy()
         plain = _spelled_out(tidy(texts))
         given = ~plain.is_in(MISSING).to_numpy()

@@ -18,7 +18,7 @@ from quakescore.methods.statistics.comparison import (
     total,
 )
 from quakescore.methods.statistics.distribution import Distribution, Rank, judge, too_few
-from quakescore.methods.statistics.likelihood import simulate_sums
+from quakescore.methods.statistics.likelihood import Scores, simulate_sums
 from quakescore.progress import steps
 from quakescore.wording import number
 
@@ -71,8 +71,9 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
 
 
 def _simulate(null: Binned, other: Binned, simulations: int, rng: Generator) -> Floats:
-    def table(step: int) -> tuple[Floats, Floats]:
-        return (rates := null.rates(step)), log_ratio(rates, other.rates(step))
+    def table(step: int) -> tuple[Floats, Scores]:
+        ours, theirs = null.rates(step), other.rates(step)
+        return ours, lambda bins: log_ratio(ours[bins], theirs[bins])
 
     return simulate_sums(table, null.totals, simulations, rng) - (null.expected - other.expected)
 

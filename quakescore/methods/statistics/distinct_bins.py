@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from quakescore.arrays import Floats, Ints
 from quakescore.jit import kernel
-from quakescore.methods.statistics.likelihood import EVENTS_PER_BATCH, Table, alias_table
+from quakescore.methods.statistics.likelihood import EVENTS_PER_BATCH, Scores, Table, alias_table
 from quakescore.parallel import in_batches
 from quakescore.progress import steps
 
@@ -32,8 +32,8 @@ def simulate_distinct(
     return np.concatenate(sums)
 
 
-def _one_step(rates: Floats, worth: Floats, waits: Floats, scores: Floats, rng: Generator) -> None:
-    n = waits.shape[1]
+def _one_step(rates: Floats, score: Scores, waits: Floats, scores: Floats, rng: Generator) -> None:
+    n, worth = waits.shape[1], score(slice(None))
     large = np.sort(np.argpartition(rates, -n)[-n:]) if len(rates) > n else np.arange(len(rates))
     large = large[rates[large] > 0]
     rest = rates.copy()

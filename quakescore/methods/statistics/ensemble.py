@@ -49,7 +49,8 @@ class Ensemble:
             yield Draw(step, events, catalogs, taken)
 
     def counts(self) -> Floats:
-        return np.asarray(sum(draw.sums(np.ones(len(draw.events))) for draw in self.draws()))
+        sizes = (np.bincount(d.events.catalog, minlength=d.catalogs)[d.taken] for d in self.draws())
+        return np.asarray(sum(sizes), np.float64)
 
     def log_rates(self) -> Floats:
         """The sum over each simulation's events of the log of their cell's mean rate."""

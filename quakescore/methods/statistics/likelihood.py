@@ -18,8 +18,13 @@ from quakescore.progress import steps
 EVENTS_PER_BATCH = 1 << 17
 DENSE_FROM = 8  # events per bin
 
-# For one step of a series: the rate of each bin, and what an event there adds to the score.
-Table = Callable[[int], tuple[Floats, Floats]]
+# With more bins than this, tables as long as the bins would outweigh the forecast. The alias table
+# is then of groups of bins, and only the bins that were hit get a score.
+GROUPED_FROM, GROUP = 2_000_000, 32
+
+# For one step of a series: the rate of each bin, and what an event adds to the score in some bins.
+Scores = Callable[[Ints | slice], Floats]
+Table = Callable[[int], tuple[Floats, Scores]]
 
 
 def log_likelihood(event_rates: Floats, bins: Ints, expected: float) -> float:
@@ -37,8 +42,8 @@ def simulate_log_likelihoods(
 ) -> Floats:
     """Log-likelihoods of catalogs drawn from the rates; of `events` events each, if given."""
 
-    def table(step: int) -> tuple[Floats, Floats]:
-        return (flat := rates(step)), log(flat)
+    def table(step: int) -> tuple[Floats, Scores]:
+        return (flat := rates(step)), lambda bins: log(flat[bins])
 
     sums = simulate_sums(table, totals, simulations, rng, events=events, factorials=True)
     return sums - float(totals.sum())
@@ -72,19 +77,29 @@ def simulate_sums(
 
 
 def _one_step(
-    rates: Floats, scores: Floats, sizes: Ints, factorials: bool, rng: Generator
+    rates: Floats, score: Scores, sizes: Ints, factorials: bool, rng: Generator
 ) -> Floats:
     mean = float(sizes.mean())
     if mean > DENSE_FROM * len(rates):
-        shares, scores = rates[rates > 0] / rates.sum(), scores[rates > 0]
+        shares, scores = rates[rates > 0] / rates.sum(), score(np.flatnonzero(rates))
 
         def batch(which: range, stream: Generator) -> Floats:
             counts = stream.multinomial(sizes[which.start : which.stop], shares)
             sums = (counts * np.where(counts > 0, scores, 0)).sum(axis=1)
             return np.asarray(sums - gammaln(counts + 1).sum(axis=1) if factorials else sums)
 
+    elif len(rates) > GROUPED_FROM:
+        threshold, alias = alias_table(np.add.reduceat(rates, np.arange(0, len(rates), GROUP)))
+
+        def batch(which: range, stream: Generator) -> Floats:
+            own = sizes[which.start : which.stop]
+            groups = draw_bins(threshold, alias, stream.random(int(own.sum())))
+            bins = _within_groups(rates, groups, stream.random(len(groups)))
+            hit, number = np.unique(bins, return_inverse=True)
+            return _sum_scores(number, own, score(hit), factorials)
+
     else:
-        threshold, alias = alias_table(rates)
+        (threshold, alias), scores = alias_table(rates), score(slice(None))
 
         def batch(which: range, stream: Generator) -> Floats:
             own = sizes[which.start : which.stop]
@@ -123,10 +138,24 @@ def draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
     n = len(threshold)
     bins = np.empty(len(uniform), np.int64)
     for i in range(len(uniform)):
+        # No branch, which would be a coin toss; and no sign, which numba would have to test.
         place = uniform[i] * n
-        own = min(int(place), n - 1)
-        other = alias[own]
-        bins[i] = own if place - own < threshold[own] else other
+        own = np.uint32(min(place, n - 1))
+        stays = -np.int64(place - own < threshold[own])
+        bins[i] = (own & stays) | (alias[own] & ~stays)
+    return bins
+
+
+@kernel
+def _within_groups(rates: Floats, groups: Ints, uniform: Floats) -> Ints:
+    bins = groups * GROUP
+    for i in range(len(bins)):
+        own, chosen = rates[bins[i] : bins[i] + GROUP], 0
+        left = uniform[i] * own.sum()
+        for k in range(len(own)):
+            if own[k] > 0 and left >= 0:
+                chosen, left = k, left - own[k]
+        bins[i] += chosen
     return bins
 
 
@@ -134,30 +163,18 @@ def draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
 def _sum_scores(bins: Ints, sizes: Ints, scores: Floats, factorials: bool) -> Floats:
     gathered = np.empty(len(bins))
     for i in range(len(bins)):  # on its own, so that the cache misses overlap
-        gathered[i] = scores[bins[i]]
-
-    # A small hash table counts repeats. Stamps spare clearing it between catalogs.
-    slots = 64
-    while slots < 8 * sizes.max():
-        slots *= 2
-    stamp = np.full(slots, -1, np.int64)
-    held = np.empty(slots, np.int64)
-    count = np.empty(slots, np.int64)
-    logs = np.log(np.arange(1, sizes.max() + 2))
-
-    sums = np.zeros(len(sizes))
-    end = 0
+        gathered[i] = scores[np.uint32(bins[i])]
+    counts = np.zeros(len(scores) if factorials else 0, np.uint32)
+    logs, sums, end = np.log(np.arange(1, sizes.max() + 2)), np.empty(len(sizes)), 0
     for catalog in range(len(sizes)):
         start, end = end, end + sizes[catalog]
-        total = 0.0
-        for i in range(start, end):
-            total += gathered[i]
-            if factorials:
-                slot = (bins[i] * 2654435761 >> 7) & (slots - 1)
-                while stamp[slot] == catalog and held[slot] != bins[i]:
-                    slot = (slot + 1) & (slots - 1)
-                before = count[slot] if stamp[slot] == catalog else 0
+        total = gathered[start:end].sum()
+        if factorials:
+            for each in bins[start:end]:
+                before = counts[np.uint32(each)]
                 total -= logs[before]
-                stamp[slot], held[slot], count[slot] = catalog, bins[i], before + 1
+                counts[np.uint32(each)] = before + 1
+            for each in bins[start:end]:
+                counts[np.uint32(each)] = 0
         sums[catalog] = total
     return sums

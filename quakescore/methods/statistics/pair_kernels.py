@@ -15,20 +15,36 @@ where radius(c) is the circle's own radius: sqrt(c) on the plane, sqrt(c (1 - c/
 import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from quakescore.arrays import Floats, Ints
-from quakescore.jit import kernel
+from quakescore.jit import kernel, vector_kernel
 
 MAX_WEIGHT = 100.0  # as in spatstat: a circle almost wholly outside would count without bound
 RADIAN = math.pi / 180
-NEAR, FAR, A, B, SIGN, AT_NEAR, WHOLE = range(7)
+NEAR, FAR, A, B, SIGN = range(5)
+VECTOR = 8
+# acos(x)/sqrt(1 - x) for x from 0 to 1, as a polynomial in 2x - 1 that is good to round-off.
+TERMS = 20
+_NODES = chebyshev.chebpts1(TERMS)
+_VALUES = np.arccos((_NODES + 1) / 2) / np.sqrt((1 - _NODES) / 2)
+ACOS_SERIES = np.array(
+    chebyshev.cheb2poly(chebyshev.chebfit(_NODES, _VALUES, TERMS - 1))[::-1], np.float64
+)
 LOOKUP = 1024
 
 
-@kernel
-def _bearing(a: float, b: float, chord2: float, sphere: bool) -> float:
-    radius2 = chord2 * (1 - chord2 / 4) if sphere else chord2
-    return math.acos(min(max((a + b * chord2) / math.sqrt(max(radius2, 1e-300)), -1.0), 1.0))
+@vector_kernel
+def _to_bearings(a: Floats, b: Floats, chord2: Floats, sphere: bool) -> None:
+    """Replace each squared chord by its bearing. As a polynomial, acos runs on whole vectors."""
+    for k in range(len(chord2)):
+        radius2 = chord2[k] * (1 - chord2[k] / 4) if sphere else chord2[k]
+        cosine = (a[k] + b[k] * chord2[k]) / math.sqrt(radius2 + 1e-300)
+        size, series = min(abs(cosine), 1.0), 0.0
+        for term in range(TERMS):
+            series = series * (2 * size - 1) + ACOS_SERIES[term]
+        angle = math.sqrt(1 - size) * series
+        chord2[k] = angle if cosine > 0 else math.pi - angle
 
 
 @kernel
@@ -46,17 +62,10 @@ def _add_piece(
     ends: tuple[float, float],
     line: tuple[float, float, float],
     reach2: float,
-    sphere: bool,
 ) -> int:
-    near, far = min(ends), max(ends)
-    if near >= reach2:
-        return n
-    a, b, side = line
-    at_near = _bearing(a, b, near, sphere)
-    whole = side * (at_near - _bearing(a, b, far, sphere)) if far <= reach2 else 0.0
-    pieces[n, NEAR], pieces[n, FAR], pieces[n, A], pieces[n, B] = near, far, a, b
-    pieces[n, SIGN], pieces[n, AT_NEAR], pieces[n, WHOLE] = side, at_near, whole
-    return n + 1
+    pieces[NEAR, n], pieces[FAR, n] = min(ends), max(ends)
+    pieces[A, n], pieces[B, n], pieces[SIGN, n] = line
+    return n + (min(ends) < reach2)
 
 
 @kernel
@@ -95,10 +104,15 @@ def _border_pieces(
             first, last = max(west, start), min(east, start + half)
             if first < last:
                 ends = _chord2(first, north, cosines, sphere), _chord2(last, north, cosines, sphere)
-                n = _add_piece(pieces, n, ends, (a, b, parallels[k, 3]), reach2, sphere)
+                n = _add_piece(pieces, n, ends, (a, b, parallels[k, 3]), reach2)
 
-    for k in range(len(meridians)):
+    comes_round = meridians[-1, 0] - meridians[0, 0] >= turn - across
+    for k in range(
+        0 if comes_round else np.searchsorted(meridians[:, 0], lon - across), len(meridians)
+    ):
         east = meridians[k, 0] - lon
+        if east > across and not comes_round:
+            break
         south, north = meridians[k, 1] - lat, meridians[k, 2] - lat
         if across < abs(east) < turn - across or south > up or north < -up:
             continue
@@ -117,20 +131,46 @@ def _border_pieces(
                     _chord2(east, first, cos0 * math.cos((lat + first) * RADIAN), sphere),
                     _chord2(east, last, cos0 * math.cos((lat + last) * RADIAN), sphere),
                 )
-                n = _add_piece(pieces, n, ends, (a, b, meridians[k, 3]), reach2, sphere)
+                n = _add_piece(pieces, n, ends, (a, b, meridians[k, 3]), reach2)
     return n
 
 
 @kernel
-def _ripley_weight(chord2: float, pieces: Floats, n: int, sphere: bool) -> float:
-    outside = 0.0
+def _outside(
+    chords2: Floats,
+    pieces: Floats,
+    n: int,
+    sphere: bool,
+    tasks: Floats,
+    whose: Ints,
+    angles: Floats,
+) -> None:
+    """Fill `angles` with the part of each circle that lies outside.
+
+    A piece that a circle cuts needs its bearing at the cut, and every piece that at both its ends.
+    Those are listed first, and without branches, so that all are worked out in one go.
+    """
+    a, b, at, end = tasks[0], tasks[1], tasks[2], 0
     for k in range(n):
-        if pieces[k, FAR] <= chord2:
-            outside += pieces[k, WHOLE]
-        elif pieces[k, NEAR] < chord2:
-            bearing = _bearing(pieces[k, A], pieces[k, B], chord2, sphere)
-            outside += pieces[k, SIGN] * (pieces[k, AT_NEAR] - bearing)
-    return 1 / min(max(1 - outside / (2 * math.pi), 1 / MAX_WEIGHT), 1.0)
+        a[end : end + 2], b[end : end + 2] = pieces[A, k], pieces[B, k]
+        near = at[end] = pieces[NEAR, k]
+        far = at[end + 1] = pieces[FAR, k]
+        first, end = end, end + 2
+        for circle in range(len(chords2)):
+            at[np.uint32(end)], whose[np.uint32(end)] = chords2[circle], circle
+            end += (chords2[circle] > near) & (chords2[circle] < far)
+        a[first + 2 : end], b[first + 2 : end], whose[first] = pieces[A, k], pieces[B, k], end
+    padded = (end + VECTOR - 1) // VECTOR * VECTOR
+    _to_bearings(a[:padded], b[:padded], at[:padded], sphere)
+    angles[: len(chords2)], first = 0.0, 0
+    for k in range(n):
+        side, far, end = pieces[SIGN, k], pieces[FAR, k], whose[first]
+        whole = side * (at[first] - at[first + 1])
+        for circle in range(len(chords2)):
+            angles[circle] += whole * (chords2[circle] >= far)
+        for task in range(first + 2, end):
+            angles[whose[task]] += side * (at[first] - at[task])
+        first = end
 
 
 @kernel
@@ -158,7 +198,7 @@ def _buckets(xyz: Floats, reach: float) -> tuple[Ints, Ints, Ints, int]:
 
 
 @kernel
-def add_pair_sums(
+def _add_pairs(
     xyz: Floats,
     lon: Floats,
     lat: Floats,
@@ -166,6 +206,7 @@ def add_pair_sums(
     group: Ints,
     nested: bool,
     limits2: Floats,
+    first_ring: Ints,
     parallels: Floats,
     meridians: Floats,
     sphere: bool,
@@ -184,34 +225,63 @@ def add_pair_sums(
     x, y, z = xyz[:, 0][order], xyz[:, 1][order], xyz[:, 2][order]
     weights, groups = weight[order], group[order]
     scale = LOOKUP / reach2
-    first_ring = np.zeros(LOOKUP + 2, np.int64)
-    for ring in range(len(limits2) - 1):
-        first_ring[int(limits2[ring] * scale) + 1] += 1
-    first_ring = np.cumsum(first_ring)
 
-    near, chords2 = np.empty(n + 1, np.int64), np.empty(n + 1)
-    pieces = np.empty((4 * len(parallels) + 2 * len(meridians) + 1, 7))
+    near, chords2, values = np.empty(n + 1, np.int64), np.empty(n + 1), np.empty(n + 1)
+    crossing, far_chords2, angles = np.empty(n + 1, np.int64), np.empty(n + 1), np.empty(n + 1)
+    pieces = np.empty((5, 4 * len(parallels) + 2 * len(meridians) + 1))
+    tasks, whose = np.zeros((3, 0)), np.empty(0, np.int64)
     for i in range(n):
         found, furthest = 0, 0.0
         for middle in range(bucket[order[i]] - 2 * row, bucket[order[i]] + 3 * row, row):
-            for j in range(starts[middle - 2], starts[middle + 3]):
+            for j in range(np.uint32(starts[middle - 2]), np.uint32(starts[middle + 3])):
                 chord2 = (x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 + (z[j] - z[i]) ** 2
-                near[found], chords2[found] = j, chord2
+                near[np.uint32(found)], chords2[np.uint32(found)] = j, chord2
                 found += (chord2 <= reach2) & (j != i)
         for k in range(found):
-            furthest = max(furthest, chords2[k])
-        count, clear2 = 0, np.inf
+            furthest, values[k] = (
+                max(furthest, chords2[k]),
+                weights[i] * weights[np.uint32(near[k])],
+            )
+        count = 0
         if furthest > 0 and len(parallels):
             place = lon[order[i]], lat[order[i]]
             count = _border_pieces(*place, furthest, parallels, meridians, sphere, pieces)
-            for k in range(count):
-                clear2 = min(clear2, pieces[k, NEAR])
+        if count:
+            clear2, cut = pieces[NEAR, :count].min(), 0
+            for k in range(found):
+                crossing[np.uint32(cut)], far_chords2[np.uint32(cut)] = k, chords2[k]
+                cut += chords2[k] > clear2
+            if len(whose) < count * (cut + 2) + VECTOR:
+                size = 2 * (count * (cut + 2) + VECTOR)
+                tasks, whose = np.zeros((3, size)), np.empty(size, np.int64)
+            _outside(far_chords2[:cut], pieces, count, sphere, tasks, whose, angles)
+            for k in range(cut):
+                values[crossing[k]] /= min(max(1 - angles[k] / (2 * math.pi), 1 / MAX_WEIGHT), 1.0)
         for k in range(found):
-            j, chord2 = near[k], chords2[k]
-            ring = first_ring[int(chord2 * scale)]
-            while limits2[ring] < chord2:
+            ring = first_ring[np.uint32(chords2[k] * scale)]
+            ring += limits2[np.uint32(ring)] < chords2[k]
+            while limits2[np.uint32(ring)] < chords2[k]:
                 ring += 1
-            value = weights[i] * weights[j]
-            if chord2 > clear2:
-                value *= _ripley_weight(chord2, pieces, count, sphere)
-            sums[max(groups[i], groups[j]) if nested else groups[i], ring] += value
+            own = max(groups[i], groups[np.uint32(near[k])]) if nested else groups[i]
+            sums[np.uint32(own), np.uint32(ring)] += values[k]
+
+
+@kernel
+def add_pair_sums(
+    points: tuple[Floats, Floats, Floats, Floats, Ints],
+    offsets: Ints,
+    nested: bool,
+    limits2: Floats,
+    border: tuple[Floats, Floats],
+    sphere: bool,
+    sums: Floats,
+) -> None:
+    """For each pattern. `points` are the vectors, longitudes, latitudes, weights and groups."""
+    first_ring = np.zeros(LOOKUP + 2, np.int64)
+    for ring in range(len(limits2) - 1):
+        first_ring[int(limits2[ring] * (LOOKUP / limits2[-1])) + 1] += 1
+    first_ring, (xyz, lon, lat, weight, group) = np.cumsum(first_ring), points
+    for pattern in range(len(sums)):
+        a, b = offsets[pattern], offsets[pattern + 1]
+        own = xyz[a:b], lon[a:b], lat[a:b], weight[a:b], group[a:b]
+        _add_pairs(*own, nested, limits2, first_ring, border[0], border[1], sphere, sums[pattern])

@@ -1,7 +1,6 @@
 """Sums over pairs of points within given distances: the core of every K-function."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -83,11 +82,10 @@ class PairSums:
         xyz = embed(lon, lat, self.region, self.units)
         weights = np.ones(len(points)) if weight is None else weight
         sums = np.zeros((len(points.sizes), groups, len(self.r)))
-        for own, (start, end) in zip(sums, pairwise(points.offsets.tolist()), strict=True):
-            i = slice(start, end)
-            add_pair_sums(
-                xyz[i], lon[i], lat[i], weights[i], group[i], nested, limits2, *border, sphere, own
-            )
+        columns = tuple(
+            map(np.array, (xyz, lon, lat, weights, group))
+        )  # one type, so one compilation
+        add_pair_sums(columns, points.offsets, nested, limits2, border, sphere, sums)  # type: ignore[arg-type]
         return np.cumsum(sums, axis=2)
 
 

@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.stats import ks_2samp
 
 import quakescore as q
+from quakescore.methods.statistics import likelihood
 from quakescore.methods.statistics.likelihood import alias_table
 from tests.support.made import catalog, forecast
 
@@ -87,3 +89,17 @@ def test_an_event_of_rate_zero_rejects_and_is_named():
 def test_too_few_simulations_are_no_pass():
     assert q.l_test(forecast([1]), events_in([30]), simulations=18).verdict == "undetermined"
     assert q.l_test(forecast([1]), events_in([30]), simulations=19).verdict == "rejected"
+
+
+def test_drawing_by_groups_of_bins_gives_the_same_distribution(monkeypatch):
+    rng = np.random.default_rng(0)
+    rates = rng.lognormal(0, 2, 1001) * (rng.random(1001) > 0.3) / 100
+
+    def simulated(seed):
+        totals, stream = np.array([rates.sum()]), np.random.default_rng(seed)
+        return likelihood.simulate_log_likelihoods(lambda _: rates, totals, 50_000, stream)
+
+    plain = simulated(1)
+    monkeypatch.setattr(likelihood, "GROUPED_FROM", 100)
+    assert np.isfinite(grouped := simulated(2)).all()
+    assert ks_2samp(plain, grouped).pvalue > 0.01
