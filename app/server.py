@@ -34,6 +34,7 @@ from app.api.idempotency import Idempotency
 from app.api.known_parameters import known_parameters
 from app.api.service import Parts
 from app.api.studio import Studio
+from app.api.turns import Turns
 from app.api.watch import Problems, Watch
 from app.settings import Settings
 from app.store.database import Database
@@ -92,6 +93,7 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.stopping, app.state.metrics = stopping, CollectorRegistry()
+    app.state.waiting = 0
     ProcessCollector(registry=app.state.metrics)
     problems.install(app)
     # The last one that is added sees a request first.
@@ -110,6 +112,7 @@ def create_app(
     app.add_middleware(Watch, registry=app.state.metrics)
     # The gate checks the key. This only tells OpenAPI of it.
     shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
+    shared.append(Depends(Turns(), scope="function"))
     for resource in RESOURCES:
         app.include_router(resource.router, dependencies=shared)
     web.install(app)

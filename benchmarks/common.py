@@ -74,8 +74,8 @@ def table(header, rows):
     return text
 
 
-def publish(name, header, rows):
+def publish(name, header, rows, page="performance"):
     """Print a table, and put it under its mark in the manual."""
-    page, mark = Path(__file__).parents[1] / "docs" / "performance.md", f"<!-- {name} -->\n"
+    path, mark = Path(__file__).parents[1] / "docs" / f"{page}.md", f"<!-- {name} -->\n"
     text = table(header, rows)
-    page.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, page.read_text()))
+    path.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, path.read_text()))

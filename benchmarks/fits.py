@@ -34,4 +34,4 @@ if __name__ == "__main__":
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         pool.apply(measure, (folder, "Southern California"))  # compiles
         rows = [pool.apply(measure, (folder, name)) for name in CASES]
-    common.table(["catalog", "events", "targets", "time", "peak memory"], rows)
+    common.publish("fits", ["catalog", "events", "targets", "time", "peak memory"], rows)

@@ -15,7 +15,7 @@ from benchmarks import common
 from tests.support import made
 from tests.support.servers import Postgres, Server, database_of, deployment, with_key, worker
 
-METHODS = ["n_test", {"method": "l_test", "simulations": 100_000}, "pearson_residuals"]
+METHODS = ["n_test", "l_test", "pearson_residuals"]
 
 
 class Line:
@@ -52,7 +52,9 @@ async def crowd(server, keys, request):
 
     async def poll(key):
         line = Line(server, key)
-        await asyncio.sleep(2 + random.random())
+        while not sent:
+            await asyncio.sleep(0.1)
+        await asyncio.sleep(random.random())
         due = time.monotonic()
         while len(ended) < 1000:
             await line.ask(f"evaluations/{random.choice(sent[-50:])}")
@@ -115,7 +117,7 @@ def second_worker(postgres):
         request = made.upload_pair(api) | {"methods": [{"method": "l_test", "simulations": 10**6}]}
 
         def clear():
-            for evaluation in [api.submit(**request) for _ in range(30)]:
+            for evaluation in [api.submit(**request) for _ in range(20)]:
                 api.finished(evaluation)
 
         one = common.seconds(clear, 3)
@@ -125,11 +127,12 @@ def second_worker(postgres):
     return f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"
 
 
-with Postgres() as postgres:
-    with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
-        rows = [under_load("embedded", server)]
-    with deployment(postgres) as server:
-        rows.append(under_load("deployed", server))
-    header = ["service", "1,000 evaluations", "polls", "median", "p99", "figures drawn"]
-    common.publish("load", [*header, "a list, of 100", "of 100,000"], rows)
-    common.publish("workers", ["one worker", "two workers", "ratio"], [second_worker(postgres)])
+if __name__ == "__main__":
+    with Postgres() as postgres:
+        with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
+            rows = [under_load("embedded", server)]
+        with deployment(postgres) as server:
+            rows.append(under_load("deployed", server))
+        header = ["service", "1,000 evaluations", "polls", "median", "p99", "figures drawn"]
+        common.publish("load", [*header, "a list, of 100", "of 100,000"], rows)
+        common.publish("workers", ["one worker", "two workers", "ratio"], [second_worker(postgres)])

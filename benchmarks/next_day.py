@@ -34,7 +34,6 @@ with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
         history_start="1971-01-01", start="1984-01-01", end=YEAR["start"], min_magnitude=3.95,
         max_depth=30,
     )  # fmt: skip
-    print(fit["parameters"], fit["warnings"])
     series = job(f"fits/{fit['id']}/forecasts", step_days=1, grid_of=helmstetter, seed=1, **YEAR)
     url = f"/v1/forecasts/{helmstetter}/extrapolations"
     references = {
@@ -64,8 +63,9 @@ with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
                 f"{gain['information_gain']:.2f}",
                 "{:.2f} to {:.2f}".format(*gain["count_aware_interval"]),
                 gain["verdict"],
-                found["over_time"]["summary"],
+                f"{found['over_time']['p_value']:.2f}",
             )
         )
     header = ["from magnitude", "earthquakes", "ETAS expected", "Helmstetter expected"]
-    common.table([*header, "gain per earthquake", "95% interval", "verdict", "day by day"], rows)
+    header += ["gain per earthquake", "95% interval", "verdict", "Diebold-Mariano p"]
+    common.publish("next_day", header, rows, "fits")

@@ -1,12 +1,11 @@
-"""The main job through the embedded service, warm: from the request to the finished reply."""
+"""The main job through the embedded service, warm: from the files to the figures."""
 
 import gzip
+from concurrent.futures import ThreadPoolExecutor
 from tempfile import TemporaryDirectory
 
-import numpy as np
-
 from benchmarks import common
-from tests.support.servers import Server
+from tests.support.servers import Server, cli
 
 folder = common.arguments(__doc__).folder
 text = gzip.decompress((folder / common.HELMSTETTER).read_bytes())
@@ -14,36 +13,28 @@ text = gzip.decompress((folder / common.HELMSTETTER).read_bytes())
 with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
     api = server.api
 
-    def upload():
-        stored = api.upload("forecasts", text, **common.RELM)
-        api.ok("DELETE", f"/v1/forecasts/{stored['id']}", 204)  # or the next would store nothing
+    def run(evaluate=True, draw=False):
+        ids = {
+            "forecast_id": api.upload("forecasts", text, **common.RELM)["id"],
+            "catalog_id": api.upload("catalogs", folder / common.ANSS)["id"],
+        }
+        if evaluate:
+            done = api.finished(evaluation := api.submit(**ids))
+            api.results(evaluation)
+            with ThreadPoolExecutor(6) as pool:  # as a browser would
+                list(pool.map(api.get, [each["links"]["png"] for each in done["results"] if draw]))
+            api.ok("DELETE", f"/v1/evaluations/{done['id']}", 204)
+        api.ok("DELETE", f"/v1/forecasts/{ids['forecast_id']}", 204)  # or the next would store less
 
-    def timed(*methods, **request):
-        return common.seconds(lambda: api.evaluate(methods=methods or None, **request))
-
-    uploading = common.seconds(upload)
-    forecast = api.upload("forecasts", text, **common.RELM)["id"]
-    url = f"/v1/forecasts/{forecast}/extrapolations"
-    relm = {
-        "forecast_id": forecast,
-        "catalog_id": api.upload("catalogs", folder / common.TARGETS)["id"],
-    }
-    paper = {
-        "forecast_id": api.ok("POST", url, 201, json=common.MODELS["A"][1])["id"],
-        "catalog_id": api.upload("catalogs", folder / common.ANSS)["id"],
-        "end": common.PAPER_END,
-    }
-    for _ in range(3):  # both workers finish compiling
-        api.evaluate(**paper)
-    curve = {"method": "weighted_l", "units": "degrees", "r": np.linspace(0, 1, 101).tolist()}
+    for _ in range(3):  # every process finishes starting
+        run(draw=True)
     times = {
-        "Upload of the 21 MB forecast (314,962 bins)": uploading,
-        "`l_test`, 100,000 simulations": timed(
-            {"method": "l_test", "simulations": 100_000}, **relm
-        ),
-        "`weighted_l`, model A, 999 simulations, 101 radii to 1 degree": timed(curve, **paper),
-        "The standard set, model A": timed(**paper),
+        "Uploading the 21 MB forecast and a catalog of 4,498 events": lambda: run(evaluate=False),
+        "That, and the standard set's numbers": run,
+        "That, and every figure": lambda: run(draw=True),
+        "`quakescore --help`": lambda: cli("--help"),
     }
-    rows = [(work, f"{time:.2f} s") for work, time in times.items()]
+    rows = [(work, f"{common.seconds(each):.2f} s") for work, each in times.items()]
     peak = max(map(common.peak_megabytes, common.workers_of(server)))
-    common.table(["work", "measured"], [*rows, ("Peak memory of a worker", f"{peak:.0f} MB")])
+    rows.append(("Peak memory of a worker", f"{peak:.0f} MB"))
+    common.publish("service", ["work", "measured"], rows)

@@ -1,13 +1,23 @@
-"""Draw the manual's figures from the synthetic example."""
+"""Draw the manual's figures, and its pictures of the dashboard, from the synthetic example."""
 
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import quakescore as q
-from quakescore import figures
-from quakescore.example import example
+from playwright.sync_api import sync_playwright
 
-given = example()
-methods = ["super_thinning", "weighted_l", "deviance_residuals"]
-evaluation = q.evaluate(given.too_smooth, given.catalog, given.right, methods=methods, seed=1)
-for key, result in evaluation.results.items():
-    figures.save(result, Path(__file__).parent / "figures" / f"{key}.png")
+from tests.support.servers import Server
+
+FOLDER = Path(__file__).parent / "figures"
+
+with TemporaryDirectory() as data_dir, Server("--example", data_dir=data_dir) as server:
+    evaluation = server.api.ok("GET", "/v1/evaluations")["items"][-1]["id"]
+    for key in ("super_thinning", "weighted_l", "deviance_residuals"):
+        figure = server.api.ok("GET", f"/v1/evaluations/{evaluation}/results/{key}.png")
+        (FOLDER / f"{key}.png").write_bytes(figure.content)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1200, "height": 800})
+        for name, path in (("dashboard", "/"), ("evaluation", f"/evaluations/{evaluation}")):
+            page.goto(server.url + path)
+            page.screenshot(path=FOLDER / f"{name}.png")

@@ -88,9 +88,16 @@ class Rules(Checked):
         chosen = scope.model_copy(update={"min_magnitude": lowest, "shared_bins": True})
         return Inputs(entry, catalog, baseline, chosen)
 
-    def first_window(self, entry: AnyForecast, baseline: AnyForecast) -> Window:
-        """The first time at which an entry is tested. Refuses one that cannot be."""
-        if (inputs := self.inputs(entry, baseline, NO_EVENTS, self.window)) is None:
+    def first_window(self, entry: AnyForecast, baseline: AnyForecast, alone: bool) -> Window:
+        """The first time at which an entry is tested. Refuses one that cannot be.
+
+        As a part of a series, it is never carried on outside its period.
+        """
+        if (
+            inputs := self.inputs(
+                entry, baseline, NO_EVENTS, self.window if alone else entry.window
+            )
+        ) is None:
             raise InputError(
                 f"the forecast's period, {entry.window}, has no part in the experiment's "
                 f"windows, which lie in {self.window}"
@@ -126,7 +133,8 @@ class Coverage:
         short_of = {
             "windows": days < all_days * (1 - 1e-12),
             "cells": cells < all_cells * (1 - 1e-12),
-            "magnitudes": own.layout.magnitudes[0] > every.layout.magnitudes[0] + 1e-6,
+            # Also merged ones, which would spare an entry from saying how large its events are.
+            "magnitude bins": len(own.layout.magnitudes) < len(every.layout.magnitudes),
         }
         lacks = [what for what, short in short_of.items() if short]
         if not lacks and (share < 1 - 1e-9 or not _has_events_of(own, inputs, whole)):

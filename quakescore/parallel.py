@@ -14,6 +14,7 @@ from quakescore.progress import steps
 
 T = TypeVar("T")
 R = TypeVar("R")
+NICENESS = 10
 POOL = "quakescore-batch"  # work inside a batch starts no further threads
 
 
@@ -67,3 +68,9 @@ def one_ahead(items: Iterator[T]) -> Iterator[T]:
         while (item := coming.result()) is not None:
             coming = pool.submit(next, items, None)
             yield item
+
+
+def give_way() -> None:
+    """Let other processes go first, so that a service answers while this one computes."""
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)

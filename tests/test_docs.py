@@ -1,8 +1,14 @@
+import json
 import re
+import shutil
+import subprocess
 
 import pytest
 
-from tests.support.needs import ROOT
+import quakescore as q
+from tests.support import etas, made
+from tests.support.needs import ROOT, lacking
+from tests.support.servers import environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -20,11 +26,45 @@ def test_links_lead_somewhere(page):
             ]
 
 
-def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """With synthetic files of the names that the examples use."""
+    period, grid = q.Window("2006-01-01", "2011-01-01"), q.Grid.regular(10, 40, 13, 42.5, 0.25)
+    events = q.simulate(etas.model("power", 200), start=period.start, end=period.end, seed=0)
+    files = {
+        "forecast.dat": made.bumpy(grid=grid),
+        "other.dat": made.bumpy(seed=1, grid=grid),
+        "catalog.csv": q.Catalog(
+            events.time, events.longitude, events.latitude, events.magnitude + 2
+        ),
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(made.as_file(content))
     monkeypatch.chdir(tmp_path)
-    exec(
-        "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)),
-        {},
-    )
+    return tmp_path
+
+
+def test_the_python_examples_run(folder, embedded, capsys):
+    code = "\n".join(examples(ROOT / "docs/python.md", "python"))
+    exec(code.replace("http://localhost:8000", embedded.url), {})
     assert capsys.readouterr().out.startswith("consistent")
-    assert (tmp_path / "l_test.pdf").exists()
+    assert (folder / "l_test.pdf").exists()
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "sh")], ids=lambda p: p.stem)
+def test_the_shell_examples_run(page, folder, embedded):
+    """Blocks that install, deploy, measure or reach another host are marked bash."""
+    shutil.which("curl") or lacking("curl is not on the PATH")
+    known = {"localhost:8000": embedded.url, "curl ": "curl --fail-with-body --noproxy '*' "}
+    for line in "".join(examples(page, "sh")).replace("\\\n", "").splitlines():
+        assert "source" not in line, "an import would leave this machine"
+        for word, value in known.items():
+            line = line.replace(word, value)
+        done = subprocess.run(line, shell=True, capture_output=True, text=True, env=environment())
+        assert done.returncode == 0, (line, done.stdout, done.stderr)
+        if made_one := re.search(r"/v1/(\w+)s ", line):
+            known[f"{made_one[1].upper()}_ID"] = json.loads(done.stdout)["id"]

@@ -72,6 +72,8 @@ def test_installed_outside_the_checkout(origin, tmp_path):
     with Server("--example", program=program, cwd=home) as server:
         said = server.output()
         assert all(word in said for word in ("Synthetic", "consistent", "rejected", "better"))
+        assert "Synthetic experiment" in server.api.ok("GET", "/").text
+        server.api.ok("GET", "/static/base.css")
         assert server.api.get(re.search(r"http\S+\.png", said)[0]).content.startswith(b"\x89PNG")
     (home / "f").write_bytes(made.as_file(made.bumpy()))
     (home / "c").write_bytes(
@@ -117,5 +119,7 @@ def test_the_commands_and_settings_of_the_compose_file(postgres, tmp_path):
             words, options = command(name, services[name]["healthcheck"]["test"][1:])
             run(*words, **options)
         api = Api(base_url=f"http://127.0.0.1:{port}", timeout=300)
+        api.ok("GET", "/v1/forecasts", 401)
+        api.headers["Authorization"] = f"Bearer {local('${KEY}')}"
         assert api.evaluate(**made.upload_pair(api), methods=["n_test"])["n_test"]["observed"] > 0
     assert not list(tmp_path.iterdir())

@@ -7,11 +7,13 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 
 from celery import Celery, signals
 
 from app import logs
 from app.settings import Settings
+from quakescore.parallel import NICENESS, give_way
 from workers.job import Worker
 from workers.warm_up import warm_up_in_background
 
@@ -65,6 +67,10 @@ def work(settings: Settings) -> None:
     celery = make_celery(settings)
 
     busy = threading.Lock()
+    # Linux shares the cores among sessions first, whatever the niceness of their processes.
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(NICENESS))
 
     @cache
     def worker() -> Worker:
@@ -95,6 +101,7 @@ def work(settings: Settings) -> None:
             run_all()
 
     def start_process(**_: object) -> None:
+        give_way()
         threading.Thread(target=look_now_and_then, daemon=True).start()
         warm_up_in_background()
 

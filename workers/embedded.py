@@ -13,6 +13,7 @@ from contextlib import suppress
 
 from app import logs
 from app.settings import Settings
+from quakescore.parallel import give_way
 from workers.job import Worker
 from workers.warm_up import warm_up_in_background
 
@@ -26,9 +27,9 @@ class EmbeddedQueue:
 
     def _start(self) -> subprocess.Popen[bytes]:
         # -P keeps a folder named "app" or "workers" in the current one from being imported, and a
-        # session of its own keeps Ctrl-C for the service.
+        # process group of its own keeps Ctrl-C for the service.
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, start_new_session=True
+            [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, process_group=0
         )
         assert process.stdin is not None
         process.stdin.write(self._settings.model_dump_json().encode() + b"\n")
@@ -76,6 +77,7 @@ def main() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+    give_way()
     warm_up_in_background()
     while True:
         called.clear()

@@ -37,13 +37,13 @@ def _in(id: str, service: Service) -> ColumnElement[bool]:
     return EntryRow.experiment_id == experiments.get(service.database, id).id
 
 
-def _first_tested(id: str, forecast_id: str, service: Service) -> datetime:
+def _first_tested(id: str, forecast_id: str, service: Service, alone: bool) -> datetime:
     service.may_see(forecast_id)
     row = experiments.get(service.database, id)
     forecast, baseline = (
         forecasts.load(service.database, each) for each in (forecast_id, row.baseline_id)
     )
-    return experiments.rules_of(row).first_window(forecast, baseline).start
+    return experiments.rules_of(row).first_window(forecast, baseline, alone).start
 
 
 @router.post("", status_code=201)
@@ -51,7 +51,7 @@ def add_entry(id: str, body: EntryRequest, service: Served) -> ExperimentEntry:
     """Enter a forecast before the deadline. It is scored now, and at every later revision."""
     received = now()
     experiments.check_open(experiments.get(service.database, id), received)
-    begins = _first_tested(id, body.forecast_id, service)
+    begins = _first_tested(id, body.forecast_id, service, alone=True)
     forecast = forecasts.get(service.database, body.forecast_id)
     entry = EntryRow(
         created_at=received,
@@ -59,13 +59,13 @@ def add_entry(id: str, body: EntryRequest, service: Served) -> ExperimentEntry:
         forecast_id=forecast.id,
         name=body.name or forecast.name,
         prospective=received < begins,
-        sealed=service.caller.owns(forecast),  # nobody can hide another's forecast by entering it
+        by_admin=service.caller.role == "admin",
         received={forecast.id: received.isoformat()},
     )
     with service.creating() as session:
         experiments.locked(session, id)
         for other in experiments.entries_of(session, id):
-            if other.forecast_id == forecast.id:
+            if (other.forecast_id, other.owner) == (forecast.id, service.caller.id):
                 raise ConflictError(f"this forecast is already the entry {other.id}")
         session.add(entry)
         session.flush()
@@ -85,7 +85,7 @@ def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> Exp
     with service.database.read() as session:
         entry = service.own(session, EntryRow, entry_id, own)
         service.own(session, ForecastRow, body.forecast_id)
-    begins, before = _first_tested(id, body.forecast_id, service), entry.forecast_id
+    begins, before = _first_tested(id, body.forecast_id, service, alone=False), entry.forecast_id
     deadline = experiments.get(service.database, id).deadline
     if deadline and received >= max(deadline, begins):
         raise ConflictError(f"the deadline has passed, and this window began at {short(begins)}")

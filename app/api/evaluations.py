@@ -2,9 +2,9 @@ from datetime import datetime
 from typing import Any, Self
 
 from fastapi import APIRouter, Response
-from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
 
+from app.api.glances import glance
 from app.api.methods import MethodRequest, formats_of
 from app.api.problems import Problem
 from app.api.service import (
@@ -142,10 +142,10 @@ def list_evaluations(paging: NamedPaged, service: Served) -> Page[Evaluation]:
 
 @router.get("/{id}")
 async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation:
-    row = await run_in_threadpool(evaluations.get, service.database, id)
+    row = await glance(evaluations.get, service.database, id)
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
-        row = await run_in_threadpool(evaluations.get, service.database, id)
+        row = await glance(evaluations.get, service.database, id)
     return show(row, service)
 
 

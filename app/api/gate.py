@@ -7,6 +7,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.glances import glance
 from app.api.problems import reply
 from app.settings import Settings
 from app.store import keys
@@ -64,7 +65,7 @@ class Gate:
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
         bearer = bearer.strip() if scheme.lower() == "bearer" else ""
         secret = bearer or request.cookies.get(COOKIE, "")
-        caller = await run_in_threadpool(self._identify, secret)
+        caller = await glance(self._identify, secret)
         if caller is OPERATOR:
             self._check_host(request)
         # A browser sends its cookie, or needs none, whichever site made the request.

@@ -81,7 +81,12 @@ class Idempotency:
         async def unless_beaten(message: Message) -> None:
             """Of two that come at once, one fails to commit, and gets the other's reply."""
             nonlocal rival
-            if message["type"] == "http.response.start" and message["status"] in (409, 429):
+            if message["type"] == "http.response.start" and message["status"] in (
+                404,
+                409,
+                422,
+                429,
+            ):
                 rival = await run_in_threadpool(replies.find, self.database, attempt.key)
             if rival is None:
                 await send(message)

@@ -10,12 +10,12 @@ from typing import Annotated, Any, Generic, Protocol, TypeVar
 from urllib.parse import quote
 
 from fastapi import Depends, Query, Request, Response, UploadFile
-from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
+from app.api.glances import glance
 from app.api.studio import Studio
 from app.settings import Settings
 from app.store import jobs, keys, resources, seals
@@ -30,6 +30,7 @@ T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
 O = TypeVar("O", bound=Owned)  # noqa: E741
 Row = TypeVar("Row")
+LOOKS_A_SECOND = 60  # of all the requests that wait, together
 MEDIA_TYPES = {
     "png": "image/png",
     "svg": "image/svg+xml",
@@ -135,13 +136,17 @@ class Service(Parts):
 
     async def wait_for(self, which: ColumnElement[bool], seconds: float) -> None:
         """Until these jobs have ended, without holding a thread or a connection."""
-        deadline, pause, request = time.monotonic() + seconds, 0.02, self.request
-        while seconds and await run_in_threadpool(jobs.any_unfinished, self.database, which):
-            left = deadline - time.monotonic()
-            if left <= 0 or request.app.state.stopping() or await request.is_disconnected():
-                return
-            await asyncio.sleep(min(pause, left))
-            pause = min(pause * 1.1, 0.25)
+        deadline, pause, state = time.monotonic() + seconds, 0.02, self.request.app.state
+        state.waiting += 1
+        try:
+            while seconds and await glance(jobs.any_unfinished, self.database, which):
+                left = deadline - time.monotonic()
+                if left <= 0 or state.stopping() or await self.request.is_disconnected():
+                    return
+                await asyncio.sleep(min(max(pause, state.waiting / LOOKS_A_SECOND), left))
+                pause = min(pause * 1.05, 0.25)
+        finally:
+            state.waiting -= 1
 
     def tagged(self, content: bytes, suffix: str) -> Response:
         """With an ETag; a client that has this content gets a 304."""

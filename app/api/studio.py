@@ -23,6 +23,7 @@ from app.store.leaderboards import Leaderboard, Standing
 from app.store.tables import FigureRow, JobRow
 from quakescore import exports
 from quakescore.methods.results import Result
+from quakescore.parallel import give_way
 from quakescore.window import Window
 
 PROCESSES = 2
@@ -65,6 +66,8 @@ def _set_up() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
     import quakescore.figures  # noqa: F401
+
+    give_way()
 
 
 @cache

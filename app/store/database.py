@@ -1,7 +1,8 @@
 """Connections and transactions, the same on SQLite and Postgres."""
 
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
@@ -39,7 +40,8 @@ def _stamp(session: Session, *_: object) -> None:
                 )
                 turns[row.owner] = head if last is None else last + 1
             row.turn, row.request_id = turns[row.owner], session.info["request_id"]
-            turns[row.owner] += 1
+            # An evaluation's methods stay together, so that a worker loads its inputs once.
+            turns[row.owner] += row.kind != "method"
             session.info["jobs"] += 1
 
 
@@ -48,6 +50,14 @@ class Database:
         url = _url(settings)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.engine = _sqlite(url) if self.is_sqlite else _postgres(url)
+        # SQLite's own waiting is by ever longer naps, in which later writers can get ahead.
+        self._turn = threading.RLock() if self.is_sqlite else nullcontext()
+        # For single statements, which need no transaction, and must never wait for a connection.
+        self.glancing = self.engine.execution_options(glance=True)
+        if not self.is_sqlite:
+            self.glancing = _postgres(
+                url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1
+            )
         self.writer = self.engine.execution_options(writes=True)
 
     @contextmanager
@@ -59,7 +69,11 @@ class Database:
     def write(self, owner: str | None = None, request_id: str | None = None) -> Iterator[Session]:
         """One transaction, committed when the block ends. What it adds belongs to `owner`."""
         info = {"owner": owner, "request_id": request_id, "jobs": 0}
-        with _Writing(self.writer, expire_on_commit=False, info=info) as session, session.begin():
+        with (
+            self._turn,
+            _Writing(self.writer, expire_on_commit=False, info=info) as session,
+            session.begin(),
+        ):
             yield session
 
     def answers(self) -> bool:
@@ -71,6 +85,7 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        self.glancing.dispose()
 
 
 def _url(settings: Settings) -> URL:
@@ -93,18 +108,11 @@ def _url(settings: Settings) -> URL:
     raise InputError("QUAKESCORE_DATABASE_URL must be like postgresql://user:password@host/name")
 
 
-def _postgres(url: URL) -> Engine:
+def _postgres(url: URL, **options: Any) -> Engine:
     # Without these, a server that has gone away holds a request for minutes.
-    patience = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 20_000}
-    return create_engine(
-        url,
-        pool_pre_ping=True,
-        pool_size=10,
-        max_overflow=10,
-        pool_timeout=10,
-        connect_args=patience,
-        hide_parameters=True,
-    )
+    patience = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
+    usual = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 10, "pool_pre_ping": True}
+    return create_engine(url, connect_args=patience, hide_parameters=True, **usual | options)
 
 
 def _sqlite(url: URL) -> Engine:
@@ -121,7 +129,8 @@ def _sqlite(url: URL) -> Engine:
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # A transaction that turns from reading to writing fails at once if another wrote between.
-        writes = connection.get_execution_options().get("writes")
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+        options = connection.get_execution_options()
+        if not options.get("glance"):
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine

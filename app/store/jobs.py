@@ -111,9 +111,9 @@ def dismiss(session: Session, which: ColumnElement[bool]) -> bool:
 
 
 def any_unfinished(database: Database, which: ColumnElement[bool]) -> bool:
-    with database.read() as session:
-        return any(
-            status in UNFINISHED for status in session.scalars(select(JobRow.status).where(which))
+    with database.glancing.connect() as connection:
+        return not set(connection.scalars(select(JobRow.status).where(which))).isdisjoint(
+            UNFINISHED
         )
 
 

@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from dataclasses import dataclass
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
@@ -31,6 +31,11 @@ class Caller:
 
 OPERATOR = Caller("admin")  # whoever reaches a service that has no keys
 PUBLIC = Caller("read")
+# Built once, as every request runs them.
+_BY_HASH = select(KeyRow.role, KeyRow.id, KeyRow.name).where(
+    KeyRow.sha256 == bindparam("sha256"), KeyRow.revoked_at.is_(None)
+)
+_ANY = select(KeyRow.serial).limit(1)
 
 
 def _hash(secret: str) -> str:
@@ -88,14 +93,13 @@ def rotate(database: Database, which: str) -> str:
 
 def any_exist(database: Database) -> bool:
     """Revoked ones count, or revoking the last key would open the service."""
-    with database.read() as session:
-        return session.scalar(select(KeyRow.serial).limit(1)) is not None
+    with database.glancing.connect() as connection:
+        return connection.scalar(_ANY) is not None
 
 
 def caller_of(database: Database, secret: str) -> Caller | None:
-    query = select(KeyRow.role, KeyRow.id, KeyRow.name)
-    with database.read() as session:
-        found = session.execute(query.filter_by(sha256=_hash(secret), revoked_at=None)).first()
+    with database.glancing.connect() as connection:
+        found = connection.execute(_BY_HASH, {"sha256": _hash(secret)}).first()
     return None if found is None else Caller(*found)
 
 

@@ -34,13 +34,19 @@ class LimitError(RuntimeError):
         self.retry_after = retry_after
 
 
-def find(
-    session: Session, table: type[R], id: str, *where: ColumnElement[bool], noun: str = ""
-) -> R:
-    well_formed = re.fullmatch("[0-9a-f]{1,40}", id)  # Postgres refuses a NUL even in a query
-    row = session.scalar(select(table).where(table.id == id, *where)) if well_formed else None
+def is_id(text: str) -> bool:
+    """Postgres refuses a NUL even in a query, so nothing else is looked up."""
+    return re.fullmatch("[0-9a-f]{1,40}", text) is not None
+
+
+def missing(table: type[Resource], id: str) -> NotFoundError:
+    return NotFoundError(f"there is no {table.noun} with the id {quoted(id)}")
+
+
+def find(session: Session, table: type[R], id: str, *where: ColumnElement[bool]) -> R:
+    row = session.scalar(select(table).where(table.id == id, *where)) if is_id(id) else None
     if row is None:
-        raise NotFoundError(f"there is no {noun or table.noun} with the id {quoted(id)}")
+        raise missing(table, id)
     return row
 
 

@@ -256,7 +256,7 @@ class EntryRow(Owned):
     forecast_id: Mapped[str] = cites("forecasts.id")
     name: Mapped[str]
     prospective: Mapped[bool]
-    sealed: Mapped[bool]  # whether the deadline keeps its forecast from others
+    by_admin: Mapped[bool]  # who can seal anyone's forecast by entering it
     received: Mapped[Json]  # each forecast that it was given, and when
 
 

@@ -233,7 +233,7 @@ def upgrade() -> None:
         sa.Column("forecast_id", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("prospective", sa.Boolean(), nullable=False),
-        sa.Column("sealed", sa.Boolean(), nullable=False),
+        sa.Column("by_admin", sa.Boolean(), nullable=False),
         sa.Column("received", sa.JSON(none_as_null=True), nullable=False),
         sa.ForeignKeyConstraint(
             ["experiment_id"],

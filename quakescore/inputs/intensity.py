@@ -241,4 +241,4 @@ def draw(weights: Floats, size: int, rng: Generator) -> Ints:
     if len(weights) == 1 or not size:
         return np.zeros(size, np.int64)
     running = np.cumsum(weights)
-    return count_up_to(running[:-1], rng.random(size) * running[-1] * (1 - 1e-16))
+    return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))

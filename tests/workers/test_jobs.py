@@ -54,7 +54,7 @@ def test_owners_take_turns(tmp_path, postgres):
 
         def submit(owner, number, database=database):
             with database.write(owner) as session:
-                session.add_all(JobRow(kind="method", request={}) for _ in range(number))
+                session.add_all(JobRow(kind="fit", request={}) for _ in range(number))
 
         def served(number, database=database):
             return "".join(jobs.claim_next(database, 60).job.owner for _ in range(number))

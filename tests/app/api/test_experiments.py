@@ -8,6 +8,8 @@ from sqlalchemy import update
 import quakescore as q
 from app.store.tables import ExperimentRow, now
 from quakescore.example import simulate_catalog
+from quakescore.experiment import Rules
+from quakescore.inputs.scope import Scope
 from tests.support import made, needs
 from tests.support.servers import database_of
 
@@ -73,6 +75,7 @@ def test_ranks_revisions_and_parts(api):
         "zero": made.forecast(TRUTH.rates * (np.arange(64) > 31)[:, None], made.BOX, [5, 5.5, 6]),
         "north": made.forecast(TRUTH.rates, made.BOX, [5, 5.5, 6], covered=np.arange(64) > 31),
         "large": made.forecast(TRUTH.rates[:, 1:], made.BOX, [5.5, 6]),
+        "merged": made.forecast(TRUTH.rates.sum(axis=1), made.BOX, [5]),
         "first half": half,
     }
     for name, forecast in entries.items():
@@ -87,6 +90,7 @@ def test_ranks_revisions_and_parts(api):
         "zero": 5,
         "north": None,
         "large": None,
+        "merged": None,
     }
     found = {item["name"]: item for item in first["items"]}
     assert found["right"]["information_gain"] == pytest.approx(
@@ -161,7 +165,9 @@ def test_prospective_is_by_the_servers_clock_and_a_daily_model_extends_its_entry
         )
     assert (extended["prospective"], len(extended["received"])) == (True, 3)
     api.post_json(f"{url}/revisions", catalog_id=catalog(api, str(today + 5), events))
-    assert [(i["rank"], i["events"]) for i in api.leaderboard(own)["items"]] == [(1, 3)] * 2
+    items = api.leaderboard(own)["items"]
+    assert [(i["rank"], i["events"]) for i in items] == [(1, 3)] * 2
+    assert "before the window's end" in items[0]["notes"][0]  # it claims to know the future
 
     begun = experiment(api, baseline_id=api.forecast(day(-1, 9)))
     assert not enter(api, begun, day(-1, 9), "late")["prospective"]
@@ -242,3 +248,36 @@ def test_an_entry_is_sealed_from_others_until_the_deadline(keyed):
     assert all(keyed.reader.get(path).status_code == 200 for path in paths)
     entry = keyed.ann.ok("GET", f"/v1/experiments/{own['id']}/entries")["items"][0]
     keyed.ann.ok("DELETE", f"/v1/experiments/{own['id']}/entries/{entry['id']}", 409)
+
+
+def test_a_seal_follows_what_the_entrant_owns_and_nothing_else(keyed):
+    ann, bob, own = (
+        keyed.ann,
+        keyed.bob,
+        experiment(keyed.admin, deadline="2999-01-01", min_magnitude=5.5),
+    )
+    url = f"experiments/{own['id']}/entries"
+    days = [ann.forecast(made.bumpy(window=made.day(i))) for i in range(2)]
+    first, second, sibling = (
+        ann.post_json(f"forecasts/{id}/extrapolations", min_magnitude=4.5)["id"]
+        for id in (*days, days[0])
+    )
+    bob.post_json(url, forecast_id=first)  # which keeps Ann neither from entering nor from her seal
+    entry = ann.post_json(url, forecast_id=first)
+    ann.post_json(f"{url}/{entry['id']}/forecasts", forecast_id=second)
+    assert {
+        keyed.reader.get(f"/v1/forecasts/{id}.dat").status_code
+        for id in (*days, first, second, sibling)
+    } == {403}
+
+    public = ann.forecast(TRUTH)
+    bob.post_json(url, forecast_id=bob.post_json("forecasts/series", forecast_ids=[public])["id"])
+    keyed.admin.post_json(url, forecast_id=own["baseline_id"])
+    for id in (public, own["baseline_id"]):
+        keyed.reader.ok("GET", f"/v1/forecasts/{id}.dat")
+
+
+def test_a_day_that_comes_in_time_keeps_a_carried_on_entry_prospective():
+    rules = Rules.of(FLAT, Scope(allow_outside_period=True), None, 0)
+    day = made.bumpy(window=made.day(40))
+    assert [rules.first_window(day, FLAT, alone).start.month for alone in (True, False)] == [1, 2]
