@@ -162,7 +162,9 @@ def delete_experiment(id: str, service: Served) -> None:
     """With its scores. While it has entries of others, only an admin may."""
     with service.database.write() as session:
         row = service.own(session, ExperimentRow, id)
-        if others := [e for e in experiments.entries_of(session, id) if not service.caller.owns(e)]:
+        if others := [
+            e for e in experiments.entries_of(session, id) if not service.caller.acts_for(e.owner)
+        ]:
             raise ConflictError(f"the entry {others[0].id} is another's; ask an admin")
         experiments.delete(session, row)
 

@@ -53,7 +53,7 @@ class Database:
         # SQLite's own waiting is by ever longer naps, in which later writers can get ahead.
         self._turn = threading.RLock() if self.is_sqlite else nullcontext()
         # For single statements, which need no transaction, and must never wait for a connection.
-        self.glancing = self.engine.execution_options(glance=True)
+        self.glancing: Engine = self.engine.execution_options(glance=True)
         if not self.is_sqlite:
             self.glancing = _postgres(
                 url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1

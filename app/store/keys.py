@@ -21,11 +21,11 @@ class Caller:
     id: str | None = None
     name: str | None = None
 
-    def owns(self, row: Owned) -> bool:
-        return self.role == "admin" or (self.id is not None and row.owner == self.id)
+    def acts_for(self, owner: str | None) -> bool:
+        return self.role == "admin" or (self.id is not None and owner == self.id)
 
     def must_own(self, row: Owned) -> None:
-        if not self.owns(row):
+        if not self.acts_for(row.owner):
             raise ForbiddenError(f"only the owner of this {row.noun}, or an admin, may do that")
 
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 @dataclass(frozen=True)
 class FormField:
     name: str
-    kind: str  # how the page's script reads it: text, number, boolean, choice, date or json
+    kind: str  # how the page's script reads it: text, number, boolean, choice, date, list or json
     default: str
     help: str
     choices: list[str]
@@ -35,6 +35,7 @@ def _field(name: str, schema: dict[str, Any]) -> FormField:
     kind = {"integer": "number", "number": "number", "boolean": "boolean", "string": "text"}.get(
         only.get("type", ""), "json"
     )
+    kind = "list" if any(each.get("type") == "array" for each in kinds) else kind
     kind = "choice" if "enum" in only else "date" if only.get("format") == "date-time" else kind
     shown = (
         ""

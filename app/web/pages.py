@@ -108,7 +108,7 @@ def evaluation_page(id: str, service: Served) -> Response:
         cited=_links(service, cited),
         sealed=_sealed(service, row.forecast_id, row.reference_id),
         mapped=MAPPED,
-        owned=service.caller.owns(row) and not row.experiment_id,
+        owned=service.caller.acts_for(row.owner) and not row.experiment_id,
     )
 
 
@@ -129,21 +129,20 @@ async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Se
     return service.tagged(await service.studio.make(input_figure, kind, id, "map"), "json")
 
 
-def _owned(service: Service, owner: str | None) -> bool:
-    return service.caller.owns(ForecastRow(owner=owner))
-
-
 @router.get("/forecasts/{id}")
 def forecast_page(id: str, service: Served) -> Response:
     item = forecasts.get_forecast(id, service)
-    own: dict[str, Any] = {"sealed": _sealed(service, id), "owned": _owned(service, item.owner)}
+    own: dict[str, Any] = {
+        "sealed": _sealed(service, id),
+        "owned": service.caller.acts_for(item.owner),
+    }
     return page(service.request, "input", kind="forecasts", item=item.model_dump(), **own)
 
 
 @router.get("/catalogs/{id}")
 def catalog_page(id: str, service: Served) -> Response:
     item = catalogs.get_catalog(id, service)
-    own: dict[str, Any] = {"sealed": None, "owned": _owned(service, item.owner)}
+    own: dict[str, Any] = {"sealed": None, "owned": service.caller.acts_for(item.owner)}
     return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
 
 
@@ -154,7 +153,7 @@ def fit_page(id: str, service: Served) -> Response:
         service.request,
         "fit",
         fit=fits.show(row).model_dump(),
-        owned=service.caller.owns(row),
+        owned=service.caller.acts_for(row.owner),
         cited=_links(service, {"Catalog": ("catalog", row.catalog_id)}),
         made=fits.list_forecasting(id, Paging(limit=LATEST), service).items,
         forecasting=fields_of(ForecastingOptions),
@@ -180,6 +179,6 @@ def experiment_page(id: str, service: Served, revision_id: str | None = None) ->
         cited=_links(service, cited),
         revisions=experiments.list_revisions(id, Paging(limit=30), service).items,
         is_open=experiment.deadline is None or now() < experiment.deadline,
-        owned=_owned(service, experiment.owner),
+        owned=service.caller.acts_for(experiment.owner),
         **choices(service),
     )

@@ -5,12 +5,15 @@ from matplotlib.ticker import NullFormatter
 from quakescore.figures import curves
 from quakescore.figures.maps import Map
 from quakescore.figures.page import BLUE, GREY, INK, ORANGE, PALE, RED, Page, drawing, legend_below
+from quakescore.methods.residual_points.cumulative_residuals import CumulativeResiduals
+from quakescore.methods.residual_points.separability import Separability
+from quakescore.methods.second_order.autocorrelation import Autocorrelation
 from quakescore.methods.second_order.correlation_dimension import CorrelationDimension
 from quakescore.methods.second_order.local_l import LocalL
 from quakescore.methods.second_order.periodogram import Periodogram
+from quakescore.methods.second_order.rescaled_range import RescaledRange
 from quakescore.methods.second_order.ripley_l import RipleyL
 from quakescore.methods.second_order.weighted_l import WeightedL
-from quakescore.methods.statistics.curves import Curves
 from quakescore.methods.statistics.l_function import distance
 
 
@@ -111,20 +114,25 @@ def _(result: CorrelationDimension, page: Page) -> None:
 
 
 @drawing.register
-def _(result: Curves, page: Page) -> None:
-    match result.method:
-        case "autocorrelation":
-            curves.several(page, result, ["Lag (days)"], "Autocorrelation")
-        case "rescaled_range":
-            for axes in curves.several(page, result, ["Length of the span (days)"], "R/S"):
-                axes.set_xscale("log")
-        case "separability":
-            panels = curves.several(
-                page, result, ["Lag (expected events)"], "Excess of close pairs"
-            )
-            for axes, curve in zip(panels, result.curves, strict=True):
-                axes.set_title(curve.name)
-        case _:
-            labels = ["Days into the window", "Longitude (degrees)", "Latitude (degrees)"]
-            for axes in curves.several(page, result, labels, "Sum of 1/rate less volume (share)"):
-                axes.axhline(0, color=GREY, linewidth=0.6)
+def _(result: Autocorrelation, page: Page) -> None:
+    curves.several(page, result, ["Lag (days)"], "Autocorrelation")
+
+
+@drawing.register
+def _(result: RescaledRange, page: Page) -> None:
+    for axes in curves.several(page, result, ["Length of the span (days)"], "R/S"):
+        axes.set_xscale("log")
+
+
+@drawing.register
+def _(result: Separability, page: Page) -> None:
+    panels = curves.several(page, result, ["Lag (expected events)"], "Excess of close pairs")
+    for axes, curve in zip(panels, result.curves, strict=True):
+        axes.set_title(curve.name)
+
+
+@drawing.register
+def _(result: CumulativeResiduals, page: Page) -> None:
+    labels = ["Days into the window", "Longitude (degrees)", "Latitude (degrees)"]
+    for axes in curves.several(page, result, labels, "Sum of 1/rate less volume (share)"):
+        axes.axhline(0, color=GREY, linewidth=0.6)

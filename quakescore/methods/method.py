@@ -4,7 +4,7 @@ import inspect
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar, get_type_hints
+from typing import Any, Generic, Literal, Protocol, TypeVar, get_type_hints
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +14,7 @@ from quakescore.catalog import Catalog
 from quakescore.errors import InputError, explain
 from quakescore.inputs import AnyInputs, Inputs
 from quakescore.inputs.scope import Scope
-from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, Need
+from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result, Source
 from quakescore.methods.statistics.likelihood import DENSE_FROM
@@ -33,6 +33,7 @@ AS_POISSON = (
     "themselves have counts against it."
 )
 
+Judged = Literal["forecast", "pair", "catalog"]
 KINDS = {AnyInputs: (), Inputs: (FORECAST,), FitInputs: (ETAS,)}
 
 DECLARED: dict[str, "Method[Any, Any]"] = {}
@@ -61,6 +62,7 @@ class Method(Generic[O, R]):
     check_options: Callable[[Any, O], None] | None
     estimate: Callable[[Any, O], float] | None
     uses_catalogs: bool
+    judges: Judged
 
     @property
     def family(self) -> str:
@@ -163,6 +165,7 @@ def method(
     check: Callable[[Any, Any], None] | None = None,
     work: Callable[[Any, Any], float] | None = None,
     uses_catalogs: bool = False,
+    judges: Judged | None = None,
 ) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
@@ -170,6 +173,8 @@ def method(
     and its model: a forecast (`Inputs`), an ETAS fit (`FitInputs`) or any (`AnyInputs`).
     `check` refuses options that do not suit the inputs, and `work` estimates the steps.
     `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate.
+    `judges` says what its verdict is about: by default the pair if it needs a reference, and
+    otherwise the forecast.
     """
 
     def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
@@ -185,6 +190,7 @@ def method(
             check,
             work,
             uses_catalogs,
+            judges or ("pair" if REFERENCE in needs else "forecast"),
         )
         DECLARED[name] = declared
         return declared.function()

@@ -25,13 +25,14 @@ def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
     comparisons: list[Entry] = []
     diagnostics: list[Entry] = []
     for result in results:
-        # ripley_l tests uniformity, and not the forecast.
-        if result.get("verdict") and result["method"] != "ripley_l":
-            family = METHODS[result["method"]].family
-            if family == "comparison" or result["method"] in ("over_time", "deviance_residuals"):
-                comparisons.append(result)
-            else:
-                (tests if family in ("consistency", "through_time") else diagnostics).append(result)
+        if not result.get("verdict"):
+            continue
+        method = METHODS[result["method"]]
+        if method.judges == "pair":
+            comparisons.append(result)
+        elif method.judges == "forecast":
+            is_test = method.family in ("consistency", "through_time")
+            (tests if is_test else diagnostics).append(result)
     holds = _passed("Does the forecast hold?", tests, "consistency test", "No", "Yes")
     where = _passed(
         "Do the residuals show where it is wrong?", diagnostics, "diagnostic", "Yes", "No"

@@ -163,3 +163,12 @@ def test_calibration_does_not_pass_an_impossible_event():
         series, catalog([1.5], time="2020-01-02", id=["culprit"]), test="l_test"
     )
     assert (result.verdict, result.zero_rate_events[0].id) == ("rejected", "culprit")
+
+
+def test_calibration_keeps_to_the_shared_bins():
+    both, first = (
+        q.Series.of([forecast([2, 50], window=day(i), covered=covered) for i in range(4)])
+        for covered in ([True, True], [True, False])
+    )
+    shared = q.calibration_test(both, EVENTS, first, shared_bins=True, randomise=False)
+    assert shared.quantiles == pytest.approx(stats.poisson.cdf([0, 1, 1, 2], 2))

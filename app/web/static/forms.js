@@ -5,11 +5,11 @@ function valueOf(input) {
   if (input.dataset.kind === "boolean") return input.checked === input.defaultChecked ? undefined : input.checked;
   if (text === "") return undefined;
   if (input.dataset.kind === "number") return Number(text);
-  if (input.dataset.kind !== "json") return text;
+  if (!["json", "list"].includes(input.dataset.kind)) return text;
   for (const json of [text, `[${text}]`]) {
     try {
       const value = JSON.parse(json);
-      return typeof value === "number" && input.name !== "rate" ? [value] : value;
+      return typeof value === "number" && input.dataset.kind === "list" ? [value] : value;
     } catch {
       continue;
     }

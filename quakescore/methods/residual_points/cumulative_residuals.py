@@ -23,11 +23,17 @@ class CumulativeOptions(CurveOptions):
     units: UnitsOption = "km"
 
 
+class CumulativeResiduals(Curves):
+    """The residuals summed along time, longitude and latitude."""
+
+
 @method(
     "Cumulative residuals",
     work=lambda inputs, options: 40 * options.simulations * inputs.intensity().expected,
 )
-def cumulative_residuals(inputs: AnyInputs, options: CumulativeOptions, rng: Generator) -> Curves:
+def cumulative_residuals(
+    inputs: AnyInputs, options: CumulativeOptions, rng: Generator
+) -> CumulativeResiduals:
     """Along time, longitude and latitude, where do the earthquakes run ahead of the forecast?
 
     The running sum of 1/lambda estimates the volume passed (Stoyan and Grabarnik 1991). Each curve
@@ -36,7 +42,7 @@ def cumulative_residuals(inputs: AnyInputs, options: CumulativeOptions, rng: Gen
     model, warnings = without_zero_rates(inputs.intensity(options.units))
     events = len(model.events)
     if refusal := too_few_events(events, 1, model.expected):
-        return Curves(events=events, warnings=warnings, **refusal)
+        return CumulativeResiduals(events=events, warnings=warnings, **refusal)
     west, south, east, north = model.region.bbox
     ends = ((0, model.window.days), (west, east), (south, north))
     marks = [np.linspace(low, high, MARKS + 1)[1:] for low, high in ends]
@@ -63,7 +69,7 @@ def cumulative_residuals(inputs: AnyInputs, options: CumulativeOptions, rng: Gen
     failed = (
         f"Weighted by 1/rate, the earthquakes are {', and '.join(found[:3]) or 'off the forecast'}"
     )
-    return Curves(
+    return CumulativeResiduals(
         verdict=envelope.verdict,
         summary=summary(
             envelope,

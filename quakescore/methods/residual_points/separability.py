@@ -36,12 +36,16 @@ def _check(inputs: AnyInputs, options: SeparabilityOptions) -> None:
             raise InputError(f"separability.classes: {edge:g} is not the edge of a tested bin")
 
 
+class Separability(Curves):
+    """The excess of close pairs by lag, for each class of magnitudes."""
+
+
 @method(
     "Separability",
     check=_check,
     work=lambda inputs, options: 50 * options.simulations * inputs.tally.used,
 )
-def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator) -> Curves:
+def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator) -> Separability:
     """Do the earthquakes of some magnitudes cluster in time more than the forecast allows?
 
     Times are rescaled by each magnitude class's own rate. With k1 the pairs within a lag and k2
@@ -65,14 +69,14 @@ def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator
             others.append(_uniform(len(times), lags / by_span.sum(), options.simulations, rng))
     if not names:
         reason = "No magnitude class has two earthquakes and a rate to rescale them by."
-        return Curves(verdict="undetermined", summary=reason, events=len(model.events))
+        return Separability(verdict="undetermined", summary=reason, events=len(model.events))
 
     envelope = Envelope.of(np.concatenate(observed), np.hstack(others), options.alpha)
     parts = envelope.split(len(names))
     over = [name for name, part in zip(names, parts, strict=True) if part.above(lags)]
     failed = f"The earthquakes of {', '.join(over)} cluster in time more than forecast"
     failed = failed if over else "Some earthquakes are more evenly spaced in time than forecast"
-    return Curves(
+    return Separability(
         verdict=envelope.verdict,
         summary=summary(
             envelope, options, "No magnitude class clusters in time more than forecast", failed

@@ -18,8 +18,14 @@ class AutocorrelationOptions(TimeOptions):
     lags: int = Field(15, ge=1, le=200, description="In time bins; at most half of them.")
 
 
+class Autocorrelation(Curves):
+    """The autocorrelation by lag."""
+
+
 @method("Weighted autocorrelation", work=binned_work)
-def autocorrelation(inputs: AnyInputs, options: AutocorrelationOptions, rng: Generator) -> Curves:
+def autocorrelation(
+    inputs: AnyInputs, options: AutocorrelationOptions, rng: Generator
+) -> Autocorrelation:
     """Does a spell with more earthquakes than forecast tend to be followed by another?
 
     The autocorrelation of counts in time bins, each event weighted by 1/lambda(t) (Adelfio and
@@ -28,7 +34,7 @@ def autocorrelation(inputs: AnyInputs, options: AutocorrelationOptions, rng: Gen
     model, warnings = without_zero_rates(inputs.intensity())
     events = len(model.events)
     if refusal := too_few_events(events, 2, model.expected):
-        return Curves(events=events, warnings=warnings, **refusal)
+        return Autocorrelation(events=events, warnings=warnings, **refusal)
     lags = np.arange(1, min(options.lags, options.time_bins // 2) + 1)
 
     def correlations(points: Points) -> Floats:
@@ -44,7 +50,7 @@ def autocorrelation(inputs: AnyInputs, options: AutocorrelationOptions, rng: Gen
     if above or below:
         what, lag = "another" if above else "a lull", duration((above or below)[0][0])
         failed = f"A spell of excess tends to be followed by {what} {lag} later"
-    return Curves(
+    return Autocorrelation(
         verdict=envelope.verdict,
         summary=summary(
             envelope,

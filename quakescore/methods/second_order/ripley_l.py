@@ -25,7 +25,7 @@ def _work(inputs: AnyInputs, options: DistanceOptions) -> float:
     return own + uniform_work(model, options, len(model.events))
 
 
-@method("Ripley's L-function", work=_work)
+@method("Ripley's L-function", work=_work, judges="catalog")
 def ripley_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> RipleyL:
     """At what distances are the earthquakes more clustered than uniform points?
 

@@ -58,12 +58,7 @@ def tests_of(options: PowerOptions) -> list[Test]:
         given = {"method": entry} if isinstance(entry, str) else dict(entry)
         name = str(given.pop("method", ""))
         test = DECLARED.get(name)
-        if (
-            not test
-            or REFERENCE in test.needs
-            or "alpha" not in test.options.model_fields
-            or name == "over_time"
-        ):
+        if not test or test.judges == "pair" or "alpha" not in test.options.model_fields:
             raise InputError(f"power.methods: {quoted(name)} is not a test of one forecast")
         shared = options.model_dump(include={"alpha", "simulations", "units"}) | {"realisations": 1}
         defaults = {k: v for k, v in shared.items() if k in test.options.model_fields}
