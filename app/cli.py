@@ -176,6 +176,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         try:
             command = importlib.import_module(f"app.commands.{arguments.command}")
+            if "numba" in sys.modules and sys.stderr.isatty():
+                from app.commands import compiling
+
+                compiling.announce()
             return int(command.run(arguments) or 0)
         except InputError as error:
             further = "".join(f"\n  {fault}" for fault in error.faults[1:])

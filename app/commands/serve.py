@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import socket
@@ -43,6 +44,7 @@ def run(arguments: Namespace) -> None:
     def announce() -> None:
         while not server.started:
             time.sleep(0.02)
+        gc.freeze()  # or each full collection walks every module while requests wait
         if arguments.example:
             example.show(url, admin_key or None)
         print(f"Quakescore is serving at {url} (API: {url}/docs). Stop it with Ctrl-C.", flush=True)

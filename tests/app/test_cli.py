@@ -1,4 +1,9 @@
 import json
+import os
+import pty
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -65,3 +70,21 @@ def test_a_file_with_dates_keeps_them_and_min_magnitude_is_the_tests(folder):
     done = cli("evaluate", "dated.xml", "c.csv", *flags, "--method", "n_test", "--json", cwd=folder)
     assert (done.stderr, json.loads(done.stdout)["request"]["end"]) == ("", "2021-01-01T00:00:00Z")
     assert json.loads(done.stdout)["results"][0]["expected"] == pytest.approx(0.2501)
+
+
+def test_a_terminal_is_told_of_compiling_only_once(folder):
+    def on_a_terminal():
+        screen, terminal = pty.openpty()
+        subprocess.run(
+            [Path(sys.executable).with_name("quakescore"), "inspect", folder / "c.csv"],
+            stdout=terminal,
+            stderr=terminal,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
+            check=True,
+        )
+        shown = os.read(screen, 1 << 16)
+        os.close(screen)
+        os.close(terminal)
+        return shown.count(b"Compiling kernels")
+
+    assert [on_a_terminal(), on_a_terminal()] == [1, 0]
