@@ -250,7 +250,7 @@ def deployment(postgres, workers=2, **settings):
     with ExitStack() as stack:
         redis = stack.enter_context(Redis())
         settings |= {"database_url": postgres.new_database(), "broker_url": redis.url}
-        schema.migrate(Database(Settings(**settings)))
+        schema.migrate(Database(Settings(database_url=settings["database_url"])))
         started = [stack.enter_context(worker(**settings)) for _ in range(workers)]
         server = stack.enter_context(Server(**settings))
         server.redis, server.workers = redis, started
