@@ -78,9 +78,14 @@ def test_a_background_that_stops_in_one_corner_is_found():
 def test_reconstruction_makes_up_for_offspring_outside_the_region():
     truth = etas.model("power", 6000)
     wide = truth.model_copy(
-        update={"parameters": truth.parameters | {"D": 0.01, "q": 1.5, "gamma": 1}}
+        update={"parameters": truth.parameters | {"D": 0.01, "q": 1.5, "gamma": 1.0}}
     )
-    found = q.reconstruction(wide, q.simulate(wide, seed=0), seed=0)
-    assert found.gamma == pytest.approx(1, abs=0.05)
-    distance = found.curves[0]
-    assert (distance.value / distance.model)[distance.support > 50] == pytest.approx(1, abs=0.12)
+    # One catalog's gamma has a standard error of 0.05.
+    found = [q.reconstruction(wide, q.simulate(wide, seed=seed), seed=0) for seed in range(6)]
+    assert np.mean([each.gamma for each in found]) == pytest.approx(1, abs=0.05)
+    distances = [each.curves[0] for each in found]
+    ratios = [
+        np.interp(distances[0].x[distances[0].support > 50], own.x, own.value / own.model)
+        for own in distances
+    ]
+    assert np.mean(ratios, axis=0) == pytest.approx(1, abs=0.12)
