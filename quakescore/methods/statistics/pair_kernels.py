@@ -22,7 +22,8 @@ from quakescore.jit import kernel, vector_kernel
 
 MAX_WEIGHT = 100.0  # as in spatstat: a circle almost wholly outside would count without bound
 RADIAN = math.pi / 180
-NEAR, FAR, A, B, SIGN = range(5)
+A, B, NEAR, FAR, SIGN = range(5)  # the rows of the pieces
+AT = 2  # the tasks have A, B and the squared chord
 VECTOR = 8
 # acos(x)/sqrt(1 - x) for x from 0 to 1, as a polynomial in 2x - 1 that is good to round-off.
 TERMS = 20
@@ -35,9 +36,10 @@ LOOKUP = 1024
 
 
 @vector_kernel
-def _to_bearings(a: Floats, b: Floats, chord2: Floats, sphere: bool) -> None:
+def _to_bearings(tasks: Floats, n: int, sphere: bool) -> None:
     """Replace each squared chord by its bearing. As a polynomial, acos runs on whole vectors."""
-    for k in range(len(chord2)):
+    a, b, chord2 = tasks[A], tasks[B], tasks[AT]
+    for k in range(n):
         radius2 = chord2[k] * (1 - chord2[k] / 4) if sphere else chord2[k]
         cosine = (a[k] + b[k] * chord2[k]) / math.sqrt(radius2 + 1e-300)
         size, series = min(abs(cosine), 1.0), 0.0
@@ -138,39 +140,47 @@ def _border_pieces(
 @kernel
 def _outside(
     chords2: Floats,
+    circles: int,
     pieces: Floats,
     n: int,
     sphere: bool,
     tasks: Floats,
-    whose: Ints,
+    cuts: Ints,
     angles: Floats,
 ) -> None:
     """Fill `angles` with the part of each circle that lies outside.
 
-    A piece that a circle cuts needs its bearing at the cut, and every piece that at both its ends.
-    Those are listed first, and without branches, so that all are worked out in one go.
+    Every piece needs its bearing at both its ends, and one that a circle cuts also at the cut.
+    Those are listed first, so that all are worked out in one go. The loops are flat, and have no
+    branch and no slice, as each of those would cost more than the arithmetic.
     """
-    a, b, at, end = tasks[0], tasks[1], tasks[2], 0
     for k in range(n):
-        a[end : end + 2], b[end : end + 2] = pieces[A, k], pieces[B, k]
-        near = at[end] = pieces[NEAR, k]
-        far = at[end + 1] = pieces[FAR, k]
-        first, end = end, end + 2
-        for circle in range(len(chords2)):
-            at[np.uint32(end)], whose[np.uint32(end)] = chords2[circle], circle
-            end += (chords2[circle] > near) & (chords2[circle] < far)
-        a[first + 2 : end], b[first + 2 : end], whose[first] = pieces[A, k], pieces[B, k], end
-    padded = (end + VECTOR - 1) // VECTOR * VECTOR
-    _to_bearings(a[:padded], b[:padded], at[:padded], sphere)
-    angles[: len(chords2)], first = 0.0, 0
+        tasks[A, k] = tasks[A, n + k] = pieces[A, k]
+        tasks[B, k] = tasks[B, n + k] = pieces[B, k]
+        tasks[AT, k], tasks[AT, n + k] = pieces[NEAR, k], pieces[FAR, k]
+    end = 2 * n
+    for circle in range(circles):
+        chord2 = chords2[circle]
+        for k in range(n):
+            cuts[np.uint32(end)] = circle << 32 | k
+            end += (chord2 > pieces[NEAR, k]) & (chord2 < pieces[FAR, k])
+    for task in range(np.uint32(2 * n), np.uint32(end)):
+        circle, k = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
+        tasks[A, task], tasks[B, task], tasks[AT, task] = (
+            pieces[A, k],
+            pieces[B, k],
+            chords2[circle],
+        )
+    _to_bearings(tasks, (end + VECTOR - 1) // VECTOR * VECTOR, sphere)
+    for circle in range(circles):
+        angles[circle] = 0.0
     for k in range(n):
-        side, far, end = pieces[SIGN, k], pieces[FAR, k], whose[first]
-        whole = side * (at[first] - at[first + 1])
-        for circle in range(len(chords2)):
-            angles[circle] += whole * (chords2[circle] >= far)
-        for task in range(first + 2, end):
-            angles[whose[task]] += side * (at[first] - at[task])
-        first = end
+        whole, far = pieces[SIGN, k] * (tasks[AT, k] - tasks[AT, n + k]), pieces[FAR, k]
+        for circle in range(circles):
+            angles[circle] += whole if chords2[circle] >= far else 0.0
+    for task in range(np.uint32(2 * n), np.uint32(end)):
+        circle, k = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
+        angles[circle] += pieces[SIGN, k] * (tasks[AT, k] - tasks[AT, task])
 
 
 @kernel
@@ -229,7 +239,7 @@ def _add_pairs(
     near, chords2, values = np.empty(n + 1, np.int64), np.empty(n + 1), np.empty(n + 1)
     crossing, far_chords2, angles = np.empty(n + 1, np.int64), np.empty(n + 1), np.empty(n + 1)
     pieces = np.empty((5, 4 * len(parallels) + 2 * len(meridians) + 1))
-    tasks, whose = np.zeros((3, 0)), np.empty(0, np.int64)
+    tasks, cuts = np.zeros((3, 0)), np.empty(0, np.int64)
     for i in range(n):
         found, furthest = 0, 0.0
         for middle in range(bucket[order[i]] - 2 * row, bucket[order[i]] + 3 * row, row):
@@ -247,14 +257,16 @@ def _add_pairs(
             place = lon[order[i]], lat[order[i]]
             count = _border_pieces(*place, furthest, parallels, meridians, sphere, pieces)
         if count:
-            clear2, cut = pieces[NEAR, :count].min(), 0
+            clear2, cut = np.inf, 0
+            for k in range(count):
+                clear2 = min(clear2, pieces[NEAR, k])
             for k in range(found):
                 crossing[np.uint32(cut)], far_chords2[np.uint32(cut)] = k, chords2[k]
                 cut += chords2[k] > clear2
-            if len(whose) < count * (cut + 2) + VECTOR:
+            if len(cuts) < count * (cut + 2) + VECTOR:
                 size = 2 * (count * (cut + 2) + VECTOR)
-                tasks, whose = np.zeros((3, size)), np.empty(size, np.int64)
-            _outside(far_chords2[:cut], pieces, count, sphere, tasks, whose, angles)
+                tasks, cuts = np.zeros((3, size)), np.empty(size, np.int64)
+            _outside(far_chords2, cut, pieces, count, sphere, tasks, cuts, angles)
             for k in range(cut):
                 values[crossing[k]] /= min(max(1 - angles[k] / (2 * math.pi), 1 / MAX_WEIGHT), 1.0)
         for k in range(found):
