@@ -76,6 +76,7 @@ def table(header, rows):
 
 def publish(name, header, rows, page="performance"):
     """Print a table, and put it under its mark in the manual."""
-    path, mark = Path(__file__).parents[1] / "docs" / f"{page}.md", f"<!-- {name} -->\n"
+    path = Path(__file__).parents[1] / "docs" / f"{page}.md"
+    mark = f"<!-- {name} -->\n"
     text = table(header, rows)
     path.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, path.read_text()))

@@ -19,7 +19,8 @@ def measure(folder, name):
     catalog = q.read_catalog(folder / file)
     began = time.perf_counter()
     fit = q.fit_etas(catalog, **options)
-    seconds, peak = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    seconds = time.perf_counter() - began
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return (
         name,
         f"{fit.events:,}",

@@ -113,7 +113,8 @@ def southern_california():
     for key, fit in fits.items():
         name = f"California {key}".replace(",", "")
         dimension = analyse(name, q.correlation_dimension, fit, catalog)
-        spectrum, space = analyse(name, q.periodogram, fit, catalog), dimension.space
+        spectrum = analyse(name, q.periodogram, fit, catalog)
+        space = dimension.space
         usual = "{:.2f} to {:.2f}".format(*space.interval)
         numbers = (f"{each:.2f}" for each in (space.plain, space.weighted))
         rows.append(

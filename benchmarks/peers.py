@@ -78,7 +78,8 @@ def ours(folder, scratch, landers):
 
     with warnings.catch_warnings(action="ignore"):
         found["catalogs"] = best(test_catalogs)
-    model, r = common.paper_model(folder, "A"), np.linspace(0, 1, 101).tolist()
+    model = common.paper_model(folder, "A")
+    r = np.linspace(0, 1, 101).tolist()
     found["weighted_l"] = best(
         lambda: q.weighted_l(model, events, end=common.PAPER_END, units="degrees", r=r, seed=1).k
     )
@@ -177,7 +178,8 @@ def pycsep(folder, scratch, landers, mine):
 
 
 def spatstat(folder, scratch, mine):
-    catalog, scope = q.read_catalog(folder / common.ANSS), Scope(end=common.PAPER_END)
+    catalog = q.read_catalog(folder / common.ANSS)
+    scope = Scope(end=common.PAPER_END)
     model = Inputs(common.paper_model(folder, "A"), catalog, None, scope).intensity("degrees")
     events = model.observed
     tables = {
@@ -219,7 +221,8 @@ if __name__ == "__main__":
     from csep.utils import datasets
 
     warnings.simplefilter("ignore")
-    folder, cores = common.arguments(__doc__).folder, len(os.sched_getaffinity(0))
+    folder = common.arguments(__doc__).folder
+    cores = len(os.sched_getaffinity(0))
     landers = Path(datasets.ucerf3_ascii_format_landers_fname)
     with TemporaryDirectory() as name:
         scratch = Path(name)

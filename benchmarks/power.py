@@ -44,7 +44,8 @@ def moved(forecast, truth):
 def study(truth, folder, catalogs):
     forecast = q.read_forecast(folder / common.HELMSTETTER, **common.RELM)
     reference = moved(forecast, truth) if truth in ("smoothed", "shifted") else forecast
-    inputs, rng = Inputs(forecast, q.Catalog([], [], [], []), reference), np.random.default_rng(1)
+    inputs = Inputs(forecast, q.Catalog([], [], [], []), reference)
+    rng = np.random.default_rng(1)
     numbered = inputs.pair[1].simulate(catalogs, rng)
     if truth == "clustered":
         parts = [clustered(forecast, rng, 2) for _ in range(catalogs)]

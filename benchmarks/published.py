@@ -40,7 +40,8 @@ common.table(
 models = {letter: common.paper_model(folder, letter) for letter in CLEMENTS}
 window, rows = {"end": common.PAPER_END}, []
 for letter, model in models.items():
-    n, fit = q.n_test(model, anss, **window), q.l_test(model, anss, **window, **many)
+    n = q.n_test(model, anss, **window)
+    fit = q.l_test(model, anss, **window, **many)
     pearson = q.pearson_residuals(model, anss, scale="intensity", units="degrees", **window)
     ours = [n.observed, n.delta, fit.observed, fit.quantile, pearson.largest.value]
     rows.append([letter, *beside(ours, CLEMENTS[letter])])

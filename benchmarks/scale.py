@@ -45,10 +45,8 @@ def write(path, width, height, expected):
 
 def measure(name, folder):
     width, height, expected, factor = CASES[name]
-    events, bins = (
-        write(folder / "f.h5", width, height, expected),
-        100 * width * height * len(MAGNITUDES),
-    )
+    events = write(folder / "f.h5", width, height, expected)
+    bins = 100 * width * height * len(MAGNITUDES)
     with Server(data_dir=folder) as server:
         api, times = server.api, []
         api.evaluate(**made.upload_pair(api))  # starts everything

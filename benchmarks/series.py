@@ -15,7 +15,8 @@ from quakescore.formats.report import describe_forecast
 from tests.support.servers import Server
 
 arguments = common.arguments(__doc__, years=1)
-model, rng = common.paper_model(arguments.folder, "A"), np.random.default_rng(0)
+model = common.paper_model(arguments.folder, "A")
+rng = np.random.default_rng(0)
 
 
 def days():

@@ -4,6 +4,7 @@ import hashlib
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from quakescore.jit import kernel
@@ -72,3 +73,11 @@ def log(values: ArrayLike) -> Floats:
     """The logarithm, for which a rate of zero is an ordinary case."""
     with np.errstate(divide="ignore"):
         return np.asarray(np.log(values), np.float64)
+
+
+def draw(weights: Floats, size: int, rng: Generator) -> Ints:
+    """Indices in proportion to the weights. One of weight zero is never drawn."""
+    if len(weights) == 1 or not size:
+        return np.zeros(size, np.int64)
+    running = np.cumsum(weights)
+    return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))

@@ -4,12 +4,10 @@ Arrays are NumPy's .npy files and hold every bit, so no file has to be interpret
 """
 
 import json
-import math
 import os
 import zipfile
 import zlib
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
@@ -20,6 +18,7 @@ from quakescore.evaluation import Evaluation, evaluate
 from quakescore.forecast import Forecast, magnitude_edges
 from quakescore.grid import Grid
 from quakescore.inputs import AnyInputs
+from quakescore.matching import Match, compare
 from quakescore.models import read_fit
 from quakescore.models.fit import Fit
 from quakescore.models.inputs import Model
@@ -28,9 +27,7 @@ from quakescore.simulated import SimulatedCatalogs, SimulatedEvents
 from quakescore.window import Window
 
 FORMAT = 1
-ROUND_OFF = 1e-9  # processors differ in the last digits of log, exp and long sums
 CATALOG_ARRAYS = ("time", "longitude", "latitude", "magnitude", "depth")
-WORDS = ("summary", "warnings", "version")  # which a later release may put otherwise
 
 
 def write(
@@ -82,17 +79,6 @@ def write(
         archive.writestr(
             "bundle.json", json.dumps({"format": FORMAT, **document, "inputs": described}, indent=1)
         )
-
-
-@dataclass
-class Match:
-    """How one result came out the second time."""
-
-    key: str
-    numbers: int = 0
-    rounded: int = 0  # that differ only by round-off
-    differences: list[str] = field(default_factory=list)
-    skipped: str | None = None  # why there was nothing to match
 
 
 @dataclass(frozen=True)
@@ -151,11 +137,11 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
         if not done:
             raise InputError("no method of this evaluation succeeded, so there is nothing to match")
         again = evaluate(forecast, catalog, reference, methods=done, **request).to_json()
-    matches = [_match("events", head["events"], again["events"])]
+    matches = [compare("events", head["events"], again["events"])]
     fresh = {result["key"]: result for result in again["results"]}
     for key, result in stored.items():
         matches.append(
-            _match(key, result, fresh[key])
+            compare(key, result, fresh[key])
             if key in fresh
             else Match(key, skipped="it has no result")
         )
@@ -171,10 +157,8 @@ def _array(archive: zipfile.ZipFile, name: str) -> Any:
 def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
     if own["kind"] == "fit":
         return read_fit(archive.read(f"inputs/{role}.json"))
-    grid, magnitudes = (
-        Grid.from_bounds(*_array(archive, f"{role}/cells")),
-        magnitude_edges(own["magnitudes"]),
-    )
+    grid = Grid.from_bounds(*_array(archive, f"{role}/cells"))
+    magnitudes = magnitude_edges(own["magnitudes"])
     windows = tuple(Window(each["start"], each["end"]) for each in own["windows"])
     named = {
         "name": own["name"],
@@ -206,36 +190,3 @@ def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
         expected_count=own["expected_count"],
         **named,
     )
-
-
-def _match(key: str, stored: Any, fresh: Any) -> Match:
-    match = Match(key)
-    if fresh.get("status") == "failed":
-        return Match(key, differences=[f"it failed: {fresh['error']['detail']}"])
-    for place, was, now, scale in _leaves(
-        "", {k: v for k, v in stored.items() if k not in WORDS}, fresh, 0
-    ):
-        numbers = all(isinstance(each, int | float) for each in (was, now))
-        match.numbers += isinstance(was, int | float)
-        if (
-            was != now
-            and numbers
-            and math.isclose(was, now, rel_tol=ROUND_OFF, abs_tol=1e-14 * scale)
-        ):
-            match.rounded += 1
-        elif was != now:
-            match.differences.append(f"{place} was {str(was)[:60]}, and is {str(now)[:60]}")
-    return match
-
-
-def _leaves(place: str, was: Any, now: Any, scale: float) -> Iterator[tuple[str, Any, Any, float]]:
-    """Each stored value beside the new one, and the size of the largest in its list."""
-    if isinstance(was, dict) and isinstance(now, dict):
-        for name, value in was.items():
-            yield from _leaves(f"{place}.{name}".lstrip("."), value, now.get(name), 0)
-    elif isinstance(was, list) and isinstance(now, list) and len(was) == len(now):
-        scale = max((abs(each) for each in was if isinstance(each, float)), default=0)
-        for index, pair in enumerate(zip(was, now, strict=True)):
-            yield from _leaves(f"{place}[{index}]", *pair, scale)
-    else:
-        yield place, was, now, scale

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from quakescore.arrays import Bools, Floats, Ints, Texts, Times, digest, sealed
 from quakescore.errors import InputError, RowError
+from quakescore.grid import Box, wrap
 from quakescore.window import When, as_numpy, utc
 
 EARTHQUAKE_TYPES = frozenset({"earthquake", "eq", "le", "induced or triggered event", ""})
@@ -133,3 +134,12 @@ def _check(columns: dict[str, NDArray[Any]]) -> None:
     for cause, bad in faults.items():
         if bad.any():
             raise RowError(cause, np.flatnonzero(bad).tolist(), "event")
+
+
+def extent(catalog: Catalog) -> Box:
+    """The narrowest box about the events."""
+    longitudes = np.unique(wrap(catalog.longitude))
+    first = int(np.diff(longitudes, prepend=longitudes[-1] - 360).argmax())
+    east = longitudes[first - 1] + (360 if first else 0)
+    south, north = float(catalog.latitude.min()), float(catalog.latitude.max())
+    return float(longitudes[first]), south, round(float(east), 10), north

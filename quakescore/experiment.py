@@ -127,7 +127,8 @@ class Coverage:
     @classmethod
     def of(cls, inputs: Inputs, whole: Scope) -> Self:
         assert inputs.reference is not None
-        own, every = inputs.pair[1], Inputs(inputs.reference, NO_EVENTS, None, whole).bins
+        own = inputs.pair[1]
+        every = Inputs(inputs.reference, NO_EVENTS, None, whole).bins
         (days, cells), (all_days, all_cells) = _extent(own), _extent(every)
         share = own.expected / every.expected if every.expected else 1.0
         short_of = {

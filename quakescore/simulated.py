@@ -84,7 +84,8 @@ class SimulatedCatalogs(Forecast):
         `catalog` numbers each event's catalog from 0. `count` is needed if the last ones are empty.
         `more` takes `covered`, `depth` and `name`, as for any forecast.
         """
-        numbers, times = np.asarray(catalog, np.float64), np.array(time, "datetime64[us]")
+        numbers = np.asarray(catalog, np.float64)
+        times = np.array(time, "datetime64[us]")
         depths = np.full(times.shape, np.nan) if event_depth is None else event_depth
         columns = [
             np.asarray(each, np.float64) for each in (longitude, latitude, magnitude, depths)

@@ -1,6 +1,9 @@
-"""Numbers and places as they appear in sentences."""
+"""Numbers, places and names as they appear in sentences."""
 
 import math
+import re
+
+MAX_NAME = 200
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
@@ -27,3 +30,8 @@ def quoted(text: object, most: int = 60) -> str:
     """A user's text inside a message: short, and with nothing unprintable."""
     shown = str(text)
     return repr(shown if len(shown) <= most else shown[:most] + "…")
+
+
+def printable(text: str) -> str:
+    """A name on one line, without what a terminal, a database or an encoder cannot take."""
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text).strip()

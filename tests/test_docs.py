@@ -33,7 +33,8 @@ def examples(page, language):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """With synthetic files of the names that the examples use."""
-    period, grid = q.Window("2006-01-01", "2011-01-01"), q.Grid.regular(10, 40, 13, 42.5, 0.25)
+    period = q.Window("2006-01-01", "2011-01-01")
+    grid = q.Grid.regular(10, 40, 13, 42.5, 0.25)
     events = q.simulate(etas.model("power", 200), start=period.start, end=period.end, seed=0)
     files = {
         "forecast.dat": made.bumpy(grid=grid),

@@ -14,7 +14,7 @@ from app.store import jobs
 from app.store.database import OUTAGES, Database
 from app.store.jobs import Claim
 from quakescore.errors import InputError
-from quakescore.fdsn import ServiceError
+from quakescore.fdsn import EventServiceError
 from quakescore.progress import watch
 from workers.tasks import TASKS
 
@@ -80,7 +80,7 @@ class Worker:
             ended = "was stopped"
         except OUTAGES:
             raise
-        except ServiceError as error:
+        except EventServiceError as error:
             ended = "was let down"
             claim.fail(502, str(error))
         except InputError as error:

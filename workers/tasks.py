@@ -47,7 +47,9 @@ def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finis
     source, name = request.pop("source"), request.pop("name")
     if source not in settings.event_services:
         raise InputError(f"this worker's settings name no source {quoted(source)}")
-    service, query, began = settings.event_services[source], fdsn.Query(**request), now()
+    service = settings.event_services[source]
+    query = fdsn.Query(**request)
+    began = now()
     catalog, report = fdsn.fetch(service, query, name or f"{source} {query.window}", settings)
     prepared = catalogs.Prepared.of(catalog, report)
     imported = {"source": source, "query": request, "fetched_at": began.isoformat()}

@@ -10,7 +10,8 @@ from quakescore.methods.registry import METHODS, STANDARD_SET
 
 
 def warm_up() -> None:
-    grid, window = Grid.regular(0, 0, 2, 2, 0.5), Window("2000-01-01", "2001-01-01")
+    grid = Grid.regular(0, 0, 2, 2, 0.5)
+    window = Window("2000-01-01", "2001-01-01")
     forecast = Forecast(grid, [5, 6], np.full((16, 2), 0.5), window)
     methods = [
         {"method": name, "simulations": 19}

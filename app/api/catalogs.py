@@ -7,15 +7,8 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, and_, or_
 
-from app.api.service import (
-    FileForm,
-    Name,
-    NamedPaged,
-    Page,
-    Paging,
-    Served,
-    Service,
-)
+from app.api.service import Served, Service
+from app.api.shapes import FileForm, Name, NamedPaged, Page, Paging
 from app.store import catalogs, resources
 from app.store.blobs import Packed
 from app.store.tables import CatalogRow, EventRow

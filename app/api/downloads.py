@@ -3,14 +3,9 @@
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.service import (
-    Served,
-    Service,
-    download,
-    files,
-    tagged_files,
-)
-from app.api.studio import input_figure
+from app.api.drawings import input_figure
+from app.api.service import Served, Service
+from app.api.shapes import download, files, tagged_files
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow

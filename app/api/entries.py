@@ -5,7 +5,8 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement
 
-from app.api.service import Name, Page, Paged, Served, Service, Strict
+from app.api.service import Served, Service
+from app.api.shapes import Name, Page, Paged, Strict
 from app.store import experiments, forecasts, resources
 from app.store.resources import ConflictError
 from app.store.tables import EntryRow, ForecastRow, now
@@ -85,7 +86,8 @@ def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> Exp
     with service.database.read() as session:
         entry = service.own(session, EntryRow, entry_id, own)
         service.own(session, ForecastRow, body.forecast_id)
-    begins, before = _first_tested(id, body.forecast_id, service, alone=False), entry.forecast_id
+    begins = _first_tested(id, body.forecast_id, service, alone=False)
+    before = entry.forecast_id
     deadline = experiments.get(service.database, id).deadline
     if deadline and received >= max(deadline, begins):
         raise ConflictError(f"the deadline has passed, and this window began at {short(begins)}")

@@ -7,15 +7,8 @@ from pydantic import BaseModel, Field, model_validator
 from app.api.glances import glance
 from app.api.methods import MethodRequest, formats_of
 from app.api.problems import Problem
-from app.api.service import (
-    DELETED,
-    Name,
-    NamedPaged,
-    Page,
-    Served,
-    Service,
-    Wait,
-)
+from app.api.service import Served, Service
+from app.api.shapes import DELETED, Name, NamedPaged, Page, Wait
 from app.store import evaluations, jobs
 from app.store.resources import ConflictError
 from app.store.tables import UNFINISHED, EvaluationRow, JobRow, Status

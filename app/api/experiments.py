@@ -9,17 +9,18 @@ from sqlalchemy.orm import Session
 from app.api import jobs
 from app.api.imports import Import, check_source
 from app.api.methods import MethodRequest
-from app.api.service import Name, NamedPaged, Page, Paged, Served, Strict
+from app.api.service import Served
+from app.api.shapes import Name, NamedPaged, Page, Paged, Strict
 from app.store import experiments, forecasts, resources
 from app.store.resources import ConflictError
 from app.store.tables import CatalogRow, EntryRow, ExperimentRow, RevisionRow, now
 from quakescore.errors import InputError
 from quakescore.experiment import Rules
-from quakescore.formats.source import printable
 from quakescore.inputs.scope import MAX_WINDOWS, Scope, Span
 from quakescore.methods.registry import MAX_METHODS
 from quakescore.seeds import Seed, resolve_seed
 from quakescore.window import Instant, Window
+from quakescore.wording import printable
 
 router = APIRouter(prefix="/v1/experiments", tags=["experiments"])
 MARGIN = 0.01  # degrees about the grid that an import takes, since the edges are ours to decide
@@ -94,10 +95,8 @@ class RevisionRequest(Strict):
 
 def show(session: Session, row: ExperimentRow) -> Experiment:
     own = {name: getattr(row, name) for name in Experiment.model_fields if name in row.__table__.c}
-    revision, imported = (
-        experiments.latest_revision(session, row.id),
-        experiments.last_import(session, row.id),
-    )
+    revision = experiments.latest_revision(session, row.id)
+    imported = experiments.last_import(session, row.id)
     windows = row.rules["windows"]
     return Experiment.model_validate(
         own

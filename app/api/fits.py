@@ -7,14 +7,8 @@ from sqlalchemy import ColumnElement
 
 from app.api import catalogs as catalog_routes
 from app.api import jobs
-from app.api.service import (
-    DELETED,
-    NamedPaged,
-    Page,
-    Paged,
-    Served,
-    Wait,
-)
+from app.api.service import Served
+from app.api.shapes import DELETED, NamedPaged, Page, Paged, Wait
 from app.store import catalogs, fits
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow
@@ -122,7 +116,8 @@ def delete_fit(id: str, service: Served) -> Fit | Response:
 @router.post("/{id}/catalogs", status_code=201)
 def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catalog_routes.Catalog:
     """A synthetic catalog, given the events of the fit's catalog before `start`."""
-    fit, source = fits.load(service.database, id), fits.get(service.database, id).catalog_id
+    fit = fits.load(service.database, id)
+    source = fits.get(service.database, id).catalog_id
     catalog = body.simulate(fit, catalogs.load(service.database, source))
     prepared = catalogs.Prepared.of(catalog, describe_catalog(catalog))
     return catalog_routes.store(prepared, service)

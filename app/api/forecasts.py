@@ -5,15 +5,8 @@ from fastapi import APIRouter, File, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from app.api.service import (
-    FileForm,
-    Name,
-    NamedPaged,
-    Page,
-    Served,
-    Service,
-    Strict,
-)
+from app.api.service import Served, Service
+from app.api.shapes import FileForm, Name, NamedPaged, Page, Strict
 from app.store import forecasts
 from app.store.blobs import Packed
 from app.store.tables import ForecastRow

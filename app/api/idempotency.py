@@ -28,7 +28,8 @@ class Attempt:
             request.scope["raw_path"] + b"?" + request.scope["query_string"] + b" "
         )
         found = re.search(r'boundary="?([^";]+)', request.headers.get("content-type", ""))
-        self._boundary, self._held = found[1].encode("latin-1") if found else b"", b""
+        self._boundary = found[1].encode("latin-1") if found else b""
+        self._held = b""
 
     def add(self, body: bytes) -> None:
         if not self._boundary:

@@ -2,15 +2,8 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from app.api import jobs
-from app.api.service import (
-    DELETED,
-    Name,
-    Page,
-    Paged,
-    Served,
-    Service,
-    Wait,
-)
+from app.api.service import Served, Service
+from app.api.shapes import DELETED, Name, Page, Paged, Wait
 from app.store.tables import JobRow
 from quakescore import fdsn
 from quakescore.errors import InputError

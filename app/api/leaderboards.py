@@ -4,8 +4,9 @@ import polars as pl
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.service import Served, Wait, tagged_files
-from app.api.studio import leaderboard_figure
+from app.api.drawings import leaderboard_figure
+from app.api.service import Served
+from app.api.shapes import Wait, tagged_files
 from app.store import leaderboards
 from app.store.leaderboards import Leaderboard
 from quakescore.exports import IMAGES, Image

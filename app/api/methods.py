@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 
-from app.api.service import Page
+from app.api.shapes import Page
 from quakescore.exports import IMAGES, table_formats
 from quakescore.methods.registry import KEY_PATTERN, METHODS, STANDARD_SET, AnyMethod, Asked, parse
 

@@ -7,10 +7,11 @@ from tempfile import TemporaryFile
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
+from app.api.drawings import report_file, result_file
 from app.api.evaluations import entry
 from app.api.methods import formats_of
-from app.api.service import UNCHANGED, Served, Service, download, files, tagged_files
-from app.api.studio import report_file, result_file
+from app.api.service import Served, Service
+from app.api.shapes import UNCHANGED, download, files, tagged_files
 from app.store import evaluations
 from app.store.resources import ConflictError, NotFoundError
 from app.store.tables import UNFINISHED, EvaluationRow, FigureRow, JobRow

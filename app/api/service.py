@@ -1,4 +1,4 @@
-"""What the routes share: the service's parts, and the shapes of lists, waits and downloads."""
+"""The service's parts, and what every route does with them."""
 
 import asyncio
 import hashlib
@@ -6,16 +6,19 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, Protocol, TypeVar
-from urllib.parse import quote
+from typing import Annotated, Protocol, TypeVar
 
-from fastapi import Depends, Query, Request, Response, UploadFile
-from fastapi.responses import StreamingResponse
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from fastapi import Depends, Request, Response
+from pydantic import BaseModel
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from app.api.glances import glance
+from app.api.shapes import (
+    MEDIA_TYPES,
+    Page,
+    Paging,
+)
 from app.api.studio import Studio
 from app.settings import Settings
 from app.store import jobs, keys, resources, seals
@@ -23,25 +26,12 @@ from app.store.database import Database
 from app.store.keys import Caller
 from app.store.resources import R
 from app.store.tables import Owned, ReplyRow
-from quakescore.formats.options import MAX_NAME
-from quakescore.formats.source import printable
 
 T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
 O = TypeVar("O", bound=Owned)  # noqa: E741
 Row = TypeVar("Row")
 LOOKS_A_SECOND = 60  # of all the requests that wait, together
-MEDIA_TYPES = {
-    "png": "image/png",
-    "svg": "image/svg+xml",
-    "pdf": "application/pdf",
-    "csv": "text/csv",
-    "geojson": "application/geo+json",
-    "dat": "text/plain",
-    "json": "application/json",
-    "html": "text/html",
-    "zip": "application/zip",
-}
 
 
 class Dispatcher(Protocol):
@@ -93,10 +83,8 @@ class Service(Parts):
             reply = ReplyRow(
                 key=attempt.key, request_sha256=attempt.sha256(), location=self.url(path)
             )
-            reply.status, reply.body = (
-                self.request.scope["route"].status_code,
-                body.model_dump_json().encode(),
-            )
+            reply.status = self.request.scope["route"].status_code
+            reply.body = body.model_dump_json().encode()
             session.add(reply)
         return body
 
@@ -110,8 +98,8 @@ class Service(Parts):
         seals.check(self.database, self.caller, *forecast_ids)
 
     def newest(
-        self, table: type[R], paging: "Paging", show: Callable[[R], T], *where: ColumnElement[bool]
-    ) -> "Page[T]":
+        self, table: type[R], paging: Paging, show: Callable[[R], T], *where: ColumnElement[bool]
+    ) -> Page[T]:
         if (name := getattr(paging, "name", None)) is not None:
             where = (*where, table.__table__.c.name == name)
         with self.database.read() as session:
@@ -124,7 +112,7 @@ class Service(Parts):
         limit: int,
         cursor: Callable[[Row], int],
         show: Callable[[Row], T],
-    ) -> "Page[T]":
+    ) -> Page[T]:
         """`rows` has one more than `limit` if there is a further page."""
         more = len(rows) > limit
         url = (
@@ -136,7 +124,9 @@ class Service(Parts):
 
     async def wait_for(self, which: ColumnElement[bool], seconds: float) -> None:
         """Until these jobs have ended, without holding a thread or a connection."""
-        deadline, pause, state = time.monotonic() + seconds, 0.02, self.request.app.state
+        deadline = time.monotonic() + seconds
+        pause = 0.02
+        state = self.request.app.state
         state.waiting += 1
         try:
             while seconds and await glance(jobs.any_unfinished, self.database, which):
@@ -163,61 +153,3 @@ async def _service(request: Request, response: Response) -> Service:
 
 
 Served = Annotated[Service, Depends(_service)]
-Name = Annotated[str, Field(max_length=MAX_NAME), AfterValidator(printable)]
-Wait = Annotated[
-    float, Query(ge=0, le=3600, description="Hold the reply for up to this many seconds.")
-]
-
-
-class Strict(BaseModel):
-    """A request. Unknown fields are refused, since a misspelt one would silently do nothing."""
-
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-
-class Paging(Strict):
-    limit: int = Field(50, ge=1, le=1000)
-    cursor: int | None = Field(None, ge=0, lt=2**31, description="From the last page's `next`.")
-
-
-class NamedPaging(Paging):
-    name: Name | None = Field(None, description="Only those of exactly this name.")
-
-
-Paged = Annotated[Paging, Query()]
-NamedPaged = Annotated[NamedPaging, Query()]
-
-
-class Page(BaseModel, Generic[T]):
-    items: list[T]
-    next: str | None
-
-
-def download(content: Iterator[bytes], filename: str, suffix: str = "") -> StreamingResponse:
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
-    return StreamingResponse(
-        content, 200, headers, MEDIA_TYPES.get(suffix, "application/octet-stream")
-    )
-
-
-def files(*suffixes: str) -> dict[int | str, dict[str, Any]]:
-    """For OpenAPI: a reply that is a file of one of these kinds."""
-    kinds = [MEDIA_TYPES[suffix] for suffix in suffixes] or ["application/octet-stream"]
-    return {200: {"content": {kind: {} for kind in kinds}}}
-
-
-def tagged_files(*suffixes: str) -> dict[int | str, dict[str, Any]]:
-    return files(*suffixes) | UNCHANGED
-
-
-UNCHANGED: dict[int | str, dict[str, Any]] = {304: {"description": "As If-None-Match has it."}}
-DELETED: dict[int | str, dict[str, Any]] = {204: {"description": "Deleted."}}
-
-
-class FileForm(BaseModel):
-    file: UploadFile
-    dry_run: bool = Field(False, description="Report what the file holds, and store nothing.")
-
-    @property
-    def filename(self) -> str:
-        return printable(self.file.filename or "")[-MAX_NAME:]

@@ -35,7 +35,9 @@ class Watch:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self.app(scope, receive, send)
-        given, began, status = Headers(scope=scope).get("x-request-id", ""), time.monotonic(), 0
+        given = Headers(scope=scope).get("x-request-id", "")
+        began = time.monotonic()
+        status = 0
         id = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else secrets.token_hex(8)
         state = scope.setdefault("state", {})
         state["request_id"] = id
@@ -54,10 +56,8 @@ class Watch:
                 await self.app(scope, receive, marked)
             finally:
                 method = scope["method"] if scope["method"] in METHODS else "other"
-                route, seconds = (
-                    getattr(scope.get("route"), "path", "other"),
-                    time.monotonic() - began,
-                )
+                route = getattr(scope.get("route"), "path", "other")
+                seconds = time.monotonic() - began
                 self.requests.labels(method, route, status).inc()
                 self.seconds.labels(method, route).observe(seconds)
                 # No query and no header is logged: someone will put a key in one.

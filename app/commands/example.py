@@ -47,10 +47,8 @@ def _submit(client: Client) -> tuple[Resource, Resource]:
             lambda: client.upload_forecast(b"".join(csep_ascii(own)), **options),
         )
 
-    content, own = (
-        b"".join(catalog_csv(made.catalog)),
-        {"name": made.catalog.name, "complete_until": PERIOD.end},
-    )
+    content = b"".join(catalog_csv(made.catalog))
+    own = {"name": made.catalog.name, "complete_until": PERIOD.end}
     events = once("catalogs", made.catalog.name, lambda: client.upload_catalog(content, **own))
     baseline, northern, misplaced, too_smooth, right = map(
         forecast, (made.uniform, made.northern, made.misplaced, made.too_smooth, made.right)

@@ -13,7 +13,8 @@ def run(arguments: Namespace) -> int:
     given = {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
     if "polygon" in given:
         given["polygon"] = parse_value(given["polygon"])
-    options, catalog = options_of(given), catalog_from(arguments.catalog, arguments)
+    options = options_of(given)
+    catalog = catalog_from(arguments.catalog, arguments)
     with progress_bar("Fitting") as report, watch(report):
         fit = options.fit(catalog)
     if arguments.json:

@@ -13,7 +13,8 @@ from quakescore.wording import count, number
 
 def run(arguments: Namespace) -> None:
     arguments.seed = resolve_seed(arguments.seed)
-    options, fit = options_of(ForecastingOptions, arguments), fit_from(arguments.fit)
+    options = options_of(ForecastingOptions, arguments)
+    fit = fit_from(arguments.fit)
     if options.step_days and arguments.out.suffix != ".zip":
         raise InputError("a series is written as an archive, so --out must end in .zip")
     catalog = catalog_from(arguments.catalog, arguments) if arguments.catalog else None

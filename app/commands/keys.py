@@ -6,7 +6,7 @@ from app.store import keys
 from app.store.resources import NotFoundError
 from app.store.schema import open_database
 from quakescore.errors import InputError
-from quakescore.formats.source import printable
+from quakescore.wording import printable
 
 
 def run(arguments: Namespace) -> None:

@@ -24,7 +24,9 @@ def console(stderr: bool = False) -> Console:
 
 def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     """An evaluation as the API gives it. Entries that are whole results show their numbers."""
-    output, asked, events = console(), evaluation["request"], evaluation["events"]
+    output = console()
+    asked = evaluation["request"]
+    events = evaluation["events"]
     start, end = (short(utc(asked[key])) for key in ("start", "end"))
     left_out = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in events["excluded"].items())
     output.print(evaluation["name"], style="bold")

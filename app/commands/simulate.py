@@ -7,7 +7,8 @@ from quakescore.wording import count
 
 
 def run(arguments: Namespace) -> None:
-    options, fit = options_of(SimulationOptions, arguments), fit_from(arguments.fit)
+    options = options_of(SimulationOptions, arguments)
+    fit = fit_from(arguments.fit)
     history = catalog_from(arguments.catalog, arguments) if arguments.catalog else None
     catalog = options.simulate(fit, history)
     with writing(), arguments.out.open("wb") as file:

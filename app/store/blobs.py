@@ -38,7 +38,8 @@ class Packed:
         self._start = self._file.seek(0, 2)
         self._lengths: list[int] = []
         self.size = 0
-        sha, compressor = hashlib.sha256(), zstandard.ZstdCompressor(1, write_checksum=True)
+        sha = hashlib.sha256()
+        compressor = zstandard.ZstdCompressor(1, write_checksum=True)
         for piece in pieces:
             sha.update(piece)
             self.size += len(piece)

@@ -48,7 +48,8 @@ def plan(
     """Fill in a new evaluation from its inputs, with a job per method."""
     row.name = row.name or inputs.name
     row.scope = inputs.resolved_scope.model_dump(mode="json")
-    warnings, stored = list(inputs.warnings), catalogs.get(database, row.catalog_id).created_at
+    warnings = list(inputs.warnings)
+    stored = catalogs.get(database, row.catalog_id).created_at
     end = inputs.resolved_scope.end or stored
     if stored < end <= (inputs.catalog.complete_until or end):
         warnings.append(

@@ -114,7 +114,9 @@ class _Stored(Sequence[Forecast]):
     def __getitem__(self, index: Any) -> Any:
         row, database = self._rows[index], self._database
         layout = row.layout
-        grid, magnitudes, window = self.grid(row), layout["magnitudes"], Window(*layout["window"])
+        grid = self.grid(row)
+        magnitudes = layout["magnitudes"]
+        window = Window(*layout["window"])
         shape = (len(grid), len(magnitudes))
         more = {"depth": layout["depth"], "name": row.name, "sha256": row.report["sha256"]}
         if row.covered_blob:

@@ -77,7 +77,9 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
         job = session.scalar(waiting.limit(1).with_for_update(skip_locked=True))
         if job is None:
             return None
-        job.status, job.claim, job.lease_until = "running", new_id(), _clock(session) + lease
+        job.status = "running"
+        job.claim = new_id()
+        job.lease_until = _clock(session) + lease
         job.attempts += 1
     return Claim(database, job, lease)
 

@@ -31,7 +31,8 @@ def fields_of(options: type[BaseModel], without: Collection[str] = ()) -> list[F
 
 def _field(name: str, schema: dict[str, Any]) -> FormField:
     kinds = [each for each in schema.get("anyOf", [schema]) if each.get("type") != "null"]
-    only, default = kinds[0] if len(kinds) == 1 else {}, schema.get("default")
+    only = kinds[0] if len(kinds) == 1 else {}
+    default = schema.get("default")
     kind = {"integer": "number", "number": "number", "boolean": "boolean", "string": "text"}.get(
         only.get("type", ""), "json"
     )

@@ -16,7 +16,7 @@ from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.inputs.scope import Scope
 from quakescore.methods.registry import METHODS, STANDARD_SET
 from quakescore.models import MODELS
-from quakescore.models.fit import FitOptions
+from quakescore.models.options import FitOptions
 
 router = APIRouter()
 OFFERED = 300  # the newest; an older one is offered when its own page links here

@@ -6,8 +6,9 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api import catalogs, evaluations, experiments, fits, forecasts, results
-from app.api.service import NamedPaging, Paging, Served, Service
-from app.api.studio import input_figure, result_file
+from app.api.drawings import input_figure, result_file
+from app.api.service import Served, Service
+from app.api.shapes import NamedPaging, Paging
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
 from app.store import leaderboards, resources
@@ -163,10 +164,8 @@ def fit_page(id: str, service: Served) -> Response:
 
 @router.get("/experiments/{id}")
 def experiment_page(id: str, service: Served, revision_id: str | None = None) -> Response:
-    experiment, board = (
-        experiments.get_experiment(id, service),
-        leaderboards.read(service.database, id, revision_id),
-    )
+    experiment = experiments.get_experiment(id, service)
+    board = leaderboards.read(service.database, id, revision_id)
     cited = {
         "Baseline": ("forecast", experiment.baseline_id),
         "Catalog": ("catalog", board.catalog_id),

@@ -24,7 +24,8 @@ def sign_in_page(request: Request) -> Response:
 def sign_in(
     service: Served, key: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
 ) -> Response:
-    request, then = service.request, then if re.fullmatch(r"(/[\w.-]+)+", then, re.ASCII) else "/"
+    request = service.request
+    then = then if re.fullmatch(r"(/[\w.-]+)+", then, re.ASCII) else "/"
     if keys.caller_of(service.database, key.strip()) is None:
         return page(request, "sign_in", 401, refused=True, then=then)
     response = RedirectResponse(then, 303)

@@ -9,7 +9,7 @@ import numpy as np
 
 from quakescore.catalog import COLUMNS, Catalog
 from quakescore.errors import InputError, TooLargeError
-from quakescore.fdsn.connection import Connection, Reply, ServiceError
+from quakescore.fdsn.connection import Connection, EventServiceError, Reply
 from quakescore.fdsn.query import USGS, EventService, Query
 from quakescore.formats import load_catalog
 from quakescore.formats.options import CatalogOptions, Limits
@@ -19,7 +19,7 @@ from quakescore.progress import steps
 from quakescore.window import Window
 from quakescore.wording import count
 
-__all__ = ["USGS", "EventService", "Query", "ServiceError", "fetch"]
+__all__ = ["USGS", "EventService", "EventServiceError", "Query", "fetch"]
 SECOND = timedelta(seconds=1)
 MAX_SURPRISES = 200  # replies that were refused or short; so a broken server is not asked forever
 
@@ -82,7 +82,7 @@ class _Import:
                 return got
             self.surprises += 1
         if end - start <= SECOND or self.surprises > (MAX_SURPRISES if expected is None else 40):
-            raise ServiceError(
+            raise EventServiceError(
                 f"the event service does not give all the events of {Window(start, end)}"
             )
 
@@ -90,7 +90,7 @@ class _Import:
         got = sum(self.collect(*half) for half in steps([(start, middle), (middle, end)]))
         got -= self._count(middle, middle) or 0  # both halves hold these
         if expected not in (None, got) and got != self._count(start, end):
-            raise ServiceError(
+            raise EventServiceError(
                 f"the pieces of {Window(start, end)} add up to {got:,} events, and the service "
                 f"counts {expected:,}; try again"
             )
@@ -117,7 +117,7 @@ class _Import:
         if reply.status == 413 or too_many:
             return None
         if reply.status not in (200, 204):
-            raise ServiceError(f"the event service answered {reply}")
+            raise EventServiceError(f"the event service answered {reply}")
         if not reply.body.strip():
             return None if expected else 0
         try:
@@ -126,7 +126,7 @@ class _Import:
         except TooLargeError:
             raise
         except InputError as error:
-            raise ServiceError(f"the event service's reply cannot be read: {error}") from None
+            raise EventServiceError(f"the event service's reply cannot be read: {error}") from None
         got = len(piece) + sum(report.skipped.values())
         if expected is None and got >= self.service.max_events:
             return None

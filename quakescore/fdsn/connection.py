@@ -19,7 +19,7 @@ MAX_REPLY = 512 << 20
 PASSING = (429, 500, 502, 503, 504)
 
 
-class ServiceError(RuntimeError):
+class EventServiceError(RuntimeError):
     """The event service did not give a whole and sound answer."""
 
 
@@ -51,10 +51,10 @@ class Connection:
                 return reply
             seconds = max(FIRST_PAUSE * 2**attempt, _seconds(reply.retry_after))
             if seconds > LONGEST_PAUSE:
-                raise ServiceError(f"the event service asks for a wait of {seconds:,.0f} s")
+                raise EventServiceError(f"the event service asks for a wait of {seconds:,.0f} s")
             if attempt < ATTEMPTS - 1:
                 _pause(seconds)
-        raise ServiceError(f"the event service failed {ATTEMPTS} times, last with {reply}")
+        raise EventServiceError(f"the event service failed {ATTEMPTS} times, last with {reply}")
 
     def _once(self, method: str, parameters: Mapping[str, str | float]) -> Reply:
         checkpoint()

@@ -32,7 +32,8 @@ def _(result: Declustering, page: Page) -> None:
     chart.colour_bar(drawn, "Clustering coefficient")
 
     tree, time = panels["c"], np.asarray(date2num(events.time))  # type: ignore[no-untyped-call]
-    many, child = len(time) > RASTER_FROM, np.flatnonzero(events.parent >= 0)
+    many = len(time) > RASTER_FROM
+    child = np.flatnonzero(events.parent >= 0)
     places = np.column_stack((time, events.latitude))
     links = LineCollection(list(np.stack((places[events.parent[child]], places[child]), axis=1)))
     links.set(color=GREY, linewidth=0.25, alpha=0.5, label="Parent to child", rasterized=many)

@@ -30,7 +30,8 @@ def _(result: RTest, page: Page) -> None:
 def _(result: TTest, page: Page) -> None:
     if result.interval is None or result.count_aware_interval is None:
         return page.nothing()
-    axes, level = page.panel(height=2.3), f"{100 * (1 - result.options['alpha']):g}%"
+    axes = page.panel(height=2.3)
+    level = f"{100 * (1 - result.options['alpha']):g}%"
     axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
     for y, interval, colour, name in (
         (1, result.count_aware_interval, BLUE, f"{level}, count-aware: gives the verdict"),

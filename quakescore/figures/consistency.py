@@ -16,7 +16,8 @@ def _(result: NTest, page: Page) -> None:
         return histogram(axes, result.simulated, result.observed, alpha, "both")
     variance = result.options["variance"]
     reach = 4.5 * np.sqrt(variance or result.expected) + 2
-    low, high = max(np.floor(result.expected - reach), 0), np.floor(result.expected + reach)
+    low = max(np.floor(result.expected - reach), 0)
+    high = np.floor(result.expected + reach)
     starts = np.arange(low, high + 2, max((high - low) // 120, 1))
     below = tails(starts, result.expected, variance)[0]
     chance, edges = np.diff(below), starts - 0.5

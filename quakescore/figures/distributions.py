@@ -55,7 +55,9 @@ def gains(page: Page, values: Floats | None, over: str) -> None:
     """Each earthquake's information gain, from the lowest to the highest."""
     if values is None or not len(values) or not np.isfinite(values).all():
         return page.nothing()
-    axes, ordered, edges = page.panel(), np.sort(values), np.arange(len(values) + 1) + 0.5
+    axes = page.panel()
+    ordered = np.sort(values)
+    edges = np.arange(len(values) + 1) + 0.5
     axes.stairs(ordered.clip(min=0), edges, fill=True, color=BLUE, label="Favours the forecast")
     axes.stairs(ordered.clip(max=0), edges, fill=True, color=ORANGE, label=f"Favours {over}")
     axes.axhline(0, color=GREY, linewidth=0.6)

@@ -4,11 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quakescore.arrays import Floats
-from quakescore.catalog import Catalog
+from quakescore.catalog import Catalog, extent
 from quakescore.edges import lifted
 from quakescore.figures.maps import Map, size_for
 from quakescore.figures.page import BLUE, INK, RED, Page, label, legend_below
-from quakescore.formats.report import extent
 from quakescore.grid import Box
 from quakescore.inputs import Inputs
 from quakescore.methods.results import Border, Epicentres

@@ -7,11 +7,10 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex
 
 from quakescore.arrays import Floats
-from quakescore.catalog import Catalog
+from quakescore.catalog import Catalog, extent
 from quakescore.fields import list_to_json
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.maps import box_of, diverging, logarithmic
-from quakescore.formats.report import extent
 from quakescore.grid import Box
 from quakescore.inputs import Inputs
 from quakescore.methods.branching.declustering import Declustering
@@ -62,7 +61,8 @@ def _of_forecast(forecast: AnyForecast) -> Data:
     bins = Inputs(forecast, Catalog([], [], [], [])).bins
     blocks = Blocks.of(bins.region, int(np.ceil(np.sqrt(len(bins.region) / MAX_MARKS))))
     expected = blocks.add(bins.cell_totals)
-    density, box = expected / blocks.add(bins.region.areas()), bins.region.bbox
+    density = expected / blocks.add(bins.region.areas())
+    box = bins.region.bbox
     columns = {"Earthquakes per km²": density, "Expected": expected}
     note = "Cells are merged for this map." if len(blocks) < len(bins.region) else None
     cells = _cells(box, tuple(blocks.bounds), columns, logarithmic(density), "viridis")

@@ -103,13 +103,12 @@ class Map:
         if (step := math.ceil(max(mesh.shape) / MAX_PIXELS)) > 1:
             (west, east, south, north), (rows, columns) = extent, mesh.shape
             mesh = np.pad(mesh, ((0, -rows % step), (0, -columns % step)), constant_values=np.nan)
-            east, north = (
-                west + (east - west) * mesh.shape[1] / columns,
-                south + (north - south) * len(mesh) / rows,
-            )
+            east = west + (east - west) * mesh.shape[1] / columns
+            north = south + (north - south) * len(mesh) / rows
             blocks = mesh.reshape(len(mesh) // step, step, -1, step)
             high, low = (pick.reduce(blocks, axis=(1, 3)) for pick in (np.fmax, np.fmin))
-            mesh, extent = np.where(high >= -low, high, low), (west, east, south, north)
+            mesh = np.where(high >= -low, high, low)
+            extent = (west, east, south, north)
         limits = {"xlim": self.axes.get_xlim(), "ylim": self.axes.get_ylim()}
         drawn = self.axes.imshow(
             mesh,

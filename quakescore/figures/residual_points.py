@@ -15,7 +15,8 @@ def _(result: ResidualPoints, page: Page) -> None:
     width, height = size_for(box, 4.0)
     left, right = page.panels([width, 4.6], max(height, 3.8) + 0.15)
     chart, points = Map.on(left, box, result.border), result.points
-    added, size = points.simulated, 16 if len(points.simulated) < 1500 else 3
+    added = points.simulated
+    size = 16 if len(points.simulated) < 1500 else 3
     if added.any():
         where = points.longitude[added], points.latitude[added]
         chart.points(
@@ -61,10 +62,8 @@ def _(result: Rescaling, page: Page) -> None:
     units = "share of its range" if units == "rescaled" else f"{units} from the region's edge"
     if axis in ("longitude", "latitude") and result.l_function.units == "rescaled":
         units = "rescaled"
-    labels, place = (
-        [f"Rescaled {axis}", f"{other[axis].capitalize()} ({units})"],
-        [points.x, points.y],
-    )
+    labels = [f"Rescaled {axis}", f"{other[axis].capitalize()} ({units})"]
+    place = [points.x, points.y]
     if axis in ("latitude", "magnitude"):  # upright, as on the usual plots
         ends, labels, place = ends[..., ::-1], labels[::-1], place[::-1]
     plane.add_collection(LineCollection(list(ends), colors=INK, linewidths=0.6, label="Boundary"))

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
-from quakescore.formats.source import printable
 from quakescore.methods.consistency.n_test import NTest, tails
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
 from quakescore.methods.statistics.distribution import LEVELS, SimulatedTest
+from quakescore.wording import printable
 
 MARKS = {
     "consistent": ("o", BLUE, "Observed: consistent"),
@@ -61,10 +61,8 @@ def gains_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
         "Bars are count-aware intervals. One that holds 0 does not tell the entry from the "
         "baseline. Entries without a rank cover only a part, and their gains are on that part."
     )
-    page, rows = (
-        Page(f"Information gain: {name}", subtitle, caption),
-        [r for r in rows if r.gain is not None],
-    )
+    page = Page(f"Information gain: {name}", subtitle, caption)
+    rows = [r for r in rows if r.gain is not None]
     if not rows:
         page.caption = "No entry has a gain yet."
         page.nothing()
@@ -106,7 +104,8 @@ def tests_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
         "A bar is the range that a test accepts at 5%, under each entry's own rates; the L-tests "
         "reject only below it. These tests do not rank: a vague forecast passes easily."
     )
-    page, rows = Page(f"Consistency tests: {name}", subtitle, caption), [r for r in rows if r.tests]
+    page = Page(f"Consistency tests: {name}", subtitle, caption)
+    rows = [r for r in rows if r.tests]
     methods = {key: result.method for row in rows for key, result in row.tests.items()}
     if not methods:
         page.caption = "No entry has a consistency test yet."

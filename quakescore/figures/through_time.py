@@ -68,8 +68,11 @@ def _(result: OverTime, page: Page) -> None:
 def _(result: Calibration, page: Page) -> None:
     if result.p_value is None:
         return page.nothing()
-    axes, n, alpha = page.panel(5.6, 4.4), len(result.quantiles), result.options["alpha"]
-    x, reach = np.linspace(0, 1, 200), kolmogi(alpha) / (np.sqrt(n) + 0.12 + 0.11 / np.sqrt(n))
+    axes = page.panel(5.6, 4.4)
+    n = len(result.quantiles)
+    alpha = result.options["alpha"]
+    x = np.linspace(0, 1, 200)
+    reach = kolmogi(alpha) / (np.sqrt(n) + 0.12 + 0.11 / np.sqrt(n))
     band = (x - reach).clip(0), (x + reach).clip(max=1)
     axes.fill_between(
         x, *band, color=SKY, alpha=0.3, linewidth=0, label=f"{100 * (1 - alpha):g}% band"

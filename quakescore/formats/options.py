@@ -9,13 +9,13 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from quakescore.errors import Checked, TooLargeError
 from quakescore.window import Instant
+from quakescore.wording import MAX_NAME
 
 CatalogColumn = Literal[
     "longitude", "latitude", "depth", "magnitude", "id", "type", "status", "updated",
     "time", "date", "year", "month", "day", "hour", "minute", "second",
 ]  # fmt: skip
 UTC_OFFSET = r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?"
-MAX_NAME = 200
 
 
 class Limits(BaseModel):

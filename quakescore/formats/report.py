@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, Field
 
-from quakescore.catalog import Catalog
-from quakescore.grid import Box, wrap
+from quakescore.catalog import Catalog, extent
+from quakescore.grid import Box
 from quakescore.series import AnyForecast
 from quakescore.simulated import SimulatedCatalogs
 from quakescore.window import gap_warning, gaps, utc
@@ -102,12 +102,3 @@ def describe_catalog(catalog: Catalog, **notes: Any) -> CatalogReport:
         complete_until=catalog.complete_until,
         **notes,
     )
-
-
-def extent(catalog: Catalog) -> Box:
-    """The narrowest box about the events."""
-    longitudes = np.unique(wrap(catalog.longitude))
-    first = int(np.diff(longitudes, prepend=longitudes[-1] - 360).argmax())
-    east = longitudes[first - 1] + (360 if first else 0)
-    south, north = float(catalog.latitude.min()), float(catalog.latitude.max())
-    return float(longitudes[first]), south, round(float(east), 10), north

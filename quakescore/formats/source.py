@@ -14,9 +14,10 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from quakescore.errors import InputError
-from quakescore.formats.options import MAX_NAME, Limits
+from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
 from quakescore.formats.workbook import as_csv
+from quakescore.wording import MAX_NAME, printable
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 HEAD = 1 << 18
@@ -222,8 +223,3 @@ def open_source(file: File, filename: str = "", limits: Limits | None = None) ->
         source = Source(stream, filename, limits or Limits())
         stack.callback(source.close)
         yield source
-
-
-def printable(text: str) -> str:
-    """A name on one line, without what a terminal, a database or an encoder cannot take."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text).strip()

@@ -10,10 +10,9 @@ from tempfile import SpooledTemporaryFile
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints
+from quakescore.arrays import Bools, Floats, Ints, draw
 from quakescore.catalog import Catalog
 from quakescore.grid import Grid, wrap
-from quakescore.inputs.intensity import draw
 from quakescore.inputs.layout import Layout
 from quakescore.inputs.selection import Selection
 from quakescore.progress import checkpoint
@@ -153,7 +152,9 @@ class Binned:
 
 def bin_up(layout: Layout, selection: Selection) -> list[Binned]:
     """One pass over the rates of each of the layout's forecasts."""
-    sides, steps, cells = range(len(layout.sides)), len(layout.steps), len(layout.grid)
+    sides = range(len(layout.sides))
+    steps = len(layout.steps)
+    cells = len(layout.grid)
     in_region, count = np.zeros(cells, bool), 0
     event_rates = np.zeros((len(sides), len(selection.events)))
     by_magnitude = np.zeros((len(sides), steps, len(layout.magnitudes)))

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints
+from quakescore.arrays import Bools, Floats, Ints, draw
 from quakescore.catalog import Catalog
 from quakescore.grid import Grid, Units
 from quakescore.inputs.binned import Binned
-from quakescore.inputs.intensity import Intensity, Piece, Points, draw
+from quakescore.inputs.intensity import Intensity, Piece, Points
 from quakescore.window import DAY, Window
 
 
@@ -52,7 +52,8 @@ class GriddedIntensity(Intensity):
     def observed(self) -> Points:
         events = self.events
         longitude, latitude = self.region.inside(events.longitude, events.latitude, self.cell)
-        time, offsets = self.window.days_to(events.time), np.array([0, len(events)])
+        time = self.window.days_to(events.time)
+        offsets = np.array([0, len(events)])
         return Points(longitude, latitude, time, self.cell, self._at(self.cell, self.step), offsets)
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints, count_up_to, offsets_of
+from quakescore.arrays import Bools, Floats, Ints, draw, offsets_of
 from quakescore.catalog import Catalog
 from quakescore.grid import Grid, Units
 from quakescore.window import Window
@@ -234,11 +234,3 @@ class Intensity(ABC):
         start, end = self.spans[span].T
         time = start + rng.random(len(cell)) * (end - start)
         return Points(longitude, latitude, time, cell, intensity, offsets_of(sizes))
-
-
-def draw(weights: Floats, size: int, rng: Generator) -> Ints:
-    """Indices in proportion to the weights. One of weight zero is never drawn."""
-    if len(weights) == 1 or not size:
-        return np.zeros(size, np.int64)
-    running = np.cumsum(weights)
-    return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))

@@ -96,12 +96,11 @@ class Method(Generic[O, R]):
 
     def work(self, inputs: AnyInputs, options: O) -> float:
         """Roughly, in steps that each cost as much as one pair of points."""
-        own, simulations = (
-            self.estimate(inputs, options) if self.estimate else 0.0,
-            getattr(options, "simulations", 0),
-        )
+        own = self.estimate(inputs, options) if self.estimate else 0.0
+        simulations = getattr(options, "simulations", 0)
         if not isinstance(inputs, Inputs):
-            model, patterns = inputs.intensity(), simulations + getattr(options, "realisations", 1)
+            model = inputs.intensity()
+            patterns = simulations + getattr(options, "realisations", 1)
             return own + patterns * max(model.expected, len(model.events)) * model.effort
         if self.estimate:
             return own

@@ -8,9 +8,9 @@ import numpy as np
 
 from quakescore.arrays import Floats
 from quakescore.errors import InputError
-from quakescore.models.fit import Events
 from quakescore.models.masses import area_within
 from quakescore.models.region import Region
+from quakescore.models.sample import Events
 from quakescore.models.sources import Gaussians, Uniform
 
 Background = Literal["declustered", "smoothed", "anisotropic", "uniform"]
@@ -20,7 +20,8 @@ FEWEST_SMOOTHED = 20  # by default; otherwise the events one magnitude over the 
 
 def uniform(region: Region) -> Uniform:
     """One earthquake a day in the region."""
-    low, high = region.edges[:, :2].min(axis=0), region.edges[:, :2].max(axis=0)
+    low = region.edges[:, :2].min(axis=0)
+    high = region.edges[:, :2].max(axis=0)
     return Uniform(np.array([np.prod(high - low) / area_within(region.edges)]), (*low,), (*high,))
 
 
@@ -56,7 +57,8 @@ def smoothed(events: Events, days: float, magnitude: float, stretched: bool) -> 
         )
     (xx, xy), (_, yy) = np.cov(larger.x, larger.y)
     angle = math.atan2(2 * xy, xx - yy) / 2 if stretched else 0.0
-    weight, widths = np.full(len(larger), 1 / days), np.ones((2, len(larger)))
+    weight = np.full(len(larger), 1 / days)
+    widths = np.ones((2, len(larger)))
     return Gaussians(weight, larger.points, widths, angle=angle, leave_out=True)
 
 

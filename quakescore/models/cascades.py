@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints
+from quakescore.arrays import Bools, Floats, Ints, draw
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.grid import wrap
-from quakescore.inputs.intensity import draw
-from quakescore.models.fit import Events, Fit
+from quakescore.models.fit import Fit
+from quakescore.models.sample import Events
 from quakescore.models.sources import Sources
 from quakescore.progress import checkpoint
 from quakescore.window import Window, as_numpy
@@ -103,7 +103,8 @@ def simulate_catalog(
     fit: Fit, catalog: Catalog | None, window: Window, rng: Generator, name: str
 ) -> Catalog:
     """The events in the fit's region, given those before the window."""
-    region, span = fit.request.region, (fit.day(window.start), fit.day(window.end))
+    region = fit.request.region
+    span = (fit.day(window.start), fit.day(window.end))
     history = before(fit, catalog, window)
     given = fit.parts(history.take(history.time < span[0]))
     events = Cascades.grow(

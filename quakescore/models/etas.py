@@ -21,7 +21,7 @@ from quakescore.errors import InputError
 from quakescore.fields import Numbers, Record
 from quakescore.models import backgrounds
 from quakescore.models.backgrounds import BANDWIDTHS, Background
-from quakescore.models.fit import Events, Fit, FitOptions, Sample
+from quakescore.models.fit import Fit
 from quakescore.models.likelihood import (
     FREE,
     LINEAR,
@@ -34,6 +34,8 @@ from quakescore.models.likelihood import (
 )
 from quakescore.models.magnitudes import Range, ranges_of
 from quakescore.models.maximise import Summit, covariance, maximise
+from quakescore.models.options import FitOptions
+from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Aftershocks, Gaussians, Sources
 from quakescore.progress import advance
 from quakescore.wording import count, number
@@ -163,7 +165,8 @@ def _first_background(sample: Sample, options: EtasOptions) -> Sources:
 
 
 def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
-    bandwidths, shape = BANDWIDTHS.get(options.background, []), _first_background(sample, options)
+    bandwidths = BANDWIDTHS.get(options.background, [])
+    shape = _first_background(sample, options)
     return Likelihood(sample, options.spatial, options.class_edges, bandwidths, shape)
 
 
@@ -263,7 +266,8 @@ def _estimates(
 def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
     """The mean number of direct aftershocks; with classes, the growth of a generation."""
     law, options = likelihood.sample.law, likelihood.sample.options
-    classes, capped = likelihood.classes(theta), options.max_magnitude is not None
+    classes = likelihood.classes(theta)
+    capped = options.max_magnitude is not None
     if any(own["p"] <= 1 for own in classes):
         return math.inf
     offspring = [
@@ -282,7 +286,8 @@ def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
 
 
 def _caveats(likelihood: Likelihood, summit: Summit, spread: Floats, ratio: float) -> list[str]:
-    size, classes = len(FREE[likelihood.spatial]), likelihood.classes(summit.theta)
+    size = len(FREE[likelihood.spatial])
+    classes = likelihood.classes(summit.theta)
     ends = [end for end in _suffixes(len(classes)) for _ in range(size)] + ["", ""]
     names = np.array([name + end for name, end in zip(likelihood.names, ends, strict=False)])
     errors, found = np.sqrt(np.diag(spread)), []
@@ -319,7 +324,8 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
     advance(0.85)
     theta, spread = summit.theta, covariance(likelihood, summit)
     values, errors = _estimates(likelihood, theta, spread)
-    ratio, shape = _branching_ratio(likelihood, theta), likelihood.shape(theta)
+    ratio = _branching_ratio(likelihood, theta)
+    shape = likelihood.shape(theta)
     n, k = likelihood.points.shape[1], len(theta) + ("strike" in values)
     # At the maximum, the background's expected count is the sum of the targets' probabilities.
     nu = np.dot([own["nu"] for own in likelihood.classes(theta)], likelihood.shares)

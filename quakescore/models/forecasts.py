@@ -15,15 +15,14 @@ from quakescore.arrays import Floats, sealed
 from quakescore.catalog import Catalog
 from quakescore.errors import Checked, InputError, TooLargeError
 from quakescore.forecast import Forecast, Layer
-from quakescore.formats.options import MAX_NAME
-from quakescore.formats.source import printable
 from quakescore.grid import Grid, wrap
 from quakescore.inputs.scope import MAX_WINDOWS
 from quakescore.models.cascades import Cascades, before, simulate_catalog, times_of
-from quakescore.models.fit import Events, Fit
+from quakescore.models.fit import Fit
 from quakescore.models.in_cells import in_cells
 from quakescore.models.inputs import history_gap
 from quakescore.models.magnitudes import GutenbergRichter, ranges_of
+from quakescore.models.sample import Events
 from quakescore.models.sources import Aftershocks, Sources
 from quakescore.parallel import in_threads
 from quakescore.progress import held
@@ -31,6 +30,7 @@ from quakescore.seeds import Seed, resolve_seed
 from quakescore.series import AnyForecast, Series
 from quakescore.simulated import SimulatedCatalogs
 from quakescore.window import Instant, Window, short, utc
+from quakescore.wording import MAX_NAME, printable
 
 SEEDS = 100_000  # first-generation events to a window, unless the number of simulations is given
 CATALOGS = 1000
@@ -68,7 +68,8 @@ class ForecastingOptions(Checked):
 
     @property
     def windows(self) -> list[Window]:
-        whole, step = Window(self.start, self.end), self.step_days or (self.kind == "series")
+        whole = Window(self.start, self.end)
+        step = self.step_days or (self.kind == "series")
         return whole.cut(step, MAX_WINDOWS) if step else [whole]
 
 
@@ -214,7 +215,8 @@ class Forecasting:
                     latitude=latitude, magnitude=grown.events.magnitude, count=n, **more,
                 )  # fmt: skip
             later = grown.events.take(slice(grown.first_generation, None))
-            cell, by_class = grid.locate(*self._on_map(later)), exact[:, index].copy()
+            cell = grid.locate(*self._on_map(later))
+            by_class = exact[:, index].copy()
             own = edges.bin_of(later.magnitude, np.array(fit.class_edges)) + 1
             np.add.at(by_class, (own[cell >= 0], cell[cell >= 0]), 1 / n)
             rates = sealed(np.einsum("kc,km->cm", by_class, shares))

@@ -16,8 +16,9 @@ from quakescore.inputs.intensity import Intensity
 from quakescore.inputs.scope import Scope
 from quakescore.inputs.selection import Tally, sift
 from quakescore.models.cascades import before
-from quakescore.models.fit import Events, Fit
+from quakescore.models.fit import Fit
 from quakescore.models.intensity import FittedIntensity
+from quakescore.models.sample import Events
 from quakescore.series import AnyForecast
 from quakescore.window import Window, short
 from quakescore.wording import count
@@ -39,12 +40,10 @@ class FitInputs(AnyInputs):
     def __init__(
         self, fit: Fit, catalog: Catalog, reference: Model | None = None, scope: Scope | None = None
     ) -> None:
-        self.fit, self.catalog, self.reference, self.scope = (
-            fit,
-            catalog,
-            reference,
-            scope or Scope(),
-        )
+        self.fit = fit
+        self.catalog = catalog
+        self.reference = reference
+        self.scope = scope or Scope()
         asked = fit.request
         self.window = Window(
             self.scope.start or asked.window.start, self.scope.end or asked.window.end
@@ -82,7 +81,8 @@ class FitInputs(AnyInputs):
         return self.fit.request.region.cells
 
     def _sift(self, cells: Grid) -> tuple[Bools, Tally]:
-        catalog, reasons = self.catalog, self.fit.request.exclusions(self.catalog)
+        catalog = self.catalog
+        reasons = self.fit.request.exclusions(self.catalog)
         place = catalog.longitude, catalog.latitude
         return sift(
             {
@@ -176,7 +176,8 @@ def history_gap(fit: Fit, catalog: Catalog | None, window: Window) -> list[str]:
     if not fit.triggered(fit.history):
         return []
     known = before(fit, catalog, window)
-    region, limit = fit.request.region, min(fitted.days, fit.day(window.start))
+    region = fit.request.region
+    limit = min(fitted.days, fit.day(window.start))
 
     def inside(events: Events) -> int:
         early = events.take(events.time < limit)

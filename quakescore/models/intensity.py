@@ -8,17 +8,18 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator, default_rng
 
-from quakescore.arrays import Bools, Floats, Ints, offsets_of
+from quakescore.arrays import Bools, Floats, Ints, draw, offsets_of
 from quakescore.catalog import Catalog
 from quakescore.edges import bin_of
 from quakescore.errors import InputError
 from quakescore.grid import EARTH_RADIUS, Grid, Units
 from quakescore.inputs.gridded import GriddedIntensity
-from quakescore.inputs.intensity import Intensity, Piece, Points, draw
+from quakescore.inputs.intensity import Intensity, Piece, Points
 from quakescore.models.cascades import EXPLODES, Cascades
-from quakescore.models.fit import Events, Fit
+from quakescore.models.fit import Fit
 from quakescore.models.in_cells import in_cells
 from quakescore.models.region import Region
+from quakescore.models.sample import Events
 from quakescore.models.sources import Aftershocks, Sources, in_chunks
 from quakescore.window import Window
 
@@ -139,7 +140,8 @@ class FittedIntensity(Intensity):
         events = self.events
         cell = self.region.locate(events.longitude, events.latitude)
         longitude, latitude = self.region.inside(events.longitude, events.latitude, cell)
-        level, time = self._level(self.parts, self.own.points), self.window.days_to(events.time)
+        level = self._level(self.parts, self.own.points)
+        time = self.window.days_to(events.time)
         return Points(longitude, latitude, time, cell, level, np.array([0, len(events)]))
 
     @cached_property
@@ -148,7 +150,8 @@ class FittedIntensity(Intensity):
             return np.ones(len(self.events))
         own, whole = np.zeros((2, len(self.events)))
         for part in self.parts:
-            rate, share = part.rate(self.own.points), self.fit.magnitude_law.share(*part.magnitudes)
+            rate = part.rate(self.own.points)
+            share = self.fit.magnitude_law.share(*part.magnitudes)
             own, whole = own + rate * self.own.within(part.magnitudes) / share, whole + rate
         return own / np.maximum(whole, 1e-300)
 

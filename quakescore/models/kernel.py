@@ -15,7 +15,9 @@ from quakescore.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.fields import Numbers, Record
 from quakescore.models.backgrounds import neighbour_distances
-from quakescore.models.fit import Fit, FitOptions, Sample
+from quakescore.models.fit import Fit
+from quakescore.models.options import FitOptions
+from quakescore.models.sample import Sample
 from quakescore.models.sources import Gaussians, Pulses, Sources
 from quakescore.wording import count, number
 
@@ -55,11 +57,9 @@ class KernelOptions(FitOptions):
         sample = self.sample(catalog)
         options, points = sample.options, sample.targets.points
         assert isinstance(options, KernelOptions)
-        widths, days, n = (
-            bandwidths(points, options.neighbours),
-            options.window.days,
-            points.shape[1],
-        )
+        widths = bandwidths(points, options.neighbours)
+        days = options.window.days
+        n = points.shape[1]
         pulses = Pulses(np.ones(n), points, widths[1:], widths[0], days, leave_out=True)
         weight = 1 / (pulses.between(0.0, days) * pulses.masses(options.region.edges))
         score = log(replace(pulses, weight=weight).rate(points)).sum() - n

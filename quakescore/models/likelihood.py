@@ -15,8 +15,8 @@ from scipy.special import exprel
 from quakescore.arrays import Floats
 from quakescore.edges import bin_of
 from quakescore.models.backgrounds import widened
-from quakescore.models.fit import Events, Sample
 from quakescore.models.magnitudes import Range, ranges_of
+from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Aftershocks, Gaussians, Sources
 
 Spatial = Literal["power", "power_tied", "gaussian", "power_fixed"]
@@ -70,11 +70,9 @@ class Likelihood:
 
     def __post_init__(self) -> None:
         events, options = self.sample.events, self.sample.options
-        self.ranges, self.region, self.days = (
-            ranges_of(self.edges),
-            options.region,
-            options.window.days,
-        )
+        self.ranges = ranges_of(self.edges)
+        self.region = options.region
+        self.days = options.window.days
         self.shares = [float(self.sample.law.share(*each)) for each in self.ranges]
         self.points = events.points[:, self.sample.is_target]
         self.target_class = (
@@ -133,7 +131,8 @@ class Likelihood:
         for k, (own, after) in enumerate(
             zip(self.classes(theta), self.triggered(theta), strict=True)
         ):
-            rows, columns = self.target_class == k, slice(k * len(NAMES), (k + 1) * len(NAMES))
+            rows = self.target_class == k
+            columns = slice(k * len(NAMES), (k + 1) * len(NAMES))
             nu = own["nu"] * self.shares[k]
             triggered = _at_targets(after, self.points[:, rows])
             rate = np.maximum(nu * u[rows, 0] + triggered[:, 0], 1e-300)
@@ -167,7 +166,9 @@ def _integral(after: Aftershocks, edges: Floats, days: float) -> Floats:
         small = np.abs(z) < 1e-4
         slope = np.where(small, 0.5 + z / 3 + z * z / 8, (np.exp(z) - exprel(z)) / (z + small))
         by_p -= sign * log_lag**2 * slope
-    counts, m, inside = after.between(0.0, days), after.excess, after.weight * mass
+    counts = after.between(0.0, days)
+    m = after.excess
+    inside = after.weight * mass
     columns = [counts * mass, inside * by_c, counts * mass * m, inside * by_p]
     columns += [counts * mass_by_s, counts * mass_by_q, counts * mass_by_s * m]
     return np.sum(columns, axis=1)

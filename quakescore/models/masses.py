@@ -32,9 +32,12 @@ def radial_masses(x: Floats, y: Floats, s: Floats, q: float, edges: Floats) -> F
             if d < ON_THE_LINE:
                 continue
             first, last = math.asinh(along / d), math.asinh((along + length) / d)
-            panels, rule = int(last - first) + 1, FINE if last - first > 0.06 else COARSE
+            panels = int(last - first) + 1
+            rule = FINE if last - first > 0.06 else COARSE
             half = (last - first) / panels / 2
-            mass, by_s, by_q = math.atan2(length * d, d * d + along * (along + length)), 0.0, 0.0
+            mass = math.atan2(length * d, d * d + along * (along + length))
+            by_s = 0.0
+            by_q = 0.0
             for panel in range(panels):
                 for k in range(rule.shape[1]):
                     grown = math.exp(first + half * (2 * panel + 1 + rule[0, k]))
@@ -89,7 +92,8 @@ def _normal_shares(edges: Floats, centre: float, width: float, shares: Floats) -
     end = min(int(np.searchsorted(edges, centre + 25 * width, side="right")), len(edges) - 1)
     tail = math.erfc(abs(edges[first] - centre) / width / math.sqrt(2)) / 2
     for k in range(first, end):
-        before, tail = tail, math.erfc(abs(edges[k + 1] - centre) / width / math.sqrt(2)) / 2
+        before = tail
+        tail = math.erfc(abs(edges[k + 1] - centre) / width / math.sqrt(2)) / 2
         shares[k] = 1 - before - tail if edges[k] <= centre < edges[k + 1] else abs(tail - before)
     return first, end
 

@@ -96,11 +96,9 @@ class Region:
 
     def holds(self, longitude: Floats, latitude: Floats) -> Bools:
         """As with cells, a border on the west or the south is inside."""
-        x, y, inside = (
-            self.unwrap(lifted(longitude)),
-            lifted(latitude),
-            np.zeros(len(latitude), bool),
-        )
+        x = self.unwrap(lifted(longitude))
+        y = lifted(latitude)
+        inside = np.zeros(len(latitude), bool)
         for x1, y1, x2, y2 in _edges(self.longitude, self.latitude):
             if y1 != y2:
                 inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))

@@ -215,10 +215,8 @@ class Pulses(Gaussians):
 
     def in_time(self, time: Floats, masses: Floats) -> Floats:
         table, points = np.zeros((7, len(self))), np.zeros((3, len(time)))
-        table[[0, 3, 4]], points[0] = (
-            (self.centres[0], self._peak * masses, 1 / self.duration),
-            time,
-        )
+        table[[0, 3, 4]] = (self.centres[0], self._peak * masses, 1 / self.duration)
+        points[0] = time
         sums = in_chunks(
             lambda i: gaussian_moments(points[:, i].copy(), table, self.leave_out),
             len(time),
@@ -252,7 +250,8 @@ class Aftershocks(Sources):
         return np.vstack((self.centres, self.weight * peak / self.c, 1 / self.s, self.excess))
 
     def _sums(self, kernel: Callable[..., Floats], points: Floats, table: Floats) -> Floats:
-        earlier, shape = np.searchsorted(table[0], points[0]), np.array([self.c, self.p, self.q])
+        earlier = np.searchsorted(table[0], points[0])
+        shape = np.array([self.c, self.p, self.q])
         return in_chunks(
             lambda i: kernel(points[:, i].copy(), earlier[i], table, shape), len(earlier), len(self)
         )
@@ -288,14 +287,16 @@ class Aftershocks(Sources):
         if not math.isinf(self.q):
             # The power law is a mixture of Gaussians of variance s/2u, with u from Gamma(q - 1).
             reach2 = (np.abs(x - xs[[0, -1]]) ** 2 + np.abs(y - ys[[0, -1]]) ** 2 + s).max(axis=1)
-            step, lowest = min(0.6, self.q**-0.5), (s[:, 0] / reach2).min() * 1e-6 ** (1 / self.q)
+            step = min(0.6, self.q**-0.5)
+            lowest = (s[:, 0] / reach2).min() * 1e-6 ** (1 / self.q)
             u = np.exp(np.arange(math.log(20 + 4 * self.q), math.log(lowest), -step))
             share = step * np.exp((self.q - 1) * np.log(u) - u - gammaln(self.q - 1))
             s = s / (2 * u)
         return lattice_masses(_mixtures(x, y, np.sqrt(s), np.sqrt(s), share), xs, ys)
 
     def scatter(self, source: Ints, rng: Generator) -> tuple[Floats, Floats]:
-        decay, angle = rng.exponential(size=len(source)), rng.uniform(0, 2 * np.pi, len(source))
+        decay = rng.exponential(size=len(source))
+        angle = rng.uniform(0, 2 * np.pi, len(source))
         r2 = 2 * decay if math.isinf(self.q) else np.expm1(np.minimum(decay / (self.q - 1), 50))
         r = np.sqrt(r2 * self.s[source])
         return self.centres[1, source] + r * np.cos(angle), self.centres[2, source] + r * np.sin(

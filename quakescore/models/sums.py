@@ -76,7 +76,9 @@ def aftershock_moments(points: Floats, earlier: Ints, sources: Floats, shape: Fl
         for i in range(earlier[j]):
             lag = (t - ts[i]) * per_c
             r2 = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
-            log_lag, log_r, both = _log(1 + lag), _log(1 + r2), 1 / ((1 + lag) * (1 + r2))
+            log_lag = _log(1 + lag)
+            log_r = _log(1 + r2)
+            both = 1 / ((1 + lag) * (1 + r2))
             term = height[i] * _exp(-p * log_lag - (r2 / 2 if gaussian else q * log_r))
             w = r2 / 2 if gaussian else q * r2 * (1 + lag) * both
             total += term
@@ -99,7 +101,8 @@ def gaussian_moments(points: Floats, sources: Floats, leave_out: bool) -> Floats
     """
     ts, xs, ys, height = sources[0], sources[1], sources[2], sources[3]
     per_t, per_x, per_y = sources[4], sources[5], sources[6]
-    sums, own = np.empty((points.shape[1], 3)), SAME_TIME if leave_out else -1.0
+    sums = np.empty((points.shape[1], 3))
+    own = SAME_TIME if leave_out else -1.0
     for j in range(len(sums)):
         t, x, y = points[0, j], points[1, j], points[2, j]
         total = by_x = by_y = 0.0

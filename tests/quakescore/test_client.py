@@ -84,10 +84,8 @@ def test_the_command_line_here_and_on_a_server_and_again_from_the_bundle(embedde
         "evaluate f.dat c.csv --start 2020-01-01 --end 2021-01-01 --to 2020-09-01 --seed 1 --json"
     )
     words = [*words.split(), "--method", "l_test", "--method", "raw_residuals", "--out"]
-    here, there = (
-        cli(*words, "here", cwd=tmp_path),
-        cli(*words, "there", "--server", embedded.url, cwd=tmp_path),
-    )
+    here = cli(*words, "here", cwd=tmp_path)
+    there = cli(*words, "there", "--server", embedded.url, cwd=tmp_path)
     assert json.loads(here.stdout) == json.loads(there.stdout), there.stderr
     files = [
         {file.name: file.read_bytes() for file in (tmp_path / name).iterdir()}

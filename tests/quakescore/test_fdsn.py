@@ -69,7 +69,7 @@ def test_it_waits_as_long_as_it_is_told():
     ],
 )
 def test_a_part_is_never_passed_off_as_the_whole(habits, cause):
-    with EventServer(**habits) as server, pytest.raises(fdsn.ServiceError, match=cause):
+    with EventServer(**habits) as server, pytest.raises(fdsn.EventServiceError, match=cause):
         fetch(server)
 
 

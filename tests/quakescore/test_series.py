@@ -124,10 +124,8 @@ def test_a_series_of_catalogs_draws_one_for_each_window():
 
 
 def test_a_rejection_of_the_mean_rate_says_what_it_assumes():
-    simulated, many = (
-        made.as_catalogs(made.bumpy(20)),
-        made.drawn_from(made.bumpy(90), np.random.default_rng(0)),
-    )
+    simulated = made.as_catalogs(made.bumpy(20))
+    many = made.drawn_from(made.bumpy(90), np.random.default_rng(0))
     assert (
         "as a Poisson forecast"
         in q.weighted_l(simulated, many, simulations=99, seed=0).warnings[-1]
@@ -138,7 +136,8 @@ def test_a_rejection_of_the_mean_rate_says_what_it_assumes():
 def test_masking_a_cell_on_some_days_is_no_skill_and_no_residual():
     masks = (None, [True, False, False, False])
     even = q.Series.of([forecast([500] * 4, window=day(i), covered=m) for i, m in enumerate(masks)])
-    events, once = made.drawn_from(even, np.random.default_rng(0)), {"simulations": 1, "seed": 0}
+    events = made.drawn_from(even, np.random.default_rng(0))
+    once = {"simulations": 1, "seed": 0}
     assert q.molchan(even, events).area_skill == pytest.approx(0.5)
     assert q.roc(even, events).verdict == "undetermined"
     assert q.reliability(even, events).block_cells.sum() == 5

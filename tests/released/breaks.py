@@ -1,9 +1,7 @@
 """What in an OpenAPI document would break a program that was written against an earlier one."""
 
-LOWER, UPPER = (
-    ("minimum", "exclusiveMinimum", "minLength", "minItems"),
-    ("maximum", "exclusiveMaximum", "maxLength", "maxItems"),
-)
+LOWER = ("minimum", "exclusiveMinimum", "minLength", "minItems")
+UPPER = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
 
 
 def breaks(old, new):
@@ -74,7 +72,8 @@ def breaks(old, new):
 
     for path, methods in old["paths"].items():
         for method, before in methods.items():
-            place, after = f"{method.upper()} {path}", new["paths"].get(path, {}).get(method)
+            place = f"{method.upper()} {path}"
+            after = new["paths"].get(path, {}).get(method)
             if after is None:
                 yield f"{place} is gone"
                 continue

@@ -35,10 +35,8 @@ def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
     (file := tmp_path / "quakescore.db").write_bytes(kept(version, "quakescore.db"))
     settings = {"data_dir": tmp_path}
     if kind == "postgres":  # there, back into a file, and there again
-        first, settings = (
-            Database(Settings(database_url=postgres.new_database())),
-            {"database_url": postgres.new_database()},
-        )
+        first = Database(Settings(database_url=postgres.new_database()))
+        settings = {"database_url": postgres.new_database()}
         backups.restore(file, first)
         assert (
             cli(
@@ -66,7 +64,8 @@ def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
 @each_release
 def test_every_released_result_can_still_be_drawn(version, tmp_path):
     (tmp_path / "quakescore.db").write_bytes(kept(version, "quakescore.db"))
-    database, methods = schema.open_database(Settings(data_dir=tmp_path)), set()
+    database = schema.open_database(Settings(data_dir=tmp_path))
+    methods = set()
     for item in kept(version, "replies.json")["evaluations"]["items"]:
         for result in evaluations.document(database, item["id"]).results.values():
             assert figures.draw(result).axes

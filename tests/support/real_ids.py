@@ -6,7 +6,8 @@ from pathlib import Path
 
 import schemathesis
 
-KNOWN, rng = json.loads(Path("known.json").read_text()), random.Random(0)
+KNOWN = json.loads(Path("known.json").read_text())
+rng = random.Random(0)
 KINDS = dict.fromkeys(("forecast", "reference", "baseline", "grid"), "forecasts")
 KINDS |= {"catalog": "catalogs", "fit": "fits"}
 
@@ -17,7 +18,8 @@ def before_call(context, case, kwargs):
         case.query["wait"] = 0
     if case.method.upper() == "DELETE" or rng.random() < 0.2:
         return
-    in_path, kind = case.path_parameters or {}, "".join(case.path.split("/")[2:3])
+    in_path = case.path_parameters or {}
+    kind = "".join(case.path.split("/")[2:3])
     if "key" in in_path:
         in_path["id"], in_path["key"] = rng.choice(KNOWN["results"])
     elif "id" in in_path and KNOWN.get(kind):

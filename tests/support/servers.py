@@ -133,10 +133,8 @@ class Postgres(Process):
         self.says("ready to accept connections")
 
     def new_database(self):
-        name, server = (
-            f"test_{secrets.token_hex(4)}",
-            f"postgresql://postgres@127.0.0.1:{self.port}",
-        )
+        name = f"test_{secrets.token_hex(4)}"
+        server = f"postgresql://postgres@127.0.0.1:{self.port}"
         with psycopg.connect(server, autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"

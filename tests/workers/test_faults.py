@@ -89,7 +89,8 @@ def test_a_worker_is_killed_in_mid_job(server):
 
 
 def test_sigterm_is_a_clean_stop_that_hands_the_job_back(server):
-    evaluation, stopped = started(server), getattr(server, "workers", [server])[0]
+    evaluation = started(server)
+    stopped = getattr(server, "workers", [server])[0]
     children = stopped.family()[1:]
     assert stopped.stop(signal.SIGTERM) == 0
     until(lambda: all(not c.is_running() or c.status() == psutil.STATUS_ZOMBIE for c in children))

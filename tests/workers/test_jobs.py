@@ -84,7 +84,8 @@ def test_a_job_that_passes_its_time_or_keeps_killing_its_worker_fails(tmp_path):
 
 
 def test_a_stopped_job_that_reaches_no_checkpoint_loses_its_process(tmp_path, monkeypatch):
-    database, ended = schema.open_database(Settings(data_dir=tmp_path)), threading.Event()
+    database = schema.open_database(Settings(data_dir=tmp_path))
+    ended = threading.Event()
     with database.write() as session:
         session.add(JobRow(kind="stuck", request={}))
 

@@ -9,9 +9,8 @@ from quakescore.arrays import Bools, Floats, Texts, Times
 from quakescore.catalog import RANGES, Catalog
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.reader import CatalogUpload
-from quakescore.formats.source import printable
 from quakescore.formats.tables.numbers import MISSING
-from quakescore.wording import count, quoted
+from quakescore.wording import count, printable, quoted
 
 MAX_TEXT = 500
 

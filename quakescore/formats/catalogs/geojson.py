@@ -32,7 +32,8 @@ def _as_event(item: dict[str, Any]) -> Any:
 
 
 def read(upload: CatalogUpload) -> Catalog:
-    document, listing = load_json(upload.source, _as_event), Listing(upload, "feature")
+    document = load_json(upload.source, _as_event)
+    listing = Listing(upload, "feature")
     features = document.get("features") if isinstance(document, dict) else [document]
     if not isinstance(features, list):
         raise InputError("the GeoJSON has no list of features")

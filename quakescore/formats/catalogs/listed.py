@@ -10,9 +10,9 @@ from quakescore.catalog import Catalog
 from quakescore.formats.catalogs.assembly import Records, assemble
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.reader import CatalogUpload
-from quakescore.formats.source import printable
 from quakescore.formats.tables.numbers import numbers
 from quakescore.formats.tables.times import Clock, from_epoch
+from quakescore.wording import printable
 
 BATCH = 50_000
 

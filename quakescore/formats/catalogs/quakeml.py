@@ -41,7 +41,8 @@ class _Events:
                 self.listing.add(line, Listed(time, longitude, latitude, depth, magnitude, *labels))
 
     def _preferred(self, kind: str) -> dict[str, str]:
-        wanted, estimates = self.own.get(f"preferred{kind.title()}ID"), self.estimates[kind]
+        wanted = self.own.get(f"preferred{kind.title()}ID")
+        estimates = self.estimates[kind]
         chosen = [each for each in estimates if each["id"] == wanted]
         if wanted and estimates and not chosen:
             self.listing.upload.source.warn(

@@ -14,11 +14,10 @@ from quakescore.forecast import Forecast, Layer, magnitude_edges
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.dated_names import dates_in, window_in
 from quakescore.formats.reader import ForecastUpload
-from quakescore.formats.source import printable
 from quakescore.grid import Grid, tidy_bounds
 from quakescore.jit import kernel
 from quakescore.window import Window, short
-from quakescore.wording import count
+from quakescore.wording import count, printable
 
 ROUND_OFF = 1e-12  # of the largest rate
 UNDATED = Window("2000-01-01", "2000-01-02")

@@ -57,10 +57,8 @@ class _Document:
     def end(self, names: list[str], attributes: dict[str, str], text: str, line: int) -> None:
         if names[-2:] == ["cell", "bin"]:
             flag = _number(attributes["mk"], "mk", line) if "mk" in attributes else self.cells[-3]
-            magnitude, rate = (
-                _number(attributes.get("m"), "bin's m", line),
-                _number(text, "rate", line),
-            )
+            magnitude = _number(attributes.get("m"), "bin's m", line)
+            rate = _number(text, "rate", line)
             self.bins.extend((len(self.cells) // 5 - 1, magnitude, rate, flag, line))
             self.limits.check_bins(len(self.bins) // 5)
         elif names[-1] in STATED and text:

@@ -60,8 +60,12 @@ def _slowly(text: bytes | bytearray) -> float:
 
 def _blocks(table: Table, bins: int) -> Iterator[tuple[Floats, Bools]]:
     """The first cell stays at the start of the buffer, since the others must be like it."""
-    file, buffer, start, filled = table.source.file, bytearray(2 * BLOCK + 64), 0, 0
-    data, spelt = np.frombuffer(buffer, np.uint8), np.zeros((bins, 2), np.int64)
+    file = table.source.file
+    buffer = bytearray(2 * BLOCK + 64)
+    start = 0
+    filled = 0
+    data = np.frombuffer(buffer, np.uint8)
+    spelt = np.zeros((bins, 2), np.int64)
     words: Any = np.ndarray(len(buffer) - 7, "<u8", buffer, strides=(1,))  # from every byte on
     file.seek(0)
     while filled <= BLOCK:
@@ -157,7 +161,8 @@ def _fold(
     """
     bins, cells, first_end, used = len(spelt), 0, 0, i
     numbers = np.empty(((end - i) // (18 * bins) + 1, 6 + bins))
-    starts, flags = np.empty(numbers.shape, np.int64), np.ones((len(numbers), bins), np.bool_)
+    starts = np.empty(numbers.shape, np.int64)
+    flags = np.ones((len(numbers), bins), np.bool_)
     untidy = numbers, starts, flags, 0, -1
     while i < end and data[i] != NEWLINE and data[i] != 13:
         start = after = i

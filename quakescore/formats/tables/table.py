@@ -9,12 +9,12 @@ import polars as pl
 from quakescore.arrays import Floats, Ints
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
-from quakescore.formats.source import BLOCK, Source, printable
+from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
 from quakescore.formats.tables.numbers import numbers, read_numbers
 from quakescore.formats.tables.shape import Shape
 from quakescore.parallel import one_ahead
-from quakescore.wording import count, quoted
+from quakescore.wording import count, printable, quoted
 
 MAX_COLUMNS = 2000
 

@@ -67,7 +67,8 @@ class Clock:
             np.nan_to_num(read_numbers(parts[name])[0]) for name in ("hour", "minute", "second")
         )
         half = parts["half"]
-        twelve, afternoon = half.is_not_null().to_numpy(), half.eq_missing("pm").to_numpy()
+        twelve = half.is_not_null().to_numpy()
+        afternoon = half.eq_missing("pm").to_numpy()
         hour = np.where(twelve, np.where(hour > 12, np.nan, hour % 12 + 12 * afternoon), hour)
         times = compose(*self._dates(parts, texts), hour, minute, np.where(second < 61, second, -1))
 
@@ -123,7 +124,8 @@ class Clock:
         raise InputError.listing([self.places.fault(row, detail)])
 
     def _from_numbers(self, values: Floats) -> Times:
-        low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=-np.inf)
+        low = np.nanmin(values, initial=np.inf)
+        high = np.nanmax(values, initial=-np.inf)
         largest, local = max(-low, high), np.ones(len(values), bool)
         if low >= 1000 and high < 2200:
             self.source.warn("Times are read as decimal years.")

@@ -61,14 +61,16 @@ def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declust
     share of lambda. The clustering coefficient is 1 - mu/Lambda (Zhuang et al. 2004).
     """
     model = inputs.fitted()
-    n, background = len(model.events), background_probabilities(model.own, model.parts)
+    n = len(model.events)
+    background = background_probabilities(model.own, model.parts)
     row = np.append(np.where(model.tested, np.cumsum(model.tested) - 1, UNTESTED), BACKGROUND)
     likeliest, parent, chance = np.full(n, -1), np.full(n, -1), np.zeros(n)
     drawn = rng.random(n) - background
     for each in parents_of(model, background):
         if each.probability.any():
             i = each.event
-            likeliest[i], chance[i] = each.probability.argmax(), each.probability.max()
+            likeliest[i] = each.probability.argmax()
+            chance[i] = each.probability.max()
             if drawn[i] >= 0:
                 parent[i] = np.searchsorted(np.cumsum(each.probability[:-1]), drawn[i], "right")
     family = _first_ancestors(row[parent])

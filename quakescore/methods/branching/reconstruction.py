@@ -5,10 +5,9 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, Ints, sum_by
+from quakescore.arrays import Floats, Ints, draw, sum_by
 from quakescore.edges import bin_of
 from quakescore.fields import Number, Numbers, Record
-from quakescore.inputs.intensity import draw
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
@@ -186,7 +185,8 @@ def _scale(
     model: FittedIntensity, part: Aftershocks, sums: _Sums, group: Ints, within: Floats
 ) -> Reconstructed:
     """For each bin of the parents' magnitude, the s under which its pairs are likeliest."""
-    log_r2, shifts = LOWEST + STEP * (np.arange(BINS) + 0.5), np.arange(-4, 4, 0.02)
+    log_r2 = LOWEST + STEP * (np.arange(BINS) + 0.5)
+    shifts = np.arange(-4, 4, 0.02)
     log_density = -shifts[:, None] - part.decay(np.exp(log_r2 - shifts[:, None]))
     seen = np.einsum("gb,sb->gs", within, _shares(part, shifts))
     pairs = sums.by_distance.sum(axis=1, keepdims=True)

@@ -66,7 +66,8 @@ def _of_fit(inputs: FitInputs, coarsen: int) -> dict[str, Any]:
     """Each event counts with the two intensities at its own time and place."""
     fit, reference = inputs.compared
     ratio = log_ratio(*(each.observed.intensity * each.class_factors for each in inputs.compared))
-    blocks, totals = Blocks.of(fit.region, coarsen), (fit.cell_totals, reference.cell_totals)
+    blocks = Blocks.of(fit.region, coarsen)
+    totals = (fit.cell_totals, reference.cell_totals)
     zero = named_events(fit.events, ~np.isfinite(ratio))
     shared = {"bins": len(fit.region), "zero_rate_events": zero}
     return _fields(blocks, fit.observed.cell, ratio, totals, fit.events) | shared

@@ -47,7 +47,8 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
     forecast, reference = inputs.pair
     shared = shared_fields(inputs)
     excess = forecast.expected - reference.expected
-    observed, settled = total(event_ratios(inputs)) - excess, settled_by_zeros(inputs)
+    observed = total(event_ratios(inputs)) - excess
+    settled = settled_by_zeros(inputs)
     if settled and settled["verdict"] == "undetermined":
         return RTest(**settled, **shared)
 

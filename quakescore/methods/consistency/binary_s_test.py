@@ -18,5 +18,6 @@ def binary_s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) ->
     The log-likelihood of whether each cell had an event, with p = 1 - exp(-r). A cluster counts
     once. Simulations draw the observed number of distinct cells (Bayona et al. 2022).
     """
-    view, statistic = View.of_cells(inputs.bins), "binary spatial log-likelihood"
+    view = View.of_cells(inputs.bins)
+    statistic = "binary spatial log-likelihood"
     return binary_test(view, statistic, -inputs.bins.expected, binary_log_worth, options, rng)

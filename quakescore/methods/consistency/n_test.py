@@ -47,11 +47,14 @@ def n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
     delta1 = P(N >= n) and delta2 = P(N <= n), and either rejects under alpha/2 (Zechar et al.
     2010). N is Poisson, or negative binomial given a variance, or a simulated catalog's count.
     """
-    n, expected, simulated = len(inputs.bins.events), inputs.bins.expected, None
+    n = len(inputs.bins.events)
+    expected = inputs.bins.expected
+    simulated = None
     verdict: Verdict
     if inputs.forecast.simulated:
         rank = Rank.of(n, Ensemble(inputs.bins, options.simulations, rng).counts())
-        catalogs, simulated = len(rank.values), Distribution.of_counts(rank.values)
+        catalogs = len(rank.values)
+        simulated = Distribution.of_counts(rank.values)
         delta1, delta2, delta = rank.over / catalogs, rank.quantile, 1 - rank.over / catalogs
         verdict = judge(min(rank.p_value(), rank.p_value(high=True)), options.alpha / 2, catalogs)
     else:

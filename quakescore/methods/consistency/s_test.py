@@ -27,7 +27,8 @@ def s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
         return conditional_test(View.of_cells(bins), statistic, options, rng, rescaled=True)
 
     ensemble, rank = Ensemble(bins, options.simulations, rng), None
-    rates, counts = bins.event_cell_rates[bins.event_cell_rates > 0], ensemble.counts()
+    rates = bins.event_cell_rates[bins.event_cell_rates > 0]
+    counts = ensemble.counts()
     if len(rates) and counts.any():
         simulated = ensemble.log_rates()[counts > 0] / counts[counts > 0] - np.log(bins.expected)
         rank = Rank.of(float(log(rates / bins.expected).mean()), simulated, 1)

@@ -51,7 +51,9 @@ def cumulative_residuals(
     )
 
     def residuals(points: Points) -> Floats:
-        weights, patterns, sums = model.weights(points) / model.area, len(points.sizes), []
+        weights = model.weights(points) / model.area
+        patterns = len(points.sizes)
+        sums = []
         for axis, own in zip(AXES, marks, strict=True):
             bins = points.pattern * MARKS + np.searchsorted(own[:-1], getattr(points, axis))
             sums.append(sum_by(bins, weights, patterns * MARKS).reshape(-1, MARKS).cumsum(axis=1))

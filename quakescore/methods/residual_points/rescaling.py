@@ -44,7 +44,8 @@ def _check(inputs: AnyInputs, options: RescalingOptions) -> None:
 
 
 def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
-    model, rng = inputs.intensity(options.units).positive(), np.random.default_rng(0)
+    model = inputs.intensity(options.units).positive()
+    rng = np.random.default_rng(0)
     if not model.expected:
         return 0
     realisations = options.realisations if options.axis in ("time", "magnitude") else 1

@@ -53,10 +53,8 @@ def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator
     """
     model = inputs.intensity()
     edges, table = model.by_magnitude()
-    magnitude, lags = (
-        bin_of(model.events.magnitude, edges),
-        options.max_lag * np.arange(1, LAGS + 1) / LAGS,
-    )
+    magnitude = bin_of(model.events.magnitude, edges)
+    lags = options.max_lag * np.arange(1, LAGS + 1) / LAGS
     names, observed, others = [], [], []
     for low, high in pairwise([*_classes(edges, table, options.classes), len(edges)]):
         by_span = table[:, low:high].sum(axis=1)

@@ -70,7 +70,8 @@ def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thi
         curves = in_batches(batch, options.simulations, batch_size(model.expected), rng)
         return Null.like(pairs, model.area, points, np.vstack(list(curves)))
 
-    none_added, null = np.zeros(len(points), bool), thinned_alike if options.keep else None
+    none_added = np.zeros(len(points), bool)
+    null = thinned_alike if options.keep else None
     fields = uniformity_fields(model, points, none_added, rate, options, rng, "thinned", null)
     if not options.keep and rate * model.area < 10:
         warnings.append("Exact thinning leaves too few points to show much; set keep.")

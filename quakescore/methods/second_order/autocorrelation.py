@@ -48,7 +48,8 @@ def autocorrelation(
     above, below = envelope.above(days), envelope.below(days)
     failed = "Spells of excess are correlated otherwise than forecast"
     if above or below:
-        what, lag = "another" if above else "a lull", duration((above or below)[0][0])
+        what = "another" if above else "a lull"
+        lag = duration((above or below)[0][0])
         failed = f"A spell of excess tends to be followed by {what} {lag} later"
     return Autocorrelation(
         verdict=envelope.verdict,

@@ -58,7 +58,8 @@ def correlation_dimension(
         return CorrelationDimension(events=len(events), warnings=warnings, **refusal)
     pairs = PairSums.of(model, options)
     r = pairs.r[pairs.r > 0] if options.r else pairs.r[-1] * np.geomspace(0.1, 1, MARKS)
-    pairs, lags = replace(pairs, r=r), days * np.geomspace(0.001, 0.1, MARKS)
+    pairs = replace(pairs, r=r)
+    lags = days * np.geomspace(0.001, 0.1, MARKS)
 
     clock = TimeWeights(model)
     per_pair = 2 * lags / days / clock.within(lags)  # corrects for the ends and for gaps
@@ -128,11 +129,9 @@ def correlation_dimension(
 def _dimension(
     x: Floats, plain: Floats, weighted: Floats, others: Floats, alpha: float
 ) -> Dimension:
-    slope, others, fitted = (
-        log_slopes(x, weighted)[0],
-        others[np.isfinite(others)],
-        x[weighted[0] > 0],
-    )
+    slope = log_slopes(x, weighted)[0]
+    others = others[np.isfinite(others)]
+    fitted = x[weighted[0] > 0]
     # Space and time each have two tails, and all four must be able to reject.
     known = np.isfinite(slope) and judge(1, alpha / 4, len(others)) == "consistent"
     rank = Rank.of(slope, others, 1000)

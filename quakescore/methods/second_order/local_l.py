@@ -61,7 +61,8 @@ def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Loca
     fields = too_few_events(n, 2, model.expected)
     k, p_values = np.full(n, np.nan), np.full(n, np.nan)
     if fields is None:
-        k, others = parts(events), np.sort(simulated(model, largest, options.simulations, rng))
+        k = parts(events)
+        others = np.sort(simulated(model, largest, options.simulations, rng))
         p_values = (len(others) - np.searchsorted(others, k * (1 - 1e-11)) + 1) / (len(others) + 1)
         top, reach = k.argmax(), distance(pairs.r[0], model.units)
         verdict = judge(p_values[top], options.alpha, options.simulations)

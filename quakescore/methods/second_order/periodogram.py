@@ -68,10 +68,8 @@ def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) 
 
     observed = power(events, weights.of(events))[0]
     peaks, means = simulated(model, peak_and_mean, options.simulations, rng).T
-    peak, mean = (
-        Rank.of(observed.max(), peaks).p_value(True),
-        Rank.of(observed.mean(), means).p_value(True),
-    )
+    peak = Rank.of(observed.max(), peaks).p_value(True)
+    mean = Rank.of(observed.mean(), means).p_value(True)
     p_value = bonferroni(peak, mean)
     verdict = judge(p_value, options.alpha, (options.simulations - 1) // 2)
     how = f"with a mean power of {observed.mean():.3g} and no single period standing out"

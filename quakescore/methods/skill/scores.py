@@ -108,7 +108,8 @@ def _scores(score: float, gains: Floats, k: int, impossible: list[Event]) -> Sco
 def _uniform_rates(bins: Binned) -> Floats:
     """The uniform forecast's rate in each event's bin."""
     layout, chosen = bins.layout, bins.selection
-    areas, days = layout.grid.areas(), np.array([step.window.days for step in layout.steps])
+    areas = layout.grid.areas()
+    days = np.array([step.window.days for step in layout.steps])
     exposure = np.zeros(len(layout.magnitudes))
     for step, length in enumerate(days):
         covered = layout.covered(step)

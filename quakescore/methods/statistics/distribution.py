@@ -83,7 +83,8 @@ class Rank:
     def of(cls, observed: float, values: Floats, scale: float = 0.0) -> Self:
         """`scale` is the size of the terms that were summed, if that is above the result's."""
         tie = TIES * max(abs(observed), scale) if math.isfinite(observed) else 0.0
-        under, over = (values <= observed + tie).sum(), (values >= observed - tie).sum()
+        under = (values <= observed + tie).sum()
+        over = (values >= observed - tie).sum()
         return cls(observed, values, int(under), int(over))
 
     @property

@@ -28,7 +28,8 @@ class TimeWeights:
     def within(self, lags: Floats) -> Floats:
         """For each lag, the measure of the ordered pairs of open times within it."""
         model, ends = self.model, self.open_spans
-        days, measures = np.diff(model.spans)[:, 0] * (model.span_totals > 0), []
+        days = np.diff(model.spans)[:, 0] * (model.span_totals > 0)
+        measures = []
         for lag in lags:
             # The open days ahead of a time are linear between these knots, so trapezoids are exact.
             knots = np.union1d(ends, ends - lag)

@@ -81,7 +81,8 @@ def _one_step(
 ) -> Floats:
     mean = float(sizes.mean())
     if mean > DENSE_FROM * len(rates):
-        shares, scores = rates[rates > 0] / rates.sum(), score(np.flatnonzero(rates))
+        shares = rates[rates > 0] / rates.sum()
+        scores = score(np.flatnonzero(rates))
 
         def batch(which: range, stream: Generator) -> Floats:
             counts = stream.multinomial(sizes[which.start : which.stop], shares)
@@ -165,7 +166,9 @@ def _sum_scores(bins: Ints, sizes: Ints, scores: Floats, factorials: bool) -> Fl
     for i in range(len(bins)):  # on its own, so that the cache misses overlap
         gathered[i] = scores[np.uint32(bins[i])]
     counts = np.zeros(len(scores) if factorials else 0, np.uint32)
-    logs, sums, end = np.log(np.arange(1, sizes.max() + 2)), np.empty(len(sizes)), 0
+    logs = np.log(np.arange(1, sizes.max() + 2))
+    sums = np.empty(len(sizes))
+    end = 0
     for catalog in range(len(sizes)):
         start, end = end, end + sizes[catalog]
         total = gathered[start:end].sum()

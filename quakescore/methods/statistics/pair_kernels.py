@@ -165,12 +165,9 @@ def _outside(
             cuts[np.uint32(end)] = circle << 32 | k
             end += (chord2 > pieces[NEAR, k]) & (chord2 < pieces[FAR, k])
     for task in range(np.uint32(2 * n), np.uint32(end)):
-        circle, k = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
-        tasks[A, task], tasks[B, task], tasks[AT, task] = (
-            pieces[A, k],
-            pieces[B, k],
-            chords2[circle],
-        )
+        own, piece = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
+        tasks[A, task], tasks[B, task] = pieces[A, piece], pieces[B, piece]
+        tasks[AT, task] = chords2[own]
     _to_bearings(tasks, (end + VECTOR - 1) // VECTOR * VECTOR, sphere)
     for circle in range(circles):
         angles[circle] = 0.0
@@ -179,8 +176,8 @@ def _outside(
         for circle in range(circles):
             angles[circle] += whole if chords2[circle] >= far else 0.0
     for task in range(np.uint32(2 * n), np.uint32(end)):
-        circle, k = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
-        angles[circle] += pieces[SIGN, k] * (tasks[AT, k] - tasks[AT, task])
+        own, piece = np.uint32(cuts[task] >> 32), np.uint32(cuts[task])
+        angles[own] += pieces[SIGN, piece] * (tasks[AT, piece] - tasks[AT, task])
 
 
 @kernel
@@ -248,10 +245,8 @@ def _add_pairs(
                 near[np.uint32(found)], chords2[np.uint32(found)] = j, chord2
                 found += (chord2 <= reach2) & (j != i)
         for k in range(found):
-            furthest, values[k] = (
-                max(furthest, chords2[k]),
-                weights[i] * weights[np.uint32(near[k])],
-            )
+            furthest = max(furthest, chords2[k])
+            values[k] = weights[i] * weights[np.uint32(near[k])]
         count = 0
         if furthest > 0 and len(parallels):
             place = lon[order[i]], lat[order[i]]

@@ -28,7 +28,8 @@ def parents_of(model: FittedIntensity, background: Floats) -> Iterator[Parents]:
     for part in model.parts:
         if not isinstance(part, Aftershocks):
             continue
-        own, points = np.flatnonzero(model.own.within(part.magnitudes)), model.own.points
+        own = np.flatnonzero(model.own.within(part.magnitudes))
+        points = model.own.points
         for first in steps(range(0, len(own), EVENTS_TO_A_STEP)):
             for event in own[first : first + EVENTS_TO_A_STEP].tolist():
                 terms, r2 = part.terms(*points[:, event])

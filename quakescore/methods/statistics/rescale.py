@@ -59,7 +59,8 @@ def _map(model: Intensity) -> Plane:
 
 def unit_square(model: Intensity) -> Plane:
     """With every event in its corner."""
-    box, corner = Grid(*np.array([[0.0], [1], [0], [1]])), np.zeros(len(model.events))
+    box = Grid(*np.array([[0.0], [1], [0], [1]]))
+    corner = np.zeros(len(model.events))
     return Plane(box, np.array([model.expected]), corner.astype(np.int64), corner, corner)
 
 
@@ -94,7 +95,8 @@ def _ranked(model: FittedIntensity, axis: Axis, rng: Generator) -> Plane:
 def _time_and_magnitude(model: Intensity, rng: Generator) -> Plane:
     """The unit square. Events are spread within their magnitude bins at random."""
     edges, table = model.by_magnitude()
-    span, magnitude = model.span_of(model.observed.time), bin_of(model.events.magnitude, edges)
+    span = model.span_of(model.observed.time)
+    magnitude = bin_of(model.events.magnitude, edges)
     steps, bins = np.divmod(np.arange(table.size), len(edges))
     start, end = model.spans[steps].T / model.window.days
     boxes = Grid(start, end, bins / len(edges), (bins + 1) / len(edges))

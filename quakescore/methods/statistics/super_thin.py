@@ -41,7 +41,8 @@ def rejection_rates(
         inputs.on_shared_bins(numbered).intensity(options.units, options.time_integrated).positive()
     )
     events = model.observed.regrouped(model.events.id.astype(np.int64), catalogs)
-    ks, rates = np.array(multiples) * model.expected / model.area, np.zeros(len(multiples))
+    ks = np.array(multiples) * model.expected / model.area
+    rates = np.zeros(len(multiples))
     for i in steps(np.flatnonzero(ks).tolist()):
         points, _ = super_thin(model, events, ks[i], rng)
         null = Null.uniform(model, points, ks[i], options, rng)

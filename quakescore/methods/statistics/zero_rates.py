@@ -18,8 +18,6 @@ def zero_rate_warnings(model: Intensity, cells: int, events: int) -> list[str]:
 def without_zero_rates(model: Intensity) -> tuple[Intensity, list[str]]:
     """The model where it is positive, and a warning if that leaves anything out."""
     positive = model.positive()
-    cells, events = (
-        len(model.region) - len(positive.region),
-        len(model.events) - len(positive.events),
-    )
+    cells = len(model.region) - len(positive.region)
+    events = len(model.events) - len(positive.events)
     return positive, zero_rate_warnings(model, cells, events)

@@ -71,7 +71,8 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
     cut = _cut(
         bins, options.parts if all(s.forecast.kind == "gridded" for s in bins.layout.sides) else 1
     )
-    observed, expected = cut.add(np.ones(len(bins.events))), cut.expected(bins)
+    observed = cut.add(np.ones(len(bins.events)))
+    expected = cut.expected(bins)
     shared_bins, repeats = np.unique([cut.of_event, bins.bin], axis=1, return_counts=True)
     factorials = sum_by(shared_bins[0], gammaln(repeats + 1), len(expected))
     likelihood = cut.add(log(bins.event_rates / cut.parts)) - factorials - expected

@@ -251,11 +251,9 @@ def test_an_entry_is_sealed_from_others_until_the_deadline(keyed):
 
 
 def test_a_seal_follows_what_the_entrant_owns_and_nothing_else(keyed):
-    ann, bob, own = (
-        keyed.ann,
-        keyed.bob,
-        experiment(keyed.admin, deadline="2999-01-01", min_magnitude=5.5),
-    )
+    ann = keyed.ann
+    bob = keyed.bob
+    own = experiment(keyed.admin, deadline="2999-01-01", min_magnitude=5.5)
     url = f"experiments/{own['id']}/entries"
     days = [ann.forecast(made.bumpy(window=made.day(i))) for i in range(2)]
     first, second, sibling = (

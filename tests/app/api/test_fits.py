@@ -22,7 +22,8 @@ def fitted(api, **request):
 
 @pytest.mark.filterwarnings("ignore::quakescore.models.FitWarning")
 def test_from_a_catalog_to_a_tested_series(api, catalog_id):
-    fit, local = fitted(api, catalog_id=catalog_id, **EARLY), q.fit_etas(etas.catalog(), **EARLY)
+    fit = fitted(api, catalog_id=catalog_id, **EARLY)
+    local = q.fit_etas(etas.catalog(), **EARLY)
     assert (fit["status"], fit["converged"], fit["parameters"]) == (
         "successful",
         True,

@@ -115,7 +115,8 @@ def test_cors_is_for_the_listed_origins_and_a_cookie_only_for_our_own(keyed):
             == listed["Origin"]
         )
         assert "access-control-allow-origin" not in api.get("/v1/methods", headers=other).headers
-    browser, key = client_of(keyed, None), keyed.ann.headers["authorization"].split()[1]
+    browser = client_of(keyed, None)
+    key = keyed.ann.headers["authorization"].split()[1]
     signed = browser.post("/sign-in", data={"key": key, "then": "//evil.example"})
     assert (signed.headers["location"], "HttpOnly" in signed.headers["set-cookie"]) == ("/", True)
     statuses = [

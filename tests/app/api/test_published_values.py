@@ -183,7 +183,8 @@ def test_helmstetter_by_pycsep(files):
 
 def test_daily_2009(api):
     known = {k: v for k, v in reference()["daily_2009"].items() if k != "source"}
-    catalog, ids = api.upload("catalogs", data("anss-california-1932-2018.csv"))["id"], []
+    catalog = api.upload("catalogs", data("anss-california-1932-2018.csv"))["id"]
+    ids = []
     for day, (name, values) in enumerate(known.items()):
         dates = {
             end: str(np.datetime64("2009-11-28") + day + i)
@@ -212,8 +213,10 @@ def test_daily_2009(api):
 
 
 def test_new_zealand(api):
-    known, folder = reference()["new_zealand_2016_11_15"], data("new-zealand-2016")
-    region, day = (folder / "region-cell-centres.txt").read_bytes(), data(known["forecast"])
+    known = reference()["new_zealand_2016_11_15"]
+    folder = data("new-zealand-2016")
+    region = (folder / "region-cell-centres.txt").read_bytes()
+    day = data(known["forecast"])
     fields = {"start": "2016-11-15", "end": "2016-11-16", "min_magnitude": 3.6}
     one = api.ok(
         "POST",

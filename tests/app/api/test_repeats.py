@@ -83,7 +83,8 @@ def test_the_hash_depends_on_neither_the_boundary_nor_the_chunks(parts, size):
             scope={"raw_path": b"/", "query_string": b""},
             headers={"content-type": f"multipart/form-data; boundary={boundary}"},
         )
-        attempt, body = Attempt(request, "key"), boundary.encode().join([*parts, b"--"])
+        attempt = Attempt(request, "key")
+        body = boundary.encode().join([*parts, b"--"])
         for start in range(0, len(body), size):
             attempt.add(body[start : start + size])
         return attempt.sha256()

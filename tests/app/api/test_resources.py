@@ -109,7 +109,8 @@ def test_the_api_pages_work_offline(embedded):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page, asked = playwright.chromium.launch(executable_path=chromium()).new_page(), []
+        page = playwright.chromium.launch(executable_path=chromium()).new_page()
+        asked = []
         page.on("request", lambda request: asked.append(request.url))
         page.goto(f"{embedded.url}/docs")
         page.get_by_text("/v1/evaluations", exact=True).first.wait_for()

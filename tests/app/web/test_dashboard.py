@@ -57,10 +57,8 @@ def figures_load(page, number):
 
 
 def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
-    forecast, catalog = (
-        needs.data("helmstetter-aftershock.dat.gz"),
-        needs.data("relm-targets-2006-2010.csv"),
-    )
+    forecast = needs.data("helmstetter-aftershock.dat.gz")
+    catalog = needs.data("relm-targets-2006-2010.csv")
     with visit(browser, embedded) as page:
         page.goto("/")
         page.get_by_role("link", name="Upload files").click()

@@ -28,7 +28,8 @@ REAL = [
 @pytest.mark.parametrize("name", REAL)
 def test_real_samples(name):
     assert set(reference()["formats"]) == {"source", *REAL}
-    known, content = reference()["formats"][name], data(f"formats/{name}").read_bytes()
+    known = reference()["formats"][name]
+    content = data(f"formats/{name}").read_bytes()
     with open_source(content) as source:  # without its name
         report = inspect(source, ForecastOptions(), CatalogOptions()).model_dump()
     report["skipped_without_magnitude"] = report.get("skipped", {}).get("without_magnitude")

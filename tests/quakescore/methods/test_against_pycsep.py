@@ -64,10 +64,8 @@ def test_gridded_forecasts(seed, tmp_path, monkeypatch):
         "binary_cl_test": binary.binary_conditional_likelihood_test,
         "brier": brier.brier_score_test,
     }.items():
-        mine, peer = (
-            getattr(q, name)(ours, events, seed=0),
-            test(theirs, observed, num_simulations=1000, seed=1),
-        )
+        mine = getattr(q, name)(ours, events, seed=0)
+        peer = test(theirs, observed, num_simulations=1000, seed=1)
         assert mine.observed == pytest.approx(peer.observed_statistic, rel=1e-10), name
         # pyCSEP counts a tie or not by its round-off.
         assert (
@@ -85,7 +83,8 @@ def test_gridded_forecasts(seed, tmp_path, monkeypatch):
         "t_test": poisson.paired_t_test,
         "binary_t_test": binary.binary_paired_t_test,
     }.items():
-        mine, peer = getattr(q, name)(ours, events, other), test(theirs, their_other, observed)
+        mine = getattr(q, name)(ours, events, other)
+        peer = test(theirs, their_other, observed)
         assert (mine.information_gain, *mine.interval) == pytest.approx(
             (peer.observed_statistic, *peer.test_distribution)
         )
@@ -99,7 +98,8 @@ def test_gridded_forecasts(seed, tmp_path, monkeypatch):
 
 
 def test_simulated_catalogs(seed, tmp_path):
-    tests, rng = needs.module("csep.core.catalog_evaluations"), np.random.default_rng(seed)
+    tests = needs.module("csep.core.catalog_evaluations")
+    rng = np.random.default_rng(seed)
     members, observations, peer_results = [], [], []
     for index in range(3):
         truth = made.bumpy(4 + 20 * index, seed, window=made.day(index))
@@ -127,7 +127,8 @@ def test_simulated_catalogs(seed, tmp_path):
             "m_test": tests.magnitude_test,
             "pl_test": tests.pseudolikelihood_test,
         }.items():
-            mine, peer = getattr(q, name)(ours, events), quiet(test, theirs, observed)
+            mine = getattr(q, name)(ours, events)
+            peer = quiet(test, theirs, observed)
             assert mine.observed == pytest.approx(peer.observed_statistic, rel=1e-10), name
             assert mine.quantile - mine.tied - 1e-9 <= peer.quantile[1] <= mine.quantile + 1e-9, (
                 name
@@ -136,18 +137,14 @@ def test_simulated_catalogs(seed, tmp_path):
             "resampled_m_test": tests.resampled_magnitude_test,
             "mll_test": tests.MLL_magnitude_test,
         }.items():
-            mine, peer = (
-                getattr(q, name)(ours, events, seed=0),
-                quiet(test, theirs, observed, seed=1),
-            )
+            mine = getattr(q, name)(ours, events, seed=0)
+            peer = quiet(test, theirs, observed, seed=1)
             assert mine.observed == pytest.approx(peer.observed_statistic, rel=1e-8), name
             assert close(mine.quantile, peer.quantile[1], 150), name
         members.append(ours)
         observations.append(events)
 
     every = q.Catalog(*(np.concatenate([getattr(c, n) for c in observations]) for n in columns))
-    mine, peer = (
-        q.calibration_test(q.Series.of(members), every, randomise=False),
-        tests.calibration_test(peer_results),
-    )
+    mine = q.calibration_test(q.Series.of(members), every, randomise=False)
+    peer = tests.calibration_test(peer_results)
     assert (mine.observed, mine.p_value) == pytest.approx((peer.observed_statistic, peer.quantile))

@@ -8,10 +8,8 @@ from tests.support import etas
 
 def test_probabilities_against_the_formula():
     truth, catalog = etas.model(), etas.catalog()
-    found, events = (
-        q.declustering(truth, catalog, seed=0),
-        truth.triggers(catalog, truth.request.window)[0],
-    )
+    found = q.declustering(truth, catalog, seed=0)
+    events = truth.triggers(catalog, truth.request.window)[0]
     points, nothing = found.points, events.take([])
     steady = etas.plain_rate(truth, nothing, 0, 0, 0)
     for i in range(1, len(catalog), 7):

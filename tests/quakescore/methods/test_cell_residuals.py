@@ -6,7 +6,8 @@ import pytest
 import quakescore as q
 from tests.support.made import catalog, forecast
 
-RATES, EVENTS = forecast([[3, 1], [0.5, 0.5], [0, 0]]), catalog([0.5, 1.5, 1.5, 1.5, 2.5])
+RATES = forecast([[3, 1], [0.5, 0.5], [0, 0]])
+EVENTS = catalog([0.5, 1.5, 1.5, 1.5, 2.5])
 
 
 def test_raw_and_pearson_by_hand():

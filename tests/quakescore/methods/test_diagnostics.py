@@ -15,7 +15,8 @@ ONCE = {"simulations": 1, "seed": 0}
 
 def setting(region, units, expected=18):
     forecast = made.bumpy(expected, grid=made.REGIONS[region])
-    events, grid = made.drawn_from(forecast, np.random.default_rng(3)), forecast.grid
+    events = made.drawn_from(forecast, np.random.default_rng(3))
+    grid = forecast.grid
     intensity = forecast.rates.sum(axis=1) / grid.areas(units)
     return forecast, events, grid, grid.unwrap(events.longitude), events.latitude, intensity
 
@@ -107,7 +108,8 @@ def test_the_slides_field_rescales_to_uniform_under_the_right_model_only():
     grid = q.Grid.regular(0, 0, 1, 1, 0.025)
     x, y = grid.centres
     right = made.forecast((300 * np.exp(-3 * x) + 300 * np.exp(-3 * y)) / 1600, grid)
-    constant, rng = made.forecast(np.full(1600, 101 / 1600), grid), np.random.default_rng(0)
+    constant = made.forecast(np.full(1600, 101 / 1600), grid)
+    rng = np.random.default_rng(0)
     catalogs = [made.drawn_from(right, rng) for _ in range(20)]
     options = {"units": "degrees", "r": [0.1, 0.2, 0.3], "simulations": 99, "seed": 0}
     rejected = [
@@ -154,10 +156,8 @@ def test_statistics_in_time_against_plain_sums():
     assert ranges.value[0] == pytest.approx(np.mean(blocks))
 
     time = q.correlation_dimension(WEEKS, EVENTS, **ONCE).time
-    apart, products = (
-        abs(TIMES[:, None] - TIMES) + 99 * np.eye(len(TIMES)),
-        np.outer(WEIGHTS, WEIGHTS),
-    )
+    apart = abs(TIMES[:, None] - TIMES) + 99 * np.eye(len(TIMES))
+    products = np.outer(WEIGHTS, WEIGHTS)
     starts = np.flatnonzero(RATES)
     between = abs(starts[:, None] - starts).ravel()  # two times in two days differ by this, +- 1
 
@@ -188,7 +188,8 @@ def test_the_periodogram_is_flat_at_one_for_an_uneven_rate():
 
 
 def test_thinning_and_superposition_by_hand():
-    forecast, events = made.forecast([2, 8]), made.catalog([0.5, 1.2, 1.4, 1.6])
+    forecast = made.forecast([2, 8])
+    events = made.catalog([0.5, 1.2, 1.4, 1.6])
     options = {"units": "degrees"} | ONCE
     assert q.thinning(forecast, events, **options).expected_kept == pytest.approx(1 + 3 / 4)
     assert q.thinning(forecast, events, keep=3.5, **options).expected_kept == pytest.approx(
@@ -212,7 +213,9 @@ def test_power_against_the_exact_n_test():
 
 
 def test_the_most_powerful_rate_ignores_the_observed_catalog():
-    forecast, reference, rng = made.bumpy(30), made.bumpy(30, 4), np.random.default_rng(0)
+    forecast = made.bumpy(30)
+    reference = made.bumpy(30, 4)
+    rng = np.random.default_rng(0)
     first, second = (
         q.super_thinning(
             forecast,

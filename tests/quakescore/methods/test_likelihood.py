@@ -77,7 +77,8 @@ def test_n_test_against_scipy(n, verdict):
 
 
 def test_an_event_of_rate_zero_rejects_and_is_named():
-    events, zero = catalog([0.5, 1.5], id=["fine", "culprit"]), forecast([2, 0])
+    events = catalog([0.5, 1.5], id=["fine", "culprit"])
+    zero = forecast([2, 0])
     result = q.l_test(zero, events, simulations=1)
     assert (result.verdict, result.observed) == ("rejected", -math.inf)
     assert "culprit" in result.summary

@@ -13,7 +13,8 @@ from tests.support import made, plain
 @pytest.mark.parametrize("region", made.REGIONS)
 def test_weighted_k_against_plain_sums(region, units):
     forecast = made.bumpy(22, grid=made.REGIONS[region])
-    events, grid = simulate_catalog(forecast, np.random.default_rng(2)), forecast.grid
+    events = simulate_catalog(forecast, np.random.default_rng(2))
+    grid = forecast.grid
     areas = grid.areas(units)
     r = np.sqrt(areas.sum()) * np.array([0.05, 0.2, 0.5])
     weight = (areas / forecast.rates.sum(axis=1))[grid.locate(events.longitude, events.latitude)]
@@ -50,10 +51,8 @@ def test_the_mean_of_weighted_k_is_pi_r_squared(units):
 
 def test_nested_sums_equal_those_of_the_first_points():
     model = Inputs(made.bumpy(), made.catalog()).intensity()
-    points, pairs = (
-        model.uniform(np.array([40]), np.random.default_rng(0)),
-        PairSums(made.BOX, "km", np.array([30.0, 80]), True),
-    )
+    points = model.uniform(np.array([40]), np.random.default_rng(0))
+    pairs = PairSums(made.BOX, "km", np.array([30.0, 80]), True)
     nested = pairs.by_size(points, np.array([5, 17, 40]))[0]
     for row, size in zip(nested, (5, 17, 40), strict=True):
         assert row == pytest.approx(pairs.by_pattern(points.where(np.arange(40) < size))[0])
@@ -75,7 +74,8 @@ def test_extreme_rank_length_against_its_definition():
 def test_super_thinning_is_uniform_at_its_rate():
     from quakescore.methods.statistics.super_thin import super_thin
 
-    model, rng = Inputs(made.bumpy(), made.catalog()).intensity(), np.random.default_rng(0)
+    model = Inputs(made.bumpy(), made.catalog()).intensity()
+    rng = np.random.default_rng(0)
     k = 2 * model.expected / model.area
     points, added = super_thin(model, model.simulate(2000, rng), k, rng)
     expected = 2000 * k * model.cell_areas

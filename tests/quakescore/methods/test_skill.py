@@ -90,7 +90,8 @@ def test_the_count_aware_interval_covers_where_the_usual_one_does_not():
 
 def test_gains_that_are_equal_within_round_off_are_ties():
     first = made.bumpy(20)
-    events, second = made.drawn_from(first, np.random.default_rng(0)), made.bumpy(26)
+    events = made.drawn_from(first, np.random.default_rng(0))
+    second = made.bumpy(26)
     peer = stats.wilcoxon(np.ones(len(events)), method="approx", correction=False)
     assert q.w_test(first, events, second).p_value == pytest.approx(peer.pvalue)
 

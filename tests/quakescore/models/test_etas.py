@@ -113,10 +113,8 @@ def test_the_stretched_background_finds_a_fault():
 
 
 def test_classes_hold_the_plain_model_and_recover_a_difference():
-    plain, split = (
-        etas.fit(background="uniform"),
-        etas.fit(background="uniform", magnitude_classes=(3.3,)),
-    )
+    plain = etas.fit(background="uniform")
+    split = etas.fit(background="uniform", magnitude_classes=(3.3,))
     assert 0 <= split.log_likelihood - plain.log_likelihood < 13  # chi-squared with 8 degrees
     own = {f"{k}_{j}": v for k, v in etas.model("power", 1500).parameters.items() for j in (1, 2)}
     truth = split.model_copy(

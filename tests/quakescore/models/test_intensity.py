@@ -203,7 +203,8 @@ def test_deviance_against_a_uniform_forecast_is_the_gain():
 def test_the_fixed_kernel_against_scipy_and_plain_sums():
     catalog = etas.catalog()
     fit = q.fit_kernel(catalog, **BOX, **PERIOD)
-    points, widths = fit.history.points, np.array(list(fit.parameters.values()))
+    points = fit.history.points
+    widths = np.array(list(fit.parameters.values()))
     assert widths == pytest.approx(np.sqrt(np.diag(gaussian_kde(points, "silverman").covariance)))
     half = np.array([1.5 * np.cos(np.radians(41.25)), 1.25])
     inside = norm.cdf(np.r_[3653, half], points.T, widths) - norm.cdf(
@@ -242,7 +243,8 @@ def test_a_region_is_half_open_as_written():
 
 
 def test_fitted_events_are_known_again_after_rounding():
-    own, kernel = etas.catalog(), q.fit_kernel(etas.catalog(), **BOX, **PERIOD)
+    own = etas.catalog()
+    kernel = q.fit_kernel(etas.catalog(), **BOX, **PERIOD)
     again = q.Catalog(
         own.time.astype("M8[s]") + 1, own.longitude.round(4), own.latitude, own.magnitude
     )

@@ -1,0 +1,90 @@
+"""What the studio's processes make. Each imports matplotlib only there."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+
+from app.store import catalogs, evaluations, experiments, fits, forecasts, resources
+from app.store.database import Database
+from app.store.leaderboards import Leaderboard, Standing
+from app.store.tables import FigureRow, JobRow
+from quakescore import exports
+from quakescore.methods.results import Result
+from quakescore.window import Window
+
+
+def result_file(database: Database, job_id: str, suffix: str) -> bytes:
+    """A result as a figure, which is kept, as a table, or as the data of a map."""
+    from quakescore import figures
+
+    with database.read() as session:
+        job = resources.find(session, JobRow, job_id)
+    result = evaluations.load_result(database, job)
+    if suffix == "map":
+        return _map_json(result)
+    if suffix not in exports.IMAGES:
+        return exports.export(result, suffix)
+    data = figures.render(result, suffix)
+    with suppress(IntegrityError), database.write() as session:  # drawn twice, or since deleted
+        session.add(FigureRow(job_id=job_id, suffix=suffix, data=data))
+    return data
+
+
+def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
+    from quakescore import figures
+
+    load: Any = {"forecasts": forecasts.load, "catalogs": catalogs.load, "fits": fits.load}[kind]
+    subject = load(database, id)
+    return _map_json(subject) if suffix == "map" else figures.render(subject, suffix)
+
+
+def _map_json(subject: Any) -> bytes:
+    from quakescore.figures.map_data import map_data
+
+    return json.dumps(map_data(subject), separators=(",", ":"), allow_nan=False).encode()
+
+
+def report_file(database: Database, id: str) -> bytes:
+    from quakescore import report
+
+    with database.read() as session:
+        own = (
+            select(JobRow.request, FigureRow.data).join(FigureRow).where(JobRow.evaluation_id == id)
+        )
+        drawn = {
+            asked["key"]: png
+            for asked, png in session.execute(own.where(FigureRow.suffix == "png"))
+        }
+    return report.render(evaluations.document(database, id), drawn).encode()
+
+
+def leaderboard_figure(
+    database: Database, kind: str, id: str, board: Leaderboard, suffix: str
+) -> bytes:
+    from quakescore import figures
+    from quakescore.figures import standings
+
+    def tests(item: Standing) -> dict[str, Result]:
+        if kind == "gains" or item.evaluation_id is None:
+            return {}
+        row = evaluations.get(database, item.evaluation_id)
+        return {
+            key: evaluations.load_result(database, evaluations.finished_job(row, key))
+            for key in item.tests
+        }
+
+    experiment = experiments.get(database, id)
+    rules, baseline = (
+        experiments.rules_of(experiment),
+        forecasts.get(database, experiment.baseline_id),
+    )
+    scored = Window(rules.window.start, board.scored_until or rules.window.end)
+    subtitle = f"Baseline: {baseline.name}; {scored}, M ≥ {rules.min_magnitude:g}"
+    rows = [
+        standings.Row(i.name, i.rank, i.information_gain, i.interval, tests(i)) for i in board.items
+    ]
+    page = standings.gains_page if kind == "gains" else standings.tests_page
+    return figures.render(lambda: page(experiment.name, subtitle, rows), suffix)

@@ -1,0 +1,105 @@
+"""The options of every fit: its region, window and magnitudes."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from quakescore.arrays import Bools
+from quakescore.catalog import Catalog, extent
+from quakescore.edges import lifted
+from quakescore.errors import Checked, InputError
+from quakescore.forecast import in_layer
+from quakescore.grid import Bbox
+from quakescore.models.region import Region
+from quakescore.window import Instant, Window, as_numpy, short, utc
+from quakescore.wording import MAX_NAME, printable
+
+
+class FitOptions(Checked):
+    """Events outside the region or before `start` trigger others, but are not targets."""
+
+    name: str | None = Field(None, max_length=MAX_NAME)
+    bbox: Bbox | None = Field(None, description="West, south, east, north. Default: every event.")
+    polygon: list[tuple[float, float]] | None = Field(
+        None, min_length=3, max_length=500, description="Or pairs of longitude and latitude."
+    )
+    history_start: Instant | None = Field(None, description="Default: the first event.")
+    start: Instant | None = Field(None, description="Of the targets. Default: history_start.")
+    end: Instant | None = Field(None, description="Default: the day after the last event.")
+    min_magnitude: float | None = Field(
+        None, ge=-10, le=12, description="The threshold. Default: the smallest magnitude."
+    )
+    max_magnitude: float | None = Field(
+        None, ge=-10, le=12, description="Of simulated events. Default: the largest, plus 0.5."
+    )
+    magnitude_step: float | None = Field(
+        None, ge=0, le=1, description="To which magnitudes are rounded. Default: detected."
+    )
+    max_depth: float | None = Field(None, gt=0, le=10_000, description="In km.")
+
+    @model_validator(mode="after")
+    def _one_region(self) -> Self:
+        if self.bbox and self.polygon:
+            raise ValueError("give bbox or polygon, not both")
+        return self
+
+    @property
+    def region(self) -> Region:
+        if self.bbox:
+            return Region.box(*self.bbox)
+        return Region.polygon(self.polygon or [])
+
+    @property
+    def window(self) -> Window:
+        assert self.start and self.end  # noqa: PT018
+        return Window(self.start, self.end)
+
+    @property
+    def threshold(self) -> float:
+        assert self.min_magnitude is not None
+        return self.min_magnitude
+
+    def name_for(self, catalog: Catalog) -> str:
+        title = "ETAS" if vars(self)["model"] == "etas" else "Kernel"
+        return printable(self.name or f"{title} fit of {catalog.name}")[:MAX_NAME]
+
+    def exclusions(self, catalog: Catalog) -> dict[str, Bools]:
+        """Events that play no part at any time or place."""
+        layer = None if self.max_depth is None else (0.0, self.max_depth)
+        lowest = -math.inf if self.min_magnitude is None else self.min_magnitude
+        return {
+            "not_earthquake": ~catalog.is_earthquake,
+            "below_magnitude": lifted(catalog.magnitude) < lowest,
+            "outside_depth": ~in_layer(catalog.depth, layer),
+        }
+
+    def usable(self, catalog: Catalog, end: datetime | None) -> Bools:
+        """The events from `history_start` to `end` that are targets or triggers."""
+        used = ~np.logical_or.reduce(list(self.exclusions(catalog).values()))
+        if self.history_start:
+            used &= catalog.time >= as_numpy(self.history_start)
+        return used & (catalog.time < as_numpy(end)) if end else used
+
+    def resolved(self, catalog: Catalog) -> Self:
+        """With the defaults that follow from the catalog filled in."""
+        events = catalog.take(self.usable(catalog, self.end))
+        if not len(events):
+            raise InputError("the catalog has no earthquake at these times, depths and magnitudes")
+        first, last = (utc(utc(time).date()) for time in events.time[[0, -1]])
+        history_start = self.history_start or min(first, self.start or first)
+        west, south, east, north = np.floor(lifted(extent(events)) * 10).tolist()
+        about = (west / 10, south / 10, (east + 1) / 10, min(north + 1, 900) / 10)
+        defaults = {
+            "bbox": None if self.polygon else about,
+            "history_start": history_start,
+            "start": history_start,
+            "end": last + timedelta(days=1),
+            "min_magnitude": round(float(events.magnitude.min()), 6),
+        }
+        own = self.model_copy(update={k: v for k, v in defaults.items() if vars(self)[k] is None})
+        if history_start > own.window.start:
+            raise InputError(f"history_start, {short(history_start)}, is after start")
+        return own
