@@ -1,6 +1,5 @@
 """The application, put together."""
 
-import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import cache
@@ -38,9 +37,9 @@ from app.api.turns import Turns
 from app.api.watch import Problems, Watch
 from app.settings import Settings
 from app.store.database import Database
-from quakescore.formats import read_catalog
 from quakescore.version import __version__
 from workers import dispatcher
+from workers.warm_up import warm_up_readers
 
 DESCRIPTION = """
 Tests earthquake forecasts. Upload a forecast and a catalog, start an evaluation, wait for it, and
@@ -75,8 +74,7 @@ def create_app(
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         parts = Parts(settings, database, dispatcher.start(settings, database), Studio(settings))
         app.state.parts = parts
-        # Compiles the table reader before the first upload needs it.
-        threading.Thread(target=read_catalog, args=[b"time,lon,lat,mag\n"], daemon=True).start()
+        warm_up_readers()
         yield
         parts.dispatcher.close()
         parts.studio.close()

@@ -4,7 +4,6 @@ import asyncio
 import json
 import random
 import time
-from contextlib import ExitStack
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -13,7 +12,7 @@ from sqlalchemy import insert, select
 from app.store.tables import EvaluationRow, JobRow, new_id
 from benchmarks import common
 from tests.support import made
-from tests.support.servers import Postgres, Server, database_of, deployment, with_key, worker
+from tests.support.servers import Postgres, Server, database_of, deployment, with_key
 
 METHODS = ["n_test", "l_test", "pearson_residuals"]
 
@@ -111,20 +110,34 @@ def under_load(name, server):
 
 
 def second_worker(postgres):
-    """Each worker has one process and one thread."""
-    with deployment(postgres, workers=1, threads=1) as server, ExitStack() as stack:
-        api = server.api
-        request = made.upload_pair(api) | {"methods": [{"method": "l_test", "simulations": 10**6}]}
+    """Each worker has one process and one thread. They are frozen while the queue is filled."""
+    with deployment(postgres, workers=2, threads=1) as server:
+        api, pair = server.api, made.upload_pair(server.api)
+        request = pair | {"methods": [{"method": "l_test", "simulations": 2 * 10**6}]}
 
-        def clear():
-            for evaluation in [api.submit(**request) for _ in range(20)]:
-                api.finished(evaluation)
+        def clear(workers):
+            for each in (process for worker in server.workers for process in worker.family()):
+                each.suspend()
+            queue = [api.submit(**request) for _ in range(10)]
+            began = time.perf_counter()
+            for each in (
+                process for worker in server.workers[:workers] for process in worker.family()
+            ):
+                each.resume()
+            for evaluation in queue[::-1]:
+                assert api.finished(evaluation)["status"] == "successful"
+            return time.perf_counter() - began
 
-        one = common.seconds(clear, 3)
-        stack.enter_context(worker(**server.settings))
-        time.sleep(10)
-        two = common.seconds(clear, 3)
-    return f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}"
+        clear(2)
+        # In turn, so that a slow spell of the machine meets both.
+        times = np.array([(clear(1), clear(2)) for _ in range(7)])
+    (one, two), ratios = np.median(times, axis=0), times[:, 0] / times[:, 1]
+    return (
+        f"{one:.1f} s",
+        f"{two:.1f} s",
+        f"{one / two:.2f}",
+        f"{ratios.min():.2f} to {ratios.max():.2f}",
+    )
 
 
 if __name__ == "__main__":
@@ -135,4 +148,8 @@ if __name__ == "__main__":
             rows.append(under_load("deployed", server))
         header = ["service", "1,000 evaluations", "polls", "median", "p99", "figures drawn"]
         common.publish("load", [*header, "a list, of 100", "of 100,000"], rows)
-        common.publish("workers", ["one worker", "two workers", "ratio"], [second_worker(postgres)])
+        common.publish(
+            "workers",
+            ["one worker", "two workers", "ratio", "of single rounds"],
+            [second_worker(postgres)],
+        )

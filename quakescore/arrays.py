@@ -53,9 +53,8 @@ def count_up_to(ordered: NDArray[Any], values: ArrayLike) -> Ints:
     given = np.asarray(values)
     if given.size < max(5000, len(ordered) / 10):
         return np.searchsorted(ordered, given, side="right")
-    return _count_up_to(np.array(ordered, np.float64), np.array(given, np.float64).ravel()).reshape(
-        given.shape
-    )
+    found = _count_up_to(np.array(ordered, np.float64), np.array(given, np.float64).ravel())
+    return found.reshape(given.shape)
 
 
 @kernel

@@ -262,9 +262,8 @@ class Client:
 
     def download(self, resource: Resource, part: str) -> bytes:
         """Such as `report`, `bundle` or `results/l_test.pdf` of an evaluation."""
-        return self.request(
-            "GET", f"{resource.url}{'' if part.startswith('.') else '/'}{part}"
-        ).content
+        path = resource.url + (part if part.startswith(".") else f"/{part}")
+        return self.request("GET", path).content
 
     def _succeeded(self, job: Resource, progress: bool) -> Resource:
         done = self.wait(job, progress=progress)
@@ -299,10 +298,9 @@ class Client:
 
     def leaderboard(self, experiment: Ref) -> list[dict[str, Any]]:
         """The standings, once every entry is scored."""
+        path = f"experiments/{_id(experiment)}/leaderboard"
         while True:
-            board = self.request(
-                "GET", f"experiments/{_id(experiment)}/leaderboard", wait=30
-            ).json()
+            board = self.request("GET", path, wait=30).json()
             if board["status"] not in UNFINISHED:
                 return list(board["items"])
 

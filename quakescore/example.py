@@ -10,7 +10,7 @@ import numpy as np
 from quakescore.arrays import Floats
 from quakescore.catalog import Catalog
 from quakescore.forecast import Forecast
-from quakescore.grid import Grid
+from quakescore.grid import Grid, wrap
 from quakescore.window import Window, as_numpy
 
 PERIOD = Window("2020-01-01", "2025-01-01")
@@ -77,7 +77,7 @@ def simulate_catalog(
     seconds = rng.random(len(bins)) * forecast.window.days * 86_400
     return Catalog(
         as_numpy(forecast.window.start) + seconds.astype("timedelta64[s]"),
-        (longitude + 180) % 360 - 180,
+        wrap(longitude),
         latitude,
         forecast.magnitudes[magnitude] + rng.random(len(bins)) * widths[magnitude],
         depth=rng.uniform(top, bottom, len(bins)),

@@ -26,6 +26,12 @@ def wrap(longitude: ArrayLike) -> Floats:
     return np.where(inside, values, np.round((values + 180) % 360 - 180, edges.DECIMALS))
 
 
+def turned_to(middle: float, longitude: ArrayLike) -> Floats:
+    """Longitudes moved by whole turns to lie within half a turn of `middle`."""
+    values = np.asarray(longitude, np.float64)
+    return values - 360 * np.floor((values - middle + 180) / 360)
+
+
 def _is_a_box(bbox: tuple[float, ...]) -> tuple[float, ...]:
     west, south, east, north = bbox
     in_order = 0 < east - west <= 360 or east < west - 180
@@ -122,9 +128,7 @@ class Grid:
 
     def unwrap(self, longitude: ArrayLike) -> Floats:
         """Longitudes moved by whole turns to lie nearest to the grid."""
-        values = np.asarray(longitude, np.float64)
-        middle = (self.bbox[0] + self.bbox[2]) / 2
-        return values - 360 * np.floor((values - middle + 180) / 360)
+        return turned_to((self.bbox[0] + self.bbox[2]) / 2, longitude)
 
     def locate(self, longitude: ArrayLike, latitude: ArrayLike) -> Ints:
         """The cell of each point, or -1. A point on an edge is in the cell that starts there."""

@@ -1,7 +1,7 @@
 """Progress of long work, for whoever is watching. A watcher stops the work by raising."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -47,14 +47,20 @@ def advance(share: float) -> None:
 
 
 @contextmanager
-def held() -> Iterator[None]:
-    """The steps inside the block can be stopped, but count for nothing."""
+def stage(first: float, last: float) -> Iterator[None]:
+    """The block is this stretch, between 0 and 1, of the current work."""
     span = _span.get() or _Span(lambda _: None)
-    width, span.width = span.width, 0.0
+    start, width = span.start, span.width
+    span.start, span.width = start + first * width, (last - first) * width
     try:
         yield
     finally:
-        span.width = width
+        span.start, span.width = start, width
+
+
+def held() -> AbstractContextManager[None]:
+    """The steps inside the block can be stopped, but count for nothing."""
+    return stage(0, 0)
 
 
 def steps(items: Sequence[T]) -> Iterator[T]:

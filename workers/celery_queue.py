@@ -15,7 +15,7 @@ from app import logs
 from app.settings import Settings
 from quakescore.parallel import NICENESS, give_way
 from workers.job import Worker
-from workers.warm_up import warm_up_in_background
+from workers.warm_up import warm_up_methods
 
 TASK = "quakescore.run_next"
 LOOK_SECONDS = 5
@@ -103,7 +103,7 @@ def work(settings: Settings) -> None:
     def start_process(**_: object) -> None:
         give_way()
         threading.Thread(target=look_now_and_then, daemon=True).start()
-        warm_up_in_background()
+        warm_up_methods(busy.locked)
 
     def stop_processes(**_: object) -> None:
         # Celery would wait for running jobs, which can take an hour. Another worker redoes them.

@@ -15,7 +15,7 @@ from app import logs
 from app.settings import Settings
 from quakescore.parallel import give_way
 from workers.job import Worker
-from workers.warm_up import warm_up_in_background
+from workers.warm_up import warm_up_methods
 
 logger = logging.getLogger("workers.embedded")
 
@@ -78,7 +78,7 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     give_way()
-    warm_up_in_background()
+    warm_up_methods(lambda: worker.claim is not None)
     while True:
         called.clear()
         if not worker.run_next():

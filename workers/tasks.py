@@ -18,7 +18,7 @@ from quakescore.formats.report import describe_forecast
 from quakescore.inputs import AnyInputs
 from quakescore.methods import registry
 from quakescore.models import options_of
-from quakescore.progress import steps
+from quakescore.progress import stage
 from quakescore.window import Window, short
 from quakescore.wording import quoted
 
@@ -74,12 +74,11 @@ def run_fit(database: Database, settings: Settings, job: JobRow) -> Finish:
 def forecast_from_fit(database: Database, settings: Settings, job: JobRow) -> Finish:
     assert job.fit_id is not None
     forecasting = fits.forecasting(database, job.fit_id, job.request)
-    for stage in steps(range(2)):
-        if stage == 0:
-            forecast = forecasting.run()
-        else:
-            report = describe_forecast(forecast, warnings=forecasting.warnings)
-            prepared = forecasts.Prepared.of(forecast, report)
+    with stage(0, 0.5):
+        forecast = forecasting.run()
+    with stage(0.5, 1):
+        report = describe_forecast(forecast, warnings=forecasting.warnings)
+        prepared = forecasts.Prepared.of(forecast, report)
     derivation = {"fit_id": job.fit_id, "fit_sha256": forecasting.fit.sha256} | job.request
 
     def finish(session: Session) -> dict[str, Any]:

@@ -9,6 +9,10 @@ from app.api.problems import reply
 MAX_JSON_BYTES = 2 << 20
 
 
+def is_multipart(headers: Headers) -> bool:
+    return headers.get("content-type", "").lower().startswith("multipart/form-data")
+
+
 class BodyLimit:
     def __init__(self, app: ASGIApp, max_upload_bytes: int) -> None:
         self.app, self.max_upload_bytes = app, max_upload_bytes
@@ -19,7 +23,7 @@ class BodyLimit:
         headers = Headers(scope=scope)
         # Only these routes spool a body to disk; any other would hold it in memory.
         is_upload = scope["path"].rstrip("/").endswith(("/forecasts", "/catalogs"))
-        is_upload &= headers.get("content-type", "").lower().startswith("multipart/form-data")
+        is_upload &= is_multipart(headers)
         limit = self.max_upload_bytes if is_upload else MAX_JSON_BYTES
         detail = f"the body passes the limit of {limit:,} bytes"
         if not is_upload:

@@ -7,6 +7,7 @@ from fastapi import Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.body_limit import is_multipart
 from app.api.glances import glance
 from app.api.problems import reply
 from app.settings import Settings
@@ -52,7 +53,7 @@ class Pace:
 class Gate:
     def __init__(self, app: ASGIApp, settings: Settings, database: Database) -> None:
         self.app, self.settings, self.database = app, settings, database
-        self.pace, self.has_keys = Pace(settings.requests_per_minute), False
+        self.pace = Pace(settings.requests_per_minute)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if (
@@ -89,10 +90,10 @@ class Gate:
         await self.app(scope, receive, send)
 
     def _identify(self, secret: str) -> Caller | None:
-        self.has_keys = self.has_keys or keys.any_exist(self.database)
-        if not self.has_keys:
-            return OPERATOR
-        return keys.caller_of(self.database, secret) if secret else None
+        """This always asks the database, so no request gets further while that is away."""
+        if secret and (caller := keys.caller_of(self.database, secret)):
+            return caller
+        return None if keys.any_exist(self.database) else OPERATOR
 
     def _check_host(self, request: Request) -> None:
         host = request.headers.get("host", "localhost")
@@ -123,7 +124,7 @@ class Gate:
 
         # An upload that cannot be kept is refused before it is sent, unless it was sent before.
         size = int(request.headers.get("content-length", 0))
-        is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
+        is_upload = is_multipart(request.headers)
         if (
             caller.id
             and is_upload

@@ -17,6 +17,7 @@ from app.store.tables import ReplyRow
 from quakescore.errors import InputError
 
 MAX_LENGTH = 255
+BEATEN = (404, 409, 422, 429)  # how a request fails whose twin has just been done
 
 
 class Attempt:
@@ -82,12 +83,7 @@ class Idempotency:
         async def unless_beaten(message: Message) -> None:
             """Of two that come at once, one fails to commit, and gets the other's reply."""
             nonlocal rival
-            if message["type"] == "http.response.start" and message["status"] in (
-                404,
-                409,
-                422,
-                429,
-            ):
+            if message["type"] == "http.response.start" and message["status"] in BEATEN:
                 rival = await run_in_threadpool(replies.find, self.database, attempt.key)
             if rival is None:
                 await send(message)

@@ -6,6 +6,8 @@ from collections.abc import AsyncIterator
 
 from fastapi import Request
 
+from app.api.body_limit import is_multipart
+
 AT_ONCE, TO_A_KEY = 3, 2
 
 
@@ -23,6 +25,6 @@ class Turns:
             yield
             return
         # Uploads can take minutes, and so have turns of their own.
-        is_upload = request.headers.get("content-type", "").lower().startswith("multipart/")
+        is_upload = is_multipart(request.headers)
         async with self._own[is_upload, request.state.caller.id], self._all[is_upload]:
             yield

@@ -55,9 +55,7 @@ class Database:
         # For single statements, which need no transaction, and must never wait for a connection.
         self.glancing: Engine = self.engine.execution_options(glance=True)
         if not self.is_sqlite:
-            self.glancing = _postgres(
-                url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1
-            )
+            self.glancing = _postgres_for_glances(url)
         self.writer = self.engine.execution_options(writes=True)
 
     @contextmanager
@@ -110,9 +108,21 @@ def _url(settings: Settings) -> URL:
 
 def _postgres(url: URL, **options: Any) -> Engine:
     # Without these, a server that has gone away holds a request for minutes.
-    patience = {"connect_timeout": 3, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
+    patience = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
     usual = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 10, "pool_pre_ping": True}
     return create_engine(url, connect_args=patience, hide_parameters=True, **usual | options)
+
+
+def _postgres_for_glances(url: URL) -> Engine:
+    from app.store.impatient import ImpatientConnection  # psycopg is slow to import
+
+    engine = _postgres(url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1)
+
+    @event.listens_for(engine, "do_connect")
+    def connect(_: object, __: object, arguments: Any, options: Any) -> Any:
+        return ImpatientConnection.connect(*arguments, **options)
+
+    return engine
 
 
 def _sqlite(url: URL) -> Engine:

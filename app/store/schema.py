@@ -34,7 +34,7 @@ def _revisions() -> list[str]:
 
 
 def revision_of(database: Database) -> str | None:
-    with database.engine.connect() as connection:
+    with database.glancing.connect() as connection:
         revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in _revisions():
         raise SchemaError(f"the database is from a newer Quakescore (schema {revision}); upgrade")

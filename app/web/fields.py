@@ -38,11 +38,6 @@ def _field(name: str, schema: dict[str, Any]) -> FormField:
     )
     kind = "list" if any(each.get("type") == "array" for each in kinds) else kind
     kind = "choice" if "enum" in only else "date" if only.get("format") == "date-time" else kind
-    shown = (
-        ""
-        if default in (None, {})
-        else default
-        if isinstance(default, str)
-        else json.dumps(default)
-    )
+    shown = default if isinstance(default, str) else json.dumps(default)
+    shown = "" if default in (None, {}) else shown
     return FormField(name, kind, shown, schema.get("description", ""), only.get("enum", []))

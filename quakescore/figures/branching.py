@@ -23,7 +23,7 @@ def _(result: Declustering, page: Page) -> None:
     width, height = size_for(box, 3.3)
     page.figure.set_size_inches(2 * (max(width, 3) + 1), height + 2.7)
     panels = page.figure.subplot_mosaic("ab;cc", height_ratios=[height, 2.7])
-    sides = (maps.lon_min, maps.lon_max, maps.lat_min, maps.lat_max)
+    sides = maps.sides
     Map.on(panels["a"], box, result.border).rates(
         sides, maps.background_rate, "Background per km² and year"
     )

@@ -20,8 +20,7 @@ PIXELS = 800  # a side, of the map of tiles
 @drawing.register
 def _(result: CellResiduals, page: Page) -> None:
     cells, chart = result.cells, Map.alone(page, result.border)
-    sides = (cells.lon_min, cells.lon_max, cells.lat_min, cells.lat_max)
-    drawn = chart.cells(sides, cells.value, diverging(cells.value), result.palette)
+    drawn = chart.cells(cells.sides, cells.value, diverging(cells.value), result.palette)
     chart.colour_bar(drawn, result.quantity)
     chart.events(result.epicentres)
     legend_below(chart.axes, 3)
@@ -43,20 +42,16 @@ def _(result: VoronoiResiduals, page: Page) -> None:
 
     norm, colours = Normalize(-3, 3), colormaps["RdBu_r"]
     image = colours(norm(ndtri(tiles.quantile)))[tile]
-    image[:-1][tile[1:] != tile[:-1]] = image[:, :-1][tile[:, 1:] != tile[:, :-1]] = (
-        0.6,
-        0.6,
-        0.6,
-        1,
-    )
+    grey = (0.6, 0.6, 0.6, 1)
+    image[:-1][tile[1:] != tile[:-1]] = image[:, :-1][tile[:, 1:] != tile[:, :-1]] = grey
     image[~_inside(result.border, lon[0], lat[:, 0]), 3] = 0
     limits = {"xlim": chart.axes.get_xlim(), "ylim": chart.axes.get_ylim()}
     chart.axes.imshow(
         image, extent=(west, east, south, north), origin="lower", aspect=chart.axes.get_aspect()
     )
     chart.axes.set(**limits)
-    label = "Normal score among simulated tiles; above 0 the forecast is too low"
-    chart.colour_bar(ScalarMappable(norm, colours), label.replace("; ", ";\n"), "both")
+    label = "Normal score among simulated tiles;\nabove 0 the forecast is too low"
+    chart.colour_bar(ScalarMappable(norm, colours), label, "both")
     chart.points(tiles.longitude, tiles.latitude, "Earthquakes", s=2, color=INK, linewidths=0)
     legend_below(chart.axes, 3, markerscale=3)
 

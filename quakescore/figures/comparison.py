@@ -39,11 +39,10 @@ def _(result: TTest, page: Page) -> None:
     ):
         axes.plot(interval, [y, y], "|-", color=colour, markersize=10, linewidth=2, label=name)
         axes.plot([result.information_gain or 0], [y], "o", color=colour)
-    noun = "active bin" if result.method == "binary_t_test" else "earthquake"
     axes.set(
         ylim=(-0.8, 1.8),
         yticks=[],
-        xlabel=f"Information gain per {noun}; above 0 favours the forecast",
+        xlabel=f"Information gain per {result.per}; above 0 favours the forecast",
     )
     axes.spines["left"].set_visible(False)
     legend_below(axes)

@@ -11,7 +11,6 @@ from quakescore.methods.results import Border
 from quakescore.models.cascades import times_of
 from quakescore.models.fit import Fit
 from quakescore.models.intensity import FittedIntensity
-from quakescore.models.sources import Aftershocks
 
 MARKS = 400
 
@@ -40,7 +39,7 @@ def fit_page(fit: Fit) -> Page:
     counted = np.arange(len(own) + 1)
     right.step(start + np.append(0, own.time), counted, where="post", color=INK, label="Observed")
     right.plot(start + days, running.sum(axis=0), "--", color=RED, label="Expected")
-    steady = [not isinstance(part, Aftershocks) for part in model.parts]
+    steady = model.is_background
     if not all(steady):
         right.plot(start + days, running[steady].sum(axis=0), ":", color=BLUE, label="Background")
     right.set_ylabel("Earthquakes so far")

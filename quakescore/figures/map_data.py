@@ -10,12 +10,12 @@ from quakescore.arrays import Floats
 from quakescore.catalog import Catalog, extent
 from quakescore.fields import list_to_json
 from quakescore.figures.coastlines import lines_in
-from quakescore.figures.maps import box_of, diverging, logarithmic
+from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
 from quakescore.grid import Box
 from quakescore.inputs import Inputs
 from quakescore.methods.branching.declustering import Declustering
 from quakescore.methods.results import Border, Epicentres, Result
-from quakescore.methods.statistics.cells import Blocks, CellResiduals, Cells
+from quakescore.methods.statistics.cells import Blocks, CellResiduals
 from quakescore.series import AnyForecast
 
 MAX_MARKS = 120_000
@@ -40,7 +40,7 @@ def map_data(subject: Result | AnyForecast | Catalog) -> Data:
             "Observed": cells.observed,
             "Expected": cells.expected,
         }
-        data |= _cells(box, _sides(cells), columns, diverging(cells.value), subject.palette)
+        data |= _cells(box, cells.sides, columns, diverging(cells.value), subject.palette)
         return data | _points(box, dict(subject.epicentres), readable=False)
     if isinstance(subject, Declustering):
         maps = subject.maps
@@ -48,13 +48,9 @@ def map_data(subject: Result | AnyForecast | Catalog) -> Data:
             "Background per km² and year": maps.background_rate,
             "Clustering coefficient": maps.clustering_coefficient,
         }
-        data |= _cells(box, _sides(maps), rates, logarithmic(maps.background_rate), "viridis")
+        data |= _cells(box, maps.sides, rates, logarithmic(maps.background_rate), "viridis")
     arrays = {k: v for k, v in vars(subject)["points"] if isinstance(v, np.ndarray)}
     return data | _points(box, arrays)
-
-
-def _sides(cells: Cells | Any) -> tuple[Floats, ...]:
-    return cells.lon_min, cells.lon_max, cells.lat_min, cells.lat_max
 
 
 def _of_forecast(forecast: AnyForecast) -> Data:
@@ -67,10 +63,6 @@ def _of_forecast(forecast: AnyForecast) -> Data:
     note = "Cells are merged for this map." if len(blocks) < len(bins.region) else None
     cells = _cells(box, tuple(blocks.bounds), columns, logarithmic(density), "viridis")
     return _frame(box, Border.of(bins.region)) | cells | {"note": note}
-
-
-def _turned(longitude: Floats, box: Box) -> Floats:
-    return longitude - 360 * np.floor((longitude - (box[0] + box[2]) / 2 + 180 + 1e-9) / 360)
 
 
 def _frame(box: Box, border: Border | None) -> Data:
@@ -94,12 +86,11 @@ def _cells(
     kept = np.sort(np.argsort(-np.abs(np.nan_to_num(values)))[:MAX_MARKS])
     share = np.ma.masked_invalid(norm(values[kept].clip(-1e300, 1e300))).clip(0, 1)
     west, east, south, north = (side[kept] for side in sides)
+    west, east = on_map(west, box), on_map(west, box) + east - west
     ticks = np.asarray(norm.inverse(np.linspace(0, 1, 5)))
     return {
         "cells": {
-            "bounds": np.round(
-                [_turned(west, box), _turned(west, box) + east - west, south, north], 8
-            ).tolist(),
+            "bounds": np.round([west, east, south, north], 8).tolist(),
             "shade": (share * (SHADES - 1)).round().filled(-1).astype(int).tolist(),
             "columns": {name: _listed(column[kept]) for name, column in columns.items()},
         },
@@ -118,7 +109,7 @@ def _points(box: Box, columns: Data, readable: bool = True) -> Data:
     size = columns.get("magnitude", np.zeros(len(columns["longitude"])))
     kept = np.sort(np.argsort(-size, kind="stable")[:MAX_MARKS])
     own = {name: column[kept] for name, column in columns.items()}
-    x, y = _turned(own.pop("longitude"), box), own.pop("latitude")
+    x, y = on_map(own.pop("longitude"), box), own.pop("latitude")
     shown = {
         name.replace("_", " ").capitalize(): _listed(v)
         for name, v in own.items()

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from quakescore.arrays import Floats
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.page import GREY, INK, PALE, Page
-from quakescore.grid import Box
+from quakescore.grid import Box, turned_to
 from quakescore.methods.results import Border, Epicentres
 
 MAX_PIXELS = 900  # a side
@@ -42,10 +42,8 @@ class Map:
             lines = LineCollection(lines_in(layer, view), colors=GREY, linewidths=width, zorder=3)
             axes.add_collection(lines, autolim=False)
         if border is not None:
-            ends = np.column_stack((border.lon_from, border.lat_from, border.lon_to, border.lat_to))
-            outline = LineCollection(
-                list(ends.reshape(-1, 2, 2)), colors=INK, linewidths=0.7, zorder=4
-            )
+            ends = list(border.segments)
+            outline = LineCollection(ends, colors=INK, linewidths=0.7, zorder=4)
             outline.set(capstyle="projecting", label="Tested region", rasterized=len(ends) > 5000)
             axes.add_collection(outline, autolim=False)
         return cls(axes, box)
@@ -57,9 +55,7 @@ class Map:
         return cls.on(page.panel(max(width + 1.1, 5.6), height), box_of(border), border)
 
     def x(self, longitude: Floats) -> Floats:
-        """Longitudes in the map's own turn of the globe."""
-        middle = (self.box[0] + self.box[2]) / 2
-        return longitude - 360 * np.floor((longitude - middle + 180 + 1e-9) / 360)
+        return on_map(longitude, self.box)
 
     def cells(
         self,
@@ -155,6 +151,11 @@ class Map:
         return self.axes.scatter(
             self.x(longitude), latitude, label=label, zorder=5, rasterized=raster, **style
         )
+
+
+def on_map(longitude: Floats, box: Box) -> Floats:
+    """Longitudes in the map's own turn of the globe. Its western edge stays in the west."""
+    return turned_to((box[0] + box[2]) / 2 - 1e-9, longitude)
 
 
 def logarithmic(rates: Floats) -> LogNorm:

@@ -49,9 +49,7 @@ def _(result: Rescaling, page: Page) -> None:
     if edge is None or points.x is None or points.y is None:
         return page.nothing()
     plane, curve, *rest = page.panels([4.2, 4.4] + ([] if result.gaps is None else [3.4]), 4.4)
-    ends = np.column_stack((edge.lon_from, edge.lat_from, edge.lon_to, edge.lat_to)).reshape(
-        -1, 2, 2
-    )
+    ends = edge.segments
     other = {
         "longitude": "latitude",
         "latitude": "longitude",

@@ -1,8 +1,11 @@
 """What is compared: the rules that turn a forecast and a catalog into what methods see."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, Protocol
+
+import numpy as np
 
 from quakescore.catalog import Catalog
 from quakescore.errors import InputError
@@ -72,13 +75,10 @@ class Inputs(AnyInputs):
         catalog: Catalog,
         reference: AnyForecast | None = None,
         scope: Scope | None = None,
-        *,
-        check_masks: bool = True,
     ) -> None:
         forecasts = (forecast, forecast if reference is None else reference)
-        if not all(isinstance(each, AnyForecast) for each in forecasts) or not isinstance(
-            catalog, Catalog
-        ):
+        are_forecasts = all(isinstance(each, AnyForecast) for each in forecasts)
+        if not are_forecasts or not isinstance(catalog, Catalog):
             given = ", ".join(type(each).__name__ for each in (forecast, catalog, reference))
             raise TypeError(
                 "expected a forecast, a catalog and perhaps a reference, in that order, "
@@ -88,7 +88,7 @@ class Inputs(AnyInputs):
         self.catalog = catalog
         self.reference = reference
         self.scope = scope or Scope()
-        self.layout = lay_out([forecast], self.scope, check_masks)
+        self.layout = lay_out([forecast], self.scope)
         self._shared: Layout | None = None
         if reference is not None:
             self._shared = lay_out([forecast, reference], self.scope)
@@ -151,10 +151,19 @@ class Inputs(AnyInputs):
 
     def on_shared_bins(self, catalog: Catalog) -> "Inputs":
         """The forecast on the bins that it shares with the reference, against another catalog."""
-        other = object.__new__(Inputs)
+        return self._on(self.pair[0].layout, catalog)
+
+    def during(self, step: int) -> "Inputs":
+        """The forecast and the tested events in one step of the layout."""
+        own, tested = self.layout.steps[step], self.selection
+        events = tested.events.take(np.arange(len(tested.events))[tested.during(step)])
+        return self._on(replace(self.layout, window=own.window, steps=[own]), events)
+
+    def _on(self, layout: Layout, catalog: Catalog) -> "Inputs":
+        other = object.__new__(Inputs)  # as these bins are already laid out and checked
         other.forecast, other.reference, other.scope = self.forecast, self.reference, self.scope
-        other.layout = other._shared = self.pair[0].layout
-        other.catalog = catalog
+        other.layout, other.catalog = layout, catalog
+        other._shared = layout if len(layout.sides) > 1 else None
         return other
 
     def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity:

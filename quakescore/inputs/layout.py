@@ -93,7 +93,7 @@ class Layout:
         )
 
 
-def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, check_masks: bool = True) -> Layout:
+def lay_out(forecasts: Sequence[AnyForecast], scope: Scope) -> Layout:
     own = (
         Window(scope.windows[0].start, scope.windows[-1].end)
         if scope.windows
@@ -109,7 +109,7 @@ def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, check_masks: bool = 
         grid, rows = grid.take(ours), [ours, theirs]
     sides = [Side(*parts) for parts in zip(forecasts, rows, columns, strict=True)]
     layout = Layout(window, steps, grid, magnitudes, _depth(forecasts, scope.max_depth), sides)
-    if check_masks and not any(
+    if not any(
         (flags := layout.covered(step)) is None or flags.any() for step in range(len(steps))
     ):
         raise InputError(

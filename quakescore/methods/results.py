@@ -107,6 +107,19 @@ class Epicentres(Record):
         return cls(longitude=longitude, latitude=events.latitude, magnitude=events.magnitude)
 
 
+class Boxes(Record):
+    """Columns with a row per cell. A cell across 180 degrees has `lon_max` above 180."""
+
+    lon_min: Numbers
+    lon_max: Numbers
+    lat_min: Numbers
+    lat_max: Numbers
+
+    @property
+    def sides(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.lon_min, self.lon_max, self.lat_min, self.lat_max
+
+
 class Border(Record):
     """A region's outline as straight segments, in longitudes that run on past 180."""
 
@@ -114,6 +127,12 @@ class Border(Record):
     lat_from: Numbers
     lon_to: Numbers
     lat_to: Numbers
+
+    @property
+    def segments(self) -> Floats:
+        """For each, its two ends as longitude and latitude."""
+        ends = (self.lon_from, self.lat_from, self.lon_to, self.lat_to)
+        return np.column_stack(ends).reshape(-1, 2, 2)
 
     @classmethod
     def of(cls, region: Grid) -> Self:

@@ -88,12 +88,8 @@ class Fit(FitReport):
         used = self.request.usable(catalog, window.end)
         own = Events.of(catalog.take(used), self.request)
         first = min([self.day(window.start), *own.time[:1]])
-        return Events.joined(
-            self.history.take(
-                self.history.time < first - SAME_TIME * (first < self.day(window.start))
-            ),
-            own,
-        ), used
+        earlier = self.history.time < first - SAME_TIME * (first < self.day(window.start))
+        return Events.joined(self.history.take(earlier), own), used
 
     def day(self, instant: datetime) -> float:
         return (instant - self.request.window.start) / timedelta(days=1)

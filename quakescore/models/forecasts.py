@@ -178,9 +178,8 @@ class Forecasting:
 
     def _first_generation(self, history: Events, windows: list[Window]) -> Floats:
         """Classes by windows by cells: the background and the history's own offspring, exactly."""
-        start, end = np.array([[self.fit.day(w.start), self.fit.day(w.end)] for w in windows]).T[
-            :, :, None
-        ]
+        days = np.array([[self.fit.day(w.start), self.fit.day(w.end)] for w in windows])
+        start, end = days[:, :1], days[:, 1:]
         found = np.zeros((len(self.fit.class_edges) + 1, len(windows), len(self.grid)))
 
         def counts(sources: Sources) -> Floats:

@@ -79,6 +79,11 @@ class FittedIntensity(Intensity):
     def parts(self) -> list[Sources]:
         return self.fit.parts(self.triggers)
 
+    @property
+    def is_background(self) -> list[bool]:
+        """For each of `parts`."""
+        return [not isinstance(part, Aftershocks) for part in self.parts]
+
     @cached_property
     def masses(self) -> list[Floats]:
         return [part.masses(self.edges) for part in self.parts]
@@ -324,9 +329,8 @@ class FittedIntensity(Intensity):
         ends = np.hstack([self._in_plane(time, *corners) for time in times])
         after = self.own.points + np.array([[1e-9], [0], [0]])
         levels = np.concatenate((self._probes, self._level(self.parts, np.hstack((ends, after)))))
-        return float(min(levels.min(), self.observed.intensity.min(initial=np.inf))), float(
-            levels.max()
-        )
+        lowest = min(levels.min(), self.observed.intensity.min(initial=np.inf))
+        return float(lowest), float(levels.max())
 
     def positive(self) -> "FittedIntensity":
         if (kept := self.observed.intensity > 0).all():

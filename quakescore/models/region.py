@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from quakescore.arrays import Bools, Floats
 from quakescore.edges import DECIMALS, lifted
 from quakescore.errors import InputError
-from quakescore.grid import Grid
+from quakescore.grid import Grid, turned_to
 from quakescore.models.masses import area_within
 
 CELLS = 4000  # about this many, at most, for residuals
@@ -67,7 +67,7 @@ class Region:
         return float(np.cos(np.radians(self.centroid[1])))
 
     def unwrap(self, longitude: Floats) -> Floats:
-        return longitude - 360 * np.floor((longitude - self.centroid[0] + 180) / 360)
+        return turned_to(self.centroid[0], longitude)
 
     def to_plane(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
         """Of longitudes that are already unwrapped."""

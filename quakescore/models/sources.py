@@ -299,9 +299,8 @@ class Aftershocks(Sources):
         angle = rng.uniform(0, 2 * np.pi, len(source))
         r2 = 2 * decay if math.isinf(self.q) else np.expm1(np.minimum(decay / (self.q - 1), 50))
         r = np.sqrt(r2 * self.s[source])
-        return self.centres[1, source] + r * np.cos(angle), self.centres[2, source] + r * np.sin(
-            angle
-        )
+        _, x, y = self.centres[:, source]
+        return x + r * np.cos(angle), y + r * np.sin(angle)
 
     def log_lag(self, time: Any) -> Floats:
         return np.log1p(np.maximum(time - self.centres[0], 0) / self.c)

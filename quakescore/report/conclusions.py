@@ -10,6 +10,11 @@ from quakescore.wording import count
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
 
 
+# Which comparison gives the answer, lowest first. The T-test's error rate holds whatever the count,
+# and the W-test's does not.
+TRUST = {"t_test": -1, "w_test": 1}
+
+
 @dataclass(frozen=True)
 class Conclusion:
     question: str
@@ -73,8 +78,7 @@ def _passed(
 def _compared(results: list[Entry]) -> Conclusion | None:
     if not results:
         return None
-    # The T-test is the one whose error rate holds whatever the count; see the W-test's summary.
-    lead = min(results, key=lambda each: (each["method"] != "t_test", each["method"] == "w_test"))
+    lead = min(results, key=lambda each: TRUST.get(each["method"], 0))
     others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
     note = f"Another comparison finds it {' or '.join(sorted(others))}." if others else ""
     question = "Does it beat the reference?"

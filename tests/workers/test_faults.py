@@ -184,3 +184,18 @@ def test_postgres_restarts(deployed):
     deployed.postgres.start()
     all_end_well(deployed, evaluation, api.submit(**deployed.request))
     assert job_of(deployed, evaluation).attempts == 1  # the outage is not held against it
+
+
+def test_postgres_hangs(deployed):
+    api, evaluation = deployed.api, started(deployed)
+    frozen = deployed.postgres.family()
+    try:
+        for each in frozen:
+            each.suspend()
+        for path in (f"/v1/evaluations/{evaluation['id']}", "/ready", "/v1/evaluations"):
+            api.ok("GET", path, 503, timeout=15)
+        promptly(api.ok, "GET", "/health")
+    finally:
+        for each in frozen:
+            each.resume()
+    all_end_well(deployed, evaluation, api.submit(**deployed.request))

@@ -56,12 +56,7 @@ def read(upload: ForecastUpload, read_member: ReadMember) -> Series:
         source.warn(f"{quoted(names[0])}{others}: {warning}")
     if len(warnings) > WARNINGS_SHOWN:
         source.warn("Further warnings are not shown; inspect a file alone for its own.")
-    if not given.shared and (
-        given.start or series.window.start,
-        given.end or series.window.end,
-    ) != (
-        series.window.start,
-        series.window.end,
-    ):
+    own = series.window.start, series.window.end
+    if not given.shared and (given.start or own[0], given.end or own[1]) != own:
         source.warn(f"The series keeps its own dates, {series.window}, and not those given.")
     return series

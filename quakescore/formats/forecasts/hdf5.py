@@ -73,9 +73,8 @@ def _unpack(source: Source) -> Datasets:
             f"the HDF5 file passes the limit on bins, or unpacks to over {left:,} bytes"
         )
     if done.returncode:
-        cause = (done.stderr.decode(errors="replace").splitlines() or ["it crashes the library"])[
-            -1
-        ]
+        said = done.stderr.decode(errors="replace").splitlines()
+        cause = said[-1] if said else "it crashes the library"
         raise InputError(f"the HDF5 file cannot be read: {cause[:200].replace(str(folder), '')}")
     paths = {name: folder / f"{index}.npy" for index, name in enumerate(json.loads(done.stdout))}
     source.allowance.spend(sum(path.stat().st_size for path in paths.values()))

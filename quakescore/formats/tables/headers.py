@@ -72,7 +72,7 @@ def _matches(name: str, tier: str) -> bool:
 
 def is_role(name: str, role: str) -> bool:
     """Whether a plain name is one for this role."""
-    return any(_matches(name, tier) for tier in NAMES[role])
+    return not name.isdecimal() and any(_matches(name, tier) for tier in NAMES[role])
 
 
 def find(headers: Sequence[str], role: str) -> int | None:

@@ -215,6 +215,5 @@ def _offsets(parts: pl.DataFrame) -> tuple[Floats, Bools]:
     hours, minutes = (np.nan_to_num(read_numbers(parts[name])[0]) for name in ("east", "extra"))
     east = np.where(sign.eq_missing("-").to_numpy(), -1, 1) * (hours + minutes / 60)
     stated = (zone.is_not_null() | sign.is_not_null()).to_numpy()
-    return np.where(
-        sign.is_not_null().to_numpy(), east + 0 * named.to_numpy(), named.to_numpy()
-    ), stated
+    hours = named.to_numpy()
+    return np.where(sign.is_not_null().to_numpy() & ~np.isnan(hours), east, hours), stated

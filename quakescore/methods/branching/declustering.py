@@ -4,16 +4,15 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, Ints
-from quakescore.fields import Counts, Number, Numbers, Record
+from quakescore.arrays import Ints
+from quakescore.fields import Counts, Number, Numbers
 from quakescore.grid import wrap
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
-from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.methods.results import Border, Boxes, Epicentres, Result
 from quakescore.methods.statistics.parents import parents_of
 from quakescore.models.etas import background_probabilities
 from quakescore.models.inputs import FitInputs
-from quakescore.models.sources import Aftershocks
 from quakescore.window import utc
 from quakescore.wording import count, number, place
 
@@ -32,11 +31,7 @@ class Family(Epicentres):
     family: Counts = Field(description="The row of the first tested ancestor in that tree.")
 
 
-class Maps(Record):
-    lon_min: Numbers
-    lon_max: Numbers
-    lat_min: Numbers
-    lat_max: Numbers
+class Maps(Boxes):
     background_rate: Numbers = Field(description="Earthquakes per km² and year.")
     clustering_coefficient: Numbers = Field(
         description="The triggered share of the expected count."
@@ -86,9 +81,8 @@ def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declust
             f"M{model.events.magnitude[main]:g} of {utc(model.events.time[main]).date()} at "
             f"{place(model.events.longitude[main], model.events.latitude[main])}."
         )
-    steady: Floats = model.by_part[[not isinstance(p, Aftershocks) for p in model.parts]].sum(
-        axis=0
-    )
+    steady = model.by_part[model.is_background].sum(axis=0)
+    totals = np.where(model.cell_totals > 0, model.cell_totals, np.nan)
     west, east, south, north = model.region.sides
     return Declustering(
         summary=summary,
@@ -112,8 +106,7 @@ def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declust
             lat_min=south,
             lat_max=north,
             background_rate=steady / model.cell_areas * 365.25 / model.window.days,
-            clustering_coefficient=1
-            - steady / np.where(model.cell_totals > 0, model.cell_totals, np.nan),
+            clustering_coefficient=1 - steady / totals,
         ),
         border=Border.of(model.region),
     )

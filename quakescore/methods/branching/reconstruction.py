@@ -190,9 +190,8 @@ def _scale(
     log_density = -shifts[:, None] - part.decay(np.exp(log_r2 - shifts[:, None]))
     seen = np.einsum("gb,sb->gs", within, _shares(part, shifts))
     pairs = sums.by_distance.sum(axis=1, keepdims=True)
-    likelihood = np.einsum("gb,sb->gs", sums.by_distance, log_density) - pairs * np.log(
-        seen + 1e-300
-    )
+    likelihood = np.einsum("gb,sb->gs", sums.by_distance, log_density)
+    likelihood -= pairs * np.log(seen + 1e-300)
     best = shifts[likelihood.argmax(axis=1)]
     n, m, log_s = (
         sum_by(group, sums.by_parent * column, len(best))

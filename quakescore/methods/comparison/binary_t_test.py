@@ -9,11 +9,15 @@ from quakescore.methods.statistics.comparison import event_ratios
 from quakescore.methods.statistics.information_gain import TTest, gain_test
 
 
+class BinaryTTest(TTest):
+    per = "active bin"
+
+
 @method("Binary T-test", REFERENCE)
-def binary_t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> TTest:
+def binary_t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> BinaryTTest:
     """How much information per active bin does the forecast gain over the reference?
 
     The T-test with each bin that had any earthquake counted once (Bayona et al. 2022).
     """
     first_in_bin = np.unique(inputs.pair[0].bin, return_index=True)[1]
-    return gain_test(inputs, event_ratios(inputs)[first_in_bin], options.alpha, "active bin")
+    return gain_test(BinaryTTest, inputs, event_ratios(inputs)[first_in_bin], options.alpha)

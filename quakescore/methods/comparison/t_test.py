@@ -16,4 +16,4 @@ def t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> TTest:
     (Rhoades et al. 2011). The verdict comes from g +- t sqrt(sum((x - g)^2))/N, which allows for N
     being random.
     """
-    return gain_test(inputs, event_ratios(inputs), options.alpha, "earthquake")
+    return gain_test(TTest, inputs, event_ratios(inputs), options.alpha)

@@ -43,9 +43,8 @@ def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
         )
 
     sizes, size = np.unique(np.abs(signed), return_inverse=True)
-    group = np.cumsum(np.diff(sizes, prepend=sizes[0]) > ROUND_OFF, dtype=int)[
-        size
-    ]  # ties within round-off
+    apart = np.diff(sizes, prepend=sizes[0]) > ROUND_OFF  # or else tied
+    group = np.cumsum(apart, dtype=int)[size]
     ties = np.bincount(group)
     ranks = (np.cumsum(ties) - (ties - 1) / 2)[group]
     variance = (n * (n + 1) * (2 * n + 1) - (ties**3.0 - ties).sum() / 2) / 24

@@ -18,7 +18,7 @@ from quakescore.methods.statistics.uniformity import (
     uniformity_fields,
 )
 from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.progress import steps
+from quakescore.progress import stage
 
 SEARCH_CATALOGS, SEARCH_SIMULATIONS = 200, 199
 
@@ -84,22 +84,22 @@ def super_thinning(
     tried = power = None
     if options.rate == "most_powerful":
         assert isinstance(inputs, Inputs)
-        stages = steps(range(2))
-        next(stages)
         # From simulated catalogs alone: a k chosen on the observed one would void the test.
         catalogs = inputs.pair[1].simulate(SEARCH_CATALOGS, rng)
         quick = options.model_copy(update={"simulations": _search_simulations(options)})
-        tried, power = rejection_rates(inputs, catalogs, SEARCH_CATALOGS, MULTIPLES, quick, rng)
+        with stage(0, 0.8):
+            tried, power = rejection_rates(inputs, catalogs, SEARCH_CATALOGS, MULTIPLES, quick, rng)
         k = float(tried[np.lexsort((np.abs(np.log(MULTIPLES)), -power))[0]])
-        next(stages)
     else:
         k = options.rate or model.expected / model.area
     points, added = super_thin(model, model.observed.repeated(options.realisations), k, rng)
+    with stage(0 if power is None else 0.8, 1):
+        fields = uniformity_fields(model, points, added, k, options, rng, "super-thinned")
     return SuperThinning(
         expected_kept=float((k / np.maximum(model.observed.intensity, k)).sum()) if k else 0.0,
         expected_added=model.shortfall(k),
         rates_tried=tried,
         power=power,
         warnings=warnings,
-        **uniformity_fields(model, points, added, k, options, rng, "super-thinned"),
+        **fields,
     )

@@ -12,7 +12,7 @@ from quakescore.edges import DECIMALS
 from quakescore.fields import Counts, Number, Numbers, Record
 from quakescore.grid import Grid, wrap
 from quakescore.methods.options import Options
-from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.methods.results import Border, Boxes, Epicentres, Result
 from quakescore.wording import count, number, place
 
 
@@ -20,13 +20,7 @@ class CellOptions(Options):
     coarsen: int = Field(1, ge=1, le=10_000, description="Merge blocks of this many cells a side.")
 
 
-class Cells(Record):
-    """Columns with a row per cell. A cell across 180 degrees has `lon_max` above 180."""
-
-    lon_min: Numbers
-    lon_max: Numbers
-    lat_min: Numbers
-    lat_max: Numbers
+class Cells(Boxes):
     observed: Counts
     expected: Numbers
     value: Numbers

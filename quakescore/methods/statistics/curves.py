@@ -41,6 +41,5 @@ def log_slopes(x: Floats, rows: Floats) -> Floats:
     u, v = np.log(x) * used, np.log(np.where(used, rows, 1))
     n = used.sum(axis=1)
     spread = n * (u * u).sum(axis=1) - u.sum(axis=1) ** 2
-    return (n * (u * v).sum(axis=1) - u.sum(axis=1) * v.sum(axis=1)) / np.where(
-        n > 1, spread, np.nan
-    )
+    covariance = n * (u * v).sum(axis=1) - u.sum(axis=1) * v.sum(axis=1)
+    return covariance / np.where(n > 1, spread, np.nan)

@@ -42,9 +42,8 @@ class PairSums:
     def by_point(self, points: Points, weight: Floats) -> Floats:
         """A row per point: the pairs in which it comes first."""
         most = int(points.sizes.max())
-        return self._sums(points, weight, points.position, most, nested=False)[
-            points.pattern, points.position
-        ]
+        sums = self._sums(points, weight, points.position, most, nested=False)
+        return sums[points.pattern, points.position]
 
     def densest(
         self, points: Points, weight: Floats, r: float, on_map: Catalog | None = None
@@ -57,12 +56,11 @@ class PairSums:
     def work(self, sample: Points, size: float) -> float:
         """The steps for one pattern of this many points that are spread like the sample's."""
         n = min(len(sample), SAMPLE)
-        few = sample.where(
-            np.isin(np.arange(len(sample)), np.linspace(0, len(sample) - 1, n).astype(int))
+        chosen = np.linspace(0, len(sample) - 1, n).astype(int)
+        few = replace(
+            sample.where(np.isin(np.arange(len(sample)), chosen)), offsets=np.array([0, n])
         )
-        pairs = replace(self, corrected=False).by_pattern(replace(few, offsets=np.array([0, n])))[
-            0, -1
-        ]
+        pairs = replace(self, corrected=False).by_pattern(few)[0, -1]
         return float(pairs * (size / max(n, 1)) ** 2 + STEPS_PER_POINT * size)
 
     def by_size(self, points: Points, sizes: Ints) -> Floats:
@@ -82,9 +80,8 @@ class PairSums:
         xyz = embed(lon, lat, self.region, self.units)
         weights = np.ones(len(points)) if weight is None else weight
         sums = np.zeros((len(points.sizes), groups, len(self.r)))
-        columns = tuple(
-            map(np.array, (xyz, lon, lat, weights, group))
-        )  # one type, so one compilation
+        # Copies are all of one type, so there is one compilation.
+        columns = tuple(map(np.array, (xyz, lon, lat, weights, group)))
         add_pair_sums(columns, points.offsets, nested, limits2, border, sphere, sums)  # type: ignore[arg-type]
         return np.cumsum(sums, axis=2)
 

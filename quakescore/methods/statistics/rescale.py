@@ -78,9 +78,8 @@ def _ranked(model: FittedIntensity, axis: Axis, rng: Generator) -> Plane:
         ranks = np.empty((len(which), 2))
         for row, i in enumerate(which):
             rates = [part.at_time(model.own.time[i]) for part in model.parts]
-            inside = sum(map(np.sum, map(np.multiply, rates, model.masses))) / sum(
-                map(np.sum, rates)
-            )
+            in_region = sum(map(np.sum, map(np.multiply, rates, model.masses)))
+            inside = in_region / sum(map(np.sum, rates))
             rivals = model.places(model.parts, rates, STRIPS**2 - 1, inside, stream)
             strip = (rivals[1 - along] < places[1 - along, i]).sum() // STRIPS
             mates = np.argsort(rivals[1 - along])[strip * STRIPS :][: STRIPS - 1]

@@ -19,7 +19,7 @@ from quakescore.methods.statistics import envelope
 from quakescore.methods.statistics.l_function import LFunction, Scale, finding, l_fields
 from quakescore.methods.statistics.pairs import PairSums, batch_size, centered_l
 from quakescore.parallel import in_batches, in_threads
-from quakescore.progress import steps
+from quakescore.progress import stage
 from quakescore.wording import count
 
 MAX_POINTS = 5_000_000  # over all realisations
@@ -163,13 +163,12 @@ def uniformity_fields(
             "l_function": LFunction(units=units, r=r),
         }
 
-    stages = steps(range(2))
-    next(stages)
-    null = make_null() if make_null else Null.uniform(model, points, rate, options, rng)
-    next(stages)
+    with stage(0, 0.5):
+        null = make_null() if make_null else Null.uniform(model, points, rate, options, rng)
+    with stage(0.5, 1):
+        share = null.rejections(points, options.alpha).mean()
     first = envelope.Envelope.of(null.k[0], null.among(0), options.alpha)
     tested = np.flatnonzero(points.sizes >= 2).tolist()
-    share = null.rejections(points, options.alpha).mean()
     lower, upper = envelope.pointwise(centered_l(null.k[tested], r), options.alpha)
 
     def densest(reach: float) -> str:

@@ -17,7 +17,7 @@ from quakescore.methods.results import Result
 from quakescore.methods.statistics.pairs import uniform_work
 from quakescore.methods.statistics.super_thin import MULTIPLES, rejection_rates
 from quakescore.methods.statistics.uniformity import UniformityOptions, check_size
-from quakescore.progress import steps
+from quakescore.progress import stage, steps
 from quakescore.wording import count, number, quoted
 
 Test = tuple[str, Method[Any, Any], Options]
@@ -98,16 +98,13 @@ def power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
     tests, found = tests_of(options), []
     for source in steps(inputs.pair[::-1]):
         numbered = source.simulate(options.catalogs, rng)
-        ks, rates = np.zeros(0), []
-        for stage in steps(range(2)):
-            if stage == 0:
-                rates += list(rejection_shares(inputs, numbered, options.catalogs, tests, rng))
-            else:
-                ks, thinned = rejection_rates(
-                    inputs, numbered, options.catalogs, options.multiples, _thinning(options), rng
-                )
-                rates += list(thinned)
-        found.append(rates)
+        with stage(0, 0.5):
+            tested = rejection_shares(inputs, numbered, options.catalogs, tests, rng)
+        with stage(0.5, 1):
+            ks, thinned = rejection_rates(
+                inputs, numbered, options.catalogs, options.multiples, _thinning(options), rng
+            )
+        found.append([*tested, *thinned])
     rows: list[tuple[str, str, Any]] = [(key, test.name, None) for key, test, _ in tests]
     rows += [
         (f"super_thinning, {m:g} x mean", "super_thinning", k)

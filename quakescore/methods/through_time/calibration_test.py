@@ -50,12 +50,8 @@ def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator
     from scipy.stats import kstest  # slow to import
 
     test, starts, quantiles = DECLARED[options.test], [], []
-    reference = inputs.reference if inputs.scope.shared_bins else None
-    for step in steps(inputs.layout.steps):
-        scope = inputs.scope.model_copy(update=vars(step.window))
-        alone = Inputs(
-            inputs.forecast, inputs.selection.events, reference, scope, check_masks=False
-        )
+    for index, step in enumerate(steps(inputs.layout.steps)):
+        alone = inputs.during(index)
         found = _bracket(test.compute(alone, test.options(simulations=options.simulations), rng))
         if found is not None:
             below, at_or_below, size = found

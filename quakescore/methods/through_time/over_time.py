@@ -68,9 +68,7 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
     Diebold-Mariano test asks whether the mean gain per window is zero.
     """
     bins = inputs.bins if inputs.reference is None else inputs.pair[0]
-    cut = _cut(
-        bins, options.parts if all(s.forecast.kind == "gridded" for s in bins.layout.sides) else 1
-    )
+    cut = _cut(bins, options.parts)
     observed = cut.add(np.ones(len(bins.events)))
     expected = cut.expected(bins)
     shared_bins, repeats = np.unique([cut.of_event, bins.bin], axis=1, return_counts=True)
@@ -103,7 +101,9 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
 
 def _cut(bins: Binned, parts: int) -> _Windows:
     windows = [step.window for step in bins.layout.steps]
-    parts = max(min(parts, int(windows[0].days * 86_400)), 1)
+    steady = all(side.forecast.kind == "gridded" for side in bins.layout.sides)
+    seconds = max(int(windows[0].days * 86_400), 1)
+    parts = min(parts, seconds) if steady and len(windows) == 1 else 1
     if parts > 1:
         start, length = windows[0].start, windows[0].end - windows[0].start
         windows = [

@@ -9,6 +9,7 @@ import pytest
 import quakescore as q
 from quakescore import exports, figures
 from quakescore.example import simulate_catalog
+from quakescore.matching import compare
 from quakescore.methods.needs import ETAS
 from tests.support import made
 from tests.support.needs import ROOT
@@ -154,3 +155,21 @@ def test_a_fault_in_one_method_spares_the_others(monkeypatch):
     monkeypatch.setattr("quakescore.methods.consistency.l_test.log_likelihood", lambda *_: 1 / 0)
     evaluation = q.evaluate(FORECAST, EVENTS, methods=["l_test", "n_test"])
     assert (list(evaluation.errors), list(evaluation.results)) == (["l_test"], ["n_test"])
+
+
+@each_method
+@pytest.mark.parametrize("shared_bins", [False, True])
+def test_some_windows_of_a_forecast_are_like_a_series_of_them(name, shared_bins):
+    windows = [made.day(0, 61), made.day(61, 122), made.day(244, 122)]
+    series = q.Series.of(
+        made.forecast(FORECAST.rates * (w.days / 366), FORECAST.grid, FORECAST.magnitudes, w)
+        for w in windows
+    )
+    is_whole = not {"series", "catalogs"} & {need.name for need in q.METHODS[name].needs}
+    scope = {"shared_bins": shared_bins, "windows": [(w.start, w.end) for w in windows]}
+    ours = run(name, FORECAST if is_whole else series, **scope)
+    numbers = [
+        result.model_dump(mode="json", exclude={"inputs", "scope"})
+        for result in (ours, run(name, series))
+    ]
+    assert compare(name, *numbers).differences == []
