@@ -10,7 +10,6 @@ import venv
 from contextlib import ExitStack
 
 import numpy as np
-import pytest
 import yaml
 
 from tests.support import made
@@ -26,31 +25,8 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_installed_outside_the_checkout(origin, tmp_path):
-    source, home = tmp_path / "source", tmp_path / "home"
-    source.mkdir()
-    for line in re.findall(r"^COPY (.*) /src\S*$", DOCKERFILE, re.M):  # just what the image gets
-        for name in line.split():
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
-    shutil.copy(ROOT / ".gitignore", source)
-    if origin == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", source)
-        (package,) = (source / "dist").glob("*.whl")
-    else:
-        run("git", "init", "-q", cwd=source)
-        run("git", "add", ".", cwd=source)
-        run(
-            "git",
-            "-c",
-            "user.name=t",
-            "-c",
-            "user.email=t@example.org",
-            "commit",
-            "-qm.",
-            cwd=source,
-        )
-        package = f"git+{source.as_uri()}"
+def installed(package, home):
+    """The files that it puts into a new environment."""
     venv.create(home)
     run(
         sys.executable,
@@ -62,6 +38,24 @@ def test_installed_outside_the_checkout(origin, tmp_path):
         "--no-deps",
         package,
     )
+    (site,) = home.glob("lib/*/site-packages")
+    own = (path for path in site.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {p.relative_to(site): p.read_bytes() for p in own if ".dist-info" not in str(p)}
+
+
+def test_installed_outside_the_checkout(tmp_path):
+    source, home = tmp_path / "source", tmp_path / "home"
+    source.mkdir()
+    for line in re.findall(r"^COPY (.*) /src\S*$", DOCKERFILE, re.M):  # just what the image gets
+        for name in line.split():
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+    shutil.copy(ROOT / ".gitignore", source)
+    run(sys.executable, "-m", "build", "--wheel", source)
+    (wheel,) = (source / "dist").glob("*.whl")
+    author = ("-c", "user.name=t", "-c", "user.email=t@example.org")
+    for words in (("init", "-q"), ("add", "."), (*author, "commit", "-qm.")):
+        run("git", *words, cwd=source)
+    assert installed(wheel, home) == installed(f"git+{source.as_uri()}", tmp_path / "from_git")
     shutil.rmtree(source)
     # The dependencies are borrowed. A folder named in a .pth file does not bring the checkout.
     (site,) = home.glob("lib/*/site-packages")
