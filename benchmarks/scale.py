@@ -74,6 +74,9 @@ def measure(name, folder):
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(lambda url: api.ok("GET", url), urls))
         times.append(time.monotonic())
+        binary = api.submit(**ids, methods=["binary_s_test", "binary_cl_test", "brier"])
+        assert {entry["status"] for entry in api.finished(binary)["results"]} == {"successful"}
+        times.append(time.monotonic())
         peaks = [common.peak_megabytes(each) for each in server.family()]
     seconds = (f"{each:.1f} s" for each in np.diff(times))
     return (
@@ -90,5 +93,5 @@ rows = []
 for case in CASES:
     with TemporaryDirectory() as name:
         rows.append(measure(case, Path(name)))
-header = ["case", "bins", "events", "upload", "standard set", "figures and map", "rate array"]
-common.publish("scale", [*header, "largest process"], rows)
+header = ["case", "bins", "events", "upload", "standard set", "figures and map"]
+common.publish("scale", [*header, "binary tests", "rate array", "largest process"], rows)

@@ -20,9 +20,7 @@ def brier(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likelih
     Simulations draw the observed number of distinct bins, and a low quantile rejects.
     """
     bins = inputs.bins
-    squares = sum(
-        float((np.expm1(-bins.rates(step)) ** 2).sum()) for step in range(len(bins.totals))
-    )
+    squares = sum(_sum_of_squares(bins.rates(step)) for step in range(len(bins.totals)))
 
     def worth(rates: Floats) -> Floats:
         return -2 * (1 + 2 * np.expm1(-rates)) / bins.count
@@ -30,3 +28,9 @@ def brier(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likelih
     return binary_test(
         View.whole(bins), "Brier score", -2 * squares / bins.count, worth, options, rng
     )
+
+
+def _sum_of_squares(rates: Floats) -> float:
+    """Of p. In parts, as a global grid leaves no room for a copy."""
+    parts = np.array_split(rates, len(rates) // 2**21 + 1)
+    return sum(float((np.expm1(-part) ** 2).sum()) for part in parts)

@@ -14,11 +14,7 @@ from quakescore.methods.options import SimulationOptions
 from quakescore.methods.results import TOO_FEW_CATALOGS, Event, named_events, zero_rate_summary
 from quakescore.methods.statistics.distinct_bins import simulate_distinct
 from quakescore.methods.statistics.distribution import Rank, SimulatedTest
-from quakescore.methods.statistics.likelihood import (
-    Scores,
-    log_likelihood,
-    simulate_log_likelihoods,
-)
+from quakescore.methods.statistics.likelihood import log_likelihood, simulate_log_likelihoods
 
 
 class LikelihoodTest(SimulatedTest):
@@ -97,11 +93,9 @@ def binary_test(
     active = view.event_rates[np.unique(view.event_bins, return_index=True)[1]]
     if not len(active):
         return without_events(statistic)
-
-    def table(step: int) -> tuple[Floats, Scores]:
-        return (rates := view.rates(step)), lambda bins: worth(rates[bins])
-
-    simulated = simulate_distinct(table, view.bins.totals, len(active), options.simulations, rng)
+    simulated = simulate_distinct(
+        view.rates, worth, view.bins.totals, len(active), options.simulations, rng
+    )
     rank = Rank.of(if_none + float(worth(active).sum()), if_none + simulated, abs(if_none))
     return view.result(rank.fields(options.alpha, statistic))
 

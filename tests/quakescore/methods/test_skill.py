@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import quakescore as q
+from quakescore.methods.statistics import distinct_bins
 from tests.support import made
 
 FORECAST = made.daily(range(4), 15, grid=made.uneven())
@@ -53,11 +54,16 @@ def test_scores_and_a_uniform_forecast():
     assert [result.aic, result.bic] == pytest.approx([-2 * fit + 6, -2 * fit + 3 * np.log(2)])
 
 
-@pytest.mark.parametrize("rates", [[3, 0.2, 1, 0.05, 0.5, 0.7], [1e6, 1e-9, 2e-9, 0, 3e-9, 5e-9]])
-def test_distinct_bins_against_enumeration(rates):
-    rates, chosen = np.array(rates), [0, 2, 4]
+@pytest.mark.parametrize("apart", [1, 5, 20, 32])
+@pytest.mark.parametrize(
+    "rates", [[3, 0.2, 1, 0.05, 0.5, 0.7, 0.3, 0.9, 0.6], [1e6, 1e-9, 2e-9, 0, 3e-9, 5e-9]]
+)
+def test_distinct_bins_against_enumeration(rates, apart, monkeypatch):
+    """Spread among empty bins, they are drawn by groups, as on a large grid."""
+    monkeypatch.setattr(distinct_bins, "GROUPED_FROM", 10)
+    rates, chosen = np.kron(rates, np.arange(apart) == 0), apart * np.array([0, 2, 4])
     result = q.binary_cl_test(
-        made.forecast(rates), made.catalog(np.add(chosen, 0.5)), simulations=100_000, seed=0
+        made.forecast(rates), made.catalog(chosen + 0.5), simulations=100_000, seed=0
     )
     exact = 0
     for order in itertools.permutations(np.flatnonzero(rates), 3):
@@ -69,6 +75,21 @@ def test_distinct_bins_against_enumeration(rates):
                 [rates[b] / np.delete(rates, list(order[:i])).sum() for i, b in enumerate(order)]
             )
     assert result.quantile == pytest.approx(exact, abs=4 * result.quantile_error)
+
+
+def test_distinct_bins_by_groups_have_the_same_distribution(monkeypatch):
+    rng = np.random.default_rng(0)
+    rates = rng.lognormal(0, 3, (2, 1001)) * (rng.random((2, 1001)) > 0.3)
+
+    def simulated(seed):
+        stream = np.random.default_rng(seed)
+        return distinct_bins.simulate_distinct(
+            rates.__getitem__, np.cbrt, rates.sum(axis=1), 12, 50_000, stream
+        )
+
+    plain = simulated(1)
+    monkeypatch.setattr(distinct_bins, "GROUPED_FROM", 100)
+    assert stats.ks_2samp(plain, simulated(2)).pvalue > 0.01
 
 
 def test_the_count_aware_interval_covers_where_the_usual_one_does_not():
