@@ -1,17 +1,17 @@
 import json
 import re
-import shutil
 import subprocess
 
 import pytest
 
 import quakescore as q
-from tests.support import etas, made
-from tests.support.needs import ROOT, lacking
+from tests.support import etas, made, needs
 from tests.support.servers import environment
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+PAGES = [needs.ROOT / "README.md", *sorted((needs.ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda page: str(page.relative_to(needs.ROOT))
+)
 
 
 @each_page
@@ -50,7 +50,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_python_examples_run(folder, embedded, capsys):
-    code = "\n".join(examples(ROOT / "docs/python.md", "python"))
+    code = "\n".join(examples(needs.ROOT / "docs/python.md", "python"))
     exec(code.replace("http://localhost:8000", embedded.url), {})
     assert capsys.readouterr().out.startswith("consistent")
     assert (folder / "l_test.pdf").exists()
@@ -59,7 +59,7 @@ def test_the_python_examples_run(folder, embedded, capsys):
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "sh")], ids=lambda p: p.stem)
 def test_the_shell_examples_run(page, folder, embedded):
     """Blocks that install, deploy, measure or reach another host are marked bash."""
-    shutil.which("curl") or lacking("curl is not on the PATH")
+    needs.program("curl")
     known = {"localhost:8000": embedded.url, "curl ": "curl --fail-with-body --noproxy '*' "}
     for line in "".join(examples(page, "sh")).replace("\\\n", "").splitlines():
         assert "source" not in line, "an import would leave this machine"

@@ -33,5 +33,13 @@ def module(name):
         return lacking(f"{name} is not installed: make .venv/has-peers")
 
 
-def chromium():
-    return shutil.which("chromium") or lacking("chromium is not on the PATH")
+def program(name):
+    return shutil.which(name) or lacking(f"{name} is not on the PATH")
+
+
+def postgres():
+    """The folder of the server's programs, which Debian keeps off the PATH."""
+    for initdb in (shutil.which("initdb"), *Path("/usr/lib/postgresql").glob("*/bin/initdb")):
+        if initdb:
+            return Path(initdb).resolve().parent
+    return lacking("the Postgres server is not installed: initdb is not on the PATH")

@@ -19,7 +19,7 @@ expect.set_options(timeout=90_000)
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=needs.chromium())
+        yield playwright.chromium.launch(executable_path=needs.program("chromium"))
 
 
 @contextmanager
