@@ -1,5 +1,6 @@
 """Celery on Redis. A message names no job: it tells some worker to take the next one."""
 
+import logging
 import os
 import signal
 import socket
@@ -105,7 +106,12 @@ def work(settings: Settings) -> None:
         threading.Thread(target=look_now_and_then, daemon=True).start()
         warm_up_methods(busy.locked)
 
+    def end_process(**_: object) -> None:
+        """One that no message has woken has no handler of ours, but may have found a job itself."""
+        worker().release()
+
     def stop_processes(**_: object) -> None:
+        logging.getLogger("celery.worker.request").disabled = True  # it takes this for a crash
         # Celery would wait for running jobs, which can take an hour. Another worker redoes them.
         for pid in runner.pool.info["processes"]:
             with suppress(ProcessLookupError):
@@ -114,6 +120,7 @@ def work(settings: Settings) -> None:
     celery.task(name=TASK)(wake_up)
     signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
     signals.worker_process_init.connect(start_process, weak=False)
+    signals.worker_process_shutdown.connect(end_process, weak=False)
     signals.worker_shutting_down.connect(stop_processes, weak=False)
     runner = celery.Worker(
         concurrency=max(settings.workers, 1),

@@ -57,6 +57,7 @@ class Worker:
         self._claiming.acquire(timeout=5)
         if claim := self.claim:
             claim.release()
+            logger.info("the job was handed back", extra={"fields": {"job_id": claim.job.id}})
 
     def _hand_back(self, claim: Claim, was_away: bool) -> None:
         """An outage is not the job's fault, and costs it no attempt. Any other error does."""

@@ -44,8 +44,10 @@ def ready(service: Served) -> Health:
     try:
         service.dispatcher.check()
     except Exception:  # each broker library has errors of its own
-        what = "the broker" if service.settings.broker_url else "a worker"
-        raise HTTPException(503, f"{what} cannot be reached; accepted work waits") from None
+        why = "no worker is alive; accepted work waits"
+        if service.settings.broker_url:
+            why = "the broker cannot be reached; work goes on, but starts a few seconds late"
+        raise HTTPException(503, why) from None
     return Health()
 
 

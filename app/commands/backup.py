@@ -1,12 +1,11 @@
 from argparse import Namespace
 
 from app.commands.reading import writing
-from app.commands.starting import starting
+from app.commands.starting import existing_database, starting
 from app.store import backups
-from app.store.schema import open_database
 
 
 def run(arguments: Namespace) -> None:
     with starting() as settings, writing():
-        backups.back_up(open_database(settings), arguments.file)
-    print(f"Everything is in {arguments.file}.")
+        backups.back_up(database := existing_database(settings), arguments.file)
+    print(f"Everything in {database} is now in {arguments.file}.")

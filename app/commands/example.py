@@ -29,7 +29,9 @@ def show(url: str, key: str | None) -> None:
             print(f"A figure: {done.results[-1]['links']['png']}\n")
             print_leaderboard(EXPERIMENT, client.leaderboard(experiment))
     except ServiceError as error:
-        print(f"The example did not finish: {error}", file=sys.stderr)
+        keyless = "this service has keys, so it needs a valid one in QUAKESCORE_KEY"
+        why = keyless if error.status == 401 else error
+        print(f"The example did not finish: {why}", file=sys.stderr)
 
 
 def _submit(client: Client) -> tuple[Resource, Resource]:

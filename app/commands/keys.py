@@ -1,8 +1,10 @@
 import sys
 from argparse import Namespace
 
-from app.commands.starting import starting
+from app.commands.starting import WHERE, existing_database, starting
+from app.settings import Settings
 from app.store import keys
+from app.store.database import missing_file
 from app.store.resources import NotFoundError
 from app.store.schema import open_database
 from quakescore.errors import InputError
@@ -11,13 +13,11 @@ from quakescore.wording import printable
 
 def run(arguments: Namespace) -> None:
     with starting() as settings:
-        database = open_database(settings)
+        if arguments.action == "create":
+            return _create(settings, arguments)
+        database = existing_database(settings)
         try:
             match arguments.action:
-                case "create":
-                    if not (name := printable(arguments.name)[:200]):
-                        raise InputError("a key needs a name")
-                    print(keys.create(database, name, arguments.role))
                 case "rotate":
                     print(keys.rotate(database, arguments.key))
                 case "revoke":
@@ -30,3 +30,12 @@ def run(arguments: Namespace) -> None:
                         )
         except NotFoundError as error:
             raise InputError(str(error)) from None
+
+
+def _create(settings: Settings, arguments: Namespace) -> None:
+    if not (name := printable(arguments.name)[:200]):
+        raise InputError("a key needs a name")
+    is_new = missing_file(settings)
+    print(keys.create(database := open_database(settings), name, arguments.role))
+    advice = f" That database is new. For a service that has run before, {WHERE}." if is_new else ""
+    print(f"The key opens {database}.{advice}", file=sys.stderr)

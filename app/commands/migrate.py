@@ -7,5 +7,5 @@ from app.store.database import Database
 
 def run(arguments: Namespace) -> None:
     with starting() as settings:
-        schema.migrate(Database(settings))
-    print("The schema is up to date.")
+        schema.migrate(database := Database(settings))
+    print(f"The schema of {database} is up to date.")

@@ -10,5 +10,5 @@ def run(arguments: Namespace) -> None:
     if not arguments.file.is_file():
         raise InputError(f"{arguments.file}: no such file")
     with starting() as settings:
-        backups.restore(arguments.file, Database(settings))
-    print("The database is restored. Unfinished jobs go on when the service starts.")
+        backups.restore(arguments.file, database := Database(settings))
+    print(f"Restored into {database}. Unfinished jobs go on when the service starts.")

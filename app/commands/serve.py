@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 import signal
 import socket
@@ -18,6 +19,8 @@ from app.store import keys
 from app.store.schema import open_database
 from quakescore.errors import InputError
 
+logger = logging.getLogger(__name__)
+
 
 def run(arguments: Namespace) -> None:
     with starting() as settings:
@@ -25,6 +28,8 @@ def run(arguments: Namespace) -> None:
         admin_key = settings.admin_key and settings.admin_key.get_secret_value().strip()
         if admin_key:
             keys.adopt(database, admin_key)
+            if keys.caller_of(database, admin_key) is None:
+                logger.warning("QUAKESCORE_ADMIN_KEY was revoked, and stays so")
         if not is_loopback(arguments.host) and not keys.any_exist(database):
             raise InputError(
                 f"a service without keys listens only on loopback, and not on {arguments.host!r}; "

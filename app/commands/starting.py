@@ -7,8 +7,13 @@ from sqlalchemy.exc import DBAPIError
 
 from app import logs
 from app.settings import Settings
-from app.store.schema import SchemaError
+from app.store.database import Database, missing_file
+from app.store.schema import SchemaError, open_database
 from quakescore.errors import InputError
+
+WHERE = (
+    "run this in the service's folder, or with its QUAKESCORE_DATA_DIR or QUAKESCORE_DATABASE_URL"
+)
 
 
 @contextmanager
@@ -22,3 +27,10 @@ def starting() -> Iterator[Settings]:
         raise InputError(str(error)) from None
     except DBAPIError as error:
         raise InputError(f"cannot use the database: {str(error.orig).splitlines()[0]}") from None
+
+
+def existing_database(settings: Settings) -> Database:
+    """Or a command that is run in the wrong folder would work on a new, empty one."""
+    if file := missing_file(settings):
+        raise InputError(f"there is no database at {file}; {WHERE}")
+    return open_database(settings)

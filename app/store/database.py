@@ -1,8 +1,10 @@
 """Connections and transactions, the same on SQLite and Postgres."""
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
@@ -48,6 +50,8 @@ def _stamp(session: Session, *_: object) -> None:
 class Database:
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
+        if settings.database_url is None:
+            _make_folder(settings.data_dir)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.engine = _sqlite(url) if self.is_sqlite else _postgres(url)
         # SQLite's own waiting is by ever longer naps, in which later writers can get ahead.
@@ -74,6 +78,13 @@ class Database:
         ):
             yield session
 
+    def __str__(self) -> str:
+        """Where it is, without a password."""
+        url = self.engine.url
+        return (
+            str(url.database) if self.is_sqlite else f"{url.database} on {url.host or 'this host'}"
+        )
+
     def answers(self) -> bool:
         try:
             with self.engine.connect():
@@ -86,14 +97,22 @@ class Database:
         self.glancing.dispose()
 
 
+def missing_file(settings: Settings) -> Path | None:
+    """The SQLite file that opening the database would create."""
+    url = _url(settings)
+    file = Path(str(url.database))
+    return file if url.get_backend_name() == "sqlite" and not os.path.exists(file) else None
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"QUAKESCORE_DATA_DIR: {folder}: {error.strerror}") from None
+
+
 def _url(settings: Settings) -> URL:
     if settings.database_url is None:
-        try:
-            settings.data_dir.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"QUAKESCORE_DATA_DIR: {settings.data_dir}: {error.strerror}"
-            ) from None
         return URL.create("sqlite", database=str(settings.data_dir.resolve() / "quakescore.db"))
     try:
         url = make_url(settings.database_url)

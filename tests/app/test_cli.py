@@ -50,6 +50,8 @@ def test_json_for_a_shorter_window(folder):
         (("evaluate", "b.dat", "c.csv"), {}, "b.dat: the file holds no dates"),
         (("evaluate", "b.dat", "nowhere.csv", *PERIOD), {}, "cannot read nowhere.csv"),
         (("worker",), {}, "QUAKESCORE_BROKER_URL"),
+        (("backup", "b.db"), {}, "there is no database at"),
+        (("keys", "revoke", "ann"), {}, "there is no database at"),
         (("serve",), {"workers": "many"}, "QUAKESCORE_WORKERS"),
     ],
 )
@@ -57,6 +59,14 @@ def test_a_mistake_is_one_line(folder, arguments, settings, cause):
     done = cli(*arguments, cwd=folder, **settings)
     assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
     assert cause in done.stderr
+    assert not (folder / "quakescore-data").exists()
+
+
+def test_a_key_for_a_new_database_says_so(tmp_path):
+    words = ("keys", "create", "--name", "ann", "--role", "read")
+    first, second = (cli(*words, cwd=tmp_path).stderr for _ in range(2))
+    assert second == f"The key opens {tmp_path / 'quakescore-data' / 'quakescore.db'}.\n"
+    assert "That database is new" in first
 
 
 def test_a_stale_schema_is_a_clear_error(postgres):

@@ -98,8 +98,24 @@ def test_sigterm_is_a_clean_stop_that_hands_the_job_back(server):
         "accepted",
         0,
     )
+    assert "the job was handed back" in stopped.output()
+    assert '"level": "error"' not in stopped.output()
     stopped.start()
     all_end_well(server, evaluation)
+
+
+def test_sigterm_hands_back_a_job_that_no_message_announced(deployed):
+    (worker,) = deployed.workers
+    worker.close()
+    deployed.redis.stop(signal.SIGKILL)
+    worker.start()
+    evaluation = started(deployed)
+    worker.stop(signal.SIGTERM)
+    job = job_of(deployed, evaluation)
+    deployed.api.ok("DELETE", f"/v1/evaluations/{evaluation['id']}")
+    deployed.redis.start()
+    worker.start()
+    assert (job.status, job.attempts) == ("accepted", 0)
 
 
 def test_the_api_is_killed_in_mid_upload(server):

@@ -7,7 +7,7 @@ import pytest
 
 import quakescore as q
 from tests.support import made
-from tests.support.needs import chromium
+from tests.support.needs import program
 
 CATALOG = b"""time,latitude,longitude,depth,mag,id,type
 2020-03-01T00:00:00.5Z,41,179.5,,5.5,b,earthquake
@@ -109,7 +109,7 @@ def test_the_api_pages_work_offline(embedded):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium()).new_page()
+        page = playwright.chromium.launch(executable_path=program("chromium")).new_page()
         asked = []
         page.on("request", lambda request: asked.append(request.url))
         page.goto(f"{embedded.url}/docs")

@@ -96,7 +96,7 @@ def test_hard_cases_give_an_answer_or_a_reason(name, case):
     text = result.model_dump_json()
     json.loads(text, parse_constant=pytest.fail)
     assert type(result).model_validate_json(text) == result
-    assert result.summary.endswith(".")
+    assert result.summary.endswith("."), "a summary is a sentence"
     assert "nan" not in result.summary.lower().split()
     if getattr(result, "p_value", 1) is None and not getattr(result, "zero_rate_events", None):
         assert result.verdict in ("undetermined", None)
@@ -136,9 +136,10 @@ def test_figures_and_tables(name):
 def test_it_is_documented(name):
     function = getattr(q, name)
     assert {"forecast", "catalog", "seed", "start"} <= set(inspect.signature(function).parameters)
-    assert "None" not in function.__doc__.split("Options:")[1]
+    assert "None" not in function.__doc__.split("Options:")[1], "each option needs a description"
     page = (ROOT / "docs" / "methods" / f"{q.METHODS[name].family}.md").read_text()
     assert f"`{name}`" in page
+    assert f"`{name}`" in COMMON, "the table in docs/methods/README.md lists every method"
     assert [o for o in q.METHODS[name].options.model_fields if f"`{o}`" not in page + COMMON] == []
 
 
