@@ -112,10 +112,10 @@ def test_sigterm_hands_back_a_job_that_no_message_announced(deployed):
     evaluation = started(deployed)
     worker.stop(signal.SIGTERM)
     job = job_of(deployed, evaluation)
-    deployed.api.ok("DELETE", f"/v1/evaluations/{evaluation['id']}")
     deployed.redis.start()
     worker.start()
     assert (job.status, job.attempts) == ("accepted", 0)
+    all_end_well(deployed, evaluation)
 
 
 def test_the_api_is_killed_in_mid_upload(server):
