@@ -133,14 +133,12 @@ def _postgres(url: URL, **options: Any) -> Engine:
 
 
 def _postgres_for_glances(url: URL) -> Engine:
-    from app.store.impatient import ImpatientConnection  # psycopg is slow to import
+    from app.store import impatient  # psycopg is slow to import
 
-    engine = _postgres(url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1)
-
-    @event.listens_for(engine, "do_connect")
-    def connect(_: object, __: object, arguments: Any, options: Any) -> Any:
-        return ImpatientConnection.connect(*arguments, **options)
-
+    engine = _postgres(
+        url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1, pool_pre_ping=False
+    )
+    impatient.install(engine)
     return engine
 
 

@@ -202,6 +202,15 @@ def test_postgres_restarts(deployed):
     assert job_of(deployed, evaluation).attempts == 1  # the outage is not held against it
 
 
+def test_connections_that_died_while_idle_cost_no_request(deployed):
+    deployed.api.ok("GET", "/ready")
+    deployed.postgres.stop(signal.SIGQUIT)
+    time.sleep(0.2)  # a connection that has just answered is not pinged
+    deployed.postgres.start()
+    for _ in range(3):
+        deployed.api.ok("GET", "/ready")
+
+
 def test_postgres_hangs(deployed):
     api, evaluation = deployed.api, started(deployed)
     frozen = deployed.postgres.family()
