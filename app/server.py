@@ -27,14 +27,14 @@ from app.api import (
     problems,
     results,
 )
+from app.api.authentication import Authentication
 from app.api.body_limit import BodyLimit
-from app.api.gate import Gate
+from app.api.drawing_pool import DrawingPool
 from app.api.idempotency import Idempotency
 from app.api.known_parameters import known_parameters
+from app.api.request_log import Problems, RequestLog
 from app.api.service import Parts
-from app.api.studio import Studio
-from app.api.turns import Turns
-from app.api.watch import Problems, Watch
+from app.api.write_slots import WriteSlots
 from app.settings import Settings
 from app.store.database import Database
 from quakescore.version import __version__
@@ -72,12 +72,14 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        parts = Parts(settings, database, dispatcher.start(settings, database), Studio(settings))
+        parts = Parts(
+            settings, database, dispatcher.start(settings, database), DrawingPool(settings)
+        )
         app.state.parts = parts
         warm_up_readers()
         yield
         parts.dispatcher.close()
-        parts.studio.close()
+        parts.drawing_pool.close()
         database.close()
 
     app: FastAPI = FastAPIOffline(
@@ -97,7 +99,7 @@ def create_app(
     # The last one that is added sees a request first.
     app.add_middleware(Idempotency, database=database)
     app.add_middleware(BodyLimit, max_upload_bytes=settings.max_upload_bytes)
-    app.add_middleware(Gate, settings=settings, database=database)
+    app.add_middleware(Authentication, settings=settings, database=database)
     app.add_middleware(Problems)
     app.add_middleware(web.ErrorPages)
     app.add_middleware(
@@ -107,10 +109,10 @@ def create_app(
         allow_headers=["Authorization", "Idempotency-Key", "If-None-Match", "X-Request-ID"],
         expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
     )
-    app.add_middleware(Watch, registry=app.state.metrics)
-    # The gate checks the key. This only tells OpenAPI of it.
+    app.add_middleware(RequestLog, registry=app.state.metrics)
+    # Authentication checks the key. This only tells OpenAPI of it.
     shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
-    shared.append(Depends(Turns(), scope="function"))
+    shared.append(Depends(WriteSlots(), scope="function"))
     for resource in RESOURCES:
         app.include_router(resource.router, dependencies=shared)
     web.install(app)

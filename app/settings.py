@@ -8,7 +8,7 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from quakescore.errors import InputError
-from quakescore.fdsn import USGS, EventService
+from quakescore.formats.fdsn import USGS, EventService
 from quakescore.formats.options import Limits
 
 PREFIX = "QUAKESCORE_"

@@ -5,7 +5,8 @@ import psutil
 
 import quakescore as q
 from benchmarks import common
-from quakescore.example import simulate_catalog
+from quakescore.data.example import simulate_catalog
+from quakescore.methods.inputs import Inputs
 
 given = q.read_forecast(common.arguments(__doc__).folder / common.HELMSTETTER, **common.RELM)
 forecast = q.Forecast(
@@ -16,9 +17,7 @@ options = {"r": list(range(1, 51)), "seed": 1}
 q.weighted_l(forecast, catalog, simulations=1, **options)
 time = common.seconds(lambda: q.weighted_l(forecast, catalog, simulations=199, **options), 1, False)
 method = q.METHODS["weighted_l"]
-steps = method.work(
-    q.inputs.Inputs(forecast, catalog), method.parse({"r": [50], "simulations": 199})
-)
+steps = method.work(Inputs(forecast, catalog), method.parse({"r": [50], "simulations": 199}))
 row = (
     f"{len(catalog):,}",
     f"{steps:.1e}",

@@ -20,8 +20,8 @@ import polars as pl
 
 import quakescore as q
 from benchmarks import common
-from quakescore.inputs import Inputs
-from quakescore.inputs.scope import Scope
+from quakescore.methods.inputs import Inputs
+from quakescore.scope.scope import Scope
 from tests.support.servers import Server
 
 MILLION = 1_000_000

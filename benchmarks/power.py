@@ -9,9 +9,9 @@ from scipy.ndimage import gaussian_filter
 
 import quakescore as q
 from benchmarks import common
-from quakescore.inputs import Inputs
-from quakescore.methods.statistics.super_thin import MULTIPLES, rejection_rates
-from quakescore.methods.statistics.uniformity import UniformityOptions
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
+from quakescore.methods.residual_points.uniformity import UniformityOptions
 from quakescore.methods.studies.power import PowerOptions, rejection_shares, tests_of
 from tests.support.made import clustered
 

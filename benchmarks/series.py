@@ -11,7 +11,7 @@ from app.settings import Settings
 from app.store import forecasts
 from app.store.database import Database
 from benchmarks import common
-from quakescore.formats.report import describe_forecast
+from quakescore.formats.description import describe_forecast
 from tests.support.servers import Server
 
 arguments = common.arguments(__doc__, years=1)

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from quakescore.catalog import Catalog
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.scope import Scope
-from quakescore.inputs.selection import Tally
+from quakescore.data.catalog import Catalog
+from quakescore.methods.fit_inputs import Model, inputs_of
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.registry import Asked, Choice, choose
 from quakescore.methods.results import Result
-from quakescore.models.inputs import Model, inputs_of
-from quakescore.progress import steps
-from quakescore.seeds import resolve_seed
+from quakescore.scope.scope import Scope
+from quakescore.scope.selection import Tally
+from quakescore.support.progress import steps
+from quakescore.support.seeds import resolve_seed
+from quakescore.support.signatures import with_options
 
 logger = logging.getLogger(__name__)
 
@@ -76,6 +77,7 @@ class Evaluation:
         }
 
 
+@with_options(Scope)
 def evaluate(
     forecast: Model,
     catalog: Catalog,
@@ -87,7 +89,6 @@ def evaluate(
 ) -> Evaluation:
     """Run `methods`, by default the standard set, with the same numbers as the service gives.
 
-    Each method is a name, or a mapping of `method`, perhaps `key`, and its options. `scope` takes
-    start, end, min_magnitude, max_depth, allow_outside_period, windows and shared_bins.
+    Each method is a name, or a mapping of `method`, perhaps `key`, and its options.
     """
     return Evaluation.of(inputs_of(forecast, catalog, reference, Scope.parse(scope)), methods, seed)

@@ -12,11 +12,30 @@ from contextlib import ExitStack
 import numpy as np
 import yaml
 
+import quakescore as q
+from scripts.stubs import STUBS
 from tests.support import made
 from tests.support.needs import ROOT
 from tests.support.servers import Api, Process, Redis, Server, environment, free_port
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
+# Strict mypy fails on an ignore that is not needed, so each of these lines must be an error.
+TYPED_USE = """
+import quakescore as q
+from quakescore.client import Client
+
+f = q.read_forecast("f.dat", start="2006-01-01", end="2011-01-01")
+c = q.read_catalog("c.csv", columns={"time": "Origin"}, time_zone="Asia/Tokyo")
+quantile: float | None = q.l_test(f, c, simulations=10).quantile
+q.weighted_l(q.fit_etas(c, bbox=(1, 2, 3, 4), spatial="gaussian"), c, r=[1, 2], end="2009-01-01")
+rank: int | None = Client().leaderboard("id")[0].rank
+q.l_test(f, c, simulation=10)  # type: ignore[call-arg]
+q.l_test(f, c).quantil  # type: ignore[attr-defined]
+q.l_tests  # type: ignore[attr-defined]
+q.fit_etas(c, spatial="round")  # type: ignore[arg-type]
+q.read_catalog("c.csv", timezone="UTC")  # type: ignore[call-arg]
+Client().evaluate("f", "c", min_mag=5)  # type: ignore[call-arg]
+"""
 
 
 def run(*command, **options):
@@ -43,7 +62,17 @@ def installed(package, home):
     return {p.relative_to(site): p.read_bytes() for p in own if ".dist-info" not in str(p)}
 
 
-def test_installed_outside_the_checkout(tmp_path):
+def test_the_stubs_are_current():
+    for path, make in STUBS.items():
+        assert path.read_text(encoding="utf-8") == make(), "run `python -m scripts.stubs`"
+
+
+def test_help_imports_no_science():
+    code = "import sys, quakescore.cli.main; print('numpy' in sys.modules)"
+    assert run(sys.executable, "-c", code) == "False\n"
+
+
+def test_installed_outside_the_checkout(tmp_path, monkeypatch):
     source, home = tmp_path / "source", tmp_path / "home"
     source.mkdir()
     for line in re.findall(r"^COPY (.*) /src\S*$", DOCKERFILE, re.M):  # just what the image gets
@@ -62,6 +91,18 @@ def test_installed_outside_the_checkout(tmp_path):
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     assert str(home) in run(home / "bin/python", "-c", "import app; print(app)", cwd=home)
 
+    (tmp_path / "use.py").write_text(TYPED_USE)
+    mypy = (sys.executable, "-m", "mypy", "--strict", "--python-executable", home / "bin/python")
+    run(*mypy, "use.py", cwd=tmp_path)
+
+    # A user's own modules of the service's names, in the working folder and on the path.
+    for name in ("app.py", "workers/__init__.py", "migrations/__init__.py"):
+        (home / name).parent.mkdir(exist_ok=True)
+        (home / name).write_text("raise SystemExit('not ours')")
+    module = (home / "bin/python", "-m", "quakescore")
+    assert run(*module, "--version", cwd=home).strip() == q.__version__
+    assert "up to date" in run(*module, "migrate", cwd=home)
+    monkeypatch.setenv("PYTHONPATH", str(home))
     program = home / "bin/quakescore"
     with Server("--example", program=program, cwd=home) as server:
         said = server.output()

@@ -14,7 +14,7 @@ from celery import Celery, signals
 
 from app import logs
 from app.settings import Settings
-from quakescore.parallel import NICENESS, give_way
+from quakescore.support.parallel import NICENESS, lower_priority
 from workers.job import Worker
 from workers.warm_up import warm_up_methods
 
@@ -102,7 +102,7 @@ def work(settings: Settings) -> None:
             run_all()
 
     def start_process(**_: object) -> None:
-        give_way()
+        lower_priority()
         threading.Thread(target=look_now_and_then, daemon=True).start()
         warm_up_methods(busy.locked)
 

@@ -7,7 +7,7 @@ import time
 from typing import Protocol
 
 from app.settings import Settings
-from app.store import experiments, jobs, replies
+from app.store import experiments, idempotent_replies, jobs
 from app.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
@@ -67,7 +67,7 @@ class Dispatcher:
             experiments.start_due_imports(self._database)
             if time.monotonic() >= self._tidy_at:
                 self._tidy_at = time.monotonic() + TIDY_SECONDS
-                replies.forget_old(self._database)
+                idempotent_replies.forget_old(self._database)
             return jobs.any_waiting(self._database)
         except OUTAGES:
             # No worker could renew its lease meanwhile, so each gets the time to.

@@ -13,11 +13,12 @@ from contextlib import suppress
 
 from app import logs
 from app.settings import Settings
-from quakescore.parallel import give_way
+from quakescore.cli import service_packages
+from quakescore.support.parallel import lower_priority
 from workers.job import Worker
 from workers.warm_up import warm_up_methods
 
-logger = logging.getLogger("workers.embedded")
+logger = logging.getLogger(__name__)
 
 
 class EmbeddedQueue:
@@ -26,11 +27,10 @@ class EmbeddedQueue:
         self._processes = [self._start() for _ in range(settings.workers)]
 
     def _start(self) -> subprocess.Popen[bytes]:
-        # -P keeps a folder named "app" or "workers" in the current one from being imported, and a
-        # process group of its own keeps Ctrl-C for the service.
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, process_group=0
-        )
+        # -P keeps the user's own modules in the current folder from being imported, and a process
+        # group of its own keeps Ctrl-C for the service.
+        command = [sys.executable, "-P", "-m", service_packages.__name__, __name__, "main"]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
         assert process.stdin is not None
         process.stdin.write(self._settings.model_dump_json().encode() + b"\n")
         process.stdin.flush()
@@ -77,13 +77,9 @@ def main() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    give_way()
+    lower_priority()
     warm_up_methods(lambda: worker.claim is not None)
     while True:
         called.clear()
         if not worker.run_next():
             called.wait()
-
-
-if __name__ == "__main__":
-    main()

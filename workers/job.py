@@ -14,8 +14,8 @@ from app.store import jobs
 from app.store.database import OUTAGES, Database
 from app.store.jobs import Claim
 from quakescore.errors import InputError
-from quakescore.fdsn import EventServiceError
-from quakescore.progress import watch
+from quakescore.formats.fdsn import EventServiceError
+from quakescore.support.progress import reporting_to
 from workers.tasks import TASKS
 
 logger = logging.getLogger(__name__)
@@ -73,7 +73,7 @@ class Worker:
         lease = Lease(claim, self.settings.job_seconds)
         ended = "succeeded"
         try:
-            with watch(lease.report):
+            with reporting_to(lease.report):
                 finish = TASKS[job.kind](self.database, self.settings, job)
             lease.end()
             claim.succeed(finish)

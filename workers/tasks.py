@@ -10,17 +10,18 @@ from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts
 from app.store.database import Database
 from app.store.jobs import Finish
 from app.store.tables import EntryRow, EvaluationRow, JobRow, RevisionRow, ScoreRow, now
-from quakescore import fdsn
+from quakescore.data.window import Window, short
 from quakescore.errors import InputError
-from quakescore.experiment import Coverage
-from quakescore.fields import Record
-from quakescore.formats.report import describe_forecast
-from quakescore.inputs import AnyInputs
+from quakescore.experiments.coverage import Coverage
+from quakescore.experiments.standings import ScorePlan
+from quakescore.formats import fdsn
+from quakescore.formats.description import describe_forecast
 from quakescore.methods import registry
-from quakescore.models import options_of
-from quakescore.progress import stage
-from quakescore.window import Window, short
-from quakescore.wording import quoted
+from quakescore.methods.inputs import AnyInputs
+from quakescore.models.kinds import options_of
+from quakescore.support.progress import stage
+from quakescore.support.records import Record
+from quakescore.support.wording import quoted
 
 # An evaluation's methods follow one another in the queue, and share their passes over the bins.
 _last_inputs: dict[str, AnyInputs] = {}
@@ -98,7 +99,7 @@ def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
     rules, until = experiments.rules_of(experiment), revision.complete_until
     if until <= rules.window.start:
         note = f"The catalog is complete until {short(until)}, before the first window."
-        return lambda session: {"outcome": {"notes": [note]}}
+        return lambda session: {"outcome": ScorePlan(notes=[note]).model_dump()}
     scored = Window(rules.window.start, until)
     forecast, baseline = (
         forecasts.load(database, id) for id in (score.forecast_id, experiment.baseline_id)
@@ -107,7 +108,8 @@ def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
     whole = rules.scope(scored)
     if inputs is None or whole is None:
         note = "It covers none of the time that is scored so far."
-        return lambda session: {"outcome": {"notes": [note], "partial": True, "coverage": 0}}
+        nothing = ScorePlan(notes=[note], partial=True, coverage=0)
+        return lambda session: {"outcome": nothing.model_dump()}
 
     coverage, (choices, notes) = Coverage.of(inputs, whole), rules.choices(inputs)
     if coverage.lacks:
@@ -129,8 +131,8 @@ def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
         session.add(row)
         session.flush()
         resources.find(session, ScoreRow, score.id).evaluation_id = row.id
-        outcome = {"notes": notes, "partial": bool(coverage.lacks), "coverage": coverage.share}
-        return {"outcome": outcome}
+        plan = ScorePlan(notes=notes, partial=bool(coverage.lacks), coverage=coverage.share)
+        return {"outcome": plan.model_dump()}
 
     return finish
 

@@ -9,7 +9,7 @@ import numpy as np
 from numba.core import event
 
 import quakescore as q
-from quakescore.example import simulate_catalog
+from quakescore.data.example import simulate_catalog
 from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.methods.needs import FORECAST
 from quakescore.methods.registry import METHODS, STANDARD_SET

@@ -7,17 +7,19 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, and_, or_
 
+from app.api.files import FileForm
+from app.api.paging import NamedPaged, Page, Paging
+from app.api.requests import Name
 from app.api.service import Served, Service
-from app.api.shapes import FileForm, Name, NamedPaged, Page, Paging
 from app.store import catalogs, resources
 from app.store.blobs import Packed
 from app.store.tables import CatalogRow, EventRow
-from quakescore.formats import load_catalog
+from quakescore.data.grid import wrap
+from quakescore.data.window import Instant
+from quakescore.formats.description import CatalogReport
 from quakescore.formats.options import CatalogOptions
-from quakescore.formats.report import CatalogReport
+from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source
-from quakescore.grid import wrap
-from quakescore.window import Instant
 
 router = APIRouter(prefix="/v1/catalogs", tags=["catalogs"])
 

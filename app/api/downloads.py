@@ -4,14 +4,14 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.drawings import input_figure
+from app.api.files import download, files, tagged_files
 from app.api.service import Served, Service
-from app.api.shapes import download, files, tagged_files
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow
-from quakescore.exports import IMAGES, Image
+from quakescore.data.series import Series
 from quakescore.formats.writers import catalog_csv, csep_ascii
-from quakescore.series import Series
+from quakescore.methods.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1", tags=["downloads"], default_response_class=Response)
 
@@ -58,7 +58,7 @@ async def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(forecasts.get, service.database, id)
     await run_in_threadpool(service.may_see, id)
-    data = await service.studio.make(input_figure, "forecasts", id, suffix)
+    data = await service.drawing_pool.make(input_figure, "forecasts", id, suffix)
     return service.tagged(data, suffix)
 
 
@@ -66,7 +66,7 @@ async def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
 async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(catalogs.get, service.database, id)
-    data = await service.studio.make(input_figure, "catalogs", id, suffix)
+    data = await service.drawing_pool.make(input_figure, "catalogs", id, suffix)
     return service.tagged(data, suffix)
 
 
@@ -80,5 +80,5 @@ def get_saved_fit(id: str, service: Served) -> Response:
 async def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
     """Its mean rate, and the count that it expects over time."""
     await run_in_threadpool(fits.saved, service.database, id)
-    data = await service.studio.make(input_figure, "fits", id, suffix)
+    data = await service.drawing_pool.make(input_figure, "fits", id, suffix)
     return service.tagged(data, suffix)

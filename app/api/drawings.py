@@ -1,4 +1,4 @@
-"""What the studio's processes make. Each imports matplotlib only there."""
+"""What the drawing pool's processes make. Each imports matplotlib only there."""
 
 import json
 from contextlib import suppress
@@ -9,11 +9,11 @@ from sqlalchemy.exc import IntegrityError
 
 from app.store import catalogs, evaluations, experiments, fits, forecasts, resources
 from app.store.database import Database
-from app.store.leaderboards import Leaderboard, Standing
 from app.store.tables import FigureRow, JobRow
-from quakescore import exports
+from quakescore.data.window import Window
+from quakescore.experiments.standings import Leaderboard, Standing
+from quakescore.methods import exports
 from quakescore.methods.results import Result
-from quakescore.window import Window
 
 
 def result_file(database: Database, job_id: str, suffix: str) -> bytes:
@@ -68,7 +68,7 @@ def leaderboard_figure(
     from quakescore.figures import standings
 
     def tests(item: Standing) -> dict[str, Result]:
-        if kind == "gains" or item.evaluation_id is None:
+        if item.evaluation_id is None:
             return {}
         row = evaluations.get(database, item.evaluation_id)
         return {
@@ -83,8 +83,8 @@ def leaderboard_figure(
     )
     scored = Window(rules.window.start, board.scored_until or rules.window.end)
     subtitle = f"Baseline: {baseline.name}; {scored}, M ≥ {rules.min_magnitude:g}"
-    rows = [
-        standings.Row(i.name, i.rank, i.information_gain, i.interval, tests(i)) for i in board.items
-    ]
-    page = standings.gains_page if kind == "gains" else standings.tests_page
-    return figures.render(lambda: page(experiment.name, subtitle, rows), suffix)
+    heading = experiment.name, subtitle
+    if kind == "gains":
+        return figures.render(lambda: standings.gains_page(*heading, board.items), suffix)
+    results = {item.entry_id: tests(item) for item in board.items}
+    return figures.render(lambda: standings.tests_page(*heading, board.items, results), suffix)

@@ -5,12 +5,13 @@ from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement
 
+from app.api.paging import Page, Paged
+from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.api.shapes import Name, Page, Paged, Strict
 from app.store import experiments, forecasts, resources
 from app.store.resources import ConflictError
 from app.store.tables import EntryRow, ForecastRow, now
-from quakescore.window import short
+from quakescore.data.window import short
 
 router = APIRouter(prefix="/v1/experiments/{id}/entries", tags=["experiments"])
 

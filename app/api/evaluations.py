@@ -4,19 +4,21 @@ from typing import Any, Self
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field, model_validator
 
-from app.api.glances import glance
 from app.api.methods import MethodRequest, formats_of
+from app.api.paging import NamedPaged, Page
 from app.api.problems import Problem
+from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
-from app.api.shapes import DELETED, Name, NamedPaged, Page, Wait
+from app.api.short_reads import short_read
 from app.store import evaluations, jobs
 from app.store.resources import ConflictError
-from app.store.tables import UNFINISHED, EvaluationRow, JobRow, Status
-from quakescore.inputs.scope import Scope
-from quakescore.inputs.selection import Tally
+from app.store.tables import EvaluationRow, JobRow
 from quakescore.methods.registry import MAX_METHODS, METHODS, choose
-from quakescore.methods.results import Verdict
-from quakescore.seeds import Seed, resolve_seed
+from quakescore.scope.scope import Scope
+from quakescore.scope.selection import Tally
+from quakescore.statistics.monte_carlo import Verdict
+from quakescore.support.progress import UNFINISHED, Status
+from quakescore.support.seeds import Seed, resolve_seed
 
 router = APIRouter(prefix="/v1/evaluations", tags=["evaluations"])
 IDS = ("forecast_id", "fit_id", "catalog_id", "reference_id", "reference_fit_id")
@@ -120,7 +122,7 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     service.may_see(body.forecast_id, body.reference_id)
     inputs = evaluations.load_inputs(service.database, row)
     evaluations.plan(service.database, row, inputs, choose(body.methods, inputs))
-    service.studio.warm_up()
+    service.drawing_pool.warm_up()
     with service.creating() as session:
         session.add(row)
         session.flush()
@@ -135,10 +137,10 @@ def list_evaluations(paging: NamedPaged, service: Served) -> Page[Evaluation]:
 
 @router.get("/{id}")
 async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation:
-    row = await glance(evaluations.get, service.database, id)
+    row = await short_read(evaluations.get, service.database, id)
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
-        row = await glance(evaluations.get, service.database, id)
+        row = await short_read(evaluations.get, service.database, id)
     return show(row, service)
 
 

@@ -2,50 +2,36 @@ from datetime import datetime
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Response
-from pydantic import AfterValidator, BaseModel, Field, model_validator
+from pydantic import BaseModel, Field, model_validator
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.api import jobs
 from app.api.imports import Import, check_source
 from app.api.methods import MethodRequest
+from app.api.paging import NamedPaged, Page, Paged
+from app.api.requests import Name, Strict
 from app.api.service import Served
-from app.api.shapes import Name, NamedPaged, Page, Paged, Strict
 from app.store import experiments, forecasts, resources
 from app.store.resources import ConflictError
 from app.store.tables import CatalogRow, EntryRow, ExperimentRow, RevisionRow, now
 from quakescore.errors import InputError
-from quakescore.experiment import Rules
-from quakescore.inputs.scope import MAX_WINDOWS, Scope, Span
+from quakescore.experiments.options import ExperimentOptions
+from quakescore.experiments.rules import Rules
 from quakescore.methods.registry import MAX_METHODS
-from quakescore.seeds import Seed, resolve_seed
-from quakescore.window import Instant, Window
-from quakescore.wording import printable
+from quakescore.support.seeds import resolve_seed
 
 router = APIRouter(prefix="/v1/experiments", tags=["experiments"])
 MARGIN = 0.01  # degrees about the grid that an import takes, since the edges are ours to decide
 
 
-class ExperimentRequest(Strict):
+class ExperimentRequest(ExperimentOptions):
     name: Annotated[Name, Field(min_length=1)]
-    description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = ""
     baseline_id: str = Field(description="The forecast to beat. It gives the grid.")
     catalog_id: str | None = Field(None, description="The first revision.")
-    source: str | None = Field(None, description="An event service to import revisions from.")
-    refresh_hours: float = Field(24, gt=0, le=1e5, description="Between imports.")
-    delay_hours: float = Field(0, ge=0, le=1e5, description="That an import stays behind now.")
-    start: Instant | None = Field(None, description="Default: the baseline's.")
-    end: Instant | None = None
-    step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
-    windows: list[Span] | None = Field(None, min_length=1, max_length=MAX_WINDOWS)
-    min_magnitude: float | None = None
-    max_depth: float | None = Field(None, gt=0, le=10_000)
-    allow_outside_period: bool = Field(False, description="Carry gridded rates on at their pace.")
     methods: list[MethodRequest] | None = Field(
         None, min_length=1, max_length=MAX_METHODS, description="Default: the standard set."
     )
-    deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
-    seed: Seed | None = None
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
@@ -54,15 +40,6 @@ class ExperimentRequest(Strict):
         if self.windows and self.step_days:
             raise ValueError("give windows or step_days, not both")
         return self
-
-    def scope(self, period: Window) -> Scope:
-        given = {name: getattr(self, name, None) for name in Scope.model_fields}
-        if self.step_days:
-            parts = Window(self.start or period.start, self.end or period.end).cut(
-                self.step_days, MAX_WINDOWS
-            )
-            given["windows"] = [(part.start, part.end) for part in parts]
-        return Scope.parse({name: value for name, value in given.items() if value is not None})
 
 
 class Revision(BaseModel, from_attributes=True):

@@ -7,17 +7,18 @@ from sqlalchemy import ColumnElement
 
 from app.api import catalogs as catalog_routes
 from app.api import jobs
+from app.api.paging import NamedPaged, Page, Paged
+from app.api.requests import DELETED, Wait
 from app.api.service import Served
-from app.api.shapes import DELETED, NamedPaged, Page, Paged, Wait
 from app.store import catalogs, fits
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow
-from quakescore.formats.report import describe_catalog
+from quakescore.formats.description import describe_catalog
 from quakescore.models.etas import EtasOptions
 from quakescore.models.fit import FitReport
-from quakescore.models.forecasts import ForecastingOptions, SimulationOptions
+from quakescore.models.forecasting import ForecastingOptions, SimulationOptions
 from quakescore.models.kernel import KernelOptions
-from quakescore.seeds import resolve_seed
+from quakescore.support.seeds import resolve_seed
 
 router = APIRouter(prefix="/v1/fits", tags=["fits"])
 

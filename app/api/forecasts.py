@@ -5,15 +5,17 @@ from fastapi import APIRouter, File, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
+from app.api.files import FileForm
+from app.api.paging import NamedPaged, Page
+from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.api.shapes import FileForm, Name, NamedPaged, Page, Strict
 from app.store import forecasts
 from app.store.blobs import Packed
 from app.store.tables import ForecastRow
-from quakescore.extrapolation import Zone, extrapolate
-from quakescore.formats import load_forecast, testing_grid
+from quakescore.data.extrapolation import Zone, extrapolate
+from quakescore.formats.description import ForecastReport, describe_forecast
 from quakescore.formats.options import ForecastOptions
-from quakescore.formats.report import ForecastReport, describe_forecast
+from quakescore.formats.reading import load_forecast, testing_grid
 from quakescore.formats.source import open_source
 
 router = APIRouter(prefix="/v1/forecasts", tags=["forecasts"])

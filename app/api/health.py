@@ -5,8 +5,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, Gauge
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
 
+from app.api.files import files
 from app.api.service import Served
-from app.api.shapes import files
 from app.store import keys, schema
 from app.store.tables import STATUSES, JobRow, Role, now
 from quakescore.version import __version__

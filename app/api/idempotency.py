@@ -11,7 +11,7 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.store import replies
+from app.store import idempotent_replies
 from app.store.database import Database
 from app.store.tables import ReplyRow
 from quakescore.errors import InputError
@@ -69,7 +69,7 @@ class Idempotency:
         if not 0 < len(key) <= MAX_LENGTH:
             raise InputError(f"an Idempotency-Key has 1 to {MAX_LENGTH} characters")
         attempt = request.state.attempt = Attempt(request, key)
-        if stored := await run_in_threadpool(replies.find, self.database, attempt.key):
+        if stored := await run_in_threadpool(idempotent_replies.find, self.database, attempt.key):
             async for body in request.stream():
                 attempt.add(body)
             return await attempt.replay(stored)(scope, receive, send)
@@ -84,7 +84,7 @@ class Idempotency:
             """Of two that come at once, one fails to commit, and gets the other's reply."""
             nonlocal rival
             if message["type"] == "http.response.start" and message["status"] in BEATEN:
-                rival = await run_in_threadpool(replies.find, self.database, attempt.key)
+                rival = await run_in_threadpool(idempotent_replies.find, self.database, attempt.key)
             if rival is None:
                 await send(message)
 

@@ -2,12 +2,13 @@ from fastapi import APIRouter, Response
 from pydantic import Field
 
 from app.api import jobs
+from app.api.paging import Page, Paged
+from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
-from app.api.shapes import DELETED, Name, Page, Paged, Wait
 from app.store.tables import JobRow
-from quakescore import fdsn
 from quakescore.errors import InputError
-from quakescore.wording import quoted
+from quakescore.formats import fdsn
+from quakescore.support.wording import quoted
 
 router = APIRouter(prefix="/v1/catalogs/imports", tags=["catalogs"])
 IS_IMPORT = JobRow.kind == "import"

@@ -12,7 +12,8 @@ from app.api.service import (
     Service,
 )
 from app.store import jobs, resources
-from app.store.tables import JobRow, Status
+from app.store.tables import JobRow
+from quakescore.support.progress import Status
 
 
 class Job(BaseModel):

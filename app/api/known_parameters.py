@@ -5,7 +5,7 @@ from functools import cache
 from fastapi import FastAPI, Request
 
 from quakescore.errors import InputError
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 
 @cache

@@ -5,12 +5,13 @@ from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.drawings import leaderboard_figure
+from app.api.files import tagged_files
+from app.api.requests import Wait
 from app.api.service import Served
-from app.api.shapes import Wait, tagged_files
 from app.store import leaderboards
-from app.store.leaderboards import Leaderboard
-from quakescore.exports import IMAGES, Image
+from quakescore.experiments.standings import Leaderboard
 from quakescore.formats.writers import as_text
+from quakescore.methods.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1/experiments/{id}", tags=["experiments"])
 AtRevision = Annotated[str | None, Query(description="Default: the latest.")]
@@ -65,7 +66,7 @@ async def _figure(
 ) -> Response:
     board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id)
     return service.tagged(
-        await service.studio.make(leaderboard_figure, kind, id, board, suffix), suffix
+        await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix), suffix
     )
 
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 
-from app.api.shapes import Page
-from quakescore.exports import IMAGES, table_formats
+from app.api.paging import Page
+from quakescore.methods.exports import IMAGES, table_formats
 from quakescore.methods.registry import KEY_PATTERN, METHODS, STANDARD_SET, AnyMethod, Asked, parse
 
 router = APIRouter(prefix="/v1/methods", tags=["methods"])

@@ -9,15 +9,16 @@ from fastapi.concurrency import run_in_threadpool
 
 from app.api.drawings import report_file, result_file
 from app.api.evaluations import entry
+from app.api.files import UNCHANGED, download, files, tagged_files
 from app.api.methods import formats_of
 from app.api.service import Served, Service
-from app.api.shapes import UNCHANGED, download, files, tagged_files
 from app.store import evaluations
 from app.store.resources import ConflictError, NotFoundError
-from app.store.tables import UNFINISHED, EvaluationRow, FigureRow, JobRow
+from app.store.tables import EvaluationRow, FigureRow, JobRow
 from quakescore import bundle
-from quakescore.exports import IMAGES
+from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import METHODS
+from quakescore.support.progress import UNFINISHED
 
 router = APIRouter(prefix="/v1/evaluations/{id}", tags=["results"])
 AnyResult = reduce(operator.or_, [method.result for method in METHODS.values()])
@@ -43,7 +44,9 @@ async def file_of(job: JobRow, suffix: str, service: Service) -> bytes:
             drawn = session.get(FigureRow, (job.id, suffix))
             return None if drawn is None else drawn.data
 
-    return await run_in_threadpool(kept) or await service.studio.make(result_file, job.id, suffix)
+    return await run_in_threadpool(kept) or await service.drawing_pool.make(
+        result_file, job.id, suffix
+    )
 
 
 @router.get(
@@ -76,7 +79,7 @@ async def get_report(id: str, service: Served) -> Response:
     """One HTML file that holds its figures, and needs nothing else."""
     row = await run_in_threadpool(ended, id, service)
     await asyncio.gather(*(file_of(job, "png", service) for job in row.jobs if job.result_blob))
-    return service.tagged(await service.studio.make(report_file, id), "html")
+    return service.tagged(await service.drawing_pool.make(report_file, id), "html")
 
 
 @router.get("/bundle", response_class=Response, responses=files("zip"))

@@ -13,13 +13,10 @@ from pydantic import BaseModel
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from app.api.glances import glance
-from app.api.shapes import (
-    MEDIA_TYPES,
-    Page,
-    Paging,
-)
-from app.api.studio import Studio
+from app.api.drawing_pool import DrawingPool
+from app.api.files import MEDIA_TYPES
+from app.api.paging import Page, Paging
+from app.api.short_reads import short_read
 from app.settings import Settings
 from app.store import jobs, keys, resources, seals
 from app.store.database import Database
@@ -47,7 +44,7 @@ class Parts:
     settings: Settings
     database: Database
     dispatcher: Dispatcher
-    studio: Studio
+    drawing_pool: DrawingPool
 
 
 @dataclass
@@ -129,7 +126,7 @@ class Service(Parts):
         state = self.request.app.state
         state.waiting += 1
         try:
-            while seconds and await glance(jobs.any_unfinished, self.database, which):
+            while seconds and await short_read(jobs.any_unfinished, self.database, which):
                 left = deadline - time.monotonic()
                 if left <= 0 or state.stopping() or await self.request.is_disconnected():
                     return

@@ -1,1 +1,1 @@
-"""One module per command, each with a function `run`."""
+"""The commands that need the service: a module each, with a function `run`."""

@@ -1,8 +1,8 @@
 from argparse import Namespace
 
-from app.commands.reading import writing
-from app.commands.starting import existing_database, starting
+from app.commands.startup import existing_database, starting
 from app.store import backups
+from quakescore.cli.files import writing
 
 
 def run(arguments: Namespace) -> None:

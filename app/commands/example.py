@@ -3,10 +3,11 @@
 import sys
 from collections.abc import Callable
 
-from app.commands.printing import print_evaluation, print_leaderboard
+from quakescore.cli.printing import print_evaluation, print_leaderboard
 from quakescore.client import Client, Resource, ServiceError
-from quakescore.example import PERIOD, example
-from quakescore.forecast import Forecast
+from quakescore.data.example import PERIOD, example
+from quakescore.data.forecast import Forecast
+from quakescore.experiments.standings import Standing
 from quakescore.formats.writers import catalog_csv, csep_ascii
 
 EXPERIMENT = "Synthetic experiment"
@@ -27,7 +28,9 @@ def show(url: str, key: str | None) -> None:
             done = client.wait(evaluation)
             print_evaluation(done.model_dump())
             print(f"A figure: {done.results[-1]['links']['png']}\n")
-            print_leaderboard(EXPERIMENT, client.leaderboard(experiment))
+            print_leaderboard(
+                EXPERIMENT, list(map(Standing.model_validate, client.leaderboard(experiment)))
+            )
     except ServiceError as error:
         keyless = "this service has keys, so it needs a valid one in QUAKESCORE_KEY"
         why = keyless if error.status == 401 else error
@@ -42,16 +45,21 @@ def _submit(client: Client) -> tuple[Resource, Resource]:
     made = example()
 
     def forecast(own: Forecast) -> Resource:
-        options = {"name": own.name, "start": PERIOD.start, "end": PERIOD.end}
+        content = b"".join(csep_ascii(own))
         return once(
             "forecasts",
             own.name,
-            lambda: client.upload_forecast(b"".join(csep_ascii(own)), **options),
+            lambda: client.upload_forecast(
+                content, name=own.name, start=PERIOD.start, end=PERIOD.end
+            ),
         )
 
     content = b"".join(catalog_csv(made.catalog))
-    own = {"name": made.catalog.name, "complete_until": PERIOD.end}
-    events = once("catalogs", made.catalog.name, lambda: client.upload_catalog(content, **own))
+    events = once(
+        "catalogs",
+        made.catalog.name,
+        lambda: client.upload_catalog(content, name=made.catalog.name, complete_until=PERIOD.end),
+    )
     baseline, northern, misplaced, too_smooth, right = map(
         forecast, (made.uniform, made.northern, made.misplaced, made.too_smooth, made.right)
     )
@@ -59,11 +67,12 @@ def _submit(client: Client) -> tuple[Resource, Resource]:
     evaluation = once(
         "evaluations", name, lambda: client.submit(too_smooth, events, right, name=name, seed=1)
     )
-    rules = {"description": DESCRIPTION, "seed": 1}
     experiment = once(
         "experiments",
         EXPERIMENT,
-        lambda: client.create_experiment(EXPERIMENT, baseline, events, **rules),
+        lambda: client.create_experiment(
+            EXPERIMENT, baseline, events, description=DESCRIPTION, seed=1
+        ),
     )
     entered = {entry.forecast_id for entry in client.items(f"{experiment.url}/entries")}
     for entry in (right, too_smooth, misplaced, northern):

@@ -1,14 +1,14 @@
 import sys
 from argparse import Namespace
 
-from app.commands.starting import WHERE, existing_database, starting
+from app.commands.startup import WHERE, existing_database, starting
 from app.settings import Settings
 from app.store import keys
 from app.store.database import missing_file
 from app.store.resources import NotFoundError
 from app.store.schema import open_database
 from quakescore.errors import InputError
-from quakescore.wording import printable
+from quakescore.support.wording import printable
 
 
 def run(arguments: Namespace) -> None:

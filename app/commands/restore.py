@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from app.commands.starting import starting
+from app.commands.startup import starting
 from app.store import backups
 from app.store.database import Database
 from quakescore.errors import InputError

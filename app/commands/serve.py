@@ -11,9 +11,9 @@ from argparse import Namespace
 
 import uvicorn
 
-from app.api.gate import is_loopback
+from app.api.authentication import is_loopback
 from app.commands import example
-from app.commands.starting import starting
+from app.commands.startup import starting
 from app.server import create_app
 from app.store import keys
 from app.store.schema import open_database

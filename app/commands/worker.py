@@ -2,7 +2,7 @@ from argparse import Namespace
 
 from kombu.exceptions import OperationalError
 
-from app.commands.starting import starting
+from app.commands.startup import starting
 from app.store.schema import open_database
 from quakescore.errors import InputError
 from workers.celery_queue import CeleryQueue, work

@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from app.store.database import Database
 from app.store.resources import NotFoundError, upsert
 from app.store.tables import Base, BlobRow, ChunkRow
-from quakescore.arrays import sealed
+from quakescore.support.arrays import frozen
 
 CHUNK = 16 << 20
 
@@ -120,7 +120,7 @@ def get_array(
         start += len(piece)
     if start != len(target):
         raise RuntimeError(f"blob {sha256} has {start} bytes, not {len(target)}")
-    return sealed(array)
+    return frozen(array)
 
 
 def cited_by(rows: Iterable[Base]) -> set[str]:

@@ -14,10 +14,10 @@ from app.store import blobs, resources
 from app.store.blobs import Packed
 from app.store.database import Database
 from app.store.tables import CatalogRow, EventRow
-from quakescore.catalog import Catalog
-from quakescore.formats.report import CatalogReport
-from quakescore.grid import wrap
-from quakescore.window import utc
+from quakescore.data.catalog import Catalog
+from quakescore.data.grid import wrap
+from quakescore.data.window import utc
+from quakescore.formats.description import CatalogReport
 
 ROWS_AT_A_TIME = 50_000
 BYTES_TO_A_ROW = 100

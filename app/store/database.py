@@ -57,9 +57,9 @@ class Database:
         # SQLite's own waiting is by ever longer naps, in which later writers can get ahead.
         self._turn = threading.RLock() if self.is_sqlite else nullcontext()
         # For single statements, which need no transaction, and must never wait for a connection.
-        self.glancing: Engine = self.engine.execution_options(glance=True)
+        self.short_reads: Engine = self.engine.execution_options(short_read=True)
         if not self.is_sqlite:
-            self.glancing = _postgres_for_glances(url)
+            self.short_reads = _postgres_for_short_reads(url)
         self.writer = self.engine.execution_options(writes=True)
 
     @contextmanager
@@ -94,7 +94,7 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
-        self.glancing.dispose()
+        self.short_reads.dispose()
 
 
 def missing_file(settings: Settings) -> Path | None:
@@ -127,18 +127,18 @@ def _url(settings: Settings) -> URL:
 
 def _postgres(url: URL, **options: Any) -> Engine:
     # Without these, a server that has gone away holds a request for minutes.
-    patience = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
+    timeouts = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
     usual = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 10, "pool_pre_ping": True}
-    return create_engine(url, connect_args=patience, hide_parameters=True, **usual | options)
+    return create_engine(url, connect_args=timeouts, hide_parameters=True, **usual | options)
 
 
-def _postgres_for_glances(url: URL) -> Engine:
-    from app.store import impatient  # psycopg is slow to import
+def _postgres_for_short_reads(url: URL) -> Engine:
+    from app.store import postgres_timeout  # psycopg is slow to import
 
     engine = _postgres(
         url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1, pool_pre_ping=False
     )
-    impatient.install(engine)
+    postgres_timeout.install(engine)
     return engine
 
 
@@ -157,7 +157,7 @@ def _sqlite(url: URL) -> Engine:
     def begin(connection: Connection) -> None:
         # A transaction that turns from reading to writing fails at once if another wrote between.
         options = connection.get_execution_options()
-        if not options.get("glance"):
+        if not options.get("short_read"):
             connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine

@@ -11,16 +11,17 @@ from sqlalchemy.orm import Session
 from app.store import blobs, catalogs, fits, forecasts, resources
 from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
-from app.store.tables import UNFINISHED, EvaluationRow, JobRow
+from app.store.tables import EvaluationRow, JobRow
 from quakescore.evaluation import Evaluation
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.completeness import EFFECT
-from quakescore.inputs.scope import Scope
-from quakescore.inputs.selection import Tally
+from quakescore.methods.fit_inputs import Model, inputs_of
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.registry import METHODS, Choice, parse
 from quakescore.methods.results import HEADLINES, Result
-from quakescore.models.inputs import Model, inputs_of
-from quakescore.wording import quoted
+from quakescore.scope.catalog_coverage import EFFECT
+from quakescore.scope.scope import Scope
+from quakescore.scope.selection import Tally
+from quakescore.support.progress import UNFINISHED
+from quakescore.support.wording import quoted
 
 _ROW = select(EvaluationRow.__table__).where(EvaluationRow.id == bindparam("id"))
 _JOBS = (
@@ -61,7 +62,7 @@ def plan(
 
 def get(database: Database, id: str) -> EvaluationRow:
     """Every poll comes here, so the rows are read without the ORM, at a third of the cost."""
-    with database.glancing.connect() as connection:
+    with database.short_reads.connect() as connection:
         found = connection.execute(_ROW, {"id": id}).first() if resources.is_id(id) else None
         jobs = connection.execute(_JOBS, {"id": id}).all() if found else []
     if found is None or not jobs:

@@ -12,7 +12,6 @@ from app.store import blobs, catalogs, resources
 from app.store.database import Database
 from app.store.resources import ConflictError
 from app.store.tables import (
-    UNFINISHED,
     CatalogRow,
     EntryRow,
     EvaluationRow,
@@ -23,8 +22,9 @@ from app.store.tables import (
     ScoreRow,
     now,
 )
-from quakescore.experiment import Rules
-from quakescore.window import short
+from quakescore.data.window import short
+from quakescore.experiments.rules import Rules
+from quakescore.support.progress import UNFINISHED
 
 REVISED_FOR = timedelta(days=30)  # after the last window, as networks review their catalogs
 

@@ -7,10 +7,11 @@ from sqlalchemy.orm import Session
 from app.store import blobs, catalogs, forecasts, resources
 from app.store.database import Database
 from app.store.resources import ConflictError
-from app.store.tables import UNFINISHED, FitRow, JobRow
-from quakescore.models import read_fit
+from app.store.tables import FitRow, JobRow
 from quakescore.models.fit import Fit
-from quakescore.models.forecasts import Forecasting, ForecastingOptions
+from quakescore.models.forecasting import Forecasting, ForecastingOptions
+from quakescore.models.kinds import read_fit
+from quakescore.support.progress import UNFINISHED
 
 
 def get(database: Database, id: str) -> FitRow:

@@ -13,13 +13,13 @@ from app.store import blobs, resources
 from app.store.blobs import Packed, Spool
 from app.store.database import Database
 from app.store.tables import ForecastRow, Json, MemberRow
-from quakescore.forecast import Forecast, magnitude_edges
-from quakescore.formats.report import ForecastReport, describe_forecast
-from quakescore.grid import Grid
-from quakescore.progress import steps
-from quakescore.series import AnyForecast, Series
-from quakescore.simulated import SimulatedCatalogs, SimulatedEvents
-from quakescore.window import Window
+from quakescore.data.forecast import Forecast, magnitude_edges
+from quakescore.data.grid import Grid
+from quakescore.data.series import AnyForecast, Series
+from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
+from quakescore.data.window import Window
+from quakescore.formats.description import ForecastReport, describe_forecast
+from quakescore.support.progress import steps
 
 
 @dataclass(frozen=True)

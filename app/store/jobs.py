@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
 from app.store.database import Database
-from app.store.tables import UNFINISHED, JobRow, Json, Status, new_id, now
+from app.store.tables import JobRow, Json, new_id, now
+from quakescore.support.progress import UNFINISHED, Status
 
 Finish = Callable[[Session], dict[str, Any]]
 
@@ -113,7 +114,7 @@ def dismiss(session: Session, which: ColumnElement[bool]) -> bool:
 
 
 def any_unfinished(database: Database, which: ColumnElement[bool]) -> bool:
-    with database.glancing.connect() as connection:
+    with database.short_reads.connect() as connection:
         return not set(connection.scalars(select(JobRow.status).where(which))).isdisjoint(
             UNFINISHED
         )

@@ -10,9 +10,10 @@ from sqlalchemy.orm import Session
 from app.settings import Settings
 from app.store.database import Database
 from app.store.resources import ForbiddenError, LimitError, NotFoundError, upsert
-from app.store.tables import UNFINISHED, CatalogRow, ForecastRow, JobRow, KeyRow, Owned, Role, now
+from app.store.tables import CatalogRow, ForecastRow, JobRow, KeyRow, Owned, Role, now
 from quakescore.errors import InputError
-from quakescore.wording import quoted
+from quakescore.support.progress import UNFINISHED
+from quakescore.support.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -93,12 +94,12 @@ def rotate(database: Database, which: str) -> str:
 
 def any_exist(database: Database) -> bool:
     """Revoked ones count, or revoking the last key would open the service."""
-    with database.glancing.connect() as connection:
+    with database.short_reads.connect() as connection:
         return connection.scalar(_ANY) is not None
 
 
 def caller_of(database: Database, secret: str) -> Caller | None:
-    with database.glancing.connect() as connection:
+    with database.short_reads.connect() as connection:
         found = connection.execute(_BY_HASH, {"sha256": _hash(secret)}).first()
     return None if found is None else Caller(*found)
 

@@ -9,7 +9,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.store.tables import Base, Resource
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 R = TypeVar("R", bound=Resource)
 

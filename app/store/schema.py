@@ -1,7 +1,7 @@
 """Bringing the schema up to date, and checking that it is."""
 
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from alembic import command
 from alembic.config import Config
@@ -12,6 +12,7 @@ from sqlalchemy import func, select
 from app.settings import Settings
 from app.store.database import Database
 
+SCRIPTS = Path(__file__).parents[2] / "migrations"  # by place, as the name may be a user's too
 MIGRATION_LOCK = 0x5155414B
 
 
@@ -21,7 +22,7 @@ class SchemaError(RuntimeError):
 
 def alembic_config() -> Config:
     config = Config()
-    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    config.set_main_option("script_location", str(SCRIPTS).replace("%", "%%"))
     return config
 
 
@@ -34,7 +35,7 @@ def _revisions() -> list[str]:
 
 
 def revision_of(database: Database) -> str | None:
-    with database.glancing.connect() as connection:
+    with database.short_reads.connect() as connection:
         revision = MigrationContext.configure(connection).get_current_revision()
     if revision is not None and revision not in _revisions():
         raise SchemaError(f"the database is from a newer Quakescore (schema {revision}); upgrade")

@@ -12,7 +12,7 @@ from app.store.database import Database
 from app.store.keys import Caller
 from app.store.resources import ForbiddenError
 from app.store.tables import EntryRow, ExperimentRow, ForecastRow, MemberRow, now
-from quakescore.window import short
+from quakescore.data.window import short
 
 AT_A_TIME = 10_000  # ids in one query
 

@@ -19,10 +19,10 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
-Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
+from quakescore.support.progress import Status
+
 Role = Literal["read", "submit", "admin"]
 STATUSES: tuple[Status, ...] = get_args(Status)
-UNFINISHED: tuple[Status, ...] = ("accepted", "running")
 Json = dict[str, Any]
 Serial = BigInteger().with_variant(Integer, "sqlite")
 

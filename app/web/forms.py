@@ -10,13 +10,13 @@ from app.api.experiments import ExperimentRequest
 from app.api.service import Served, Service
 from app.store import resources
 from app.store.tables import CatalogRow, FitRow, ForecastRow
-from app.web.fields import fields_of
+from app.web.form_fields import fields_of
 from app.web.rendering import page
 from quakescore.formats.options import CatalogOptions, ForecastOptions
-from quakescore.inputs.scope import Scope
 from quakescore.methods.registry import METHODS, STANDARD_SET
-from quakescore.models import MODELS
+from quakescore.models.kinds import MODELS
 from quakescore.models.options import FitOptions
+from quakescore.scope.scope import Scope
 
 router = APIRouter()
 OFFERED = 300  # the newest; an older one is offered when its own page links here

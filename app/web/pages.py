@@ -7,19 +7,19 @@ from fastapi.concurrency import run_in_threadpool
 
 from app.api import catalogs, evaluations, experiments, fits, forecasts, results
 from app.api.drawings import input_figure, result_file
+from app.api.paging import NamedPaging, Paging
 from app.api.service import Served, Service
-from app.api.shapes import NamedPaging, Paging
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
 from app.store import leaderboards, resources
 from app.store.resources import ForbiddenError, NotFoundError
 from app.store.tables import CatalogRow, EvaluationRow, ExperimentRow, FitRow, ForecastRow, now
-from app.web.fields import fields_of
+from app.web.form_fields import fields_of
 from app.web.forms import choices
 from app.web.rendering import page
-from quakescore.exports import table_formats
+from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
-from quakescore.models.forecasts import ForecastingOptions
+from quakescore.models.forecasting import ForecastingOptions
 
 router = APIRouter()
 LATEST = 10
@@ -120,14 +120,14 @@ async def result_map(id: str, key: str, service: Served) -> Response:
     )
     if job.request["method"] not in MAPPED:
         raise NotFoundError(f"{key} has no map")
-    return service.tagged(await service.studio.make(result_file, job.id, "map"), "json")
+    return service.tagged(await service.drawing_pool.make(result_file, job.id, "map"), "json")
 
 
 @router.get("/{kind}/{id}/map")
 async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Served) -> Response:
     if kind == "forecasts":
         await run_in_threadpool(service.may_see, id)
-    return service.tagged(await service.studio.make(input_figure, kind, id, "map"), "json")
+    return service.tagged(await service.drawing_pool.make(input_figure, kind, id, "map"), "json")
 
 
 @router.get("/forecasts/{id}")

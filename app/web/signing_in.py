@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from app.api.gate import COOKIE
+from app.api.authentication import COOKIE
 from app.api.service import Served
 from app.store import keys
 from app.web.rendering import page

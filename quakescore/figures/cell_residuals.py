@@ -5,14 +5,14 @@ from matplotlib.colors import Normalize
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from quakescore.arrays import Bools, Floats
+from quakescore.data.grid import Grid
 from quakescore.figures.maps import Map, diverging
 from quakescore.figures.page import INK, Page, drawing, legend_below
-from quakescore.grid import Grid
+from quakescore.methods.cell_residuals.blocks import CellResiduals
 from quakescore.methods.cell_residuals.voronoi_residuals import VoronoiResiduals
 from quakescore.methods.results import Border
-from quakescore.methods.statistics.cells import CellResiduals
-from quakescore.methods.statistics.pairs import embed
+from quakescore.statistics.pair_sums import embed
+from quakescore.support.arrays import Bools, Floats
 
 PIXELS = 800  # a side, of the map of tiles
 

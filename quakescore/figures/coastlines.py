@@ -5,8 +5,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from quakescore.arrays import Floats
-from quakescore.grid import Box
+from quakescore.data.grid import Box
+from quakescore.support.arrays import Floats
 
 
 def lines_in(layer: str, box: Box) -> list[Floats]:

@@ -1,8 +1,8 @@
 from quakescore.figures.distributions import gains, histogram
 from quakescore.figures.page import BLUE, GREY, Page, drawing, legend_below
+from quakescore.methods.comparison.information_gain import TTest
 from quakescore.methods.comparison.r_test import RTest
 from quakescore.methods.comparison.w_test import WTest
-from quakescore.methods.statistics.information_gain import TTest
 
 
 @drawing.register

@@ -4,8 +4,8 @@ from matplotlib.ticker import MaxNLocator
 from quakescore.figures.distributions import histogram, mark
 from quakescore.figures.page import BLUE, SKY, Page, drawing, legend_below
 from quakescore.methods.consistency.n_test import NTest, tails
-from quakescore.methods.statistics.distribution import SimulatedTest
-from quakescore.wording import number
+from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.support.wording import number
 
 
 @drawing.register

@@ -2,11 +2,11 @@
 
 from matplotlib.axes import Axes
 
-from quakescore.arrays import Floats
 from quakescore.figures.page import BLUE, GREY, INK, RED, SKY, Page
-from quakescore.methods.statistics.curves import Curves
-from quakescore.methods.statistics.envelope import Banded
-from quakescore.methods.statistics.l_function import LFunction
+from quakescore.methods.curves import Curves
+from quakescore.methods.second_order.l_function import LFunction
+from quakescore.statistics.envelope import Banded
+from quakescore.support.arrays import Floats
 
 
 def banded(axes: Axes, x: Floats, y: Floats, bands: Banded, alpha: float, name: str) -> None:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakescore.arrays import Floats
 from quakescore.figures.page import BLUE, GREY, INK, ORANGE, RED, SKY, Page, legend_below
-from quakescore.methods.statistics.distribution import Distribution
-from quakescore.wording import number
+from quakescore.statistics.monte_carlo import Distribution
+from quakescore.support.arrays import Floats
+from quakescore.support.wording import number
 
 TAILS = {"low": "Lowest", "high": "Highest", "both": "Outer"}
 

@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.dates import date2num
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
+from quakescore.data.grid import wrap
 from quakescore.figures.maps import Map, size_for
 from quakescore.figures.page import BLUE, INK, RED, Page, date_axis, label, legend_below
-from quakescore.grid import wrap
 from quakescore.methods.results import Border
 from quakescore.models.cascades import times_of
 from quakescore.models.fit import Fit
-from quakescore.models.intensity import FittedIntensity
+from quakescore.models.fitted_intensity import FittedIntensity
 
 MARKS = 400
 

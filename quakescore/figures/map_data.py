@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex
 
-from quakescore.arrays import Floats
-from quakescore.catalog import Catalog, extent
-from quakescore.fields import list_to_json
+from quakescore.data.catalog import Catalog, extent
+from quakescore.data.grid import Box
+from quakescore.data.series import AnyForecast
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
-from quakescore.grid import Box
-from quakescore.inputs import Inputs
 from quakescore.methods.branching.declustering import Declustering
+from quakescore.methods.cell_residuals.blocks import Blocks, CellResiduals
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Border, Epicentres, Result
-from quakescore.methods.statistics.cells import Blocks, CellResiduals
-from quakescore.series import AnyForecast
+from quakescore.support.arrays import Floats
+from quakescore.support.records import list_to_json
 
 MAX_MARKS = 120_000
 SHADES = 64

@@ -12,11 +12,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from quakescore.arrays import Floats
+from quakescore.data.grid import Box, turned_to
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.page import GREY, INK, PALE, Page
-from quakescore.grid import Box, turned_to
 from quakescore.methods.results import Border, Epicentres
+from quakescore.support.arrays import Floats
 
 MAX_PIXELS = 900  # a side
 MAX_MESH = 8_000_000

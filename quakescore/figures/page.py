@@ -11,9 +11,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from quakescore.data.window import short, utc
 from quakescore.methods.results import Result
-from quakescore.window import short, utc
-from quakescore.wording import printable
+from quakescore.support.wording import printable
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"

@@ -6,7 +6,7 @@ from quakescore.figures import curves
 from quakescore.figures.maps import Map, box_of, size_for
 from quakescore.figures.page import BLUE, INK, ORANGE, RED, Page, drawing, legend_below
 from quakescore.methods.residual_points.rescaling import Rescaling
-from quakescore.methods.statistics.uniformity import ResidualPoints
+from quakescore.methods.residual_points.uniformity import ResidualPoints
 
 
 @drawing.register

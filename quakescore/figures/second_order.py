@@ -9,12 +9,12 @@ from quakescore.methods.residual_points.cumulative_residuals import CumulativeRe
 from quakescore.methods.residual_points.separability import Separability
 from quakescore.methods.second_order.autocorrelation import Autocorrelation
 from quakescore.methods.second_order.correlation_dimension import CorrelationDimension
+from quakescore.methods.second_order.l_function import distance
 from quakescore.methods.second_order.local_l import LocalL
 from quakescore.methods.second_order.periodogram import Periodogram
 from quakescore.methods.second_order.rescaled_range import RescaledRange
 from quakescore.methods.second_order.ripley_l import RipleyL
 from quakescore.methods.second_order.weighted_l import WeightedL
-from quakescore.methods.statistics.l_function import distance
 
 
 @drawing.register

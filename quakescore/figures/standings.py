@@ -1,18 +1,19 @@
 """Several forecasts side by side: their gains over a baseline, and their consistency tests."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from quakescore.experiments.standings import Standing
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.distribution import LEVELS, SimulatedTest
-from quakescore.wording import printable
+from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.statistics.monte_carlo import LEVELS
+from quakescore.support.wording import printable
 
 MARKS = {
     "consistent": ("o", BLUE, "Observed: consistent"),
@@ -21,16 +22,7 @@ MARKS = {
 }
 
 
-@dataclass(frozen=True)
-class Row:
-    name: str
-    rank: int | None
-    gain: float | None
-    interval: tuple[float, float] | None
-    tests: dict[str, Result]
-
-
-def _rows(axes: Axes, rows: Sequence[Row], named: bool = True) -> None:
+def _rows(axes: Axes, rows: Sequence[Standing], named: bool = True) -> None:
     names = [(f"{row.rank}. " if row.rank else "") + printable(row.name) for row in rows]
     names = [name if len(name) <= 34 else name[:33] + "…" for name in names]
     axes.set_yticks(range(len(rows)), names if named else [""] * len(rows), parse_math=False)
@@ -56,13 +48,13 @@ def _mark(axes: Axes, x: float, y: int, marker: str, colour: str, label: str) ->
         )
 
 
-def gains_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
+def gains_page(name: str, subtitle: str, rows: Sequence[Standing]) -> Page:
     caption = (
         "Bars are count-aware intervals. One that holds 0 does not tell the entry from the "
         "baseline. Entries without a rank cover only a part, and their gains are on that part."
     )
     page = Page(f"Information gain: {name}", subtitle, caption)
-    rows = [r for r in rows if r.gain is not None]
+    rows = [r for r in rows if r.information_gain is not None]
     if not rows:
         page.caption = "No entry has a gain yet."
         page.nothing()
@@ -73,7 +65,7 @@ def gains_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
         colour, label = (BLUE, "Ranked") if row.rank else (GREY, "Partial")
         if row.interval:
             axes.plot(row.interval, [y, y], "|-", color=colour, linewidth=1.6)
-        _mark(axes, row.gain or 0, y, "o" if row.rank else "D", colour, label)
+        _mark(axes, row.information_gain or 0, y, "o" if row.rank else "D", colour, label)
     _rows(axes, rows)
     axes.set_xlabel("Information gain per earthquake over the baseline (natural log)")
     page.legend([axes])
@@ -99,14 +91,17 @@ def _range(result: Result) -> tuple[float, float, float] | None:
     return result.observed, low, high
 
 
-def tests_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
+def tests_page(
+    name: str, subtitle: str, rows: Sequence[Standing], tests: Mapping[str, Mapping[str, Result]]
+) -> Page:
+    """`tests` holds each entry's results, by its id and their keys."""
     caption = (
         "A bar is the range that a test accepts at 5%, under each entry's own rates; the L-tests "
         "reject only below it. These tests do not rank: a vague forecast passes easily."
     )
     page = Page(f"Consistency tests: {name}", subtitle, caption)
-    rows = [r for r in rows if r.tests]
-    methods = {key: result.method for row in rows for key, result in row.tests.items()}
+    rows = [r for r in rows if tests[r.entry_id]]
+    methods = {key: result.method for row in rows for key, result in tests[row.entry_id].items()}
     if not methods:
         page.caption = "No entry has a consistency test yet."
         page.nothing()
@@ -114,7 +109,7 @@ def tests_page(name: str, subtitle: str, rows: Sequence[Row]) -> Page:
     columns = len(methods) if len(methods) < 4 else 3
     panels = page.grid(len(methods), columns, 2.6 + 2.2 / columns, 0.9 + 0.26 * len(rows))
     for i, (axes, (key, method)) in enumerate(zip(panels, methods.items(), strict=True)):
-        for y, result in enumerate(row.tests.get(key) for row in rows):
+        for y, result in enumerate(tests[row.entry_id].get(key) for row in rows):
             if result is not None and (found := _range(result)):
                 axes.plot(
                     found[1:], [y, y], "|-", color=GREY, linewidth=1.3, label="Accepted range"

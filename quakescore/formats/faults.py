@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quakescore.arrays import Bools, Ints
 from quakescore.errors import FAULTS_SHOWN, Fault, InputError, RowError
+from quakescore.support.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from quakescore.data.window import Instant
 from quakescore.errors import Checked, TooLargeError
-from quakescore.window import Instant
-from quakescore.wording import MAX_NAME
+from quakescore.support.wording import MAX_NAME
 
 CatalogColumn = Literal[
     "longitude", "latitude", "depth", "magnitude", "id", "type", "status", "updated",

@@ -17,7 +17,7 @@ from quakescore.errors import InputError
 from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
 from quakescore.formats.workbook import as_csv
-from quakescore.wording import MAX_NAME, printable
+from quakescore.support.wording import MAX_NAME, printable
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 HEAD = 1 << 18

@@ -7,11 +7,11 @@ from typing import IO
 import numpy as np
 import polars as pl
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import Forecast
+from quakescore.data.series import Series
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast
-from quakescore.progress import steps
-from quakescore.series import Series
+from quakescore.support.progress import steps
 
 ROWS_AT_A_TIME = 200_000
 NO_LIMIT = (0.0, 1000.0)  # the format must state a layer, so this one holds every earthquake

@@ -10,16 +10,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import ValidationError
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError, explain
-from quakescore.inputs import AnyInputs, Inputs
-from quakescore.inputs.scope import Scope
+from quakescore.methods.fit_inputs import FitInputs, Model, inputs_of
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result, Source
-from quakescore.methods.statistics.likelihood import DENSE_FROM
-from quakescore.models.inputs import FitInputs, Model, inputs_of
-from quakescore.seeds import resolve_seed
+from quakescore.scope.scope import Scope
+from quakescore.statistics.poisson_likelihood import DENSE_FROM
+from quakescore.support.seeds import resolve_seed
+from quakescore.support.signatures import with_options
 from quakescore.version import __version__
 
 O = TypeVar("O", bound=Options)  # noqa: E741
@@ -63,6 +64,7 @@ class Method(Generic[O, R]):
     estimate: Callable[[Any, O], float] | None
     uses_catalogs: bool
     judges: Judged
+    precedence: int
 
     @property
     def family(self) -> str:
@@ -143,19 +145,10 @@ class Method(Generic[O, R]):
             self.check(inputs, parsed := self.parse(options))
             return self.run(inputs, parsed, resolve_seed(seed))
 
-        fields = {**self.options.model_fields, **Scope.model_fields}
-        keywords = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=field.get_default())
-            for name, field in fields.items()
-        ]
-        leading = list(inspect.signature(call).parameters.values())[:-1]
-        listed = "".join(f"\n    {name}: {field.description}" for name, field in fields.items())
         call.__name__ = call.__qualname__ = self.name
-        call.__module__ = self.compute.__module__
-        call.__doc__ = f"{inspect.getdoc(self.compute)}\n\nOptions:{listed}"
-        signature = inspect.Signature([*leading, *keywords], return_annotation=self.result)
-        vars(call)["__signature__"] = signature
-        return call
+        call.__module__, call.__doc__ = self.compute.__module__, self.compute.__doc__
+        call.__annotations__["return"] = self.result
+        return with_options(self.options, Scope)(call)
 
 
 def method(
@@ -165,6 +158,7 @@ def method(
     work: Callable[[Any, Any], float] | None = None,
     uses_catalogs: bool = False,
     judges: Judged | None = None,
+    precedence: int = 0,
 ) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
@@ -173,7 +167,8 @@ def method(
     `check` refuses options that do not suit the inputs, and `work` estimates the steps.
     `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate.
     `judges` says what its verdict is about: by default the pair if it needs a reference, and
-    otherwise the forecast.
+    otherwise the forecast. Of the methods that judge the same thing, the one of highest
+    `precedence` gives a report its answer.
     """
 
     def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
@@ -190,6 +185,7 @@ def method(
             work,
             uses_catalogs,
             judges or ("pair" if REFERENCE in needs else "forecast"),
+            precedence,
         )
         DECLARED[name] = declared
         return declared.function()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from quakescore.inputs import AnyInputs, Inputs
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.models.etas import EtasFit
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from quakescore.grid import Units
+from quakescore.data.grid import Units
 
 UnitsOption = Annotated[
     Units,

@@ -9,11 +9,11 @@ from re import fullmatch
 from typing import Any
 
 from quakescore.errors import InputError
-from quakescore.inputs import AnyInputs
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import DECLARED, Method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 FAMILIES = (
     "consistency",

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
-from quakescore.arrays import Bools, Floats
-from quakescore.catalog import Catalog
-from quakescore.fields import Numbers, Record
-from quakescore.grid import Grid, wrap
-from quakescore.window import utc
-from quakescore.wording import number
+from quakescore.data.catalog import Catalog
+from quakescore.data.grid import Grid, wrap
+from quakescore.data.window import utc
+from quakescore.statistics.monte_carlo import Verdict
+from quakescore.support.arrays import Bools, Floats
+from quakescore.support.records import Numbers, Record
+from quakescore.support.wording import number
 
-Verdict = Literal["consistent", "rejected", "better", "worse", "undetermined"]
 EVENTS_NAMED = 20
 HEADLINES = (
     "observed",

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from quakescore.arrays import Floats
 from quakescore.errors import InputError
-from quakescore.models.masses import area_within
+from quakescore.models.kernel_masses import area_within
 from quakescore.models.region import Region
 from quakescore.models.sample import Events
 from quakescore.models.sources import Gaussians, Uniform
+from quakescore.support.arrays import Floats
 
 Background = Literal["declustered", "smoothed", "anisotropic", "uniform"]
 BANDWIDTHS = {"smoothed": ["bandwidth"], "anisotropic": ["bandwidth_along", "bandwidth_across"]}

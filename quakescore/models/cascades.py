@@ -8,15 +8,15 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Bools, Floats, Ints, draw
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
+from quakescore.data.grid import wrap
+from quakescore.data.window import Window, as_numpy
 from quakescore.errors import InputError
-from quakescore.grid import wrap
 from quakescore.models.fit import Fit
 from quakescore.models.sample import Events
 from quakescore.models.sources import Sources
-from quakescore.progress import checkpoint
-from quakescore.window import Window, as_numpy
+from quakescore.support.arrays import Bools, Floats, Ints, draw
+from quakescore.support.progress import checkpoint
 
 MAX_EVENTS = 20_000_000
 EXPLODES = (

@@ -15,14 +15,11 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from quakescore.arrays import Floats
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.fields import Numbers, Record
 from quakescore.models import backgrounds
 from quakescore.models.backgrounds import BANDWIDTHS, Background
-from quakescore.models.fit import Fit
-from quakescore.models.likelihood import (
+from quakescore.models.etas_likelihood import (
     FREE,
     LINEAR,
     NAMES,
@@ -32,13 +29,17 @@ from quakescore.models.likelihood import (
     from_theta,
     to_theta,
 )
-from quakescore.models.magnitudes import Range, ranges_of
-from quakescore.models.maximise import Summit, covariance, maximise
+from quakescore.models.fit import Fit
+from quakescore.models.gutenberg_richter import Range, ranges_of
+from quakescore.models.maximise import Maximum, covariance, maximise
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Aftershocks, Gaussians, Sources
-from quakescore.progress import advance
-from quakescore.wording import count, number
+from quakescore.support.arrays import Floats
+from quakescore.support.progress import advance
+from quakescore.support.records import Numbers, Record
+from quakescore.support.signatures import with_options
+from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 30  # in each class
 MAX_ROUNDS = 100
@@ -145,8 +146,9 @@ class EtasFit(Fit):
         return [aftershocks(events, self.request.threshold, *each) for each in self.classes()]
 
 
+@with_options(EtasOptions)
 def fit_etas(catalog: Catalog, **options: Any) -> EtasFit:
-    """Fit ETAS by maximum likelihood. The options are those of `EtasOptions`."""
+    """Fit ETAS by maximum likelihood."""
     return EtasOptions.parse(options).fit(catalog)
 
 
@@ -208,10 +210,10 @@ def _scaled(shape: Sources, factor: float, magnitudes: Range) -> Sources:
     return replace(shape, weight=shape.weight * factor, magnitudes=magnitudes)
 
 
-def _search(likelihood: Likelihood, declustering: bool) -> Summit:
+def _search(likelihood: Likelihood, declustering: bool) -> Maximum:
     """For the declustered background, in turn with the probabilities that shape it."""
     bounds, width = (likelihood.lower, likelihood.upper), 0.4 if declustering else 0.85
-    summit = maximise(
+    maximum = maximise(
         likelihood,
         first_guess(likelihood),
         bounds,
@@ -219,18 +221,18 @@ def _search(likelihood: Likelihood, declustering: bool) -> Summit:
         report=lambda step: advance(width * step / (step + 8)),
     )
     if not declustering:
-        return summit
+        return maximum
     days = likelihood.days
     for _ in range(MAX_ROUNDS):
-        weight = _background_probabilities(likelihood, summit.theta) / days
+        weight = _background_probabilities(likelihood, maximum.theta) / days
         change = np.abs(weight - likelihood.background.weight).max() * days
         likelihood.background = replace(likelihood.background, weight=weight)
         advance(width + 0.45 * math.log(max(change, SETTLED)) / math.log(SETTLED))
         tolerance = 1e-7 if change < SETTLED else float(np.clip(change**2, 1e-7, 1e-2))
-        summit = maximise(likelihood, summit.theta, bounds, tolerance, summit.curvature)
+        maximum = maximise(likelihood, maximum.theta, bounds, tolerance, maximum.curvature)
         if change < SETTLED:
-            return summit
-    return replace(summit, converged=False)
+            return maximum
+    return replace(maximum, converged=False)
 
 
 def _estimates(
@@ -285,16 +287,16 @@ def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
     )
 
 
-def _caveats(likelihood: Likelihood, summit: Summit, spread: Floats, ratio: float) -> list[str]:
+def _caveats(likelihood: Likelihood, maximum: Maximum, spread: Floats, ratio: float) -> list[str]:
     size = len(FREE[likelihood.spatial])
-    classes = likelihood.classes(summit.theta)
+    classes = likelihood.classes(maximum.theta)
     ends = [end for end in _suffixes(len(classes)) for _ in range(size)] + ["", ""]
     names = np.array([name + end for name, end in zip(likelihood.names, ends, strict=False)])
     errors, found = np.sqrt(np.diag(spread)), []
-    if not summit.converged:
+    if not maximum.converged:
         found.append("The search did not converge: do not rely on these numbers.")
-    for i in np.flatnonzero(summit.on_bound):
-        value = from_theta(likelihood.names[i], summit.theta[i])
+    for i in np.flatnonzero(maximum.on_bound):
+        value = from_theta(likelihood.names[i], maximum.theta[i])
         found.append(f"{names[i]} sits on its bound, {value:.3g}, so this is no proper maximum.")
     events = likelihood.sample.events
     repeats = len(events) - np.unique(events.points[1:], axis=1).shape[1]
@@ -303,7 +305,7 @@ def _caveats(likelihood: Likelihood, summit: Summit, spread: Floats, ratio: floa
             f"{count(repeats, 'event')} had the very place of an earlier one, so the likelihood "
             "grows without end as D shrinks. Spread rounded places over their rounding interval."
         )
-    if np.isnan(errors[~summit.on_bound]).any():
+    if np.isnan(errors[~maximum.on_bound]).any():
         found.append("The likelihood is flat in some direction, so there are no standard errors.")
     elif (errors > VAGUE).any():
         found.append(f"The catalog hardly determines {', '.join(names[errors > VAGUE])}.")
@@ -320,9 +322,9 @@ def _caveats(likelihood: Likelihood, summit: Summit, spread: Floats, ratio: floa
 
 def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
     likelihood = likelihood_of(sample, options)
-    summit = _search(likelihood, options.background == "declustered")
+    maximum = _search(likelihood, options.background == "declustered")
     advance(0.85)
-    theta, spread = summit.theta, covariance(likelihood, summit)
+    theta, spread = maximum.theta, covariance(likelihood, maximum)
     values, errors = _estimates(likelihood, theta, spread)
     ratio = _branching_ratio(likelihood, theta)
     shape = likelihood.shape(theta)
@@ -335,20 +337,20 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
         kernels = BackgroundKernels(
             **{name: vars(shape)[name] for name in BackgroundKernels.model_fields}
         )
-    state = "was fitted" if summit.converged else "did not converge when fitted"
+    state = "was fitted" if maximum.converged else "did not converge when fitted"
     return EtasFit(
         **sample.fields(),
         summary=f"ETAS {state} to {count(n, 'earthquake')}, of which {in_background / n:.0%} are "
-        f"background; the log-likelihood is {summit.value:,.2f} and the branching ratio "
+        f"background; the log-likelihood is {maximum.value:,.2f} and the branching ratio "
         f"{number(ratio)}.",
-        warnings=[*_caveats(likelihood, summit, spread, ratio), *sample.warnings()],
-        converged=summit.converged,
+        warnings=[*_caveats(likelihood, maximum, spread, ratio), *sample.warnings()],
+        converged=maximum.converged,
         parameters=values,
         standard_errors=errors,
-        log_likelihood=summit.value,
+        log_likelihood=maximum.value,
         parameter_count=k,
-        aic=-2 * summit.value + 2 * k,
-        bic=-2 * summit.value + k * math.log(n),
+        aic=-2 * maximum.value + 2 * k,
+        bic=-2 * maximum.value + k * math.log(n),
         branching_ratio=ratio,
         class_shares=likelihood.shares if options.class_edges else None,
         background_events=in_background,

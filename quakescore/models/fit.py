@@ -9,15 +9,15 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from quakescore.arrays import Bools
-from quakescore.catalog import Catalog
-from quakescore.fields import Number, Record
-from quakescore.models.magnitudes import GutenbergRichter
+from quakescore.data.catalog import Catalog
+from quakescore.data.window import Window
+from quakescore.models.gutenberg_richter import GutenbergRichter
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Events
+from quakescore.models.source_sums import SAME_TIME
 from quakescore.models.sources import Aftershocks, Sources
-from quakescore.models.sums import SAME_TIME
-from quakescore.window import Window
+from quakescore.support.arrays import Bools
+from quakescore.support.records import Number, Record
 
 
 class FitReport(Record):

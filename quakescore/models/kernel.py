@@ -10,16 +10,17 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from quakescore.arrays import Floats, log
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.fields import Numbers, Record
 from quakescore.models.backgrounds import neighbour_distances
 from quakescore.models.fit import Fit
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Sample
 from quakescore.models.sources import Gaussians, Pulses, Sources
-from quakescore.wording import count, number
+from quakescore.support.arrays import Floats, log
+from quakescore.support.records import Numbers, Record
+from quakescore.support.signatures import with_options
+from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 10
 NEIGHBOURS = 10
@@ -105,8 +106,9 @@ class KernelFit(Fit):
         return [pulses, Gaussians(pulses.between(0.0, days) / days, points, widths[1:], since=days)]
 
 
+@with_options(KernelOptions)
 def fit_kernel(catalog: Catalog, **options: Any) -> KernelFit:
-    """Smooth a catalog in space and time. The options are those of `KernelOptions`."""
+    """Smooth a catalog in space and time."""
     return KernelOptions.parse(options).fit(catalog)
 
 

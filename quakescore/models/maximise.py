@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakescore.arrays import Bools, Floats
+from quakescore.support.arrays import Bools, Floats
 
 Objective = Callable[[Floats], tuple[float, Floats, Floats]]
 MAX_STEPS = 300
@@ -20,7 +20,7 @@ DIFFERENCE = 1e-4
 
 
 @dataclass(frozen=True)
-class Summit:
+class Maximum:
     theta: Floats
     value: float
     curvature: Floats
@@ -35,7 +35,7 @@ def maximise(
     tolerance: float,
     curvature: Floats | None = None,
     report: Callable[[int], None] = lambda step: None,
-) -> Summit:
+) -> Maximum:
     """Until a further step would gain less than `tolerance`."""
     lower, upper = bounds
     theta = theta.clip(lower, upper)
@@ -67,7 +67,7 @@ def maximise(
             curvature = curvature + np.outer(change, change) / (change @ moved)
             curvature -= np.outer(pushed, pushed) / max(pushed @ moved, 1e-300)
             fresh = False
-    return Summit(theta, value, curvature, (theta <= lower) | (theta >= upper), converged)
+    return Maximum(theta, value, curvature, (theta <= lower) | (theta >= upper), converged)
 
 
 def _step(
@@ -88,14 +88,14 @@ def _step(
         direction = step
 
 
-def covariance(objective: Objective, summit: Summit) -> Floats:
+def covariance(objective: Objective, maximum: Maximum) -> Floats:
     """The inverse of the observed information, from differences of the gradient.
 
     It is NaN for what sits on a bound, and throughout if this is no proper maximum.
     """
-    free, found = ~summit.on_bound, np.full(summit.curvature.shape, np.nan)
+    free, found = ~maximum.on_bound, np.full(maximum.curvature.shape, np.nan)
     rows = [
-        (objective(summit.theta - shift)[1] - objective(summit.theta + shift)[1])[free]
+        (objective(maximum.theta - shift)[1] - objective(maximum.theta + shift)[1])[free]
         for shift in DIFFERENCE * np.eye(len(free))[free]
     ]
     if rows:

@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from quakescore.arrays import Bools
-from quakescore.catalog import Catalog, extent
-from quakescore.edges import lifted
+from quakescore.data.catalog import Catalog, extent
+from quakescore.data.forecast import in_layer
+from quakescore.data.grid import Bbox
+from quakescore.data.window import Instant, Window, as_numpy, short, utc
 from quakescore.errors import Checked, InputError
-from quakescore.forecast import in_layer
-from quakescore.grid import Bbox
 from quakescore.models.region import Region
-from quakescore.window import Instant, Window, as_numpy, short, utc
-from quakescore.wording import MAX_NAME, printable
+from quakescore.support.arrays import Bools
+from quakescore.support.edges import lifted
+from quakescore.support.wording import MAX_NAME, printable
 
 
 class FitOptions(Checked):

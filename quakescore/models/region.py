@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakescore.arrays import Bools, Floats
-from quakescore.edges import DECIMALS, lifted
+from quakescore.data.grid import Grid, turned_to
 from quakescore.errors import InputError
-from quakescore.grid import Grid, turned_to
-from quakescore.models.masses import area_within
+from quakescore.models.kernel_masses import area_within
+from quakescore.support.arrays import Bools, Floats
+from quakescore.support.edges import DECIMALS, lifted
 
 CELLS = 4000  # about this many, at most, for residuals
 CELL_SIZES = np.outer(10.0 ** np.arange(-7, 2), [1, 2, 2.5, 5]).ravel()

@@ -6,15 +6,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from quakescore.arrays import Bools, Floats
-from quakescore.catalog import Catalog
-from quakescore.edges import lifted
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError, TooLargeError
-from quakescore.fields import Numbers, Record
-from quakescore.models.magnitudes import GutenbergRichter, Range, rounded_share
+from quakescore.models.gutenberg_richter import GutenbergRichter, Range, rounded_share
 from quakescore.models.options import FitOptions
+from quakescore.support.arrays import Bools, Floats
+from quakescore.support.edges import lifted
+from quakescore.support.records import Numbers, Record
+from quakescore.support.wording import count
 from quakescore.version import __version__
-from quakescore.wording import count
 
 MAX_EVENTS = 150_000  # the work grows with the square
 HEADROOM = 0.5  # of simulated magnitudes, over the largest in the catalog

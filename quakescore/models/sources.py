@@ -14,12 +14,22 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import exprel, gammaln, ndtr, ndtri
 
-from quakescore.arrays import Bools, Floats, Ints
-from quakescore.models.magnitudes import EVERY, Range
-from quakescore.models.masses import area_within, gaussian_masses, lattice_masses, radial_masses
-from quakescore.models.sums import SAME_TIME, aftershock_moments, aftershock_rates, gaussian_moments
-from quakescore.parallel import in_threads
-from quakescore.progress import held
+from quakescore.models.gutenberg_richter import EVERY, Range
+from quakescore.models.kernel_masses import (
+    area_within,
+    gaussian_masses,
+    lattice_masses,
+    radial_masses,
+)
+from quakescore.models.source_sums import (
+    SAME_TIME,
+    aftershock_moments,
+    aftershock_rates,
+    gaussian_moments,
+)
+from quakescore.support.arrays import Bools, Floats, Ints
+from quakescore.support.parallel import in_threads
+from quakescore.support.progress import uncounted
 
 PAIRS_AT_A_TIME = 1_500_000
 
@@ -27,7 +37,7 @@ PAIRS_AT_A_TIME = 1_500_000
 def by_chunk(work: Callable[[slice], Floats], size: int, cost: float) -> Iterator[Floats]:
     """`work` of each stretch of `range(size)`, where one item costs as much as this many pairs."""
     step = max(int(PAIRS_AT_A_TIME * max(size * cost / 2e8, 1) ** 0.5 / max(cost, 1)), 1)
-    with held():
+    with uncounted():
         yield from in_threads(work, [slice(i, i + step) for i in range(0, max(size, 1), step)])
 
 

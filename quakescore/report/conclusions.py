@@ -5,14 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from quakescore.methods.registry import METHODS
-from quakescore.wording import count
+from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
-
-
-# Which comparison gives the answer, lowest first. The T-test's error rate holds whatever the count,
-# and the W-test's does not.
-TRUST = {"t_test": -1, "w_test": 1}
 
 
 @dataclass(frozen=True)
@@ -78,7 +73,7 @@ def _passed(
 def _compared(results: list[Entry]) -> Conclusion | None:
     if not results:
         return None
-    lead = min(results, key=lambda each: TRUST.get(each["method"], 0))
+    lead = max(results, key=lambda each: METHODS[each["method"]].precedence)
     others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
     note = f"Another comparison finds it {' or '.join(sorted(others))}." if others else ""
     question = "Does it beat the reference?"

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 
 from quakescore import Catalog, Forecast, Grid, Series, SimulatedCatalogs, Window
-from quakescore.example import simulate_catalog
+from quakescore.data.example import simulate_catalog
 from quakescore.formats.writers import catalog_csv, csep_ascii
 
 PERIOD = {"start": "2020-01-01", "end": "2021-01-01"}

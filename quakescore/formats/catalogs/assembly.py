@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from quakescore.arrays import Bools, Floats, Texts, Times
-from quakescore.catalog import RANGES, Catalog
+from quakescore.data.catalog import RANGES, Catalog
 from quakescore.formats.faults import Faults, Places
-from quakescore.formats.reader import CatalogUpload
+from quakescore.formats.format import CatalogUpload
 from quakescore.formats.tables.numbers import MISSING
-from quakescore.wording import count, printable, quoted
+from quakescore.support.arrays import Bools, Floats, Texts, Times
+from quakescore.support.wording import count, printable, quoted
 
 MAX_TEXT = 500
 

@@ -6,12 +6,12 @@ from itertools import pairwise
 from typing import get_args
 
 from quakescore.errors import InputError
+from quakescore.formats.format import CatalogUpload
 from quakescore.formats.options import CatalogColumn
-from quakescore.formats.reader import CatalogUpload
 from quakescore.formats.tables.headers import is_role, plain
 from quakescore.formats.tables.numbers import HEMISPHERES
 from quakescore.formats.tables.table import Table
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 PARTS = ("year", "month", "day", "hour", "minute", "second")
 EVENT_TYPES = {"earthquake", "eq", "quarry blast", "qb", "explosion", "nuke"}

@@ -3,18 +3,18 @@
 import numpy as np
 import polars as pl
 
-from quakescore.arrays import Floats, Times
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.formats.catalogs.assembly import Records, assemble
 from quakescore.formats.catalogs.columns import PARTS, repaired, roles_of
 from quakescore.formats.faults import Faults
-from quakescore.formats.reader import CatalogUpload, Format
-from quakescore.formats.tables import labels
+from quakescore.formats.format import CatalogUpload, Format
+from quakescore.formats.tables import units
 from quakescore.formats.tables.headers import plain
 from quakescore.formats.tables.numbers import HEMISPHERES
 from quakescore.formats.tables.table import Columns, Table
 from quakescore.formats.tables.times import Clock
+from quakescore.support.arrays import Floats, Times
 
 NUMERIC = ("longitude", "latitude", "depth", "magnitude", *PARTS)
 FREE_TEXT = ("place", "location", "region", "comment", "comments", "remarks", "description")
@@ -53,7 +53,7 @@ def read(upload: CatalogUpload) -> Catalog:
         _place("longitude", found, table, roles),
         _place("latitude", found, table, roles),
         found.numbers["magnitude"],
-        None if depth is None else labels.in_km(depth, table, roles["depth"]),
+        None if depth is None else units.in_km(depth, table, roles["depth"]),
         id=found.texts.get("id"),
         type=found.texts.get("type"),
         status=found.texts.get("status"),
@@ -63,7 +63,7 @@ def read(upload: CatalogUpload) -> Catalog:
 
 
 def _place(role: str, found: Columns, table: Table, roles: dict[str, int]) -> Floats:
-    values = labels.signed(found.numbers[role], role, table, roles[role])
+    values = units.signed(found.numbers[role], role, table, roles[role])
     if (side := found.texts.get(f"{role}_side")) is None:
         return values
     negative = side.str.to_lowercase().eq_missing(HEMISPHERES[role][1]).to_numpy()
@@ -74,7 +74,7 @@ def _times(
     found: Columns, table: Table, roles: dict[str, int], upload: CatalogUpload, faults: Faults
 ) -> Times:
     headed = [roles[role] for role in ("time", "date", "hour") if role in roles]
-    zone = upload.options.time_zone or labels.time_zone(table, headed)
+    zone = upload.options.time_zone or units.time_zone(table, headed)
     clock = Clock(upload.source, found.places, faults, upload.options.date_order, zone)
     texts = [found.texts[role] for role in ("date", "time") if role in found.texts]
     parts = [found.numbers.get(part) for part in PARTS]

@@ -2,10 +2,10 @@
 
 import re
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.listed import Listed, Listing
-from quakescore.formats.reader import CatalogUpload, Format
+from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.format import CatalogUpload, Format
 
 HEADER = re.compile(
     r"Date +Time +Lat +(Lon) +(Depth) +(Mag) +Magt\b.*?(SRC)?(?: +Event ID)? *$", re.M | re.I

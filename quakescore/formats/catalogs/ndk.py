@@ -3,10 +3,10 @@
 import math
 import re
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.listed import Listed, Listing
-from quakescore.formats.reader import CatalogUpload, Format
+from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.format import CatalogUpload, Format
 
 HYPOCENTRE = re.compile(r".{0,5}?(\d{4}/\d\d/\d\d +[\d:.]+)" + r" *(-?\d+\.\d+)" * 3)
 

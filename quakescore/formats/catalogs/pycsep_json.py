@@ -1,10 +1,10 @@
 """pyCSEP's JSON: rows of id, milliseconds since 1970, latitude, longitude, depth and magnitude."""
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.listed import Listed, Listing
-from quakescore.formats.markup import is_json, load_json
-from quakescore.formats.reader import CatalogUpload, Format
+from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.format import CatalogUpload, Format
+from quakescore.formats.xml_and_json import is_json, load_json
 
 
 def read(upload: CatalogUpload) -> Catalog:

@@ -1,10 +1,10 @@
 """QuakeML. Each event gives its preferred origin and magnitude, or else its first."""
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.listed import Listed, Listing
-from quakescore.formats.markup import root_of, walk_xml
-from quakescore.formats.reader import CatalogUpload, Format
+from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.format import CatalogUpload, Format
+from quakescore.formats.xml_and_json import root_of, walk_xml
 
 VALUES = ("time", "longitude", "latitude", "depth", "mag")
 OWN = ("type", "preferredOriginID", "preferredMagnitudeID")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.formats.catalogs.assembly import Records, assemble
 from quakescore.formats.faults import Faults
-from quakescore.formats.reader import CatalogUpload, Format
-from quakescore.formats.tables.axes import latitude_is_first
+from quakescore.formats.format import CatalogUpload, Format
+from quakescore.formats.tables.coordinate_order import latitude_is_first
 from quakescore.formats.tables.times import Clock, from_decimal_years
 
 COLUMNS = (

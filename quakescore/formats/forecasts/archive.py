@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 
+from quakescore.data.forecast import Forecast
+from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast
 from quakescore.formats.forecasts.assembly import forecast_name
 from quakescore.formats.forecasts.dated_names import dates_in
-from quakescore.formats.reader import ForecastUpload, Upload
+from quakescore.formats.format import ForecastUpload, Upload
 from quakescore.formats.source import Source
-from quakescore.series import AnyForecast, Series
-from quakescore.wording import count, quoted
+from quakescore.support.wording import count, quoted
 
 # Gives None for a file that is no forecast, unless it is told that the file must be one.
 ReadMember = Callable[[ForecastUpload, bool], AnyForecast | None]

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quakescore import edges
-from quakescore.arrays import Bools, Floats, Ints, sealed
+from quakescore.data.forecast import Forecast, Layer, magnitude_edges
+from quakescore.data.grid import Grid, tidy_bounds
+from quakescore.data.window import Window, short
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast, Layer, magnitude_edges
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.dated_names import dates_in, window_in
-from quakescore.formats.reader import ForecastUpload
-from quakescore.grid import Grid, tidy_bounds
-from quakescore.jit import kernel
-from quakescore.window import Window, short
-from quakescore.wording import count, printable
+from quakescore.formats.format import ForecastUpload
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Floats, Ints, frozen
+from quakescore.support.compilation import kernel
+from quakescore.support.wording import count, printable
 
 ROUND_OFF = 1e-12  # of the largest rate
 UNDATED = Window("2000-01-01", "2000-01-02")
@@ -81,7 +81,7 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
     forecast = Forecast(
         grid,
         magnitudes,
-        sealed(np.ascontiguousarray(summed)),
+        frozen(np.ascontiguousarray(summed)),
         period(upload, rows.start, rows.end),
         covered=covered,
         depth=depth,

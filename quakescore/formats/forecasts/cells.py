@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quakescore import edges
-from quakescore.arrays import Floats
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
-from quakescore.wording import quoted
+from quakescore.support import edges
+from quakescore.support.arrays import Floats
+from quakescore.support.wording import quoted
 
 
 def about(

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakescore.arrays import Bools, Floats
+from quakescore.data.forecast import Forecast
+from quakescore.data.grid import BOUNDS
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.assembly import Rows, assemble, ordered_bins
-from quakescore.formats.forecasts.tidy_ascii import read_cells
-from quakescore.formats.reader import ForecastUpload, Format
-from quakescore.formats.tables.axes import latitude_is_first
-from quakescore.grid import BOUNDS
+from quakescore.formats.forecasts.fast_csep_ascii import read_cells
+from quakescore.formats.format import ForecastUpload, Format
+from quakescore.formats.tables.coordinate_order import latitude_is_first
+from quakescore.support.arrays import Bools, Floats
 
 TOO_MANY_ROWS = 20_000_000
 DEPTHS = ("depth_min", "depth_max")

@@ -5,15 +5,15 @@ from datetime import datetime
 
 import numpy as np
 
+from quakescore.data.forecast import Forecast
+from quakescore.data.window import utc
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.assembly import Rows, assemble
 from quakescore.formats.forecasts.cells import about
-from quakescore.formats.markup import root_of, walk_xml
-from quakescore.formats.reader import ForecastUpload, Format
-from quakescore.window import utc
-from quakescore.wording import quoted
+from quakescore.formats.format import ForecastUpload, Format
+from quakescore.formats.xml_and_json import root_of, walk_xml
+from quakescore.support.wording import quoted
 
 STATED = (
     "modelName",

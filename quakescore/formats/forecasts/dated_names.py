@@ -3,9 +3,9 @@
 import re
 from datetime import UTC, datetime
 
+from quakescore.data.window import DAY, Window
 from quakescore.errors import InputError
-from quakescore.window import DAY, Window
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 YEAR_FIRST = re.compile(
     r"(?<!\d)(\d{4})[-_](\d\d?)[-_](\d\d?)(?:T(\d\d)[-_:]?(\d\d)(?:[-_:]?(\d\d))?)?(?!\d)"

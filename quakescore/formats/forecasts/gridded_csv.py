@@ -3,17 +3,17 @@
 import numpy as np
 import polars as pl
 
+from quakescore.data.forecast import Forecast, magnitude_edges
+from quakescore.data.grid import BOUNDS
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast, magnitude_edges
 from quakescore.formats.faults import Faults
 from quakescore.formats.forecasts.assembly import Rows, assemble
 from quakescore.formats.forecasts.cells import from_quadkeys
 from quakescore.formats.forecasts.csep_ascii import DEPTHS
-from quakescore.formats.reader import ForecastUpload, Format
+from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.tables.numbers import read_numbers
 from quakescore.formats.tables.table import Table
-from quakescore.grid import BOUNDS
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 
 def _is_gridded(upload: ForecastUpload) -> bool:

@@ -13,18 +13,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quakescore.arrays import Floats
+from quakescore.data.forecast import Forecast, magnitude_edges
+from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError, TooLargeError
-from quakescore.forecast import Forecast, magnitude_edges
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts import csep_ascii
 from quakescore.formats.forecasts.assembly import Rows, assemble, forecast_name
 from quakescore.formats.forecasts.cells import from_quadkeys
 from quakescore.formats.forecasts.dated_names import window_in
-from quakescore.formats.reader import ForecastUpload, Format
+from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.source import Source
-from quakescore.series import AnyForecast, Series
-from quakescore.wording import quoted
+from quakescore.support.arrays import Floats
+from quakescore.support.wording import quoted
 
 Datasets = dict[str, Path]
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from quakescore.data.forecast import Forecast
 from quakescore.errors import InputError
-from quakescore.forecast import Forecast
 from quakescore.formats.faults import Faults
 from quakescore.formats.forecasts.assembly import Rows, assemble, stated_magnitude
 from quakescore.formats.forecasts.cells import from_centres
-from quakescore.formats.reader import ForecastUpload, Format
-from quakescore.formats.tables.axes import latitude_is_first
+from quakescore.formats.format import ForecastUpload, Format
+from quakescore.formats.tables.coordinate_order import latitude_is_first
 
 COLUMNS = ("longitude", "latitude", "rate", "flag")
 

@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from quakescore import edges
-from quakescore.arrays import Floats
-from quakescore.catalog import RANGES
+from quakescore.data.catalog import RANGES
+from quakescore.data.grid import Grid
+from quakescore.data.simulated_catalogs import MAX_CATALOGS, SimulatedCatalogs
+from quakescore.data.window import DAY, Window, utc
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults
 from quakescore.formats.forecasts.assembly import UNDATED, forecast_name, period
 from quakescore.formats.forecasts.cells import from_centres
+from quakescore.formats.format import ForecastUpload, Format, Upload
 from quakescore.formats.options import ForecastOptions
-from quakescore.formats.reader import ForecastUpload, Format, Upload
 from quakescore.formats.source import Source
-from quakescore.formats.tables import labels
-from quakescore.formats.tables.axes import latitude_is_first
-from quakescore.formats.tables.shape import DATE_OR_PLACE
+from quakescore.formats.tables import units
+from quakescore.formats.tables.coordinate_order import latitude_is_first
+from quakescore.formats.tables.detection import DATE_OR_PLACE
 from quakescore.formats.tables.table import Table
 from quakescore.formats.tables.times import Clock
-from quakescore.grid import Grid
-from quakescore.simulated import MAX_CATALOGS, SimulatedCatalogs
-from quakescore.window import DAY, Window, utc
+from quakescore.support import edges
+from quakescore.support.arrays import Floats
 
 COLUMNS = ("longitude", "latitude", "magnitude", "time", "depth", "catalog_id")
 TOP_MAGNITUDE = 9.0
@@ -47,7 +47,7 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     textual = {"time": roles.pop("time")}
     found = table.read(roles, textual, faults, source.limits.check_events, open_ended=not named)
     columns, places = found.numbers, found.places
-    zone = upload.options.time_zone or labels.time_zone(table, [textual["time"]])
+    zone = upload.options.time_zone or units.time_zone(table, [textual["time"]])
     time = Clock(source, places, faults, upload.options.date_order, zone).from_text(
         found.texts["time"]
     )
@@ -87,7 +87,7 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
         longitude=longitude[event],
         latitude=latitude[event],
         magnitude=magnitude[event],
-        event_depth=labels.in_km(columns["depth"][event], table, roles["depth"])
+        event_depth=units.in_km(columns["depth"][event], table, roles["depth"])
         if "depth" in columns
         else None,
         count=count,

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from quakescore.errors import InputError
-from quakescore.wording import quoted
+from quakescore.support.wording import quoted
 
 
 def _edge_names(*stems: str) -> tuple[str, str]:

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from quakescore.arrays import Bools, Floats
 from quakescore.formats.faults import Faults, Places
-from quakescore.wording import quoted
+from quakescore.support.arrays import Bools, Floats
+from quakescore.support.wording import quoted
 
 MISSING = ["", "nan", "na", "n/a", "null", "none", "-", "--"]
 HEMISPHERES = {"longitude": ("e", "w"), "latitude": ("n", "s")}

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from quakescore.arrays import Floats, Ints
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
+from quakescore.formats.tables.detection import Shape
 from quakescore.formats.tables.numbers import numbers, read_numbers
-from quakescore.formats.tables.shape import Shape
-from quakescore.parallel import one_ahead
-from quakescore.wording import count, printable, quoted
+from quakescore.support.arrays import Floats, Ints
+from quakescore.support.parallel import one_ahead
+from quakescore.support.wording import count, printable, quoted
 
 MAX_COLUMNS = 2000
 

@@ -7,13 +7,13 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from quakescore.arrays import Bools, Floats, Times
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.options import UTC_OFFSET
 from quakescore.formats.source import Source
 from quakescore.formats.tables.numbers import MISSING, read_numbers, tidy
-from quakescore.wording import quoted
+from quakescore.support.arrays import Bools, Floats, Times
+from quakescore.support.wording import quoted
 
 MONTHS = "january february march april may june july august september october november december"
 MONTH_NUMBERS = {

@@ -6,8 +6,8 @@ The parsing library is fast, but knows neither runs of spaces nor comments, and 
 import numpy as np
 from numpy.typing import NDArray
 
-from quakescore.arrays import Ints
-from quakescore.jit import kernel
+from quakescore.support.arrays import Ints
+from quakescore.support.compilation import kernel
 
 SEPARATOR = 0x1F
 SPACES = 0x20  # as a separator: any run of blanks

@@ -4,18 +4,18 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Bools, Floats, sum_by
-from quakescore.fields import Record
-from quakescore.grid import Bbox
-from quakescore.inputs.intensity import Points
+from quakescore.data.grid import Bbox
+from quakescore.methods.curves import Curves, summary, too_few_events
+from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
-from quakescore.methods.statistics.curves import Curves, summary, too_few_events
-from quakescore.methods.statistics.envelope import Curve, Envelope
-from quakescore.methods.statistics.simulation import simulated
 from quakescore.models.etas import background_probabilities
-from quakescore.models.inputs import FitInputs
 from quakescore.models.region import Region
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.envelope import Curve, Envelope
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Bools, Floats, sum_by
+from quakescore.support.records import Record
 
 MARKS = 50
 QUARTERS = ("north-west", "north-east", "south-west", "south-east")

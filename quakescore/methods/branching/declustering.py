@@ -4,17 +4,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Ints
-from quakescore.fields import Counts, Number, Numbers
-from quakescore.grid import wrap
+from quakescore.data.grid import wrap
+from quakescore.data.window import utc
+from quakescore.methods.branching.parents import parents_of
+from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Border, Boxes, Epicentres, Result
-from quakescore.methods.statistics.parents import parents_of
 from quakescore.models.etas import background_probabilities
-from quakescore.models.inputs import FitInputs
-from quakescore.window import utc
-from quakescore.wording import count, number, place
+from quakescore.support.arrays import Ints
+from quakescore.support.records import Counts, Number, Numbers
+from quakescore.support.wording import count, number, place
 
 BACKGROUND, UNTESTED = -1, -2
 

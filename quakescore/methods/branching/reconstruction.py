@@ -5,19 +5,19 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, Ints, draw, sum_by
-from quakescore.edges import bin_of
-from quakescore.fields import Number, Numbers, Record
+from quakescore.methods.branching.parents import parents_of
+from quakescore.methods.curves import too_few_events
+from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.curves import too_few_events
-from quakescore.methods.statistics.parents import parents_of
 from quakescore.models.etas import background_probabilities
-from quakescore.models.inputs import FitInputs
-from quakescore.models.intensity import FittedIntensity
+from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.models.sources import Aftershocks
-from quakescore.wording import number
+from quakescore.support.arrays import Floats, Ints, draw, sum_by
+from quakescore.support.edges import bin_of
+from quakescore.support.records import Number, Numbers, Record
+from quakescore.support.wording import number
 
 STEP, LOWEST, BINS = 0.05, -12.0, 600  # of log(r^2/s)
 MERGED = 10  # of those bins, to a point of the density

@@ -4,16 +4,16 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Floats, Ints, sum_by
-from quakescore.catalog import Catalog
-from quakescore.inputs import AnyInputs, Inputs
+from quakescore.data.catalog import Catalog
+from quakescore.methods.cell_residuals.blocks import Blocks, CellOptions, CellResiduals
+from quakescore.methods.comparison.log_ratios import Comparison, log_ratio, shared_fields, total
+from quakescore.methods.fit_inputs import FitInputs
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.results import named_events
-from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
-from quakescore.methods.statistics.comparison import Comparison, log_ratio, shared_fields, total
-from quakescore.models.inputs import FitInputs
-from quakescore.wording import number
+from quakescore.support.arrays import Floats, Ints, sum_by
+from quakescore.support.wording import number
 
 
 class DevianceResiduals(CellResiduals, Comparison):

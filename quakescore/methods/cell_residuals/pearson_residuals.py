@@ -4,12 +4,12 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.inputs import AnyInputs
+from quakescore.methods.cell_residuals.blocks import Blocks, CellOptions, CellResiduals
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import UnitsOption
-from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
-from quakescore.methods.statistics.zero_rates import zero_rate_warnings
-from quakescore.wording import number
+from quakescore.methods.zero_rates import zero_rate_warnings
+from quakescore.support.wording import number
 
 
 class PearsonOptions(CellOptions):

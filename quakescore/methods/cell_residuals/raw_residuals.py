@@ -1,9 +1,9 @@
 from numpy.random import Generator
 
-from quakescore.inputs import AnyInputs
+from quakescore.methods.cell_residuals.blocks import Blocks, CellOptions, CellResiduals
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.statistics.cells import Blocks, CellOptions, CellResiduals
-from quakescore.wording import count, number
+from quakescore.support.wording import count, number
 
 
 @method("Raw residuals")

@@ -4,18 +4,18 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.fields import Counts, Number, Numbers, Record
-from quakescore.grid import Units, wrap
-from quakescore.inputs import AnyInputs
+from quakescore.data.grid import Units, wrap
+from quakescore.methods.cell_residuals.voronoi_tiles import BOXES_A_SIDE, DRAWS, tiling_of
+from quakescore.methods.curves import too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions, UnitsOption
 from quakescore.methods.results import Border, Result
-from quakescore.methods.statistics.curves import too_few_events
-from quakescore.methods.statistics.distribution import Rank, judge, too_few
-from quakescore.methods.statistics.voronoi import BOXES_A_SIDE, DRAWS, tiling_of
-from quakescore.parallel import in_batches
-from quakescore.wording import number, place
+from quakescore.statistics.monte_carlo import Rank, judge, too_few
+from quakescore.support.arrays import Floats
+from quakescore.support.parallel import in_batches
+from quakescore.support.records import Counts, Number, Numbers, Record
+from quakescore.support.wording import number, place
 
 SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 

@@ -1,12 +1,12 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.methods.comparison.log_ratios import event_ratios
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
-from quakescore.methods.statistics.comparison import event_ratios
-from quakescore.methods.statistics.information_gain import TTest, gain_test
 
 
 class BinaryTTest(TTest):

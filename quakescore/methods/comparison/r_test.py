@@ -1,15 +1,7 @@
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.fields import Number
-from quakescore.inputs import Inputs
-from quakescore.inputs.binned import Binned
-from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
-from quakescore.methods.options import SimulationOptions
-from quakescore.methods.results import Verdict
-from quakescore.methods.statistics.comparison import (
+from quakescore.methods.comparison.log_ratios import (
     Comparison,
     event_ratios,
     log_ratio,
@@ -17,10 +9,17 @@ from quakescore.methods.statistics.comparison import (
     shared_fields,
     total,
 )
-from quakescore.methods.statistics.distribution import Distribution, Rank, judge, too_few
-from quakescore.methods.statistics.likelihood import Scores, simulate_sums
-from quakescore.progress import steps
-from quakescore.wording import number
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.method import method
+from quakescore.methods.needs import REFERENCE
+from quakescore.methods.options import SimulationOptions
+from quakescore.scope.binned import Binned
+from quakescore.statistics.monte_carlo import Distribution, Rank, Verdict, judge, too_few
+from quakescore.statistics.poisson_likelihood import Scores, simulate_sums
+from quakescore.support.arrays import Floats
+from quakescore.support.progress import steps
+from quakescore.support.records import Number
+from quakescore.support.wording import number
 
 
 class RTest(Comparison):

@@ -1,14 +1,14 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.methods.comparison.log_ratios import event_ratios
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
-from quakescore.methods.statistics.comparison import event_ratios
-from quakescore.methods.statistics.information_gain import TTest, gain_test
 
 
-@method("T-test", REFERENCE)
+@method("T-test", REFERENCE, precedence=1)
 def t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> TTest:
     """How much information per earthquake does the forecast gain over the reference?
 

@@ -3,19 +3,19 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtr
 
-from quakescore.fields import Number, Numbers
-from quakescore.inputs import Inputs
-from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
-from quakescore.methods.options import TestOptions
-from quakescore.methods.results import Verdict
-from quakescore.methods.statistics.comparison import (
+from quakescore.methods.comparison.information_gain import ROUND_OFF
+from quakescore.methods.comparison.log_ratios import (
     Comparison,
     event_ratios,
     settled_by_zeros,
     shared_fields,
 )
-from quakescore.methods.statistics.information_gain import ROUND_OFF
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.method import method
+from quakescore.methods.needs import REFERENCE
+from quakescore.methods.options import TestOptions
+from quakescore.statistics.monte_carlo import Verdict
+from quakescore.support.records import Number, Numbers
 
 
 class WTest(Comparison):
@@ -24,7 +24,7 @@ class WTest(Comparison):
     gains: Numbers | None = Field(None, description="Of each earthquake, in time order.")
 
 
-@method("W-test", REFERENCE)
+@method("W-test", REFERENCE, precedence=-1)  # its error rate grows with the counts' difference
 def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
     """Does the typical earthquake favour the forecast or the reference?
 

@@ -1,14 +1,14 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
-from quakescore.methods.method import method
-from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.likelihood_test import (
+from quakescore.methods.consistency.likelihood_tests import (
     LikelihoodTest,
     View,
     binary_log_worth,
     binary_test,
 )
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.method import method
+from quakescore.methods.options import SimulationOptions
 
 
 @method("Binary conditional L-test")

@@ -1,15 +1,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Floats
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View, binary_test
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-    View,
-    binary_test,
-)
+from quakescore.support.arrays import Floats
 
 
 @method("Brier score")

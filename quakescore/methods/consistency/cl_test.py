@@ -1,13 +1,9 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View, conditional_test
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-    View,
-    conditional_test,
-)
 
 
 @method("Conditional L-test")

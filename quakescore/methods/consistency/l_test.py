@@ -1,11 +1,12 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.distribution import Rank
-from quakescore.methods.statistics.likelihood import log_likelihood, simulate_log_likelihoods
-from quakescore.methods.statistics.likelihood_test import LikelihoodTest, View
+from quakescore.methods.simulated_test import one_sided
+from quakescore.statistics.monte_carlo import Rank
+from quakescore.statistics.poisson_likelihood import log_likelihood, simulate_log_likelihoods
 
 
 @method("L-test")
@@ -18,5 +19,5 @@ def l_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
     bins = inputs.bins
     observed = log_likelihood(bins.event_rates, bins.bin, bins.expected)
     simulated = simulate_log_likelihoods(bins.rates, bins.totals, options.simulations, rng)
-    fields = Rank.of(observed, simulated, bins.expected).fields(options.alpha, "log-likelihood")
+    fields = one_sided(Rank.of(observed, simulated, bins.expected), options.alpha, "log-likelihood")
     return View.whole(bins).result(fields)

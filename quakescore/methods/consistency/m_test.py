@@ -1,19 +1,16 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
-from quakescore.inputs.binned import Binned
+from quakescore.methods.consistency.ensemble import Ensemble
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View, conditional_test
+from quakescore.methods.consistency.magnitude_tests import cannot_test, log_distance
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.distribution import Rank
-from quakescore.methods.statistics.ensemble import Ensemble
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-    View,
-    conditional_test,
-)
-from quakescore.methods.statistics.magnitudes import cannot_test, log_distance
+from quakescore.methods.simulated_test import one_sided
+from quakescore.scope.binned import Binned
+from quakescore.statistics.monte_carlo import Rank
 
 
 @method("M-test", MAGNITUDES, uses_catalogs=True)
@@ -30,7 +27,7 @@ def m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
         return refusal
     if not bins.simulated:
         return conditional_test(View.of_magnitudes(bins), statistic, options, rng, rescaled=True)
-    fields = _among_catalogs(bins, options, rng).fields(options.alpha, statistic, high=True)
+    fields = one_sided(_among_catalogs(bins, options, rng), options.alpha, statistic, high=True)
     return LikelihoodTest(**fields, events=len(bins.events))
 
 

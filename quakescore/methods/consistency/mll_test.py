@@ -2,15 +2,14 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from quakescore.arrays import Floats
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
+from quakescore.methods.consistency.magnitude_tests import cannot_test, resampled_test
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import CATALOGS, MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-)
-from quakescore.methods.statistics.magnitudes import cannot_test, resampled_test
+from quakescore.methods.simulated_test import two_sided
+from quakescore.support.arrays import Floats
 
 
 @method("MLL magnitude test", CATALOGS, MAGNITUDES, uses_catalogs=True)
@@ -36,9 +35,7 @@ def mll_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Like
         )
 
     rank = resampled_test(bins, score, options, rng)
-    return LikelihoodTest(
-        **rank.two_sided_fields(options.alpha, statistic), events=len(bins.events)
-    )
+    return LikelihoodTest(**two_sided(rank, options.alpha, statistic), events=len(bins.events))
 
 
 def _multinomial(counts: Floats) -> Floats:

@@ -3,15 +3,15 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import betainc, betaincc, pdtr, pdtrc
 
-from quakescore.arrays import Floats
 from quakescore.errors import InputError
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.ensemble import Ensemble
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.results import Result, Verdict
-from quakescore.methods.statistics.distribution import Distribution, Rank, judge, too_few
-from quakescore.methods.statistics.ensemble import Ensemble
-from quakescore.wording import count, number
+from quakescore.methods.results import Result
+from quakescore.statistics.monte_carlo import Distribution, Rank, Verdict, judge, too_few
+from quakescore.support.arrays import Floats
+from quakescore.support.wording import count, number
 
 
 class NTestOptions(SimulationOptions):

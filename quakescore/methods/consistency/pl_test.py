@@ -1,15 +1,13 @@
 from numpy.random import Generator
 
-from quakescore.arrays import log
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.ensemble import Ensemble
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import CATALOGS
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.distribution import Rank
-from quakescore.methods.statistics.ensemble import Ensemble
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-)
+from quakescore.statistics.monte_carlo import Rank
+from quakescore.support.arrays import log
 
 
 @method("Pseudo-likelihood test", CATALOGS, uses_catalogs=True)

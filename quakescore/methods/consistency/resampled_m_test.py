@@ -1,13 +1,12 @@
 from numpy.random import Generator
 
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
+from quakescore.methods.consistency.magnitude_tests import cannot_test, log_distance, resampled_test
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-)
-from quakescore.methods.statistics.magnitudes import cannot_test, log_distance, resampled_test
+from quakescore.methods.simulated_test import one_sided
 
 
 @method("Resampled M-test", MAGNITUDES, uses_catalogs=True)
@@ -23,5 +22,5 @@ def resampled_m_test(inputs: Inputs, options: SimulationOptions, rng: Generator)
     pooled = bins.by_magnitude.sum(axis=0) * len(bins.events) / bins.expected
     rank = resampled_test(bins, lambda counts: log_distance(counts, pooled), options, rng)
     return LikelihoodTest(
-        **rank.fields(options.alpha, statistic, high=True), events=len(bins.events)
+        **one_sided(rank, options.alpha, statistic, high=True), events=len(bins.events)
     )

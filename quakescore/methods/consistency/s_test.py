@@ -1,17 +1,13 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import log
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.ensemble import Ensemble
+from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View, conditional_test
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.statistics.distribution import Rank
-from quakescore.methods.statistics.ensemble import Ensemble
-from quakescore.methods.statistics.likelihood_test import (
-    LikelihoodTest,
-    View,
-    conditional_test,
-)
+from quakescore.statistics.monte_carlo import Rank
+from quakescore.support.arrays import log
 
 
 @method("S-test", uses_catalogs=True)

@@ -3,17 +3,18 @@ from datetime import timedelta
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.arrays import Floats, sum_by
-from quakescore.grid import Grid
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Intensity, Points
+from quakescore.data.grid import Grid
+from quakescore.methods.curves import Curves, summary, too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions, UnitsOption
-from quakescore.methods.statistics.curves import Curves, summary, too_few_events
-from quakescore.methods.statistics.envelope import Curve, Envelope
-from quakescore.methods.statistics.simulation import simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.wording import place
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.intensity import Intensity
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.envelope import Curve, Envelope
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats, sum_by
+from quakescore.support.wording import place
 
 AXES = ("time", "longitude", "latitude")
 MARKS = 40

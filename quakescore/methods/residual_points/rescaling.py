@@ -4,27 +4,27 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.data.grid import wrap
 from quakescore.errors import InputError
-from quakescore.fields import Number, Numbers
-from quakescore.grid import wrap
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Intensity, Points
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.results import Border
-from quakescore.methods.statistics.distribution import judge
-from quakescore.methods.statistics.l_function import LFunction, Scale
-from quakescore.methods.statistics.pairs import radii, uniform_work
-from quakescore.methods.statistics.rescale import Axis, plane_of, rescale, unit_square
-from quakescore.methods.statistics.simulation import bonferroni
-from quakescore.methods.statistics.uniformity import (
+from quakescore.methods.residual_points.rescaled_plane import Axis, plane_of, rescale, unit_square
+from quakescore.methods.residual_points.uniformity import (
     PointColumns,
     RandomUniformityOptions,
     ResidualPoints,
     check_size,
     uniformity_fields,
 )
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.models.intensity import FittedIntensity
+from quakescore.methods.results import Border
+from quakescore.methods.second_order.distances import radii, uniform_work
+from quakescore.methods.second_order.l_function import LFunction, Scale
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.models.fitted_intensity import FittedIntensity
+from quakescore.processes.intensity import Intensity
+from quakescore.statistics.monte_carlo import bonferroni, judge
+from quakescore.statistics.points import Points
+from quakescore.support.records import Number, Numbers
 
 
 class RescalingOptions(RandomUniformityOptions):

@@ -5,17 +5,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.edges import bin_of, edge_at
 from quakescore.errors import InputError
-from quakescore.inputs import AnyInputs
+from quakescore.methods.curves import Curves, summary
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
-from quakescore.methods.statistics.curves import Curves, summary
-from quakescore.methods.statistics.envelope import Curve, Envelope
-from quakescore.methods.statistics.in_time import close_pairs
-from quakescore.methods.statistics.pairs import batch_size
-from quakescore.parallel import in_batches
+from quakescore.processes.simulation import batch_size
+from quakescore.statistics.envelope import Curve, Envelope
+from quakescore.statistics.time_sums import close_pairs
+from quakescore.support.arrays import Floats
+from quakescore.support.edges import bin_of, edge_at
+from quakescore.support.parallel import in_batches
 
 LAGS = 20
 

@@ -5,20 +5,24 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.errors import InputError
-from quakescore.fields import Numbers
-from quakescore.inputs import AnyInputs, Inputs
-from quakescore.inputs.intensity import Intensity
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
-from quakescore.methods.statistics.pairs import uniform_work
-from quakescore.methods.statistics.super_thin import MULTIPLES, rejection_rates, super_thin
-from quakescore.methods.statistics.uniformity import (
+from quakescore.methods.residual_points.super_thinned_points import (
+    MULTIPLES,
+    rejection_rates,
+    super_thin,
+)
+from quakescore.methods.residual_points.uniformity import (
     RandomUniformityOptions,
     ResidualPoints,
     check_size,
     uniformity_fields,
 )
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.progress import stage
+from quakescore.methods.second_order.distances import uniform_work
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.intensity import Intensity
+from quakescore.support.progress import stage
+from quakescore.support.records import Numbers
 
 SEARCH_CATALOGS, SEARCH_SIMULATIONS = 200, 199
 

@@ -1,17 +1,17 @@
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.fields import Number
-from quakescore.inputs import AnyInputs
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.statistics.pairs import uniform_work
-from quakescore.methods.statistics.super_thin import super_thin
-from quakescore.methods.statistics.uniformity import (
+from quakescore.methods.residual_points.super_thinned_points import super_thin
+from quakescore.methods.residual_points.uniformity import (
     RandomUniformityOptions,
     ResidualPoints,
     check_size,
     uniformity_fields,
 )
+from quakescore.methods.second_order.distances import uniform_work
+from quakescore.support.records import Number
 
 
 class Superposition(ResidualPoints):

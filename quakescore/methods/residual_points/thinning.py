@@ -2,13 +2,10 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, sum_by
 from quakescore.errors import InputError
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Intensity, Points
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.statistics.pairs import PairSums, batch_size, uniform_work
-from quakescore.methods.statistics.uniformity import (
+from quakescore.methods.residual_points.uniformity import (
     Null,
     RandomUniformityOptions,
     ResidualPoints,
@@ -16,8 +13,13 @@ from quakescore.methods.statistics.uniformity import (
     ripley_k,
     uniformity_fields,
 )
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.parallel import in_batches
+from quakescore.methods.second_order.distances import pair_sums, uniform_work
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.intensity import Intensity
+from quakescore.processes.simulation import batch_size
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats, sum_by
+from quakescore.support.parallel import in_batches
 
 
 class ThinningOptions(RandomUniformityOptions):
@@ -62,7 +64,7 @@ def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thi
     points = thin(model.observed.repeated(options.realisations), rng)
 
     def thinned_alike() -> Null:
-        pairs = PairSums.of(model, options)
+        pairs = pair_sums(model, options)
 
         def batch(which: range, stream: Generator) -> Floats:
             return ripley_k(pairs, model.area, thin(model.simulate(len(which), stream), stream))

@@ -4,21 +4,22 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.fields import Number, Numbers, Record
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Points
+from quakescore.methods.curves import log_slopes, too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.curves import log_slopes, too_few_events
-from quakescore.methods.statistics.distribution import Rank, judge
-from quakescore.methods.statistics.envelope import pointwise
-from quakescore.methods.statistics.in_time import TimeWeights, close_pairs, duration
-from quakescore.methods.statistics.l_function import distance
-from quakescore.methods.statistics.pairs import PairSums, pair_work
-from quakescore.methods.statistics.simulation import bonferroni, simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
+from quakescore.methods.second_order.distances import pair_sums, pair_work
+from quakescore.methods.second_order.l_function import distance
+from quakescore.methods.second_order.time_weights import TimeWeights, duration
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.envelope import pointwise
+from quakescore.statistics.monte_carlo import Rank, bonferroni, judge
+from quakescore.statistics.points import Points
+from quakescore.statistics.time_sums import close_pairs
+from quakescore.support.arrays import Floats
+from quakescore.support.records import Number, Numbers, Record
 
 MARKS = 12
 
@@ -56,7 +57,7 @@ def correlation_dimension(
     events, days = model.observed, model.window.days
     if refusal := too_few_events(len(events), 2, model.expected):
         return CorrelationDimension(events=len(events), warnings=warnings, **refusal)
-    pairs = PairSums.of(model, options)
+    pairs = pair_sums(model, options)
     r = pairs.r[pairs.r > 0] if options.r else pairs.r[-1] * np.geomspace(0.1, 1, MARKS)
     pairs = replace(pairs, r=r)
     lags = days * np.geomspace(0.001, 0.1, MARKS)

@@ -4,21 +4,21 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.fields import Number, Numbers
-from quakescore.grid import Units
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Points
+from quakescore.data.grid import Units
+from quakescore.methods.curves import too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Border, Epicentres, Result
-from quakescore.methods.statistics.curves import too_few_events
-from quakescore.methods.statistics.distribution import judge
-from quakescore.methods.statistics.l_function import distance
-from quakescore.methods.statistics.pairs import PairSums, pair_work
-from quakescore.methods.statistics.simulation import simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.wording import place
+from quakescore.methods.second_order.distances import pair_sums, pair_work
+from quakescore.methods.second_order.l_function import distance
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.monte_carlo import judge
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats
+from quakescore.support.records import Number, Numbers
+from quakescore.support.wording import place
 
 DEFAULT_REACH = 0.2  # of the other methods' longest distance
 
@@ -46,7 +46,7 @@ def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Loca
     the largest parts of simulated catalogs, so the p-values allow for looking everywhere.
     """
     model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
-    pairs = PairSums.of(model, options)
+    pairs = pair_sums(model, options)
     pairs = replace(pairs, r=pairs.r[-1:] * (1 if options.r else DEFAULT_REACH))
     events, n = model.observed, len(model.events)
 

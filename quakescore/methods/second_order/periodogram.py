@@ -4,18 +4,19 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, sum_by
-from quakescore.fields import Number, Numbers
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Points
+from quakescore.methods.curves import too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.curves import too_few_events
-from quakescore.methods.statistics.distribution import Rank, judge, too_few
-from quakescore.methods.statistics.in_time import TimeWeights, duration, harmonics
-from quakescore.methods.statistics.simulation import bonferroni, simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
+from quakescore.methods.second_order.time_weights import TimeWeights, duration
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.monte_carlo import Rank, bonferroni, judge, too_few
+from quakescore.statistics.points import Points
+from quakescore.statistics.time_sums import harmonics
+from quakescore.support.arrays import Floats, sum_by
+from quakescore.support.records import Number, Numbers
 
 
 class PeriodogramOptions(CurveOptions):

@@ -2,17 +2,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.fields import Number
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Points
+from quakescore.methods.curves import Curves, log_slopes, summary, too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
-from quakescore.methods.statistics.curves import Curves, log_slopes, summary, too_few_events
-from quakescore.methods.statistics.envelope import Curve, Envelope
-from quakescore.methods.statistics.in_time import TimeWeights, binned_work, duration
-from quakescore.methods.statistics.simulation import simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
+from quakescore.methods.second_order.time_weights import TimeWeights, binned_work, duration
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.envelope import Curve, Envelope
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats
+from quakescore.support.records import Number
 
 
 class RescaledRange(Curves):

@@ -1,15 +1,15 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.inputs import AnyInputs
+from quakescore.methods.curves import too_few_events
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
+from quakescore.methods.residual_points.uniformity import Null, UniformityOptions
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.curves import too_few_events
-from quakescore.methods.statistics.envelope import Envelope
-from quakescore.methods.statistics.l_function import LFunction, finding, l_fields
-from quakescore.methods.statistics.pairs import PairSums, uniform_work
-from quakescore.methods.statistics.uniformity import Null, UniformityOptions
+from quakescore.methods.second_order.distances import pair_sums, uniform_work
+from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
+from quakescore.statistics.envelope import Envelope
 
 
 class RipleyL(LFunction, Result):
@@ -21,7 +21,7 @@ class RipleyL(LFunction, Result):
 
 def _work(inputs: AnyInputs, options: DistanceOptions) -> float:
     model = inputs.intensity(options.units)
-    own = PairSums.of(model, options).work(model.observed, len(model.events))
+    own = pair_sums(model, options).work(model.observed, len(model.events))
     return own + uniform_work(model, options, len(model.events))
 
 
@@ -33,7 +33,7 @@ def ripley_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Rip
     forecast gives only the region, so the verdict is on uniformity and not on the forecast.
     """
     model = inputs.intensity(options.units)
-    pairs, events = PairSums.of(model, options), model.observed
+    pairs, events = pair_sums(model, options), model.observed
     if refusal := too_few_events(len(events), 2, 1):
         return RipleyL(units=model.units, r=pairs.r, events=len(events), area=model.area, **refusal)
     null = Null.uniform(model, events, 1, UniformityOptions(**dict(options)), rng)

@@ -3,19 +3,20 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtri
 
-from quakescore.arrays import Floats
-from quakescore.fields import Numbers
-from quakescore.inputs import AnyInputs
-from quakescore.inputs.intensity import Points
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.envelope import Envelope
-from quakescore.methods.statistics.l_function import LFunction, finding, l_fields
-from quakescore.methods.statistics.pairs import PairSums, centered_l, pair_work
-from quakescore.methods.statistics.simulation import simulated
-from quakescore.methods.statistics.zero_rates import without_zero_rates
-from quakescore.wording import count, number
+from quakescore.methods.second_order.distances import pair_sums, pair_work
+from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
+from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.envelope import Envelope
+from quakescore.statistics.pair_sums import centered_l
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats
+from quakescore.support.records import Numbers
+from quakescore.support.wording import count, number
 
 
 class WeightedL(LFunction, Result):
@@ -36,7 +37,7 @@ def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> W
     simulated from the forecast.
     """
     model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
-    pairs = PairSums.of(model, options)
+    pairs = pair_sums(model, options)
     r, area, events = pairs.r, model.area, len(model.events)
     common = {"events": events, "area": area, "warnings": warnings}
     if events < 2 or not model.expected:

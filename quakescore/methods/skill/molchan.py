@@ -2,10 +2,10 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.fields import Numbers
-from quakescore.inputs import Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.statistics.levels import AlarmDiagram, AlarmOptions, Levels, from_the_top
+from quakescore.methods.skill.rate_levels import AlarmDiagram, AlarmOptions, Levels, from_the_top
+from quakescore.support.records import Numbers
 
 
 class Molchan(AlarmDiagram):

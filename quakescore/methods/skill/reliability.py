@@ -2,13 +2,13 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.fields import Counts, Numbers
-from quakescore.inputs import Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.levels import Levels
-from quakescore.wording import count, number
+from quakescore.methods.skill.rate_levels import Levels
+from quakescore.support.records import Counts, Numbers
+from quakescore.support.wording import count, number
 
 
 class Reliability(Result):

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats, log
-from quakescore.fields import Number, Numbers
-from quakescore.inputs import AnyInputs, Inputs
-from quakescore.inputs.binned import Binned
+from quakescore.methods.comparison.log_ratios import log_ratio
+from quakescore.methods.fit_inputs import FitInputs
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import (
@@ -17,10 +16,11 @@ from quakescore.methods.results import (
     named_events,
     zero_rate_summary,
 )
-from quakescore.methods.statistics.comparison import log_ratio
-from quakescore.methods.statistics.likelihood import log_likelihood
-from quakescore.models.inputs import FitInputs
-from quakescore.wording import number
+from quakescore.scope.binned import Binned
+from quakescore.statistics.poisson_likelihood import log_likelihood
+from quakescore.support.arrays import Floats, log
+from quakescore.support.records import Number, Numbers
+from quakescore.support.wording import number
 
 
 class ScoreOptions(Options):

@@ -5,20 +5,20 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.arrays import Floats
-from quakescore.catalog import Catalog
+from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.fields import Number, Record
-from quakescore.inputs import Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import DECLARED, Method, method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import Options, TestOptions, UnitsOption
+from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
+from quakescore.methods.residual_points.uniformity import UniformityOptions, check_size
 from quakescore.methods.results import Result
-from quakescore.methods.statistics.pairs import uniform_work
-from quakescore.methods.statistics.super_thin import MULTIPLES, rejection_rates
-from quakescore.methods.statistics.uniformity import UniformityOptions, check_size
-from quakescore.progress import stage, steps
-from quakescore.wording import count, number, quoted
+from quakescore.methods.second_order.distances import uniform_work
+from quakescore.support.arrays import Floats
+from quakescore.support.progress import stage, steps
+from quakescore.support.records import Number, Record
+from quakescore.support.wording import count, number, quoted
 
 Test = tuple[str, Method[Any, Any], Options]
 

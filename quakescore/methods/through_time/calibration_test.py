@@ -5,17 +5,17 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.fields import Number, Numbers
-from quakescore.inputs import Inputs
+from quakescore.methods.consistency.likelihood_tests import View
 from quakescore.methods.consistency.n_test import NTest
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import DECLARED, method
 from quakescore.methods.needs import SERIES
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Event, Result, named_events, zero_rate_summary
-from quakescore.methods.statistics.distribution import SimulatedTest
-from quakescore.methods.statistics.likelihood_test import View
-from quakescore.progress import steps
-from quakescore.wording import count
+from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.support.progress import steps
+from quakescore.support.records import Number, Numbers
+from quakescore.support.wording import count
 
 
 class CalibrationOptions(CurveOptions):

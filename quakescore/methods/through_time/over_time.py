@@ -7,17 +7,17 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import gammaln, stdtr
 
-from quakescore.arrays import Floats, Ints, log, sum_by
-from quakescore.fields import Counts, Number, Numbers
-from quakescore.inputs import Inputs
-from quakescore.inputs.binned import Binned
+from quakescore.data.window import Window, as_numpy, short
+from quakescore.methods.comparison.information_gain import ROUND_OFF
+from quakescore.methods.comparison.log_ratios import event_ratios, settled_by_zeros, shared_fields
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import Event, Result
-from quakescore.methods.statistics.comparison import event_ratios, settled_by_zeros, shared_fields
-from quakescore.methods.statistics.information_gain import ROUND_OFF
-from quakescore.window import Window, as_numpy, short
-from quakescore.wording import count, number
+from quakescore.scope.binned import Binned
+from quakescore.support.arrays import Floats, Ints, log, sum_by
+from quakescore.support.records import Counts, Number, Numbers
+from quakescore.support.wording import count, number
 
 
 class OverTimeOptions(TestOptions):

@@ -7,9 +7,9 @@ from sqlalchemy import update
 
 import quakescore as q
 from app.store.tables import ExperimentRow, now
-from quakescore.example import simulate_catalog
-from quakescore.experiment import Rules
-from quakescore.inputs.scope import Scope
+from quakescore.data.example import simulate_catalog
+from quakescore.experiments.rules import Rules
+from quakescore.scope.scope import Scope
 from tests.support import made, needs
 from tests.support.servers import database_of
 

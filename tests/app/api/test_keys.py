@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.api.gate import Pace
+from app.api.authentication import RateLimit
 from app.store import jobs, keys
 from app.store.resources import LimitError
 from tests.support import made
@@ -187,7 +187,7 @@ def test_limits_are_per_key(limited):
 
 
 def test_the_bucket_holds_a_minute_and_refills(monkeypatch):
-    clock, pace = [0.0], Pace(30)
+    clock, pace = [0.0], RateLimit(30)
     monkeypatch.setattr("time.monotonic", lambda: clock[0])
     for _ in range(30):
         pace.take("a")

@@ -10,7 +10,7 @@ from app.settings import Settings
 from app.store import blobs, forecasts, jobs, schema
 from app.store.database import Database
 from app.store.tables import Base, BlobRow, ChunkRow, JobRow
-from quakescore.formats.report import describe_forecast
+from quakescore.formats.description import describe_forecast
 from tests.support import made
 
 

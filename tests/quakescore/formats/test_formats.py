@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.formats import inspect, load_catalog, load_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.formats.reading import inspect, load_catalog, load_forecast
 from quakescore.formats.source import open_source
 from tests.support import made, samples
 from tests.support.needs import data, reference

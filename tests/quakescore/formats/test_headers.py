@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.formats import load_catalog
 from quakescore.formats.forecasts.dated_names import window_in
 from quakescore.formats.options import CatalogOptions
+from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source
 from tests.support import made
 

@@ -9,8 +9,8 @@ import pytest
 
 import quakescore as q
 from quakescore.errors import TooLargeError
-from quakescore.formats import inspect
 from quakescore.formats.options import CatalogOptions, ForecastOptions, Limits
+from quakescore.formats.reading import inspect
 from quakescore.formats.source import open_source
 from tests.support import samples
 

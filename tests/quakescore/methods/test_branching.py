@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore import exports
+from quakescore.methods import exports
 from tests.support import etas
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import quakescore as q
-from quakescore.inputs import Inputs
+from quakescore.methods.inputs import Inputs
 from tests.support import made, plain
 
 each_region = pytest.mark.parametrize("region", made.REGIONS)

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore import exports, figures
-from quakescore.example import simulate_catalog
-from quakescore.matching import compare
+from quakescore import figures
+from quakescore.bundle.differences import compare
+from quakescore.data.example import simulate_catalog
+from quakescore.methods import exports
 from quakescore.methods.needs import ETAS
 from tests.support import made
 from tests.support.needs import ROOT

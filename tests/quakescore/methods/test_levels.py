@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.example import example
+from quakescore.data.example import example
 from tests.support import made, plain
 
 MODEL = made.bumpy(80, grid=made.holed(), roughness=0.7)

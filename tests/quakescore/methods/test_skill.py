@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import quakescore as q
-from quakescore.methods.statistics import distinct_bins
+from quakescore.statistics import distinct_bins
 from tests.support import made
 
 FORECAST = made.daily(range(4), 15, grid=made.uneven())

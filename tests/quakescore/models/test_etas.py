@@ -6,7 +6,7 @@ import quakescore as q
 from quakescore import figures
 from quakescore.models import maximise
 from quakescore.models.etas import EtasOptions, first_guess, likelihood_of
-from quakescore.progress import watch
+from quakescore.support.progress import reporting_to
 from tests.support import etas, needs
 from tests.support.etas import BOX, FORMS, PERIOD
 
@@ -219,11 +219,11 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
 
 def test_progress_rises_and_a_watcher_can_stop_it():
     seen = []
-    with watch(seen.append):
+    with reporting_to(seen.append):
         q.fit_etas(etas.catalog())
     assert seen == sorted(seen)
     assert len({round(share, 1) for share in seen}) > 4
-    with watch(lambda share: 1 / (share < 0.3)), pytest.raises(ZeroDivisionError):
+    with reporting_to(lambda share: 1 / (share < 0.3)), pytest.raises(ZeroDivisionError):
         q.fit_etas(etas.catalog())
 
 
@@ -241,7 +241,7 @@ def test_threads_change_nothing_and_a_saved_fit_is_the_same(monkeypatch, tmp_pat
 
 @pytest.mark.parametrize("step", [0, 0.01, 0.1, 0.2])
 def test_the_b_value_of_rounded_magnitudes(step):
-    from quakescore.models.magnitudes import EVERY, GutenbergRichter
+    from quakescore.models.gutenberg_richter import EVERY, GutenbergRichter
 
     rng = np.random.default_rng(0)
     exact = 3 - step / 2 + rng.exponential(1 / 2.5, 200_000)

@@ -1,0 +1,52 @@
+"""Files in requests and replies."""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import UploadFile
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from quakescore.support.wording import MAX_NAME, printable
+
+MEDIA_TYPES = {
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "pdf": "application/pdf",
+    "csv": "text/csv",
+    "geojson": "application/geo+json",
+    "dat": "text/plain",
+    "json": "application/json",
+    "html": "text/html",
+    "zip": "application/zip",
+}
+
+
+def download(content: Iterator[bytes], filename: str, suffix: str = "") -> StreamingResponse:
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
+    return StreamingResponse(
+        content, 200, headers, MEDIA_TYPES.get(suffix, "application/octet-stream")
+    )
+
+
+def files(*suffixes: str) -> dict[int | str, dict[str, Any]]:
+    """For OpenAPI: a reply that is a file of one of these kinds."""
+    kinds = [MEDIA_TYPES[suffix] for suffix in suffixes] or ["application/octet-stream"]
+    return {200: {"content": {kind: {} for kind in kinds}}}
+
+
+def tagged_files(*suffixes: str) -> dict[int | str, dict[str, Any]]:
+    return files(*suffixes) | UNCHANGED
+
+
+UNCHANGED: dict[int | str, dict[str, Any]] = {304: {"description": "As If-None-Match has it."}}
+
+
+class FileForm(BaseModel):
+    file: UploadFile
+    dry_run: bool = Field(False, description="Report what the file holds, and store nothing.")
+
+    @property
+    def filename(self) -> str:
+        return printable(self.file.filename or "")[-MAX_NAME:]

@@ -1,0 +1,69 @@
+"""Writing a bundle.
+
+Arrays are NumPy's .npy files and hold every bit, so no file has to be interpreted a second time.
+"""
+
+import json
+import os
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+
+from quakescore.evaluation import Evaluation
+from quakescore.methods.inputs import AnyInputs
+from quakescore.models.fit import Fit
+
+FORMAT = 1
+CATALOG_ARRAYS = ("time", "longitude", "latitude", "magnitude", "depth")
+
+
+def write(
+    file: str | os.PathLike[str] | IO[bytes], inputs: AnyInputs, evaluation: Evaluation
+) -> None:
+    document = evaluation.to_json()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def put(name: str, array: Any) -> None:
+            with archive.open(f"inputs/{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array)
+
+        def describe(role: str, model: Any) -> dict[str, Any]:
+            if isinstance(model, Fit):
+                archive.writestr(f"inputs/{role}.json", model.model_dump_json())
+                return {"kind": "fit"}
+            put(f"{role}/cells", np.array(model.grid.sides))
+            members = []
+            for index in range(len(model.windows)):
+                member = model.member(index)
+                own = vars(member.events) if member.simulated else {"rates": member.rates}
+                masks = {} if member.covered is None else {"covered": member.covered}
+                for name, array in (own | masks).items():
+                    put(f"{role}/{index}/{name}", array)
+                members.append(
+                    {"start": member.window.start.isoformat(), "end": member.window.end.isoformat()}
+                    | {"masked": bool(masks), "catalogs": getattr(member, "count", None)}
+                )
+            named = {
+                k: getattr(model, k) for k in ("kind", "name", "sha256", "depth", "expected_count")
+            }
+            return named | {"magnitudes": model.magnitudes.tolist(), "windows": members}
+
+        catalog = inputs.catalog
+        for name in CATALOG_ARRAYS:
+            put(f"catalog/{name}", getattr(catalog, name))
+        archive.writestr(
+            "inputs/catalog/labels.json",
+            json.dumps({"id": catalog.id.tolist(), "type": catalog.type.tolist()}),
+        )
+        until = catalog.complete_until and catalog.complete_until.isoformat()
+        described = {
+            "catalog": {"name": catalog.name, "sha256": catalog.sha256, "complete_until": until},
+            "forecast": describe("forecast", inputs.model),
+            "reference": inputs.reference and describe("reference", inputs.reference),
+        }
+        for result in document.pop("results"):
+            archive.writestr(f"results/{result['key']}.json", json.dumps(result, allow_nan=False))
+        archive.writestr(
+            "bundle.json", json.dumps({"format": FORMAT, **document, "inputs": described}, indent=1)
+        )

@@ -1,0 +1,134 @@
+"""Running a bundle again."""
+
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+
+from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
+from quakescore.bundle.differences import Match, compare
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import Forecast, magnitude_edges
+from quakescore.data.grid import Grid
+from quakescore.data.series import Series
+from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.evaluation import evaluate
+from quakescore.methods.fit_inputs import Model
+from quakescore.models.kinds import read_fit
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    name: str
+    versions: set[str]  # that made the bundle
+    results: list[Match]
+
+    @property
+    def matches(self) -> bool:
+        compared = [each for each in self.results if not each.skipped]
+        return any(each.key != "events" for each in compared) and not any(
+            each.differences for each in compared
+        )
+
+
+def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
+    """Run a bundle's request again on its inputs, and compare every number."""
+    try:
+        archive = zipfile.ZipFile(file)
+    except (OSError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"cannot read the bundle: {getattr(error, 'strerror', None) or error}"
+        ) from None
+    with archive:
+        try:
+            head = json.loads(archive.read("bundle.json"))
+            if head["format"] != FORMAT:
+                raise InputError(f"the bundle has format {head['format']}; upgrade Quakescore")
+            if damaged := archive.testzip():
+                raise InputError(f"the bundle is damaged, in {damaged}")
+            request, described = dict(head["request"]), head["inputs"]
+            stored = {
+                m["key"]: json.loads(archive.read(f"results/{m['key']}.json"))
+                for m in request["methods"]
+            }
+            forecast, reference = (
+                described[role] and _model(archive, role, described[role])
+                for role in ("forecast", "reference")
+            )
+            columns = {name: _array(archive, f"catalog/{name}") for name in CATALOG_ARRAYS}
+            catalog = Catalog(
+                **columns,
+                **json.loads(archive.read("inputs/catalog/labels.json")),
+                **described["catalog"],
+            )
+            done = [
+                each
+                for each in request.pop("methods")
+                if stored[each["key"]]["status"] == "successful"
+            ]
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise InputError(f"this is not a whole bundle: {error}") from None
+        if not done:
+            raise InputError("no method of this evaluation succeeded, so there is nothing to match")
+        again = evaluate(forecast, catalog, reference, methods=done, **request).to_json()
+    matches = [compare("events", head["events"], again["events"])]
+    fresh = {result["key"]: result for result in again["results"]}
+    for key, result in stored.items():
+        matches.append(
+            compare(key, result, fresh[key])
+            if key in fresh
+            else Match(key, skipped="it has no result")
+        )
+    versions = {result["version"] for result in stored.values() if "version" in result}
+    return Reproduction(head["name"], versions, matches)
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(f"inputs/{name}.npy") as member:
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
+    if own["kind"] == "fit":
+        return read_fit(archive.read(f"inputs/{role}.json"))
+    grid = Grid.from_bounds(*_array(archive, f"{role}/cells"))
+    magnitudes = magnitude_edges(own["magnitudes"])
+    windows = tuple(Window(each["start"], each["end"]) for each in own["windows"])
+    named = {
+        "name": own["name"],
+        "sha256": own["sha256"],
+        "depth": own["depth"] and tuple(own["depth"]),
+    }
+
+    def member(index: int) -> Forecast:
+        part, folder = own["windows"][index], f"{role}/{index}"
+        more = named | ({"covered": _array(archive, f"{folder}/covered")} if part["masked"] else {})
+        if part["catalogs"] is None:
+            return Forecast(
+                grid, magnitudes, _array(archive, f"{folder}/rates"), windows[index], **more
+            )
+        events = SimulatedEvents(
+            *(_array(archive, f"{folder}/{k}") for k in SimulatedEvents.__annotations__)
+        )
+        return SimulatedCatalogs(grid, magnitudes, events, part["catalogs"], windows[index], **more)
+
+    first = member(0)
+    if own["kind"] != "series":
+        return first
+    return Series(
+        grid,
+        magnitudes,
+        simulated=first.simulated,
+        windows=windows,
+        member=member,
+        expected_count=own["expected_count"],
+        **named,
+    )

@@ -1,0 +1,1 @@
+"""The command line. Each command that needs no service is a module with a function `run`."""

@@ -1,0 +1,111 @@
+import json
+import re
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from quakescore import bundle
+from quakescore.cli.files import catalog_from, model_from, writing
+from quakescore.cli.printing import print_evaluation
+from quakescore.errors import InputError
+from quakescore.evaluation import Evaluation
+from quakescore.methods import exports
+from quakescore.methods.fit_inputs import inputs_of
+from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.registry import parse
+from quakescore.models.fit import Fit
+from quakescore.scope.scope import Scope
+from quakescore.support.progress import progress_bar, reporting_to, steps
+
+
+def run(arguments: Namespace) -> int:
+    methods = [parse_method(text) for text in arguments.method] if arguments.method else None
+    if arguments.out:
+        with writing():
+            arguments.out.mkdir(parents=True, exist_ok=True)
+    evaluation = (_on_server if arguments.server else _here)(arguments, methods)
+    document = evaluation.to_json()
+    if arguments.out:
+        with writing():
+            (arguments.out / "evaluation.json").write_text(json.dumps(document, allow_nan=False))
+    if arguments.json:
+        print(json.dumps(document, allow_nan=False))
+    else:
+        print_evaluation(document)
+        if arguments.out:
+            print(f"The report, the figures and the numbers are in {arguments.out}")
+    return 1 if evaluation.errors else 0
+
+
+def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
+    forecast = model_from(arguments.forecast, arguments)
+    if isinstance(forecast, Fit) and (arguments.start or arguments.end):
+        raise InputError("a fit has its own period; give the test window with --from and --to")
+    reference = model_from(arguments.reference, arguments) if arguments.reference else None
+    catalog = catalog_from(arguments.catalog, arguments)
+    inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
+    with progress_bar("Evaluating") as report, reporting_to(report):
+        evaluation = Evaluation.of(inputs, methods, arguments.seed)
+    if arguments.out:
+        with progress_bar("Drawing") as report, reporting_to(report), writing():
+            _write(inputs, evaluation, arguments.out)
+    return evaluation
+
+
+def _on_server(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
+    from quakescore.cli import evaluate_on_server
+    from quakescore.client import Client
+
+    with Client(arguments.server) as client:
+        started = evaluate_on_server.submit(
+            client, arguments, methods=methods, seed=arguments.seed, **scope_of(arguments)
+        )
+        evaluation = client.results(started)
+        if arguments.out:
+            with writing():
+                evaluate_on_server.download(client, started, arguments.out)
+    return evaluation
+
+
+def scope_of(arguments: Namespace) -> dict[str, Any]:
+    return {
+        "start": arguments.window_start,
+        "end": arguments.window_end,
+        "min_magnitude": arguments.min_magnitude,
+        "max_depth": arguments.max_depth,
+        "allow_outside_period": arguments.allow_outside_period,
+    }
+
+
+def parse_method(text: str) -> dict[str, Any]:
+    """`name:option=value,...`, where a value is JSON or a bare word; or a JSON object."""
+    if text.lstrip().startswith("{"):
+        entry: dict[str, Any] = parse_value(text)
+        if not isinstance(entry, dict):
+            raise InputError(f"--method {text}: not valid JSON")
+    else:
+        name, _, rest = text.partition(":")
+        pairs = [pair.partition("=") for pair in re.split(r",(?![^\[]*\])", rest) if pair]
+        entry = {"method": name} | {key.strip(): parse_value(value) for key, _, value in pairs}
+    parse(entry)  # a slip is reported before the files are read
+    return entry
+
+
+def parse_value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def _write(inputs: AnyInputs, evaluation: Evaluation, folder: Path) -> None:
+    from quakescore import figures, report  # slow to import
+
+    for key, result in steps(list(evaluation.results.items())):
+        for suffix, content in figures.render_each(result, exports.IMAGES).items():
+            (folder / f"{key}.{suffix}").write_bytes(content)
+        for suffix in exports.table_formats(type(result)):
+            (folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
+    drawn = {key: (folder / f"{key}.png").read_bytes() for key in evaluation.results}
+    (folder / "report.html").write_text(report.render(evaluation, drawn), encoding="utf-8")
+    bundle.write(folder / "bundle.zip", inputs, evaluation)

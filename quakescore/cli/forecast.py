@@ -1,0 +1,39 @@
+import sys
+from argparse import Namespace
+
+from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, writing
+from quakescore.data.series import Series
+from quakescore.errors import InputError
+from quakescore.formats.writers import csep_ascii, series_archive
+from quakescore.models.forecasting import Forecasting, ForecastingOptions
+from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.seeds import resolve_seed
+from quakescore.support.wording import count, number
+
+
+def run(arguments: Namespace) -> None:
+    arguments.seed = resolve_seed(arguments.seed)
+    options = options_of(ForecastingOptions, arguments)
+    fit = fit_from(arguments.fit)
+    if options.step_days and arguments.out.suffix != ".zip":
+        raise InputError("a series is written as an archive, so --out must end in .zip")
+    catalog = catalog_from(arguments.catalog, arguments) if arguments.catalog else None
+    forecasting = Forecasting(fit, catalog, bins_from(arguments), options)
+    for warning in forecasting.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    with progress_bar("Simulating") as report, reporting_to(report):
+        forecast = forecasting.run()
+    with (
+        writing(),
+        arguments.out.open("wb") as file,
+        progress_bar("Writing") as report,
+        reporting_to(report),
+    ):
+        if isinstance(forecast, Series):
+            series_archive(forecast, file)
+        else:
+            file.writelines(csep_ascii(forecast))
+    print(
+        f"{arguments.out}: {number(forecast.expected_count)} earthquakes expected in "
+        f"{count(len(forecast.windows), 'window')}, {forecast.window}; seed {options.seed}"
+    )

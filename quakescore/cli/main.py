@@ -1,0 +1,41 @@
+"""Running a command. Its code is imported only then, so that help is instant."""
+
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+from types import ModuleType
+
+from quakescore.cli import service_packages
+from quakescore.cli.parser import build_parser
+
+
+def _module_of(command: str) -> ModuleType:
+    own = f"quakescore.cli.{command}"
+    if importlib.util.find_spec(own):
+        return importlib.import_module(own)
+    return service_packages.load(f"app.commands.{command}")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    try:
+        from quakescore.errors import InputError
+
+        try:
+            command = _module_of(arguments.command)
+            if "numba" in sys.modules and sys.stderr.isatty():
+                from quakescore.cli import compilation_notice
+
+                compilation_notice.announce()
+            return int(command.run(arguments) or 0)
+        except InputError as error:
+            further = "".join(f"\n  {fault}" for fault in error.faults[1:])
+            print(f"quakescore: {error}{further}", file=sys.stderr)
+            return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

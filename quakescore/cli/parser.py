@@ -1,0 +1,166 @@
+"""The commands and their flags."""
+
+import argparse
+import re
+from pathlib import Path
+
+from quakescore.version import __version__
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="quakescore",
+        description="Test earthquake forecasts. Settings are QUAKESCORE_* environment variables.",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        # Or argparse would take the box -121,32,-115,37 for a flag.
+        vars(own)["_negative_number_matcher"] = re.compile(r"-\.?\d")
+        return own
+
+    _evaluate(command("evaluate", "test a forecast against a catalog"))
+    reproduce = command("reproduce", "run a bundle again, and say whether every number matches")
+    reproduce.add_argument("bundle", type=Path)
+    _inspect(command("inspect", "say what a forecast or catalog file holds"))
+    _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
+    _forecast(command("forecast", "make a forecast or a series from a fit"))
+    _simulate(command("simulate", "draw a synthetic catalog from a fit"))
+    command("methods", "list the methods and their options")
+
+    serve = command("serve", "run the HTTP service")
+    serve.add_argument("--host", default="127.0.0.1")
+    serve.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+    serve.add_argument("--example", action="store_true", help="evaluate a synthetic example first")
+    serve.add_argument("--open", action="store_true", help="show the dashboard in a browser")
+    worker = command("worker", "run jobs from the Celery queue")
+    worker.add_argument("--check", action="store_true", help="only check the database and broker")
+    command("migrate", "make or upgrade the database's schema")
+    _keys(command("keys", "make, list and revoke API keys"))
+    command("backup", "copy the whole database into a file").add_argument("file", type=Path)
+    command("restore", "fill an empty database from a backup").add_argument("file", type=Path)
+    return parser
+
+
+def _keys(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    create = actions.add_parser("create", help="print a new key, which is shown only this once")
+    create.add_argument("--name", required=True, help="whose it is")
+    create.add_argument("--role", required=True, choices=["read", "submit", "admin"])
+    actions.add_parser("list", help="list the ids, roles and names")
+    for name, purpose in (("revoke", "refuse a key"), ("rotate", "give a key a new secret")):
+        actions.add_parser(name, help=purpose).add_argument("key", metavar="ID", help="or its name")
+
+
+def _evaluate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("forecast", type=Path, help="or a fit that `quakescore fit --out` wrote")
+    add("catalog", type=Path)
+    add("--start", metavar="DATE", help="start of the forecast's period, if its file has none")
+    add("--end", metavar="DATE", help="end of that period")
+    add("--from", dest="window_start", metavar="DATE", help="start of a shorter test window")
+    add("--to", dest="window_end", metavar="DATE", help="end of that window")
+    add("--reference", type=Path, metavar="FILE", help="a forecast to compare with")
+    add(
+        "--method",
+        action="append",
+        metavar="NAME[:OPTION=VALUE,...]",
+        help="may be repeated, as in l_test:simulations=100000; default: the standard set",
+    )
+    add("--min-magnitude", type=float, metavar="M", help="test from this bin edge up")
+    add("--max-depth", type=float, metavar="KM", help="for a forecast that states no depths")
+    add("--allow-outside-period", action="store_true", help="test outside the forecast's period")
+    add("--seed", type=int, help="default: drawn, and printed")
+    add("--json", action="store_true", help="print every number as JSON")
+    add("--out", type=Path, metavar="DIR", help="write the report, figures and bundle here")
+    add("--server", metavar="URL", help="have this service do it; the key is QUAKESCORE_KEY")
+    _reading(parser)
+
+
+def _inspect(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path)
+    add("--format", help="default: detected from the content")
+    add("--start", metavar="DATE", help="start of a forecast's period, if its file has none")
+    add("--end", metavar="DATE", help="end of that period")
+    add("--min-magnitude", type=float, metavar="M", help="for a forecast that states none")
+    add("--json", action="store_true", help="print the report as JSON")
+    _reading(parser)
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(part) for part in text.strip("[]").split(",")]
+
+
+def _fit(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("catalog", type=Path)
+    add("--model", choices=["etas", "kernel"], help="default: etas")
+    add("--bbox", type=_numbers, metavar="W,S,E,N", help="default: about every event")
+    add("--polygon", metavar="JSON", help="or pairs of longitude and latitude, as [[10,40],...]")
+    add("--history-start", metavar="DATE", help="events from here on trigger; default: all")
+    add("--start", metavar="DATE", help="of the events that are fitted")
+    add("--end", metavar="DATE")
+    add("--min-magnitude", type=float, metavar="M", help="default: the smallest")
+    add("--max-magnitude", type=float, metavar="M", help="of simulated events")
+    add("--magnitude-step", type=float, metavar="M", help="their rounding; default: detected")
+    add("--max-depth", type=float, metavar="KM")
+    add("--neighbours", type=int, metavar="N", help="sets each event's bandwidth")
+    add("--name")
+    add("--json", action="store_true", help="print every number as JSON")
+    add("--out", type=Path, metavar="FILE", help="save the fit, for evaluate, forecast, simulate")
+    add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
+    add = parser.add_argument_group("etas").add_argument
+    add("--spatial", choices=["power", "power_tied", "gaussian", "power_fixed"])
+    add("--background", choices=["declustered", "smoothed", "anisotropic", "uniform"])
+    add("--min-bandwidth", type=float, metavar="DEGREES", help="of the declustered background")
+    add("--background-magnitude", type=float, metavar="M", help="of the smoothed background")
+    add("--magnitude-classes", type=_numbers, metavar="M,...", help="where each class starts")
+    add = parser.add_argument_group("kernel").add_argument
+    add("--bandwidth", choices=["fixed", "variable"])
+    add("--leave-out", action=argparse.BooleanOptionalAction, help="an event's own kernel")
+    _reading_catalogs(parser)
+
+
+def _from_fit(parser: argparse.ArgumentParser, out: str, needs_dates: bool) -> None:
+    add = parser.add_argument
+    add("fit", type=Path, help="as `quakescore fit --out` wrote it")
+    add("catalog", type=Path, nargs="?", help="the events that trigger; default: those fitted")
+    add("--start", metavar="DATE", required=needs_dates)
+    add("--end", metavar="DATE", required=needs_dates)
+    add("--seed", type=int, help="default: drawn, and printed")
+    add("--out", type=Path, metavar="FILE", required=True, help=out)
+    _reading_catalogs(parser)
+
+
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    _from_fit(parser, "CSEP ASCII; for a series, a .zip of such files", needs_dates=True)
+    add = parser.add_argument
+    add("--step-days", type=float, metavar="DAYS", help="makes a series; 1 is next-day")
+    add("--cell-size", type=float, metavar="DEGREES", help="default: 0.1")
+    add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins to use")
+    add("--simulations", type=int, metavar="N", help="to a window")
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    _from_fit(parser, "CSV", needs_dates=False)
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a forecast").add_argument
+    add("--region", type=Path, metavar="FILE", help="cell centres, for simulated catalogs")
+    add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins they take")
+    add("--catalog-count", type=int, metavar="N", help="if the last simulated catalogs are empty")
+    add("--cell-size", type=float, metavar="DEGREES", help="if the cells' centres do not show it")
+    _reading_catalogs(parser)
+
+
+def _reading_catalogs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the catalog").add_argument
+    add("--latitude-first", action="store_true", help="in any file without a header")
+    add("--columns", metavar="ROLE=COLUMN,...", help="of a catalog, as in time=Origin,magnitude=5")
+    add("--date-order", choices=["ymd", "dmy", "mdy"], help="of a catalog's dates")
+    add("--time-zone", metavar="ZONE", help="of a catalog's times, as in Asia/Tokyo or +09:00")
+    add("--complete-until", metavar="DATE", help="no event before this is missing from the catalog")

@@ -1,0 +1,90 @@
+"""Results in a terminal. Users' text is never read as markup."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from quakescore.data.window import short, utc
+from quakescore.experiments.standings import Standing
+from quakescore.methods.results import headlines
+from quakescore.models.fit import Fit
+from quakescore.support.wording import count, number
+
+COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
+
+
+def console(stderr: bool = False) -> Console:
+    made = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not made.is_terminal:
+        made.width = 120
+    return made
+
+
+def print_evaluation(evaluation: Mapping[str, Any]) -> None:
+    """An evaluation as the API gives it. Entries that are whole results show their numbers."""
+    output = console()
+    asked = evaluation["request"]
+    events = evaluation["events"]
+    start, end = (short(utc(asked[key])) for key in ("start", "end"))
+    left_out = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in events["excluded"].items())
+    output.print(evaluation["name"], style="bold")
+    output.print(
+        f"{start} to {end}, magnitude {asked['min_magnitude']:g} and up, seed {asked['seed']}"
+    )
+    output.print(
+        f"{count(events['used'], 'event')} tested" + (left_out and f"; left out: {left_out}")
+    )
+
+    table = Table(box=None, pad_edge=False, padding=(0, 2, 0, 0))
+    for heading in ("Method", "Verdict", "Finding"):
+        table.add_column(heading, no_wrap=heading != "Finding")
+    for result in evaluation["results"]:
+        verdict = result.get("verdict") or ("-" if result.get("summary") else result["status"])
+        finding = Text(result.get("summary") or (result.get("error") or {}).get("detail", ""))
+        if numbers := headlines(result):
+            finding.append("\n" + ", ".join(map(" ".join, numbers.items())), "dim")
+        for warning in result.get("warnings", []):
+            if warning not in evaluation["warnings"]:
+                finding.append(f"\n{warning}", "yellow")
+        table.add_row(result["key"], Text(verdict, COLOURS.get(verdict, "")), finding)
+    output.print()
+    output.print(table)
+    for warning in evaluation["warnings"]:
+        output.print(f"\nWarning: {warning}", style="yellow")
+    output.print()
+
+
+def print_fit(fit: Fit) -> None:
+    output, asked = console(), fit.request
+    output.print(fit.name, style="bold")
+    output.print(f"{asked.window}, magnitude {asked.threshold:g} and up")
+    output.print(f"{fit.summary}\n")
+    table = Table("Parameter", "Estimate", "Standard error", box=None, pad_edge=False)
+    errors = fit.standard_errors | {"b": fit.b_value_error}
+    for name, value in (fit.parameters | {"b": fit.b_value}).items():
+        error = errors.get(name)
+        table.add_row(
+            name, "-" if value is None else f"{value:.5g}", f"{error:.2g}" if error else "-"
+        )
+    output.print(table)
+    if fit.aic is not None:
+        output.print(f"\nAIC {fit.aic:,.2f}, BIC {fit.bic:,.2f}, {fit.parameter_count} parameters")
+    for warning in fit.warnings:
+        output.print(f"\nWarning: {warning}", style="yellow")
+
+
+def print_leaderboard(name: str, items: Sequence[Standing]) -> None:
+    table = Table(
+        "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
+    )
+    for item in items:
+        gain = "-" if item.information_gain is None else number(item.information_gain)
+        verdict = (item.verdict or "-") + (", on a part" if item.partial else "")
+        table.add_row(str(item.rank or "-"), Text(item.name), gain, verdict)
+    output = console()
+    output.print(name, style="bold")
+    output.print(table)
+    output.print()

@@ -1,0 +1,36 @@
+"""Finding `app`, `workers` and `migrations`, which are common names for a user's own folders.
+
+The service's are the ones beside `quakescore`, whatever comes earlier on the path. Each process of
+the service starts here.
+"""
+
+import importlib
+import sys
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from types import ModuleType
+
+NAMES = ("app", "workers", "migrations")
+HOME = Path(__file__).parents[2]
+
+
+class _Finder:
+    @staticmethod
+    def find_spec(name: str, path: object, target: object = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, [str(HOME)]) if name in NAMES else None
+
+
+def load(module: str) -> ModuleType:
+    """Import a module of the service."""
+    if _Finder not in sys.meta_path:
+        sys.meta_path.insert(0, _Finder)
+    return importlib.import_module(module)
+
+
+def call(module: str, function: str) -> None:
+    """The start of a child process."""
+    getattr(load(module), function)()
+
+
+if __name__ == "__main__":
+    call(*sys.argv[1:])

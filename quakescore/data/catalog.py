@@ -1,0 +1,145 @@
+"""An earthquake catalog."""
+
+import copy
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from quakescore.data.grid import Box, wrap
+from quakescore.data.window import When, as_numpy, utc
+from quakescore.errors import InputError, RowError
+from quakescore.support.arrays import Bools, Floats, Ints, Texts, Times, digest, frozen
+
+EARTHQUAKE_TYPES = frozenset({"earthquake", "eq", "le", "induced or triggered event", ""})
+COLUMNS = ("id", "time", "longitude", "latitude", "depth", "magnitude", "type")
+RANGES = {
+    "longitude": (-180.0, 360.0),
+    "latitude": (-90.0, 90.0),
+    "magnitude": (-10.0, 12.0),
+    "depth": (-20.0, 1000.0),
+}
+FIRST_TIME, LAST_TIME = np.datetime64("0001-01-02", "us"), np.datetime64("9999-12-31", "us")
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Catalog:
+    """Events in time order, as columns.
+
+    `depth` is in km, and NaN where unknown. `type` tells earthquakes from blasts and the like;
+    blank is an earthquake. `complete_until` is the time up to which no event is missing, if known.
+    """
+
+    id: Texts
+    time: Times
+    longitude: Floats
+    latitude: Floats
+    depth: Floats
+    magnitude: Floats
+    type: Texts
+    name: str
+    sha256: str
+    complete_until: datetime | None
+
+    def __init__(
+        self,
+        time: Any,
+        longitude: ArrayLike,
+        latitude: ArrayLike,
+        magnitude: ArrayLike,
+        *,
+        depth: ArrayLike | None = None,
+        id: ArrayLike | None = None,
+        type: ArrayLike | None = None,
+        name: str = "catalog",
+        sha256: str = "",
+        complete_until: When | None = None,
+    ) -> None:
+        times = _times(time)
+        size = len(times)
+        columns: dict[str, NDArray[Any]] = {
+            "time": times,
+            "longitude": np.asarray(longitude, np.float64),
+            "latitude": np.asarray(latitude, np.float64),
+            "magnitude": np.asarray(magnitude, np.float64),
+            "depth": np.full(size, np.nan) if depth is None else np.asarray(depth, np.float64),
+            "id": _texts(id, size),
+            "type": _texts(type, size),
+        }
+        _check(columns)
+        # Ties are broken by content, so that the order of a file's rows changes no result.
+        keys = ("depth", "magnitude", "latitude", "longitude", "time")
+        if not (times[1:] > times[:-1]).all():
+            order = np.lexsort([columns[key] for key in keys])
+        else:
+            order = np.arange(size)
+        vars(self).update({key: frozen(column[order]) for key, column in columns.items()})
+        vars(self).update(
+            name=name,
+            sha256=sha256 or digest(*(getattr(self, key) for key in keys), self.is_earthquake),
+            complete_until=None if complete_until is None else utc(complete_until),
+        )
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        return f"Catalog({self.name!r}, {len(self)} events)"
+
+    @cached_property
+    def is_earthquake(self) -> Bools:
+        kinds = {kind: is_earthquake(kind) for kind in set(self.type.tolist())}
+        return np.fromiter(map(kinds.__getitem__, self.type.tolist()), bool, len(self))
+
+    def take(self, events: Bools | Ints) -> "Catalog":
+        """Some of the events, still in time order, under the whole catalog's name and hash."""
+        chosen = events if events.dtype == bool else np.sort(events)
+        part = copy.copy(self)
+        for key in (*COLUMNS, "is_earthquake"):
+            vars(part)[key] = frozen(getattr(self, key)[chosen])
+        return part
+
+
+def is_earthquake(kind: str) -> bool:
+    return kind.strip().lower().replace("_", " ") in EARTHQUAKE_TYPES
+
+
+def _times(time: Any) -> Times:
+    given = np.asarray(time)
+    if given.ndim != 1:
+        raise InputError("time must be a list of instants")
+    if given.dtype.kind == "M":
+        return given.astype("datetime64[us]")
+    return np.array([as_numpy(utc(when)) for when in given.tolist()], "datetime64[us]")
+
+
+def _texts(values: ArrayLike | None, size: int) -> Texts:
+    return np.asarray([""] * size if values is None else values, np.dtypes.StringDType())
+
+
+def _check(columns: dict[str, NDArray[Any]]) -> None:
+    times = columns["time"]
+    for name, column in columns.items():
+        if column.shape != times.shape:
+            raise InputError(f"{name} has {column.size} values for {len(times)} events")
+    faults = {"the time is missing or out of range": ~((times >= FIRST_TIME) & (times < LAST_TIME))}
+    for name, (low, high) in RANGES.items():
+        bad = ~((columns[name] >= low) & (columns[name] <= high))
+        if name == "depth":
+            bad &= ~np.isnan(columns[name])
+        faults[f"the {name} is not a number from {low:g} to {high:g}"] = bad
+    for cause, bad in faults.items():
+        if bad.any():
+            raise RowError(cause, np.flatnonzero(bad).tolist(), "event")
+
+
+def extent(catalog: Catalog) -> Box:
+    """The narrowest box about the events."""
+    longitudes = np.unique(wrap(catalog.longitude))
+    first = int(np.diff(longitudes, prepend=longitudes[-1] - 360).argmax())
+    east = longitudes[first - 1] + (360 if first else 0)
+    south, north = float(catalog.latitude.min()), float(catalog.latitude.max())
+    return float(longitudes[first]), south, round(float(east), 10), north

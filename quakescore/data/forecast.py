@@ -1,0 +1,142 @@
+"""A gridded forecast: the expected number of earthquakes in each cell and magnitude bin."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakescore.data.grid import Grid
+from quakescore.data.window import Window
+from quakescore.errors import InputError, RowError
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Floats, digest, read_only
+
+Layer = tuple[float, float]
+MAX_EXPECTED = 1e12
+
+
+def magnitude_edges(magnitudes: ArrayLike) -> Floats:
+    """Lower edges of magnitude bins, checked and cleaned."""
+    given = np.atleast_1d(np.asarray(magnitudes, np.float64))
+    if given.ndim != 1 or not len(given) or not (np.abs(given) <= 15).all():
+        raise InputError("the magnitude bins' lower edges must be numbers from -15 to 15")
+    cleaned = edges.clean(given)
+    if (np.diff(cleaned) <= 0).any():
+        raise InputError("the magnitude bins' lower edges must increase")
+    return read_only(cleaned)
+
+
+def depth_layer(depth: Layer | None) -> Layer | None:
+    if depth is None:
+        return None
+    if not -100 <= depth[0] < depth[1] <= 10_000:
+        raise InputError(f"{depth[0]:g} to {depth[1]:g} km is not a depth layer")
+    top, bottom = edges.clean(depth)
+    return float(top), float(bottom)
+
+
+def in_layer(depth: Floats, layer: Layer | None) -> Bools:
+    """A layer from the surface also holds events above sea level, and those with no depth."""
+    if layer is None:
+        return np.ones(len(depth), bool)
+    top, bottom = layer
+    too_deep = edges.lowered(depth) > bottom
+    return ~too_deep if top <= 0 else ~too_deep & (edges.lifted(depth) >= top)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Forecast:
+    """Poisson rates for one period.
+
+    `rates` has a row per cell of `grid` and a column per magnitude bin. `magnitudes` are the bins'
+    lower edges; the top bin is open. `covered` is False for masked bins: one flag per bin or per
+    cell. `depth` is the layer's top and bottom in km, if the forecast states one.
+    """
+
+    kind: ClassVar[str] = "gridded"
+    simulated: ClassVar[bool] = False
+
+    grid: Grid
+    magnitudes: Floats
+    rates: Floats
+    window: Window
+    covered: Bools | None
+    depth: Layer | None
+    name: str
+    sha256: str
+
+    def __init__(
+        self,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        rates: ArrayLike,
+        window: Window,
+        *,
+        covered: ArrayLike | None = None,
+        depth: Layer | None = None,
+        name: str = "forecast",
+        sha256: str = "",
+    ) -> None:
+        lower_edges = magnitude_edges(magnitudes)
+        if isinstance(rates, np.ma.MaskedArray):
+            if covered is not None:
+                raise InputError("give a masked array or covered, not both")
+            covered, rates = ~np.ma.getmaskarray(rates), rates.filled(0)
+        table = read_only(rates)
+        table = table[:, None] if table.ndim == 1 else table
+        shape = (len(grid), len(lower_edges))
+        if table.shape != shape:
+            raise InputError(f"rates has shape {table.shape}, but cells by magnitudes is {shape}")
+        if not (table.min() >= 0 and table.max() < np.inf):
+            bad = np.flatnonzero(~(np.isfinite(table) & (table >= 0)).all(axis=1))
+            raise RowError("a rate is negative, NaN or infinite", bad.tolist(), "cell")
+        flags = _flags(covered, shape)
+        vars(self).update(grid=grid, magnitudes=lower_edges, rates=table, window=window)
+        vars(self).update(covered=flags, depth=depth_layer(depth), name=name)
+        if self.expected_count > MAX_EXPECTED:
+            raise InputError(f"the rates add up to more than {MAX_EXPECTED:.0e} earthquakes")
+        masks = [] if flags is None else [flags]
+        vars(self).update(sha256=sha256 or digest(*grid.sides, lower_edges, table, *masks))
+
+    def __repr__(self) -> str:
+        return f"Forecast({self.name!r}, {self.window}, {self.expected_count:.6g} expected)"
+
+    @cached_property
+    def expected_count(self) -> float:
+        """The sum of the rates of the unmasked bins."""
+        with np.errstate(over="ignore"):
+            return float(self.rates.sum(where=True if self.covered is None else self.covered))
+
+    @property
+    def covered_cells(self) -> Bools:
+        """Whether each cell has a bin that is not masked."""
+        if self.covered is None:
+            return np.ones(len(self.grid), bool)
+        return np.asarray(self.covered.any(axis=1))
+
+    def rates_in(self, window: Window, layer: Layer | None) -> Floats:
+        """The rates for another window, in proportion to its length."""
+        return (
+            self.rates if window == self.window else self.rates * (window.days / self.window.days)
+        )
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """With `member`, this lets a single forecast be read as a series of one."""
+        return (self.window,)
+
+    def member(self, index: int) -> "Forecast":
+        return self
+
+
+def _flags(covered: ArrayLike | None, shape: tuple[int, int]) -> Bools | None:
+    if covered is None:
+        return None
+    flags = np.asarray(covered, bool)
+    if flags.shape not in (shape, shape[:1]):
+        raise InputError(f"covered has shape {flags.shape}, but cells by magnitudes is {shape}")
+    if not flags.any():
+        raise InputError("every bin of the forecast is masked")
+    return None if flags.all() else read_only(np.broadcast_to(flags.T, shape[::-1]).T, bool)

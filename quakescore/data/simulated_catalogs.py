@@ -1,0 +1,127 @@
+"""A forecast that is given as many simulated catalogs."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakescore.data.forecast import Forecast, Layer, in_layer, magnitude_edges
+from quakescore.data.grid import Grid
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Floats, Ints, Times, digest, frozen
+
+MAX_CATALOGS = 1_000_000
+
+
+@dataclass(frozen=True)
+class SimulatedEvents:
+    """Events in their bins, each with the number of its catalog."""
+
+    catalog: Ints
+    cell: Ints
+    magnitude: Ints
+    time: Times
+    depth: Floats
+
+    def __len__(self) -> int:
+        return len(self.catalog)
+
+    def take(self, events: Bools) -> "SimulatedEvents":
+        if events.all():
+            return self
+        return SimulatedEvents(*(column[events] for column in vars(self).values()))
+
+
+class SimulatedCatalogs(Forecast):
+    """Catalogs on a testing grid. `rates` is their mean count in each bin. See `from_events`."""
+
+    kind: ClassVar[str] = "catalogs"
+    simulated: ClassVar[bool] = True
+
+    events: SimulatedEvents
+    count: int
+
+    def __init__(
+        self,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        events: SimulatedEvents,
+        count: int,
+        window: Window,
+        *,
+        sha256: str = "",
+        **more: Any,
+    ) -> None:
+        lower_edges = magnitude_edges(magnitudes)
+        vars(self).update(events=events, count=count)
+        rates = _mean(events, count, (len(grid), len(lower_edges)))
+        sha256 = sha256 or digest(
+            *grid.sides, lower_edges, np.array([count]), *vars(events).values()
+        )
+        super().__init__(grid, lower_edges, rates, window, sha256=sha256, **more)
+
+    @classmethod
+    def from_events(
+        cls,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        window: Window,
+        *,
+        catalog: ArrayLike,
+        time: ArrayLike,
+        longitude: ArrayLike,
+        latitude: ArrayLike,
+        magnitude: ArrayLike,
+        event_depth: ArrayLike | None = None,
+        count: int | None = None,
+        **more: Any,
+    ) -> Self:
+        """Bin events, and leave out those outside the grid, the magnitudes or the window.
+
+        `catalog` numbers each event's catalog from 0. `count` is needed if the last ones are empty.
+        `more` takes `covered`, `depth` and `name`, as for any forecast.
+        """
+        numbers = np.asarray(catalog, np.float64)
+        times = np.array(time, "datetime64[us]")
+        depths = np.full(times.shape, np.nan) if event_depth is None else event_depth
+        columns = [
+            np.asarray(each, np.float64) for each in (longitude, latitude, magnitude, depths)
+        ]
+        if times.ndim != 1 or any(each.shape != times.shape for each in (numbers, *columns)):
+            raise InputError("the events' columns must be lists of one length")
+        if not np.isfinite(columns[:3]).all() or np.isnat(times).any():
+            raise InputError("an event lacks its time, place or magnitude")
+        if not ((numbers >= 0) & (numbers < MAX_CATALOGS) & (numbers == np.floor(numbers))).all():
+            raise InputError(f"catalogs must be numbered from 0 to under {MAX_CATALOGS:,}")
+        least = int(numbers.max(initial=0)) + 1
+        if count is not None and not least <= count <= MAX_CATALOGS:
+            raise InputError(
+                f"the count of catalogs is {count:,}, but their numbers run to {least - 1:,}"
+            )
+        cell = grid.locate(columns[0], columns[1])
+        bins = edges.bin_of(columns[2], magnitude_edges(magnitudes))
+        events = SimulatedEvents(numbers.astype(np.int64), cell, bins, times, columns[3].copy())
+        inside = (
+            (cell >= 0)
+            & (bins >= 0)
+            & window.holds(times)
+            & in_layer(columns[3], more.get("depth"))
+        )
+        return cls(grid, magnitudes, events.take(inside), count or least, window, **more)
+
+    def events_in(self, window: Window, layer: Layer | None) -> SimulatedEvents:
+        return self.events.take(window.holds(self.events.time) & in_layer(self.events.depth, layer))
+
+    def rates_in(self, window: Window, layer: Layer | None) -> Floats:
+        """Never scaled: the events are selected as the observed ones are."""
+        if window == self.window and layer == self.depth:
+            return self.rates
+        return _mean(self.events_in(window, layer), self.count, self.rates.shape)
+
+
+def _mean(events: SimulatedEvents, count: int, shape: tuple[int, ...]) -> Floats:
+    bins = events.cell * shape[1] + events.magnitude
+    return frozen((np.bincount(bins, minlength=shape[0] * shape[1]) / count).reshape(shape))

@@ -1,0 +1,108 @@
+"""Instants and half-open spans of time, always in UTC."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from quakescore.errors import InputError
+from quakescore.support.arrays import Bools, Floats, Times
+from quakescore.support.wording import quoted
+
+When = str | date | datetime | np.datetime64
+DAY = timedelta(days=1)
+
+
+def utc(when: object) -> datetime:
+    """An instant from ISO 8601 text, a date (midnight) or a datetime (UTC if it has no zone)."""
+    try:
+        value = when.astype("datetime64[us]").item() if isinstance(when, np.datetime64) else when
+        if isinstance(value, str):
+            value = datetime.fromisoformat(value.strip())
+        if isinstance(value, datetime):
+            return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+        if isinstance(value, date):
+            return datetime(value.year, value.month, value.day, tzinfo=UTC)
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(
+        f"{quoted(when)} is not an ISO 8601 date or time, such as 2006-01-01 or "
+        "2006-01-01T12:00:00Z"
+    )
+
+
+# pydantic's own parser would take the year "2006" for seconds since 1970.
+Instant = Annotated[datetime, BeforeValidator(utc)]
+
+
+def as_numpy(instant: datetime) -> np.datetime64:
+    return np.datetime64(instant.replace(tzinfo=None), "us")
+
+
+def short(instant: datetime) -> str:
+    """ISO 8601, without the time when that is midnight."""
+    return instant.isoformat().replace("+00:00", "Z").removesuffix("T00:00:00Z")
+
+
+@dataclass(frozen=True, init=False)
+class Window:
+    """The time from `start` up to, but not including, `end`."""
+
+    start: datetime
+    end: datetime
+
+    def __init__(self, start: When, end: When) -> None:
+        object.__setattr__(self, "start", utc(start))
+        object.__setattr__(self, "end", utc(end))
+        if self.end <= self.start:
+            raise InputError(
+                f"the window's end, {short(self.end)}, is not after its start, {short(self.start)}"
+            )
+
+    def __str__(self) -> str:
+        return f"{short(self.start)} to {short(self.end)}"
+
+    @property
+    def days(self) -> float:
+        return (self.end - self.start) / DAY
+
+    def holds(self, times: Times) -> Bools:
+        return (times >= as_numpy(self.start)) & (times < as_numpy(self.end))
+
+    def covers(self, other: "Window") -> bool:
+        return self.start <= other.start and other.end <= self.end
+
+    def within(self, other: "Window") -> "Window | None":
+        """The part of this window that is also in the other."""
+        start, end = max(self.start, other.start), min(self.end, other.end)
+        return Window(start, end) if start < end else None
+
+    def cut(self, days: float, most: int) -> list["Window"]:
+        """Into at most `most` windows of this length; the last may be shorter."""
+        if (n := math.ceil(self.days / days - 1e-9)) > most:
+            raise InputError(f"that makes {n:,} windows, and the limit is {most:,}")
+        starts = [self.start + i * timedelta(days) for i in range(n)]
+        return list(map(Window, starts, [*starts[1:], self.end]))
+
+    def days_to(self, times: Times) -> Floats:
+        """Days from the window's start to each of the times."""
+        return np.asarray((times - as_numpy(self.start)) / np.timedelta64(1, "D"), np.float64)
+
+
+def gaps(windows: Sequence[Window], whole: Window) -> list[Window]:
+    """The parts of `whole` that these windows, which are in order and inside it, leave open."""
+    ends = [whole.start, *(window.end for window in windows)]
+    starts = [*(window.start for window in windows), whole.end]
+    return [Window(end, start) for end, start in zip(ends, starts, strict=True) if end < start]
+
+
+def gap_warning(found: Sequence[Window]) -> str:
+    days = sum(gap.days for gap in found)
+    listed = "; ".join(map(str, found[:3])) + (
+        f"; and {len(found) - 3} more" if len(found) > 3 else ""
+    )
+    return f"There is no forecast for {days:g} days ({listed}). Gaps are left out of the tests."

@@ -1,0 +1,1 @@
+"""An experiment's rules, scores and standings."""

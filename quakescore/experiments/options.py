@@ -1,0 +1,36 @@
+"""What an organiser chooses for an experiment, beside its baseline, catalog and methods."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from quakescore.data.window import Instant, Window
+from quakescore.errors import Checked
+from quakescore.scope.scope import MAX_WINDOWS, Scope, Span
+from quakescore.support.seeds import Seed
+from quakescore.support.wording import printable
+
+
+class ExperimentOptions(Checked):
+    description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = ""
+    source: str | None = Field(None, description="An event service to import revisions from.")
+    refresh_hours: float = Field(24, gt=0, le=1e5, description="Between imports.")
+    delay_hours: float = Field(0, ge=0, le=1e5, description="That an import stays behind now.")
+    start: Instant | None = Field(None, description="Default: the baseline's.")
+    end: Instant | None = None
+    step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
+    windows: list[Span] | None = Field(None, min_length=1, max_length=MAX_WINDOWS)
+    min_magnitude: float | None = None
+    max_depth: float | None = Field(None, gt=0, le=10_000)
+    allow_outside_period: bool = Field(False, description="Carry gridded rates on at their pace.")
+    deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
+    seed: Seed | None = None
+
+    def scope(self, period: Window) -> Scope:
+        given = {name: getattr(self, name, None) for name in Scope.model_fields}
+        if self.step_days:
+            parts = Window(self.start or period.start, self.end or period.end).cut(
+                self.step_days, MAX_WINDOWS
+            )
+            given["windows"] = [(part.start, part.end) for part in parts]
+        return Scope.parse({name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,113 @@
+"""An experiment's rules, and how an entry is tested under them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Self
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.series import AnyForecast
+from quakescore.data.window import Window
+from quakescore.errors import Checked, InputError
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.needs import ETAS
+from quakescore.methods.registry import STANDARD_SET, Asked, Choice, distinct, parse
+from quakescore.scope.scope import Scope, Span
+
+NO_EVENTS = Catalog([], [], [], [])
+GAIN = "t_test"  # the key of the result that ranks
+
+
+class Rules(Checked):
+    """Every entry is tested on the baseline's bins, in these windows, by these methods."""
+
+    windows: list[Span]
+    min_magnitude: float
+    max_depth: float | None
+    allow_outside_period: bool
+    methods: list[dict[str, Any]]
+    seed: int
+
+    @classmethod
+    def of(
+        cls, baseline: AnyForecast, scope: Scope, methods: Sequence[Asked] | None, seed: int
+    ) -> Self:
+        """With what the scope leaves open taken from the baseline."""
+        layout = (inputs := Inputs(baseline, NO_EVENTS, None, scope)).layout
+        windows = (
+            scope.parts_of(layout.window) if scope.windows else [s.window for s in layout.steps]
+        )
+        if not math.isclose(sum(s.window.days for s in layout.steps), sum(w.days for w in windows)):
+            raise InputError("the baseline does not cover all of the windows")
+        choices = list(map(parse, STANDARD_SET if methods is None else methods))
+        if not any(choice.key == choice.method.name == GAIN for choice in choices):
+            choices.append(parse(GAIN))
+        for choice in distinct(choices):
+            if ETAS in choice.method.needs:
+                raise InputError(
+                    f"{choice.method.name} needs {ETAS.what}, and entries are forecasts"
+                )
+        return cls(
+            windows=[Span(start=each.start, end=each.end) for each in windows],
+            **inputs.resolved_scope.model_dump(
+                include={"min_magnitude", "max_depth", "allow_outside_period"}
+            ),
+            methods=[choice.as_request() for choice in choices],
+            seed=seed,
+        )
+
+    @property
+    def window(self) -> Window:
+        return Window(self.windows[0].start, self.windows[-1].end)
+
+    def scope(self, within: Window) -> Scope | None:
+        """Of the part of the windows that is within this one, if there is any."""
+        parts = [part for span in self.windows if (part := span.window.within(within))]
+        if not parts:
+            return None
+        return Scope(
+            start=parts[0].start,
+            end=parts[-1].end,
+            windows=[Span(start=w.start, end=w.end) for w in parts] if len(parts) > 1 else None,
+            **self.model_dump(include={"min_magnitude", "max_depth", "allow_outside_period"}),
+        )
+
+    def inputs(
+        self, entry: AnyForecast, baseline: AnyForecast, catalog: Catalog, within: Window
+    ) -> Inputs | None:
+        """The entry against the baseline, where both have rates. None if that is at no time."""
+        steady = self.allow_outside_period and entry.kind == "gridded"
+        own = [within] if steady else [w for each in entry.windows if (w := each.within(within))]
+        scope = self.scope(Window(own[0].start, own[-1].end)) if own else None
+        if scope is None or not any(scope.parts_of(each) for each in own):
+            return None
+        lowest = max(self.min_magnitude, float(entry.magnitudes[0]))
+        chosen = scope.model_copy(update={"min_magnitude": lowest, "shared_bins": True})
+        return Inputs(entry, catalog, baseline, chosen)
+
+    def first_window(self, entry: AnyForecast, baseline: AnyForecast, alone: bool) -> Window:
+        """The first time at which an entry is tested. Refuses one that cannot be.
+
+        As a part of a series, it is never carried on outside its period.
+        """
+        if (
+            inputs := self.inputs(
+                entry, baseline, NO_EVENTS, self.window if alone else entry.window
+            )
+        ) is None:
+            raise InputError(
+                f"the forecast's period, {entry.window}, has no part in the experiment's "
+                f"windows, which lie in {self.window}"
+            )
+        return inputs.layout.steps[0].window
+
+    def choices(self, inputs: Inputs) -> tuple[list[Choice], list[str]]:
+        """The methods that this entry can serve, and why not the others."""
+        served, reasons = [], []
+        for choice in map(parse, self.methods):
+            try:
+                choice.method.check(inputs, choice.options)
+            except InputError as error:
+                reasons.append(f"{choice.key} was not run: {error}.")
+            else:
+                served.append(choice)
+        return served, reasons

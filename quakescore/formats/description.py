@@ -1,0 +1,104 @@
+"""What was understood of a file."""
+
+from collections import Counter
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from quakescore.data.catalog import Catalog, extent
+from quakescore.data.grid import Box
+from quakescore.data.series import AnyForecast
+from quakescore.data.simulated_catalogs import SimulatedCatalogs
+from quakescore.data.window import gap_warning, gaps, utc
+
+
+class Report(BaseModel):
+    name: str
+    format: str | None = Field(None, description="Null for what was not read from a file.")
+    packing: list[str] = Field([], description="Compression and archives, outermost first.")
+    sha256: str = Field(description="Of the file as it was sent, or else of the numbers.")
+    bbox: Box | None = Field(description="West, south, east, north. East can pass 180.")
+    columns: dict[str, str] = Field({}, description="The header that was read for each role.")
+    unused_columns: list[str] = []
+    warnings: list[str] = []
+
+
+class ForecastReport(Report):
+    kind: Literal["gridded", "series", "catalogs"]
+    start: datetime | None
+    end: datetime | None
+    cells: int = Field(description="Cells with a bin that is not masked.")
+    masked_cells: int
+    masked_bins: int
+    magnitude_bins: int
+    min_magnitude: float | None
+    depth: tuple[float, float] | None = Field(description="Top and bottom in km, if stated.")
+    windows: int = Field(description="1, unless it is a series.")
+    gaps: list[tuple[datetime, datetime]] = Field(description="Between the windows of a series.")
+    catalogs: int | None = Field(
+        description="Simulated ones; for a series, the fewest in a window."
+    )
+    expected_count: float = Field(description="Over the bins that are not masked.")
+
+
+class CatalogReport(Report):
+    events: int
+    earthquakes: int
+    types: dict[str, int] = Field(description="The commonest types of event.")
+    skipped: dict[str, int] = Field({}, description="Records that were not kept, by reason.")
+    start: datetime | None = Field(description="Of the first event.")
+    end: datetime | None = Field(description="Of the last event.")
+    min_magnitude: float | None
+    max_magnitude: float | None
+    without_depth: int
+    complete_until: datetime | None
+
+
+def describe_forecast(forecast: AnyForecast, **notes: Any) -> ForecastReport:
+    cells, masked_bins, counts = np.zeros(len(forecast.grid), bool), 0, []
+    for member in map(forecast.member, range(len(forecast.windows))):
+        cells |= member.covered_cells
+        masked_bins += 0 if member.covered is None else int((~member.covered).sum())
+        counts += [member.count] if isinstance(member, SimulatedCatalogs) else []
+    if open_ends := gaps(forecast.windows, forecast.window):
+        notes["warnings"] = [*notes.get("warnings", ()), gap_warning(open_ends)]
+    found = {
+        "name": forecast.name,
+        "sha256": forecast.sha256,
+        "kind": forecast.kind,
+        "start": forecast.window.start,
+        "end": forecast.window.end,
+        "bbox": forecast.grid.take(cells).bbox,
+        "cells": cells.sum(),
+        "masked_cells": (~cells).sum(),
+        "masked_bins": masked_bins,
+        "windows": len(forecast.windows),
+        "gaps": [(gap.start, gap.end) for gap in open_ends],
+        "catalogs": min(counts, default=None),
+        "magnitude_bins": len(forecast.magnitudes),
+        "min_magnitude": forecast.magnitudes[0],
+        "depth": forecast.depth,
+        "expected_count": forecast.expected_count,
+    }
+    return ForecastReport.model_validate(found | notes)
+
+
+def describe_catalog(catalog: Catalog, **notes: Any) -> CatalogReport:
+    some = len(catalog) > 0
+    return CatalogReport(
+        name=catalog.name,
+        sha256=catalog.sha256,
+        events=len(catalog),
+        earthquakes=int(catalog.is_earthquake.sum()),
+        types=dict(Counter(kind or "earthquake" for kind in catalog.type.tolist()).most_common(20)),
+        start=utc(catalog.time[0]) if some else None,
+        end=utc(catalog.time[-1]) if some else None,
+        bbox=extent(catalog) if some else None,
+        min_magnitude=catalog.magnitude.min() if some else None,
+        max_magnitude=catalog.magnitude.max() if some else None,
+        without_depth=int(np.isnan(catalog.depth).sum()),
+        complete_until=catalog.complete_until,
+        **notes,
+    )

@@ -1,0 +1,220 @@
+"""Reading forecasts and catalogs. The format is detected from the content."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import Forecast
+from quakescore.data.grid import Grid
+from quakescore.data.series import AnyForecast
+from quakescore.errors import InputError
+from quakescore.formats.catalogs import csv, geojson, ncedc, ndk, pycsep_json, quakeml, zmap
+from quakescore.formats.description import (
+    CatalogReport,
+    ForecastReport,
+    describe_catalog,
+    describe_forecast,
+)
+from quakescore.formats.forecasts import (
+    archive,
+    csep_ascii,
+    csep_xml,
+    gridded_csv,
+    hdf5,
+    rate_map,
+    simulated,
+)
+from quakescore.formats.format import Format, T, Upload
+from quakescore.formats.options import CatalogOptions, ForecastOptions, O
+from quakescore.formats.source import File, Source, open_source
+from quakescore.support.signatures import with_options
+from quakescore.support.wording import quoted
+
+FORECAST_FORMATS: list[Format[ForecastOptions, AnyForecast]] = [
+    Format(
+        "series",
+        lambda upload: bool(upload.source.members),
+        lambda upload: archive.read(upload, _read_member),
+    ),
+    hdf5.FORMAT,
+    csep_xml.FORMAT,
+    gridded_csv.GRIDDED,
+    gridded_csv.QUADTREE,
+    simulated.FORMAT,
+    csep_ascii.FORMAT,
+    rate_map.FORMAT,
+]
+CATALOG_FORMATS: list[Format[CatalogOptions, Catalog]] = [
+    quakeml.FORMAT,
+    geojson.FORMAT,
+    pycsep_json.FORMAT,
+    ndk.FORMAT,
+    ncedc.FORMAT,
+    zmap.FORMAT,
+    csv.FDSN_TEXT,
+    csv.SCEDC,
+    csv.FORMAT,
+]
+
+
+class ReadWarning(UserWarning):
+    """Something in a file was skipped, changed or inferred."""
+
+
+@with_options(ForecastOptions)
+def read_forecast(
+    file: File,
+    *,
+    region: File | Grid | None = None,
+    grid_of: AnyForecast | None = None,
+    **options: Any,
+) -> AnyForecast:
+    """A forecast from a path, bytes or an open binary file.
+
+    Simulated catalogs need a `region`, which may be a file of cell centres, or `grid_of`.
+    """
+    parsed = ForecastOptions.parse(options)
+    with open_source(file) as source:
+        grid = testing_grid(region, grid_of, parsed, source)
+        forecast, report = load_forecast(source, parsed, grid=grid)
+    _warn(report.warnings)
+    return forecast
+
+
+def testing_grid(
+    region: File | Grid | None,
+    grid_of: AnyForecast | None,
+    options: ForecastOptions,
+    source: Source,
+) -> Grid | Forecast | None:
+    """The grid for the simulated catalogs in `source`."""
+    if region is not None and grid_of is not None:
+        raise InputError("give region or grid_of, not both")
+    if region is None or isinstance(region, Grid):
+        return region if grid_of is None else grid_of.member(0)
+    with open_source(region, limits=source.limits) as centres, np.errstate(all="ignore"):
+        grid = simulated.read_region(centres, options)
+    source.warnings += [f"region: {warning}" for warning in centres.warnings]
+    return grid
+
+
+@with_options(CatalogOptions)
+def read_catalog(file: File, **options: Any) -> Catalog:
+    """A catalog from a path, bytes or an open binary file."""
+    with open_source(file) as source:
+        catalog, report = load_catalog(source, CatalogOptions.parse(options))
+    _warn(report.warnings)
+    return catalog
+
+
+def load_forecast(
+    source: Source,
+    options: ForecastOptions,
+    preview: bool = False,
+    grid: Grid | Forecast | None = None,
+) -> tuple[AnyForecast, ForecastReport]:
+    upload = Upload(source, options, preview, testing_grid=grid)
+    # The format that is given for an archive is that of its members.
+    chosen = (
+        FORECAST_FORMATS[0]
+        if source.members
+        else _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
+    )
+    with np.errstate(all="ignore"):  # wild numbers are refused by name, further on
+        forecast = chosen.read(upload)
+    if grid is not None and not forecast.simulated and not options.shared:
+        source.warn("The file has its own grid; region and grid_of are for simulated catalogs.")
+    return forecast, describe_forecast(forecast, **_notes(upload, chosen.name))
+
+
+def load_catalog(source: Source, options: CatalogOptions) -> tuple[Catalog, CatalogReport]:
+    upload = Upload(source, options)
+    chosen = _choose(CATALOG_FORMATS, upload) or _refuse(source, "catalog")
+    with np.errstate(all="ignore"):
+        catalog = chosen.read(upload)
+    return catalog, describe_catalog(catalog, skipped=source.skipped, **_notes(upload, chosen.name))
+
+
+def inspect(
+    source: Source,
+    as_forecast: ForecastOptions,
+    as_catalog: CatalogOptions,
+    grid: Grid | Forecast | None = None,
+) -> ForecastReport | CatalogReport:
+    """The report on a file of either kind."""
+    upload = Upload(source, as_forecast)
+    if as_forecast.format is not None:
+        is_forecast = any(each.name == as_forecast.format for each in FORECAST_FORMATS)
+    else:
+        found = _choose(FORECAST_FORMATS, upload)
+        # pyCSEP writes an observed catalog under the same header as simulated ones.
+        either = found is simulated.FORMAT and grid is None and upload.table.has("longitude")
+        is_forecast = found is not None and not either and not as_catalog.columns
+    if not is_forecast:
+        if _choose(CATALOG_FORMATS, Upload(source, as_catalog)) is None:
+            _refuse(source, "forecast or catalog")
+        with suppress(csv.SeveralCatalogsError):
+            return load_catalog(source, as_catalog)[1]
+    return load_forecast(source, as_forecast, True, grid)[1]
+
+
+def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | None:
+    chosen = _choose(FORECAST_FORMATS, upload)
+    if chosen is None:
+        return _refuse(upload.source, "forecast") if dated else None
+    return chosen.read(upload)
+
+
+def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] | None:
+    name = upload.options.format
+    if name is None:
+        return next((each for each in formats if each.detect(upload)), None)
+    for each in formats:
+        if each.name == name:
+            return each
+    known = ", ".join(each.name for each in formats)
+    raise InputError(f"unknown format {quoted(name)}; there are {known}")
+
+
+def _refuse(source: Source, wanted: str) -> Any:
+    as_forecast = Upload(source, ForecastOptions())
+    found = {
+        "forecast": _choose(FORECAST_FORMATS, as_forecast),
+        "catalog": _choose(CATALOG_FORMATS, Upload(source, CatalogOptions())),
+    }
+    table = as_forecast.found_table
+    line = table.shape.header_line or table.shape.first_line if table else 1
+    for kind, other in found.items():
+        if other and kind != wanted and (other.name != "csv" or (table and table.has("magnitude"))):
+            raise InputError(f"the file looks like a {kind} ({other.name}), not a {wanted}", line)
+    names = {
+        "forecast": [f.name for f in FORECAST_FORMATS],
+        "catalog": [f.name for f in CATALOG_FORMATS],
+    }
+    known = ", ".join(name for kind in names if kind in wanted for name in names[kind])
+    detail = f"the file is in no known {wanted} format ({known})"
+    if source.members:
+        raise InputError(f"{detail}: it is an archive of {len(source.members)} files")
+    if not source.head:
+        raise InputError(f"{detail}: it is not text")
+    if table and "catalog" in wanted:
+        detail += "; for a table without a header, name its columns: time=1,latitude=2,..."
+    elif table:
+        detail += f": its rows have {table.shape.width} fields, and CSEP ASCII has 9 or 10"
+    raise InputError(detail, line)
+
+
+def _notes(upload: Upload[Any], name: str) -> dict[str, Any]:
+    source = upload.source
+    notes: dict[str, Any] = {"format": name, "packing": source.packing, "warnings": source.warnings}
+    notes |= {"columns": source.columns, "unused_columns": source.unused_columns}
+    return notes | dict.fromkeys(upload.missing)
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, ReadWarning, stacklevel=3)

@@ -1,0 +1,79 @@
+"""What comparisons of two forecasts share."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.results import (
+    TOO_FEW_CATALOGS,
+    Event,
+    Result,
+    named_events,
+    zero_rate_summary,
+)
+from quakescore.scope.layout import ROLES
+from quakescore.support.arrays import Floats, log
+from quakescore.support.wording import count
+
+
+class Comparison(Result):
+    events: int = Field(description="Earthquakes in the bins that both forecasts cover.")
+    bins: int = Field(description="Bins that both forecasts cover.")
+    zero_rate_events: list[Event] = Field([], description="Of rate zero in either forecast.")
+
+
+def shared_fields(inputs: Inputs) -> dict[str, Any]:
+    """The fields of a `Comparison`."""
+    forecast, reference = inputs.pair
+    warnings = []
+    if forecast.count < inputs.bins.count:
+        warnings.append(
+            f"Compared on the {count(forecast.count, 'bin')} that both forecasts cover, with "
+            f"{len(forecast.events):,} of the forecast's {count(len(inputs.bins.events), 'event')}."
+        )
+    zero = (forecast.event_rates == 0) | (reference.event_rates == 0)
+    return {
+        "events": len(forecast.events),
+        "bins": forecast.count,
+        "zero_rate_events": named_events(forecast.events, zero),
+        "warnings": warnings,
+    }
+
+
+def event_ratios(inputs: Inputs) -> Floats:
+    """The log of the forecast's rate over the reference's, at each event."""
+    return log_ratio(*(side.event_rates for side in inputs.pair))
+
+
+def settled_by_zeros(inputs: Inputs) -> dict[str, Any] | None:
+    """The verdict and the summary, if some event has a rate of zero."""
+    zeros = [
+        (role, side.simulated, named_events(side.events, side.event_rates == 0))
+        for role, side in zip(ROLES, inputs.pair, strict=True)
+        if not side.event_rates.all()
+    ]
+    for role, simulated, events in zeros:
+        if simulated:
+            summary = f"{zero_rate_summary(events, f'The {role}')}, {TOO_FEW_CATALOGS}."
+            return {"verdict": "undetermined", "summary": summary}
+    if len(zeros) == 2:
+        summary = "Each forecast gave some earthquake a rate of zero, so neither can be preferred."
+        return {"verdict": "undetermined", "summary": summary}
+    for role, _, events in zeros:
+        summary = f"{zero_rate_summary(events, f'The {role}')}, and the other did not."
+        return {"verdict": "worse" if role == "forecast" else "better", "summary": summary}
+    return None
+
+
+def log_ratio(rates: Floats, reference_rates: Floats) -> Floats:
+    """Infinite where one rate is zero, NaN where both are."""
+    with np.errstate(invalid="ignore"):
+        return log(rates) - log(reference_rates)
+
+
+def total(values: Floats) -> float:
+    """NaN if there are infinities of both signs."""
+    with np.errstate(invalid="ignore"):
+        return float(values.sum())

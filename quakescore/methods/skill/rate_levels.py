@@ -1,0 +1,66 @@
+"""Cells, step by step, grouped by the forecast's level in them.
+
+Alarm diagrams and the reliability curve change only at the levels where events occurred. So cells
+are pooled at and between those, which is exact and needs no memory for a long series.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from quakescore.methods.options import Options, UnitsOption
+from quakescore.methods.results import Result
+from quakescore.processes.intensity import Intensity
+from quakescore.support.arrays import Floats, log, sum_by
+from quakescore.support.records import Number
+
+
+class AlarmOptions(Options):
+    units: UnitsOption = "km"
+
+
+class AlarmDiagram(Result):
+    events: int
+    area_skill: Number = Field(None, description="0.5 for a forecast with no skill, 1 at best.")
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Sums over each group of cells, from the lowest level to the highest."""
+
+    cells: Floats
+    volume: Floats  # area times share of the time
+    expected: Floats
+    events: Floats
+    active: Floats  # cells with any event
+    active_volume: Floats
+
+    @classmethod
+    def of(cls, model: Intensity, level: Callable[[Floats, Floats], Floats]) -> Self:
+        """`level` is a function of the cells' expected counts and volumes."""
+
+        def rounded(expected: Floats, share: float) -> Floats:
+            return log(level(expected, model.cell_areas * share)).round(9)  # equal within round-off
+
+        at_events = [
+            rounded(piece.expected, share)[piece.cell]
+            for piece, share in zip(model.pieces(), model.shares, strict=True)
+        ]
+        marks = np.unique(np.concatenate(at_events))
+        sums = np.zeros((6, 2 * len(marks) + 1))
+        for piece, share in zip(model.pieces(), model.shares, strict=True):
+            own, volume = rounded(piece.expected, share), model.cell_areas * share
+            group = np.searchsorted(marks, own) + np.searchsorted(marks, own, side="right")
+            n = np.bincount(piece.cell, minlength=len(own))
+            columns = (np.ones(len(own)), volume, piece.expected, n, n > 0, volume * (n > 0))
+            sums += [sum_by(group, column * piece.tested, sums.shape[1]) for column in columns]
+        return cls(*sums[:, sums[0] > 0])
+
+
+def from_the_top(values: Floats) -> Floats:
+    """The share of the total that an alarm holds as its threshold falls, from 0 to 1."""
+    running = np.concatenate(([0], np.cumsum(values[::-1])))
+    return running / running[-1]

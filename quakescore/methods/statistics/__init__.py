@@ -1,1 +1,0 @@
-"""The statistics, simulators and envelopes that methods are built from."""

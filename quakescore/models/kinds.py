@@ -1,0 +1,45 @@
+"""The kinds of fit by name, and reading a saved fit of any kind."""
+
+import os
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from quakescore.errors import InputError
+from quakescore.models.etas import EtasFit, EtasOptions
+from quakescore.models.kernel import KernelFit, KernelOptions
+from quakescore.support.wording import quoted
+
+MODELS: dict[str, type[EtasOptions | KernelOptions]] = {
+    "etas": EtasOptions,
+    "kernel": KernelOptions,
+}
+
+
+def options_of(request: Mapping[str, Any]) -> EtasOptions | KernelOptions:
+    model = request.get("model", "etas")
+    if not isinstance(model, str) or model not in MODELS:
+        raise InputError(f"unknown model {quoted(model)}; there are {', '.join(MODELS)}")
+    return MODELS[model].parse(request)
+
+
+@cache
+def _any_fit() -> TypeAdapter[EtasFit | KernelFit]:
+    return TypeAdapter(Annotated[EtasFit | KernelFit, Field(discriminator="model")])
+
+
+def read_fit(file: str | os.PathLike[str] | bytes) -> EtasFit | KernelFit:
+    """A fit that `save` wrote, from its path or its bytes."""
+    try:
+        return _any_fit().validate_json(
+            file if isinstance(file, bytes) else Path(file).read_bytes()
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"][1:]))
+        raise InputError(
+            f"this is not a saved fit: {place}{place and ': '}{first['msg']}"
+        ) from None

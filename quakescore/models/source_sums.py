@@ -1,0 +1,118 @@
+"""Sums over every pair of a point and a source: nearly all of the time that a fit takes.
+
+The C library's log and exp take one number at a time. The two here are plain arithmetic, good to
+round-off, so the compiler runs the loops on whole vectors, about ten times as fast.
+"""
+
+import math
+
+import numpy as np
+
+from quakescore.support.arrays import Floats, Ints
+from quakescore.support.compilation import vector_kernel
+
+LN2 = math.log(2)
+ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+ATANH_SERIES = 2 / np.arange(19.0, 0, -2)
+EXP_SERIES = np.array([1 / math.factorial(k) for k in range(12, -1, -1)])
+SAME_TIME, SAME_PLACE = 2 / 86_400, 0.02  # so that an event is itself after a file has rounded it
+LOWEST_EXPONENT = -600.0  # further down, products become denormal, which is slow
+
+
+@vector_kernel
+def _log(x: float) -> float:
+    bits = np.float64(x).view(np.int64)
+    twos = (bits - ROOT_HALF_BITS) >> 52
+    rest = np.int64(bits - (twos << 52)).view(np.float64)
+    z, series = (rest - 1) / (rest + 1), 0.0
+    for k in range(10):
+        series = series * (z * z) + ATANH_SERIES[k]
+    return float(np.int32(twos) * LN2 + z * series)
+
+
+@vector_kernel
+def _exp(x: float) -> float:
+    x = x if x > LOWEST_EXPONENT else LOWEST_EXPONENT
+    twos, series = np.rint(x * (1 / LN2)), 0.0
+    for k in range(13):
+        series = series * (x - twos * LN2) + EXP_SERIES[k]
+    return float(series * np.int64((np.int64(np.int32(twos)) + 1023) << 52).view(np.float64))
+
+
+@vector_kernel
+def aftershock_rates(points: Floats, earlier: Ints, sources: Floats, shape: Floats) -> Floats:
+    """The sum of height (1 + t/c)^-p (1 + r^2/s)^-q over each point's first `earlier` sources.
+
+    `points` has the rows t, x and y; `sources` also height, 1/s and magnitude. `shape` is c, p and
+    q, and an infinite q stands for exp(-r^2/2s).
+    """
+    ts, xs, ys, height, narrowness = sources[0], sources[1], sources[2], sources[3], sources[4]
+    per_c, p, q = 1 / shape[0], shape[1], shape[2]
+    gaussian, sums = math.isinf(q), np.empty(len(earlier))
+    for j in range(len(earlier)):
+        t, x, y, total = points[0, j], points[1, j], points[2, j], 0.0
+        for i in range(earlier[j]):
+            r2 = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
+            in_space = r2 / 2 if gaussian else q * _log(1 + r2)
+            total += height[i] * _exp(-p * _log(1 + (t - ts[i]) * per_c) - in_space)
+        sums[j] = total
+    return sums
+
+
+@vector_kernel
+def aftershock_moments(points: Floats, earlier: Ints, sources: Floats, shape: Floats) -> Floats:
+    """A row per point: the same sum, and the six weighted sums that its gradient needs.
+
+    The weights are m, t/(c + t), log(1 + t/c), w, w m and log(1 + r^2/s). Here w is the
+    derivative of the log of the term's shape in space with respect to log s.
+    """
+    ts, xs, ys = sources[0], sources[1], sources[2]
+    height, narrowness, magnitude = sources[3], sources[4], sources[5]
+    per_c, p, q = 1 / shape[0], shape[1], shape[2]
+    gaussian, sums = math.isinf(q), np.empty((len(earlier), 7))
+    for j in range(len(earlier)):
+        t, x, y = points[0, j], points[1, j], points[2, j]
+        total = by_m = by_lag = by_log_lag = by_w = by_wm = by_log_r = 0.0
+        for i in range(earlier[j]):
+            lag = (t - ts[i]) * per_c
+            r2 = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
+            log_lag = _log(1 + lag)
+            log_r = _log(1 + r2)
+            both = 1 / ((1 + lag) * (1 + r2))
+            term = height[i] * _exp(-p * log_lag - (r2 / 2 if gaussian else q * log_r))
+            w = r2 / 2 if gaussian else q * r2 * (1 + lag) * both
+            total += term
+            by_m += term * magnitude[i]
+            by_lag += term * lag * (1 + r2) * both
+            by_log_lag += term * log_lag
+            by_w += term * w
+            by_wm += term * w * magnitude[i]
+            by_log_r += term * log_r
+        sums[j] = total, by_m, by_lag, by_log_lag, by_w, by_wm, by_log_r
+    return sums
+
+
+@vector_kernel
+def gaussian_moments(points: Floats, sources: Floats, leave_out: bool) -> Floats:
+    """A row per point: the sum of Gaussians, and that times the squared score in x and in y.
+
+    `sources` has the rows t, x, y, height, and one over the bandwidth in t, x and y. With
+    `leave_out`, a source at the point's own time and place does not count.
+    """
+    ts, xs, ys, height = sources[0], sources[1], sources[2], sources[3]
+    per_t, per_x, per_y = sources[4], sources[5], sources[6]
+    sums = np.empty((points.shape[1], 3))
+    own = SAME_TIME if leave_out else -1.0
+    for j in range(len(sums)):
+        t, x, y = points[0, j], points[1, j], points[2, j]
+        total = by_x = by_y = 0.0
+        for i in range(len(ts)):
+            dt, dx, dy = t - ts[i], x - xs[i], y - ys[i]
+            x2, y2 = (dx * per_x[i]) ** 2, (dy * per_y[i]) ** 2
+            term = height[i] * _exp(-((dt * per_t[i]) ** 2 + x2 + y2) / 2)
+            term = 0.0 if (abs(dt) < own) & (dx * dx + dy * dy < SAME_PLACE**2) else term
+            total += term
+            by_x += term * x2
+            by_y += term * y2
+        sums[j] = total, by_x, by_y
+    return sums

@@ -1,0 +1,1 @@
+"""Intensities, and the point processes that are simulated from them."""

@@ -1,0 +1,143 @@
+"""The intensity of a gridded forecast: constant in each cell and step."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.grid import Grid, Units
+from quakescore.data.window import DAY, Window
+from quakescore.processes.intensity import Intensity, Piece
+from quakescore.scope.binned import Binned
+from quakescore.statistics.points import Points
+from quakescore.support.arrays import Bools, Floats, Ints, draw
+
+
+@dataclass(frozen=True, eq=False)
+class GriddedIntensity(Intensity):
+    region: Grid
+    window: Window
+    units: Units
+    spans: Floats
+    events: Catalog
+    cell: Ints  # of each event
+    step: Ints  # of each event
+    rates: Callable[[int], Floats]  # expected count by cell, in one step
+    magnitudes: tuple[Floats, Floats]
+    tested: Callable[[int], Bools] | None = None  # cells that are not masked, in one step
+    open_share: Floats | None = None  # of the time in which each cell's rate is positive
+
+    @classmethod
+    def of(cls, bins: Binned, units: Units) -> "GriddedIntensity":
+        window = bins.layout.window
+        ends = [(step.window.start, step.window.end) for step in bins.layout.steps]
+        spans = np.array([[(end - window.start) / DAY for end in pair] for pair in ends])
+        step = bins.selection.step
+        return cls(
+            bins.region,
+            window,
+            units,
+            spans,
+            bins.events,
+            bins.cell,
+            step,
+            bins.cell_rates,
+            (bins.layout.magnitudes, bins.by_magnitude),
+            bins.cells_unmasked,
+        )
+
+    @cached_property
+    def observed(self) -> Points:
+        events = self.events
+        longitude, latitude = self.region.inside(events.longitude, events.latitude, self.cell)
+        time = self.window.days_to(events.time)
+        offsets = np.array([0, len(events)])
+        return Points(longitude, latitude, time, self.cell, self._at(self.cell, self.step), offsets)
+
+    @cached_property
+    def cell_totals(self) -> Floats:
+        return sum(map(self.rates, range(1, len(self.spans))), self.rates(0))
+
+    def by_magnitude(self) -> tuple[Floats, Floats]:
+        return self.magnitudes
+
+    def pieces(self) -> Iterator[Piece]:
+        bounds = np.searchsorted(self.step, np.arange(len(self.spans) + 1))
+        for step in range(len(self.spans)):
+            tested = self.tested(step) if self.tested else np.ones(len(self.region), bool)
+            yield Piece(self.rates(step), self.cell[bounds[step] : bounds[step + 1]], tested)
+
+    def at(self, points: Points) -> Floats:
+        return self._at(points.cell, self.span_of(points.time))
+
+    def _at(self, cell: Ints, step: Ints) -> Floats:
+        expected = np.empty(len(cell))
+        for index, points in _groups(step):
+            expected[points] = self.rates(index)[cell[points]]
+        return self._per_area(expected, cell, step)
+
+    def _per_area(self, expected: Floats, cell: Ints, step: Ints) -> Floats:
+        return expected / (self.cell_areas[cell] * self.shares[step])
+
+    def weights(self, points: Points) -> Floats:
+        # A cell that is zero in some steps is weighed by the time that is left.
+        share = 1.0 if self.open_share is None else self.open_share[points.cell]
+        return 1 / (points.intensity * share)
+
+    def volumes(self) -> Floats:
+        if self.open_share is None:
+            return self.shares
+        worth = self.cell_areas / self.open_share / self.area
+        return self.shares * [worth[piece.tested].sum() for piece in self.pieces()]
+
+    def floor(self) -> float:
+        if self.open_share is None:
+            return super().floor()
+        per_area = self.open_share / self.cell_areas
+        lows = (
+            (piece.expected * per_area).min(where=piece.tested, initial=np.inf) / share
+            for share, piece in zip(self.shares, self.pieces(), strict=True)
+        )
+        return float(min(lows))
+
+    def simulate(self, catalogs: int, rng: Generator) -> Points:
+        sizes = rng.poisson(self.expected, catalogs)
+        step = draw(self.span_totals, int(sizes.sum()), rng)
+        cell, expected = np.empty_like(step), np.empty(len(step))
+        for index, points in _groups(step):
+            rates = self.rates(index)
+            cell[points] = draw(rates, len(points), rng)
+            expected[points] = rates[cell[points]]
+        return self._placed(cell, step, self._per_area(expected, cell, step), sizes, rng)
+
+    def positive(self) -> "GriddedIntensity":
+        open_share = np.zeros(len(self.region))
+        for step, share in enumerate(self.shares):
+            open_share += share * (self.rates(step) > 0)
+        cells, kept = open_share > 0, self.observed.intensity > 0
+        if not cells.any():
+            return self
+        return replace(
+            self,
+            region=self.region.take(cells),
+            events=self.events.take(kept),
+            cell=(np.cumsum(cells) - 1)[self.cell[kept]],
+            step=self.step[kept],
+            rates=lambda step: self.rates(step)[cells],
+            tested=lambda step: self.rates(step)[cells] > 0,
+            open_share=open_share[cells],
+        )
+
+    def time_integrated(self) -> "GriddedIntensity":
+        return replace(self, rates=lambda step: self.cell_totals * self.shares[step], tested=None)
+
+
+def _groups(step: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each step that has points, with their indices."""
+    order = np.argsort(step, kind="stable")
+    for points in np.split(order, np.flatnonzero(np.diff(step[order])) + 1):
+        if len(points):
+            yield int(step[points[0]]), points

@@ -1,0 +1,49 @@
+"""The names that `import quakescore` gives. `python -m scripts.stubs` writes their type stub."""
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.extrapolation import Zone, extrapolate
+from quakescore.data.forecast import Forecast
+from quakescore.data.grid import Grid
+from quakescore.data.series import Series
+from quakescore.data.simulated_catalogs import SimulatedCatalogs
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.evaluation import Evaluation, evaluate
+from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
+from quakescore.methods.registry import METHODS
+from quakescore.methods.results import Result
+from quakescore.models.etas import fit_etas
+from quakescore.models.fit import Fit
+from quakescore.models.forecasting import FitWarning, forecast_from, simulate
+from quakescore.models.kernel import fit_kernel
+from quakescore.models.kinds import read_fit
+from quakescore.version import __version__
+
+__all__ = [
+    "METHODS",
+    "Catalog",
+    "Evaluation",
+    "Fit",
+    "FitWarning",
+    "Forecast",
+    "Grid",
+    "InputError",
+    "ReadWarning",
+    "Result",
+    "Series",
+    "SimulatedCatalogs",
+    "Window",
+    "Zone",
+    "__version__",
+    "evaluate",
+    "extrapolate",
+    "fit_etas",
+    "fit_kernel",
+    "forecast_from",
+    "read_catalog",
+    "read_fit",
+    "read_forecast",
+    "simulate",
+]
+__all__.extend(METHODS)
+globals().update({name: method.function() for name, method in METHODS.items()})

@@ -1,0 +1,65 @@
+"""Filling the report's templates."""
+
+import base64
+from collections.abc import Mapping
+from datetime import datetime
+from importlib.resources import files
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from quakescore.data.window import utc
+from quakescore.evaluation import Evaluation
+from quakescore.methods.registry import METHODS
+from quakescore.methods.results import headlines
+from quakescore.report.conclusions import conclusions
+from quakescore.support.wording import count, number
+from quakescore.version import __version__
+
+PACKAGE = "quakescore.report"
+
+
+def environment(*packages: str) -> Environment:
+    """For the templates of these packages, and those of this one."""
+    loader = ChoiceLoader([PackageLoader(package) for package in (*packages, PACKAGE)])
+    made = Environment(
+        loader=loader,
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made.globals.update(
+        METHODS=METHODS, conclusions=conclusions, headlines=headlines, version=__version__
+    )
+    made.filters.update(
+        number=lambda value, digits=3: number(float(value), digits), count=count, when=_when
+    )
+    return made
+
+
+def _when(instant: str | datetime) -> str:
+    own = utc(instant)
+    return f"{own.date()} {own:%H:%M}".removesuffix(" 00:00")
+
+
+def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
+    """`drawn` holds the results' figures as PNG, by key, where they are already made."""
+    from quakescore import figures  # slow to import
+
+    images = {
+        key: "data:image/png;base64,"
+        + base64.b64encode((drawn or {}).get(key) or figures.render(result, "png")).decode()
+        for key, result in evaluation.results.items()
+    }
+    first = next(iter(evaluation.results.values()), None)
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            evaluation=evaluation.to_json(),
+            images=images,
+            inputs=first.inputs if first else {},
+            versions=sorted({result.version for result in evaluation.results.values()}),
+            style=(files(PACKAGE) / "static" / "base.css").read_text(encoding="utf-8"),
+        )
+    )

@@ -1,0 +1,1 @@
+"""What is compared: the bins, events and windows of one test."""

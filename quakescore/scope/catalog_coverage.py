@@ -1,0 +1,52 @@
+"""Signs that a catalog lacks events which the forecast counts. That looks like overprediction."""
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.window import Window, short, utc
+from quakescore.scope.selection import Tally
+
+EFFECT = "missing events would look like overprediction"
+
+
+def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Tally) -> list[str]:
+    warnings = []
+    until = catalog.complete_until
+    if until is not None and until < window.end:
+        warnings.append(
+            f"The catalog is complete only until {short(until)}, and the window ends "
+            f"{short(window.end)}: {EFFECT}."
+        )
+    if not len(catalog):
+        return [*warnings, "The catalog has no events."]
+
+    first, last = window.days_to(catalog.time[[0, -1]])
+    quiet = _long_quiet(last - first, len(catalog), window)
+    if until is None and (last < 0 or window.days - last > quiet):
+        warnings.append(
+            f"The catalog's last event is on {utc(catalog.time[-1]).date()}, well before the "
+            f"window ends, {short(window.end)}: {EFFECT}. Shorten the window, or state "
+            "complete_until."
+        )
+    if first > min(quiet, window.days):
+        warnings.append(
+            f"The catalog's first event is on {utc(catalog.time[0]).date()}, well after the window "
+            f"starts, {short(window.start)}: {EFFECT}."
+        )
+    smallest = catalog.magnitude.min()
+    # With b = 1, n events all lie d above the threshold with chance 10^(-n d).
+    if smallest - lowest > 0.1 + 1e-6 and len(catalog) * (smallest - lowest) > 4:
+        warnings.append(
+            f"The catalog's smallest magnitude is {smallest:g}, and the test starts at "
+            f"{lowest:g}: {EFFECT}."
+        )
+    if not tally.used and tally.excluded.get("outside_region"):
+        warnings.append(
+            "No event is in the forecast's region. If some should be, check the order and the "
+            "signs of longitude and latitude in both files."
+        )
+    return warnings
+
+
+def _long_quiet(span: float, events: int, window: Window) -> float:
+    """Days without an event that matter to the window and are unusual for the catalog."""
+    usual = span / (events - 1) if events > 1 else window.days / 8
+    return max(window.days / 10, 4 * usual)

@@ -1,0 +1,208 @@
+"""The bins that are tested: one forecast's own, or those that two forecasts share."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from quakescore.data.forecast import Forecast, Layer
+from quakescore.data.grid import Grid, wrap
+from quakescore.data.series import AnyForecast
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.scope.scope import Scope
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Floats, Ints
+from quakescore.support.wording import place
+
+ROLES = ("forecast", "reference")
+
+
+@dataclass(frozen=True)
+class Step:
+    """A stretch of the test window in which no forecast changes."""
+
+    window: Window
+    members: tuple[int, ...]
+
+
+@dataclass
+class Side:
+    """Where one forecast's rates lie in the layout."""
+
+    forecast: AnyForecast
+    cells: Ints | slice
+    magnitudes: slice
+    _last: tuple[int, Forecast] | None = field(default=None, repr=False)
+
+    def member(self, index: int) -> Forecast:
+        if self._last is None or self._last[0] != index:
+            self._last = index, self.forecast.member(index)
+        return self._last[1]
+
+    def covered(self, index: int) -> Bools | None:
+        flags = self.member(index).covered
+        if flags is None:
+            return None
+        # The other forecast's rate cannot be split, so a merged bin must be whole.
+        top = flags[self.cells, self.magnitudes.stop - 1 :].all(axis=1)
+        flags = flags[self.cells, self.magnitudes].copy()
+        flags[:, -1] = top
+        return flags
+
+    def rates(self, index: int, window: Window, layer: Layer | None) -> Floats:
+        member = self.member(index)
+        every = member.rates_in(window, layer)
+        rates = every[self.cells, self.magnitudes]
+        if self.magnitudes.stop < len(member.magnitudes):
+            rates = rates.copy()
+            rates[:, -1] = every[self.cells, self.magnitudes.stop - 1 :].sum(axis=1)
+        return rates
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Steps by cells by magnitudes. Rates are read one step at a time, so a series can be long."""
+
+    window: Window
+    steps: list[Step]
+    grid: Grid
+    magnitudes: Floats
+    depth: Layer | None
+    sides: list[Side]
+
+    def covered(self, step: int) -> Bools | None:
+        """Which bins no forecast masks; None if that is all of them."""
+        members = zip(self.sides, self.steps[step].members, strict=True)
+        masks = [flags for side, index in members if (flags := side.covered(index)) is not None]
+        return np.logical_and.reduce(masks) if masks else None
+
+    def rates(self, step: int, side: int) -> Floats:
+        """Expected counts in that step, zero in masked bins."""
+        rates = self.sides[side].rates(
+            self.steps[step].members[side], self.steps[step].window, self.depth
+        )
+        covered = self.covered(step)
+        # A scaled copy is ours to change, and a global forecast has no room for another.
+        return (
+            rates
+            if covered is None
+            else np.multiply(rates, covered, rates if rates.flags.writeable else None)
+        )
+
+
+def lay_out(forecasts: Sequence[AnyForecast], scope: Scope) -> Layout:
+    own = (
+        Window(scope.windows[0].start, scope.windows[-1].end)
+        if scope.windows
+        else forecasts[0].window
+    )
+    window = Window(scope.start or own.start, scope.end or own.end)
+    steps = _steps(forecasts, window, scope)
+    magnitudes, columns = _magnitudes(forecasts, scope.min_magnitude)
+    grid = forecasts[0].grid
+    rows: list[Ints | slice] = [slice(None)] * len(forecasts)
+    if len(forecasts) > 1 and grid != forecasts[1].grid:
+        ours, theirs = _shared_cells(grid, forecasts[1].grid)
+        grid, rows = grid.take(ours), [ours, theirs]
+    sides = [Side(*parts) for parts in zip(forecasts, rows, columns, strict=True)]
+    layout = Layout(window, steps, grid, magnitudes, _depth(forecasts, scope.max_depth), sides)
+    if not any(
+        (flags := layout.covered(step)) is None or flags.any() for step in range(len(steps))
+    ):
+        raise InputError(
+            "the forecast and the reference share no unmasked bin"
+            if len(forecasts) > 1
+            else "every bin of the forecast in this window and magnitude range is masked"
+        )
+    return layout
+
+
+def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> list[Step]:
+    spans: list[Sequence[Window]] = []
+    for role, forecast in zip(ROLES, forecasts, strict=False):
+        # A series that serves as the reference is simply compared where it has forecasts.
+        lenient = scope.allow_outside_period or (role == "reference" and forecast.kind == "series")
+        if not lenient and not forecast.window.covers(window):
+            raise InputError(
+                f"the window {window} is not within the {role}'s period, {forecast.window}; "
+                "shorten it, or set allow_outside_period"
+            )
+        spans.append([window] if forecast.kind == "gridded" else forecast.windows)
+    spans.append(scope.parts_of(window))
+    cuts = {end for windows in spans for span in windows for end in (span.start, span.end)}
+    inner = sorted(cut for cut in cuts if window.start < cut < window.end)
+    steps = []
+    for start, end in pairwise([window.start, *inner, window.end]):
+        members = [bisect_right(own, start, key=lambda span: span.start) - 1 for own in spans]
+        if all(i >= 0 and start < own[i].end for i, own in zip(members, spans, strict=True)):
+            steps.append(Step(Window(start, end), tuple(members[:-1])))
+    if not steps:
+        who = "both the forecast and the reference" if len(forecasts) > 1 else "the forecast"
+        raise InputError(f"no part of the window {window} is covered by {who}")
+    return steps
+
+
+def _magnitudes(
+    forecasts: Sequence[AnyForecast], lowest: float | None
+) -> tuple[Floats, list[slice]]:
+    own = forecasts[0].magnitudes
+    if lowest is not None and edges.edge_at(lowest, own) is None:
+        hint = "extrapolate it first" if lowest < own[0] else "its rates cannot be split"
+        nearest = ", ".join(f"{m:g}" for m in np.sort(own[np.argsort(abs(own - lowest))[:2]]))
+        raise InputError(
+            f"min_magnitude {lowest:g} is not a bin edge of the forecast "
+            f"(nearest: {nearest}); {hint}"
+        )
+    low = max(own[0] if lowest is None else lowest, *(each.magnitudes[0] for each in forecasts))
+    top = min(each.magnitudes[-1] for each in forecasts)
+    columns = []
+    for role, forecast in zip(ROLES, forecasts, strict=False):
+        first, last = (edges.edge_at(edge, forecast.magnitudes) for edge in (low, top))
+        if first is None or last is None or last < first:
+            edge = low if first is None else top
+            raise InputError(
+                f"the magnitude bins do not coincide: the {role} has no bin that starts at {edge:g}"
+            )
+        columns.append(slice(first, last + 1))
+    shared = [each.magnitudes[part] for each, part in zip(forecasts, columns, strict=True)]
+    if len(shared[0]) != len(shared[-1]) or np.abs(shared[0] - shared[-1]).max() > 1e-6:
+        raise InputError(f"the magnitude bins from {low:g} to {top:g} do not coincide")
+    return shared[0], columns
+
+
+def _shared_cells(ours: Grid, theirs: Grid) -> tuple[Ints, Ints]:
+    match = theirs.locate(*ours.centres)
+    mine = np.flatnonzero(match >= 0)
+    same = np.ones(len(mine), bool)
+    for a, b in zip(ours.sides, theirs.sides, strict=True):
+        same &= np.abs(wrap(a[mine] - b[match[mine]])) < 1e-6
+    if not same.all():
+        where = place(*(axis[mine[~same][0]] for axis in ours.centres))
+        raise InputError(f"the two forecasts' cells do not coincide, for instance at {where}")
+    rest = np.ones(len(ours), bool)
+    rest[mine] = False
+    try:  # cells can also overlap without holding each other's centres
+        Grid.from_bounds(*map(np.concatenate, zip(theirs.sides, (s[rest] for s in ours.sides))))  # noqa: B905
+    except InputError:
+        raise InputError("the two forecasts' cells overlap but do not coincide") from None
+    if not len(mine):
+        raise InputError("the forecast and the reference share no cell")
+    return mine, match[mine]
+
+
+def _depth(forecasts: Sequence[AnyForecast], max_depth: float | None) -> Layer | None:
+    given = None if max_depth is None else (0.0, max_depth)
+    layers = [forecast.depth or given for forecast in forecasts]
+    if layers[0] and max_depth is not None and abs(layers[0][1] - max_depth) > 1e-6:
+        raise InputError(
+            f"max_depth is {max_depth:g} km, but the forecast's rates are for depths to "
+            f"{layers[0][1]:g} km and cannot be split"
+        )
+    if layers[0] != layers[-1]:
+        a, b = ("none" if each is None else f"{each[0]:g} to {each[1]:g} km" for each in layers)
+        hint = "; give max_depth for the one that states none" if None in layers else ""
+        raise InputError(f"the depth layers do not coincide: forecast {a}, reference {b}{hint}")
+    return layers[0]

@@ -1,0 +1,69 @@
+"""Which events fall in the tested bins."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import BaseModel
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import in_layer
+from quakescore.data.window import as_numpy
+from quakescore.scope.layout import Layout
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Ints
+
+
+class Tally(BaseModel):
+    """What became of a catalog's events. Each is counted once, under the first reason it meets."""
+
+    used: int
+    excluded: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The tested events, each with its step, cell and magnitude bin."""
+
+    events: Catalog
+    step: Ints
+    cell: Ints
+    magnitude: Ints
+    tally: Tally
+
+    def during(self, step: int) -> slice:
+        return slice(*np.searchsorted(self.step, (step, step + 1)).tolist())
+
+
+def sift(reasons: dict[str, Bools]) -> tuple[Bools, Tally]:
+    """The events that no reason excludes."""
+    used, excluded = np.ones_like(next(iter(reasons.values()))), {}
+    for reason, events in reasons.items():
+        if number := int((used & events).sum()):
+            excluded[reason] = number
+            used[events] = False
+    return used, Tally(used=int(used.sum()), excluded=excluded)
+
+
+def select(catalog: Catalog, layout: Layout) -> Selection:
+    starts = np.array([as_numpy(step.window.start) for step in layout.steps])
+    ends = np.array([as_numpy(step.window.end) for step in layout.steps])
+    step = np.searchsorted(starts, catalog.time, side="right") - 1
+    cell = layout.grid.locate(catalog.longitude, catalog.latitude)
+    magnitude = edges.bin_of(catalog.magnitude, layout.magnitudes)
+
+    reasons = {
+        "not_earthquake": ~catalog.is_earthquake,
+        "outside_window": ~layout.window.holds(catalog.time),
+        "in_gap": (step < 0) | (catalog.time >= ends[step]),
+        "below_magnitude": magnitude < 0,
+        "outside_region": cell < 0,
+        "outside_depth": ~in_layer(catalog.depth, layout.depth),
+    }
+    used = sift(reasons)[0]
+    masked = np.zeros(len(catalog), bool)
+    for index in np.unique(step[used]).tolist():
+        if (covered := layout.covered(index)) is not None:
+            now = np.flatnonzero(used & (step == index))
+            masked[now] = ~covered[cell[now], magnitude[now]]
+    used, tally = sift(reasons | {"masked": masked})
+    return Selection(catalog.take(used), step[used], cell[used], magnitude[used], tally)

@@ -1,0 +1,1 @@
+"""Statistics that know no forecasts: Monte Carlo p-values, envelopes, sums over pairs."""

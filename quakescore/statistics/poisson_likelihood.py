@@ -1,0 +1,183 @@
+"""Poisson log-likelihoods of observed and simulated catalogs.
+
+A simulation costs in proportion to its events, which are drawn from an alias table. Where events
+outnumber bins it costs in proportion to the bins.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import gammaln
+
+from quakescore.support.arrays import Floats, Ints, log
+from quakescore.support.compilation import kernel
+from quakescore.support.parallel import in_batches
+from quakescore.support.progress import steps
+
+EVENTS_PER_BATCH = 1 << 17
+DENSE_FROM = 8  # events per bin
+
+# With more bins than this, tables as long as the bins would outweigh the forecast. The alias table
+# is then of groups of bins, and only the bins that were hit get a score.
+GROUPED_FROM, GROUP = 2_000_000, 32
+
+# For one step of a series: the rate of each bin, and what an event adds to the score in some bins.
+Scores = Callable[[Ints | slice], Floats]
+Table = Callable[[int], tuple[Floats, Scores]]
+
+
+def log_likelihood(event_rates: Floats, bins: Ints, expected: float) -> float:
+    """sum(n log r - r - log n!), from each event's bin and that bin's rate."""
+    counts = np.unique(bins, return_counts=True)[1]
+    return float(log(event_rates).sum() - gammaln(counts + 1).sum() - expected)
+
+
+def simulate_log_likelihoods(
+    rates: Callable[[int], Floats],
+    totals: Floats,
+    simulations: int,
+    rng: Generator,
+    events: int | None = None,
+) -> Floats:
+    """Log-likelihoods of catalogs drawn from the rates; of `events` events each, if given."""
+
+    def table(step: int) -> tuple[Floats, Scores]:
+        return (flat := rates(step)), lambda bins: log(flat[bins])
+
+    sums = simulate_sums(table, totals, simulations, rng, events=events, factorials=True)
+    return sums - float(totals.sum())
+
+
+def simulate_sums(
+    table: Table,
+    totals: Floats,
+    simulations: int,
+    rng: Generator,
+    *,
+    events: int | None = None,
+    factorials: bool = False,
+) -> Floats:
+    """For each simulated catalog, the sum of its events' scores, less log n! of each bin if asked.
+
+    Steps are visited once each, so a long series is never in memory as a whole.
+    """
+    sums = np.zeros(simulations)
+    left = np.full(simulations, events or 0)
+    still_to_come = np.cumsum(totals[::-1])[::-1]
+    for step in steps(np.flatnonzero(totals).tolist()):
+        if events is None:
+            sizes = rng.poisson(totals[step], simulations)
+        else:
+            sizes = rng.binomial(left, min(totals[step] / still_to_come[step], 1))
+            left -= sizes
+        if sizes.any():
+            sums += _one_step(*table(step), sizes, factorials, rng)
+    return sums
+
+
+def _one_step(
+    rates: Floats, score: Scores, sizes: Ints, factorials: bool, rng: Generator
+) -> Floats:
+    mean = float(sizes.mean())
+    if mean > DENSE_FROM * len(rates):
+        shares = rates[rates > 0] / rates.sum()
+        scores = score(np.flatnonzero(rates))
+
+        def batch(which: range, stream: Generator) -> Floats:
+            counts = stream.multinomial(sizes[which.start : which.stop], shares)
+            sums = (counts * np.where(counts > 0, scores, 0)).sum(axis=1)
+            return np.asarray(sums - gammaln(counts + 1).sum(axis=1) if factorials else sums)
+
+    elif len(rates) > GROUPED_FROM:
+        threshold, alias = alias_table(np.add.reduceat(rates, np.arange(0, len(rates), GROUP)))
+
+        def batch(which: range, stream: Generator) -> Floats:
+            own = sizes[which.start : which.stop]
+            groups = draw_bins(threshold, alias, stream.random(int(own.sum())))
+            bins = _within_groups(rates, groups, stream.random(len(groups)))
+            hit, number = np.unique(bins, return_inverse=True)
+            return _sum_scores(number, own, score(hit), factorials)
+
+    else:
+        (threshold, alias), scores = alias_table(rates), score(slice(None))
+
+        def batch(which: range, stream: Generator) -> Floats:
+            own = sizes[which.start : which.stop]
+            bins = draw_bins(threshold, alias, stream.random(int(own.sum())))
+            return _sum_scores(bins, own, scores, factorials)
+
+    size = EVENTS_PER_BATCH / max(min(mean, DENSE_FROM * len(rates)), 1)
+    return np.concatenate(list(in_batches(batch, len(sizes), size, rng)))
+
+
+@kernel
+def alias_table(rates: Floats) -> tuple[Floats, Ints]:
+    """Walker's table: bin i stands for itself below its threshold, and for its alias above."""
+    n = len(rates)
+    threshold = rates / rates.sum() * n
+    # Whatever round-off leaves over goes to the largest bin, never to one of rate zero.
+    alias = np.full(n, np.argmax(rates), np.int32)
+    large = 0
+    for first in range(n):
+        small = first
+        while threshold[small] < 1:
+            while large < n and threshold[large] < 1:
+                large += 1
+            if large == n:
+                return threshold, alias  # type: ignore[return-value]
+            alias[small] = large
+            threshold[large] -= 1 - threshold[small]
+            if large > first:  # the outer loop will come to it
+                break
+            small = large
+    return threshold, alias  # type: ignore[return-value]
+
+
+@kernel
+def draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
+    n = len(threshold)
+    bins = np.empty(len(uniform), np.int64)
+    for i in range(len(uniform)):
+        # No branch, which would be a coin toss; and no sign, which numba would have to test.
+        place = uniform[i] * n
+        own = np.uint32(min(place, n - 1))
+        stays = -np.int64(place - own < threshold[own])
+        bins[i] = (own & stays) | (alias[own] & ~stays)
+    return bins
+
+
+@kernel
+def _within_groups(rates: Floats, groups: Ints, uniform: Floats) -> Ints:
+    bins = groups * GROUP
+    for i in range(len(bins)):
+        own, chosen = rates[bins[i] : bins[i] + GROUP], 0
+        left = uniform[i] * own.sum()
+        for k in range(len(own)):
+            if own[k] > 0 and left >= 0:
+                chosen, left = k, left - own[k]
+        bins[i] += chosen
+    return bins
+
+
+@kernel
+def _sum_scores(bins: Ints, sizes: Ints, scores: Floats, factorials: bool) -> Floats:
+    gathered = np.empty(len(bins))
+    for i in range(len(bins)):  # on its own, so that the cache misses overlap
+        gathered[i] = scores[np.uint32(bins[i])]
+    counts = np.zeros(len(scores) if factorials else 0, np.uint32)
+    logs = np.log(np.arange(1, sizes.max() + 2))
+    sums = np.empty(len(sizes))
+    end = 0
+    for catalog in range(len(sizes)):
+        start, end = end, end + sizes[catalog]
+        total = gathered[start:end].sum()
+        if factorials:
+            for each in bins[start:end]:
+                before = counts[np.uint32(each)]
+                total -= logs[before]
+                counts[np.uint32(each)] = before + 1
+            for each in bins[start:end]:
+                counts[np.uint32(each)] = 0
+        sums[catalog] = total
+    return sums

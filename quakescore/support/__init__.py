@@ -1,0 +1,1 @@
+"""Helpers that know no earthquakes and no statistics."""

@@ -1,0 +1,82 @@
+"""Array types, and the few helpers that every layer needs for them."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from quakescore.support.compilation import kernel
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+Texts = NDArray[Any]
+
+
+def read_only(values: ArrayLike, dtype: DTypeLike = np.float64) -> NDArray[Any]:
+    """The values as an array that nobody else can change. Copies only if it must."""
+    array = np.asarray(values, dtype=dtype, order="C")
+    if array.flags.writeable and (array is values or array.base is not None):
+        array = array.copy()
+    return frozen(array)
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """Hand over an array that the caller no longer writes to, which spares a copy."""
+    array.flags.writeable = False
+    return array
+
+
+def digest(*arrays: NDArray[Any]) -> str:
+    """SHA-256 of the arrays' contents."""
+    sha = hashlib.sha256()
+    for array in arrays:
+        sha.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+    return sha.hexdigest()
+
+
+def offsets_of(counts: ArrayLike) -> Ints:
+    """Where each group starts when groups of these sizes lie end to end, and the total."""
+    return np.concatenate(([0], np.cumsum(np.asarray(counts)))).astype(np.int64)
+
+
+def sum_by(group: Ints, values: ArrayLike, groups: int) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(group, np.asarray(values, np.float64), groups).astype(np.float64, copy=False)
+
+
+def count_up_to(ordered: NDArray[Any], values: ArrayLike) -> Ints:
+    """searchsorted from the right, but several times as fast for many values."""
+    given = np.asarray(values)
+    if given.size < max(5000, len(ordered) / 10):
+        return np.searchsorted(ordered, given, side="right")
+    found = _count_up_to(np.array(ordered, np.float64), np.array(given, np.float64).ravel())
+    return found.reshape(given.shape)
+
+
+@kernel
+def _count_up_to(ordered: Floats, values: Floats) -> Ints:
+    """Halves for all values at once, which leaves no branch to mispredict."""
+    found, length = np.zeros(len(values), np.int64), len(ordered) + 1
+    while length > 1:
+        half, length = length // 2, length - length // 2
+        for i in range(len(values)):
+            found[i] += half * (not values[i] < ordered[np.uint64(found[i] + half - 1)])
+    return found
+
+
+def log(values: ArrayLike) -> Floats:
+    """The logarithm, for which a rate of zero is an ordinary case."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.log(values), np.float64)
+
+
+def draw(weights: Floats, size: int, rng: Generator) -> Ints:
+    """Indices in proportion to the weights. One of weight zero is never drawn."""
+    if len(weights) == 1 or not size:
+        return np.zeros(size, np.int64)
+    running = np.cumsum(weights)
+    return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))

@@ -1,0 +1,110 @@
+import io
+import json
+import zipfile
+
+import numpy as np
+import pytest
+
+import quakescore as q
+from quakescore import bundle, report
+from quakescore.methods.fit_inputs import inputs_of
+from quakescore.report.conclusions import conclusions
+from quakescore.scope.scope import Scope
+from tests.support import etas, made
+
+WEEK = made.daily([0, 1, 2, 5])
+EVENTS = made.drawn_from(made.bumpy(), np.random.default_rng(0))
+TESTS = ["n_test", {"method": "s_test", "simulations": 99}, "pearson_residuals"]
+CASES = {
+    "masked": lambda: (
+        made.bumpy(covered=np.arange(64) > 9, depth=(0, 30)),
+        EVENTS,
+        made.bumpy(seed=1, depth=(0, 30)),
+    ),
+    "across 180": lambda: (
+        made.bumpy(grid=made.REGIONS["across_180"]),
+        made.catalog([179.6, -179.6], -40.1),
+        None,
+    ),
+    "series": lambda: (WEEK, made.drawn_from(WEEK, np.random.default_rng(0)), made.bumpy()),
+    "simulated series": lambda: (
+        made.as_catalogs(WEEK),
+        made.drawn_from(WEEK, np.random.default_rng(0)),
+        None,
+    ),
+    "fit": lambda: (etas.fit(), etas.catalog(), None),
+}
+
+
+def bundled(case):
+    inputs, file = inputs_of(*CASES[case](), Scope()), io.BytesIO()
+    bundle.write(
+        file, inputs, q.Evaluation.of(inputs, ["declustering"] if case == "fit" else TESTS, None)
+    )
+    return file
+
+
+def altered(name, change):
+    with zipfile.ZipFile(bundled("masked")) as archive:
+        files = {each: archive.read(each) for each in archive.namelist()}
+    files[name] = change(files[name])
+    return io.BytesIO(made.archive({k: v for k, v in files.items() if v is not None}))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_number_comes_again(case):
+    found = bundle.reproduce(bundled(case))
+    assert found.matches
+    assert sum(each.numbers for each in found.results) > 100
+    assert not any(each.rounded for each in found.results)
+
+
+def test_a_changed_result_or_input_is_found():
+    def scaled(factor):
+        return lambda text: json.dumps(
+            (old := json.loads(text)) | {"expected": old["expected"] * factor}
+        )
+
+    found = bundle.reproduce(altered("results/n_test.json", scaled(1 + 1e-7)))
+    assert not found.matches
+    assert found.results[1].differences[0].startswith("expected was")
+    close = bundle.reproduce(altered("results/n_test.json", scaled(1 + 1e-13)))
+    assert (close.matches, close.results[1].rounded) == (True, 1)
+    other = altered("inputs/forecast/0/rates.npy", lambda data: data[:-8] + np.float64(3).tobytes())
+    assert not bundle.reproduce(other).matches
+
+
+def test_what_is_no_bundle_is_refused():
+    newer = altered("bundle.json", lambda text: text.replace(b'"format": 1', b'"format": 2'))
+    for file, said in [
+        (io.BytesIO(b"text"), "not a zip"),
+        (altered("inputs/catalog/time.npy", lambda _: None), "not a whole bundle"),
+        (newer, "upgrade"),
+    ]:
+        with pytest.raises(q.InputError, match=said):
+            bundle.reproduce(file)
+
+
+def test_the_report_holds_everything_and_names_stay_text():
+    name = "<script>alert(1)</script> $x$ {{ 7*7 }}"
+    text = report.render(q.evaluate(made.bumpy(name=name), EVENTS, methods=TESTS, seed=0))
+    assert "<script" not in text
+    assert "&lt;script&gt;alert(1)&lt;/script&gt; $x$ {{ 7*7 }}" in text
+    assert text.count('src="data:image/png') == text.count("src=") == 3
+    assert "http:" not in text
+
+
+def test_conclusions_say_no_more_than_the_verdicts():
+    def answers(**verdicts):
+        results = [{"method": method, "verdict": verdict} for method, verdict in verdicts.items()]
+        return [each.answer for each in conclusions(results)]
+
+    assert answers(n_test="rejected", l_test="consistent", m_test="undetermined") == [
+        "No: 1 of 2 consistency tests rejects it."
+    ]
+    assert answers(s_test="undetermined") == ["Unknown: no consistency test could decide."]
+    assert answers(w_test="better", t_test="undetermined") == [
+        "These earthquakes do not tell them apart."
+    ]
+    assert answers(s_test="consistent", weighted_l="rejected")[0].startswith("In part")
+    assert answers(ripley_l="rejected", raw_residuals=None) == []

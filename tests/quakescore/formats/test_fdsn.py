@@ -1,0 +1,143 @@
+import json
+
+import numpy as np
+import pytest
+
+import quakescore as q
+from quakescore.formats import fdsn
+from tests.support import made
+from tests.support.event_service import EVENTS, EventServer
+from tests.support.servers import Server, until
+
+ALL = {"start": "2020-01-01", "end": "2020-06-01"}
+
+
+@pytest.fixture(autouse=True)
+def short_pauses(monkeypatch):
+    monkeypatch.setattr("quakescore.formats.fdsn.connection.FIRST_PAUSE", 0.001)
+
+
+def fetch(server, query=ALL, **service):
+    return fdsn.fetch(fdsn.EventService(url=server.url, **service), fdsn.Query(**query), "test")
+
+
+@pytest.mark.parametrize("format", ["csv", "xml"])
+@pytest.mark.parametrize(
+    ("habits", "stated_limit"),
+    [({}, 50), ({}, 20_000), ({"counts": False}, 20_000), ({"limit": 999, "cuts_at": 70}, 20_000)],
+    ids=["known limit", "400", "413 and no count", "cut silently"],
+)
+def test_every_event_comes_once(habits, stated_limit, format):
+    with EventServer(**habits) as server:
+        catalog, report = fetch(server, format=format, max_events=stated_limit)
+    assert catalog.id.tolist() == [event[0] for event in EVENTS]
+    assert set(catalog.depth) == {10}
+    assert bool(report.warnings) == ("counts" in habits)
+
+
+def test_the_window_is_half_open_and_the_box_crosses_180():
+    query = {
+        "start": "2020-01-01T16:00:00.3",
+        "end": "2020-01-03T16:00:00.3",
+        "bbox": [177, -30, -177.5, 0],
+    }
+    with EventServer() as server:
+        assert fetch(server, query)[0].id.tolist() == ["e3", "e4", "e5", "e6", "e7"]
+        assert fetch(server, {"start": "2020-01-01", "end": "2020-01-02"})[0].id.tolist() == [
+            "e0",
+            "e1",
+            "e2",
+        ]
+        assert len(fetch(server, ALL | {"min_magnitude": 9})[0]) == 0
+
+
+def test_it_waits_as_long_as_it_is_told():
+    script = [(429, "", {"Retry-After": 1}), (503, "", {}), (200, "3", {"Content-Length": 99})]
+    with EventServer(script=script) as server:
+        assert len(fetch(server)[0]) == 300
+    assert server.asked[1] - server.asked[0] >= 1
+
+
+@pytest.mark.parametrize(
+    ("habits", "cause"),
+    [
+        ({"loses": ["e7"]}, "does not give all the events"),
+        ({"script": [(503, "busy", {})] * 6}, "failed 6 times"),
+        ({"script": [(429, "", {"Retry-After": 86_400})]}, "asks for a wait"),
+        ({"script": [(200, "5", {}), (200, "<html>Down for repair</html>", {})]}, "cannot be read"),
+        ({"script": [(302, "", {"Location": "/elsewhere"})] * 2}, "HTTP 302"),
+    ],
+)
+def test_a_part_is_never_passed_off_as_the_whole(habits, cause):
+    with EventServer(**habits) as server, pytest.raises(fdsn.EventServiceError, match=cause):
+        fetch(server)
+
+
+def test_an_import_over_http(tmp_path):
+    url = "/v1/catalogs/imports"
+    with EventServer() as events:
+        sources = json.dumps({"local": events.url, "usgs": events.url})
+        with Server(data_dir=tmp_path, workers=1, fdsn_sources=sources) as server:
+            api = server.api
+            assert (
+                "there are usgs, local"
+                in api.ok("POST", url, 422, json=ALL | {"source": events.url})["detail"]
+            )
+            request = ALL | {"source": "local", "min_magnitude": 5}
+            job = api.finished(api.ok("POST", url, 202, json=request), "catalogs/imports")
+            catalog = api.ok("GET", f"/v1/catalogs/{job['catalog_id']}")
+            assert (catalog["events"], catalog["complete_until"]) == (150, "2020-06-01T00:00:00Z")
+            assert catalog["imported"]["query"]["min_magnitude"] == 5
+            assert catalog["imported"]["fetched_at"] < catalog["created_at"]
+
+            events.loses = ["e7"]
+            job = api.finished(api.ok("POST", url, 202, json=request), "catalogs/imports")
+            assert (job["status"], job["error"]["status"], job["catalog_id"]) == (
+                "failed",
+                502,
+                None,
+            )
+            assert len(api.ok("GET", "/v1/catalogs")["items"]) == 1
+
+            events.script = [(429, "", {"Retry-After": 500})]
+            waiting = api.ok("POST", url, 202, json=request)
+            assert api.ok("DELETE", f"{url}/{waiting['id']}")["status"] == "dismissed"
+            assert len(api.ok("GET", url)["items"]) == 3
+
+
+def test_an_experiment_imports_on_its_schedule(tmp_path):
+    grid = q.Grid.regular(175, -21, 185, -19, 1)
+    baseline = made.forecast(
+        np.full((20, 2), 4.0), grid, [4.5, 5], q.Window("2020-01-01", "2100-01-01")
+    )
+    with EventServer(limit=500) as events:
+        sources = json.dumps({"usgs": events.url})
+        with Server(
+            data_dir=tmp_path, workers=1, fdsn_sources=sources, min_refresh_hours=1e-4
+        ) as server:
+            api, id = server.api, server.api.forecast(baseline)
+            rules = {"name": "x", "baseline_id": id, "source": "usgs", "methods": ["n_test"]}
+            own = api.post_json("experiments", refresh_hours=5e-4, **rules)
+            url = f"experiments/{own['id']}"
+            api.post_json(f"{url}/entries", forecast_id=id)
+            revisions = until(
+                lambda: (
+                    api.ok("GET", f"/v1/{url}/revisions")["items"][1:]
+                    and api.ok("GET", f"/v1/{url}/revisions")["items"]
+                )
+            )
+            boards = [api.leaderboard(own, revision_id=each["id"]) for each in revisions[:2]]
+            # Up to the query's end, years after the last event.
+            assert boards[0]["scored_until"] > boards[1]["scored_until"] > "2025"
+            assert [board["items"][0]["events"] for board in boards] == [225, 225]
+
+            ended = api.post_json("experiments", end="2020-02-01", **rules)
+            url = f"experiments/{ended['id']}"
+            until(lambda: api.ok("GET", f"/v1/{url}")["catalog_id"])
+            again = api.finished(api.post_json(f"{url}/imports", 202), "catalogs/imports")
+            (revision,) = api.ok("GET", f"/v1/{url}/revisions")["items"]
+            assert (revision["catalog_id"], revision["complete_until"]) == (
+                again["catalog_id"],
+                "2020-02-01T00:00:00Z",
+            )
+            assert api.ok("GET", f"/v1/{url}")["next_import_at"] is None
