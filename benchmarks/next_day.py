@@ -61,7 +61,7 @@ with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
                 f"{count['expected']:.1f}",
                 f"{other['n_test']['expected']:.1f}",
                 f"{gain['information_gain']:.2f}",
-                "{:.2f} to {:.2f}".format(*gain["count_aware_interval"]),
+                "{:.2f} to {:.2f}".format(*gain["sequence_interval"]),
                 gain["verdict"],
                 f"{found['over_time']['p_value']:.2f}",
             )

@@ -10,8 +10,8 @@ from scipy.ndimage import gaussian_filter
 import quakescore as q
 from benchmarks import common
 from quakescore.methods.inputs import Inputs
+from quakescore.methods.residual_points.k_curves import UniformityOptions
 from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
-from quakescore.methods.residual_points.uniformity import UniformityOptions
 from quakescore.methods.studies.power import PowerOptions, rejection_shares, tests_of
 from tests.support.made import clustered
 

@@ -21,6 +21,9 @@ import quakescore.methods.comparison.r_test
 import quakescore.methods.comparison.w_test
 import quakescore.methods.consistency.likelihood_tests
 import quakescore.methods.consistency.n_test
+import quakescore.methods.diagnosis.diagnosis
+import quakescore.methods.diagnosis.hot_spots
+import quakescore.methods.diagnosis.sequences
 import quakescore.methods.residual_points.cumulative_residuals
 import quakescore.methods.residual_points.rescaling
 import quakescore.methods.residual_points.separability
@@ -44,6 +47,7 @@ import quakescore.methods.through_time.over_time
 import quakescore.models.etas
 import quakescore.models.fit
 import quakescore.models.kernel
+import quakescore.processes.aftershock_laws
 import quakescore.scope.scope
 import typing
 from quakescore import bundle as bundle
@@ -67,6 +71,7 @@ from quakescore.public import Window as Window
 from quakescore.public import Zone as Zone
 from quakescore.public import __version__ as __version__
 from quakescore.public import extrapolate as extrapolate
+from quakescore.public import find_sequences as find_sequences
 from quakescore.public import read_fit as read_fit
 
 def evaluate(
@@ -271,6 +276,110 @@ def simulate(
         end: Default: the fit's end.
         seed: Default: drawn."""
 
+def diagnosis(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    catalog: quakescore.data.catalog.Catalog,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    *,
+    seed: int | None = None,
+    alpha: float = 0.05,
+    null: typing.Literal['clustered'] = 'clustered',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    simulations: int = 999,
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+) -> quakescore.methods.diagnosis.diagnosis.Diagnosis:
+    """Does the forecast hold for earthquakes that cluster, and if not, what should change?
+
+    The count, the mean magnitude, the map's sharpness and detail, and the hottest and the coldest
+    zone are each placed among catalogs of the clustered null. The least of their p-values is placed
+    among those catalogs' own least, so that the whole has one level.
+
+    Options:
+        alpha: Level of the test.
+        null: This test has no other null.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
+        simulations: Catalogs to simulate.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers."""
+
+def hot_spots(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    catalog: quakescore.data.catalog.Catalog,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    *,
+    seed: int | None = None,
+    alpha: float = 0.05,
+    null: typing.Literal['clustered'] = 'clustered',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    simulations: int = 999,
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+) -> quakescore.methods.diagnosis.hot_spots.HotSpots:
+    """Which zones have too many or too few earthquakes, for the number in the whole region?
+
+    Discs of several radii are scanned, with each sequence counted once. With o that count and e the
+    disc's share of all N, a disc scores o log(o/e) + (N - o) log((N - o)/(N - e)) (Kulldorff 1997).
+    The highest scores are placed among the clustered null's own, so one level holds for the map.
+
+    Options:
+        alpha: Level of the test.
+        null: This test has no other null.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
+        simulations: Catalogs to simulate.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers."""
+
+def sequences(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    catalog: quakescore.data.catalog.Catalog,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    *,
+    seed: int | None = None,
+    threshold: float = 1e-05,
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+) -> quakescore.methods.diagnosis.sequences.CatalogSequences:
+    """Which of the tested earthquakes belong together?
+
+    Each is linked to the earlier one with the least eta = years x (km + 0.5)^1.6 x 10^(-m), if that
+    is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set.
+
+    Options:
+        threshold: The largest eta of a link.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers."""
+
 def binary_cl_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
     catalog: quakescore.data.catalog.Catalog,
@@ -278,6 +387,8 @@ def binary_cl_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -294,6 +405,8 @@ def binary_cl_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -310,6 +423,8 @@ def binary_s_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -326,6 +441,8 @@ def binary_s_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -342,6 +459,8 @@ def brier(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -358,6 +477,8 @@ def brier(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -374,6 +495,8 @@ def cl_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -390,6 +513,8 @@ def cl_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -406,6 +531,8 @@ def l_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -422,6 +549,8 @@ def l_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -438,6 +567,8 @@ def m_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -455,6 +586,8 @@ def m_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -471,6 +604,8 @@ def mll_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -489,6 +624,8 @@ def mll_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -505,6 +642,8 @@ def n_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     variance: float | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -518,10 +657,13 @@ def n_test(
     """Is the number of earthquakes consistent with the forecast?
 
     delta1 = P(N >= n) and delta2 = P(N <= n), and either rejects under alpha/2 (Zechar et al.
-    2010). N is Poisson, or negative binomial given a variance, or a simulated catalog's count.
+    2010). N is Poisson, or negative binomial given a variance, or the count of a simulated
+    catalog: the forecast's own, or the clustered null's.
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         variance: Makes N negative binomial.
         start: Start of the test window.
@@ -539,6 +681,8 @@ def pl_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -555,6 +699,8 @@ def pl_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -571,6 +717,8 @@ def resampled_m_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -587,6 +735,8 @@ def resampled_m_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -603,6 +753,8 @@ def s_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -620,6 +772,8 @@ def s_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -665,6 +819,8 @@ def r_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -681,6 +837,8 @@ def r_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -708,8 +866,8 @@ def t_test(
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N
-    (Rhoades et al. 2011). The verdict comes from g +- t sqrt(sum((x - g)^2))/N, which allows for N
-    being random.
+    (Rhoades et al. 2011). With g_s the gain without sequence s, the verdict comes from
+    g +- t sqrt(sum((g_s - g)^2)), which allows for sequences and for N being random.
 
     Options:
         alpha: Level of the test.
@@ -876,6 +1034,8 @@ def calibration_test(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     test: typing.Literal['n_test', 'l_test', 'cl_test', 's_test', 'm_test', 'pl_test'] = 'n_test',
     randomise: bool = True,
@@ -894,6 +1054,8 @@ def calibration_test(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         test: The test whose quantiles are gathered.
         randomise: Spread ties at random, as uniformity requires.
@@ -1037,6 +1199,8 @@ def voronoi_residuals(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 199,
     units: typing.Literal['km', 'degrees'] = 'km',
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1054,6 +1218,8 @@ def voronoi_residuals(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         start: Start of the test window.
@@ -1071,6 +1237,8 @@ def autocorrelation(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     time_bins: int = 128,
     lags: int = 15,
@@ -1089,6 +1257,8 @@ def autocorrelation(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         time_bins: Equal bins in the window.
         lags: In time bins; at most half of them.
@@ -1107,6 +1277,8 @@ def correlation_dimension(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1127,6 +1299,8 @@ def correlation_dimension(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1147,6 +1321,8 @@ def local_l(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1167,6 +1343,8 @@ def local_l(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1187,6 +1365,8 @@ def periodogram(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     frequencies: int = 200,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1205,6 +1385,8 @@ def periodogram(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         frequencies: Multiples of one per window.
         start: Start of the test window.
@@ -1222,6 +1404,8 @@ def rescaled_range(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     time_bins: int = 128,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1239,6 +1423,8 @@ def rescaled_range(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         time_bins: Equal bins in the window.
         start: Start of the test window.
@@ -1296,6 +1482,8 @@ def weighted_l(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1317,6 +1505,8 @@ def weighted_l(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1337,6 +1527,8 @@ def cumulative_residuals(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1354,6 +1546,8 @@ def cumulative_residuals(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         start: Start of the test window.
@@ -1371,6 +1565,8 @@ def rescaling(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1394,6 +1590,8 @@ def rescaling(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1417,6 +1615,8 @@ def separability(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     classes: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     max_lag: float = 2,
@@ -1435,6 +1635,8 @@ def separability(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         classes: Lower bin edges of the magnitude classes. Default: quartiles of the forecast.
         max_lag: In expected events.
@@ -1453,6 +1655,8 @@ def super_thinning(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1477,6 +1681,8 @@ def super_thinning(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1500,6 +1706,8 @@ def superposition(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1521,6 +1729,8 @@ def superposition(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1543,6 +1753,8 @@ def thinning(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1567,6 +1779,8 @@ def thinning(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Distances. Default: 50, up to a tenth of the root of the area.
@@ -1590,6 +1804,8 @@ def background_stationarity(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
     subregions: collections.abc.Sequence[collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1607,6 +1823,8 @@ def background_stationarity(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         subregions: Boxes, beside the whole region. Default: its quarters.
         start: Start of the test window.
@@ -1682,6 +1900,8 @@ def power(
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     catalogs: int = 100,
     simulations: int = 199,
     methods: collections.abc.Sequence[str | dict[str, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] = ['n_test', 'l_test', 'cl_test', 's_test', 'weighted_l'],
@@ -1702,6 +1922,8 @@ def power(
 
     Options:
         alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
         catalogs: To simulate from each forecast.
         simulations: For each test of each catalog.
         methods: Tests to try: names, or objects with method, key and options.

@@ -17,6 +17,7 @@ from quakescore.models.fit import Fit
 from quakescore.models.forecasting import FitWarning, forecast_from, simulate
 from quakescore.models.kernel import fit_kernel
 from quakescore.models.kinds import read_fit
+from quakescore.seismicity.sequences import find_sequences
 from quakescore.version import __version__
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "extrapolate",
+    "find_sequences",
     "fit_etas",
     "fit_kernel",
     "forecast_from",

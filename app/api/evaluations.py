@@ -14,6 +14,7 @@ from app.store import evaluations, jobs
 from app.store.resources import ConflictError
 from app.store.tables import EvaluationRow, JobRow
 from quakescore.methods.registry import MAX_METHODS, METHODS, choose
+from quakescore.processes.null import NullModel
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.statistics.monte_carlo import Verdict
@@ -55,6 +56,9 @@ class Entry(BaseModel):
     verdict: Verdict | None = None
     summary: str | None = None
     warnings: list[str] = []
+    advice: list[str] = []
+    assumes_independence: bool | None = None
+    null_model: NullModel | None = None
     numbers: dict[str, Any] = Field({}, description="The main ones.")
     error: Problem | None
     links: dict[str, str] = Field(description="To the result, by format.")

@@ -27,8 +27,19 @@ def formats_of(method: AnyMethod) -> tuple[str, ...]:
     return (*IMAGES, *table_formats(method.result))
 
 
+def _inlined(schema: Any, named: dict[str, Any]) -> Any:
+    """OpenAPI would look for a reference at its own root."""
+    if isinstance(schema, list):
+        return [_inlined(each, named) for each in schema]
+    if not isinstance(schema, dict):
+        return schema
+    own = named[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+    return {name: _inlined(part, named) for name, part in own.items()}
+
+
 def _with_options(method: AnyMethod) -> dict[str, Any]:
     schema = method.options.model_json_schema()
+    schema = dict(_inlined(schema, schema.pop("$defs", {})))
     own = {
         "method": {"const": method.name},
         "key": {"type": "string", "pattern": f"^{KEY_PATTERN}$"},

@@ -23,6 +23,7 @@ from quakescore.scope.selection import Tally
 from quakescore.support.progress import UNFINISHED
 from quakescore.support.wording import quoted
 
+BRIEF = {"verdict", "summary", "warnings", "advice", "assumes_independence", "null_model"}
 _ROW = select(EvaluationRow.__table__).where(EvaluationRow.id == bindparam("id"))
 _JOBS = (
     select(JobRow.__table__).where(JobRow.evaluation_id == bindparam("id")).order_by(JobRow.serial)
@@ -117,7 +118,7 @@ def load_result(database: Database, job: JobRow) -> Result:
 
 
 def outcome(result: Result) -> dict[str, Any]:
-    brief = result.model_dump(mode="json", include={"verdict", "summary", "warnings"})
+    brief = result.model_dump(mode="json", include=BRIEF)
     single = {name for name in HEADLINES if not isinstance(getattr(result, name, None), np.ndarray)}
     return brief | {"numbers": result.model_dump(mode="json", include=single)}
 

@@ -73,7 +73,7 @@ def _standing(entry: EntryRow, score: ScoreRow | None) -> Standing:
         own.notes += evaluation.findings["warnings"]
         for job in work:
             key, method = job.request["key"], METHODS[job.request["method"]]
-            if job.outcome and method.family == "consistency":
+            if job.outcome and method.is_consistency_test:
                 own.tests[key] = Consistency.model_validate(job.outcome)
             if job.outcome and key == GAIN:
                 own.set_gain(Consistency.model_validate(job.outcome))

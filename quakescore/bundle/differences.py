@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from quakescore.bundle.corrections import added_since, corrections_since
+
 ROUND_OFF = 1e-9  # processors differ in the last digits of log, exp and long sums
-WORDS = ("summary", "warnings", "version")  # which a later release may put otherwise
+WORDS = ("summary", "warnings", "advice", "version")  # which a later release may put otherwise
 
 
 @dataclass
@@ -17,6 +19,7 @@ class Match:
     numbers: int = 0
     rounded: int = 0  # that differ only by round-off
     differences: list[str] = field(default_factory=list)
+    corrected: list[str] = field(default_factory=list)  # by later releases; no differences
     skipped: str | None = None  # why there was nothing to match
 
 
@@ -24,9 +27,15 @@ def compare(key: str, stored: Any, fresh: Any) -> Match:
     match = Match(key)
     if fresh.get("status") == "failed":
         return Match(key, differences=[f"it failed: {fresh['error']['detail']}"])
-    for place, was, now, scale in _leaves(
-        "", {k: v for k, v in stored.items() if k not in WORDS}, fresh, 0
-    ):
+    passed_over = {*WORDS, *added_since(stored)}
+    for correction in corrections_since(stored):
+        changed = [k for k in correction.fields if k in stored and stored[k] != fresh.get(k)]
+        passed_over.update(changed)
+        single = [k for k in changed if not isinstance(stored[k], list)]
+        details = "".join(f"; {k} was {stored[k]}, and is {fresh.get(k)}" for k in single)
+        match.corrected.append(f"since {correction.version}, {correction.what}{details}")
+    kept = {k: v for k, v in stored.items() if k not in passed_over}
+    for place, was, now, scale in _leaves("", kept, fresh, 0):
         numbers = all(isinstance(each, int | float) for each in (was, now))
         match.numbers += isinstance(was, int | float)
         if (

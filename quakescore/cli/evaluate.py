@@ -85,7 +85,7 @@ def parse_method(text: str) -> dict[str, Any]:
             raise InputError(f"--method {text}: not valid JSON")
     else:
         name, _, rest = text.partition(":")
-        pairs = [pair.partition("=") for pair in re.split(r",(?![^\[]*\])", rest) if pair]
+        pairs = [pair.partition("=") for pair in re.split(r",(?![^\[{]*[\]}])", rest) if pair]
         entry = {"method": name} | {key.strip(): parse_value(value) for key, _, value in pairs}
     parse(entry)  # a slip is reported before the files are read
     return entry

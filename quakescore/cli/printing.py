@@ -44,6 +44,8 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     for result in evaluation["results"]:
         verdict = result.get("verdict") or ("-" if result.get("summary") else result["status"])
         finding = Text(result.get("summary") or (result.get("error") or {}).get("detail", ""))
+        for advice in result.get("advice", []):
+            finding.append(f"\n{advice}", "bold")
         if numbers := headlines(result):
             finding.append("\n" + ", ".join(map(" ".join, numbers.items())), "dim")
         for warning in result.get("warnings", []):
@@ -52,6 +54,11 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
         table.add_row(result["key"], Text(verdict, COLOURS.get(verdict, "")), finding)
     output.print()
     output.print(table)
+    nulls = (result.get("null_model") for result in evaluation["results"])
+    for description in dict.fromkeys(null["description"] for null in nulls if null):
+        output.print(f"\n{description}")
+    if poisson := [r["key"] for r in evaluation["results"] if r.get("assumes_independence")]:
+        output.print(f"\nThese assume independent earthquakes: {', '.join(poisson)}.")
     for warning in evaluation["warnings"]:
         output.print(f"\nWarning: {warning}", style="yellow")
     output.print()

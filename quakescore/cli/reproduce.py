@@ -28,7 +28,10 @@ def run(arguments: Namespace) -> int:
         else:
             rounded = f", {each.rounded:,} of them within round-off" if each.rounded else ""
             output.print(f"{each.key}: {count(each.numbers, 'number')} the same{rounded}")
-    output.print(
-        "\nEvery number matches." if found.matches else "\nThe numbers differ.", style="bold"
-    )
+        for correction in each.corrected:
+            output.print(f"{each.key}: corrected {correction}", style="yellow")
+    ending = "Every number matches." if found.matches else "The numbers differ."
+    if found.matches and any(each.corrected for each in found.results):
+        ending = "Every number matches, but for what has been corrected since."
+    output.print(f"\n{ending}", style="bold")
     return 0 if found.matches else 1

@@ -32,6 +32,29 @@ def turned_to(middle: float, longitude: ArrayLike) -> Floats:
     return values - 360 * np.floor((values - middle + 180) / 360)
 
 
+def in_space(longitude: Floats, latitude: Floats) -> Floats:
+    """Rows of three coordinates in km, the last along the Earth's axis."""
+    lon, lat = np.radians(longitude), np.radians(latitude)
+    out = np.cos(lat)
+    return EARTH_RADIUS * np.column_stack((out * np.cos(lon), out * np.sin(lon), np.sin(lat)))
+
+
+def moved(
+    longitude: Floats | float, latitude: Floats | float, km: Floats | float, bearing: Floats
+) -> tuple[Floats, Floats]:
+    """The places this far along great circles. Bearings are in radians from north."""
+    lat, arc = np.radians(latitude), km / EARTH_RADIUS
+    sin, cos, along, across = np.sin(lat), np.cos(lat), np.cos(arc), np.sin(arc)
+    height = np.clip(sin * along + cos * across * np.cos(bearing), -1, 1)
+    east = np.arctan2(np.sin(bearing) * across * cos, along - sin * height)
+    return longitude + np.degrees(east), np.degrees(np.arcsin(height))
+
+
+def circle(longitude: float, latitude: float, km: float) -> tuple[Floats, Floats]:
+    """A closed ring, anticlockwise from its north, whose longitudes run on past 180."""
+    return moved(longitude, latitude, km, -np.radians(np.arange(0, 361, 5) % 360))
+
+
 def _is_a_box(bbox: tuple[float, ...]) -> tuple[float, ...]:
     west, south, east, north = bbox
     in_order = 0 < east - west <= 360 or east < west - 180

@@ -15,6 +15,7 @@ from quakescore.support.wording import quoted
 
 When = str | date | datetime | np.datetime64
 DAY = timedelta(days=1)
+YEAR_DAYS = 365.25
 
 
 def utc(when: object) -> datetime:

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from quakescore.methods.results import deciding_interval
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
@@ -31,7 +32,9 @@ class Standing(BaseModel, validate_assignment=True):
     entry_id: str
     forecast_id: str
     information_gain: Number = Field(None, description="Per earthquake, over the baseline.")
-    interval: tuple[float, float] | None = Field(None, description="The count-aware one.")
+    interval: tuple[float, float] | None = Field(
+        None, description="The one that gives the verdict."
+    )
     verdict: Verdict | None = Field(None, description="Against the baseline.")
     events: int | None = None
     prospective: bool
@@ -45,7 +48,7 @@ class Standing(BaseModel, validate_assignment=True):
     def set_gain(self, test: Consistency) -> None:
         """From the T-test against the baseline."""
         self.verdict, self.information_gain = test.verdict, test.numbers["information_gain"]
-        self.interval = test.numbers["count_aware_interval"]
+        self.interval = deciding_interval(test.numbers)
         if self.interval is None:
             self.notes.append(test.summary)
 

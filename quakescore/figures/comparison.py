@@ -1,8 +1,13 @@
+from matplotlib.axes import Axes
+
 from quakescore.figures.distributions import gains, histogram
-from quakescore.figures.page import BLUE, GREY, Page, drawing, legend_below
+from quakescore.figures.page import BLUE, GREY, ORANGE, Page, drawing
 from quakescore.methods.comparison.information_gain import TTest
 from quakescore.methods.comparison.r_test import RTest
 from quakescore.methods.comparison.w_test import WTest
+from quakescore.support.wording import count
+
+SEQUENCES_SHOWN = 7
 
 
 @drawing.register
@@ -30,22 +35,49 @@ def _(result: RTest, page: Page) -> None:
 def _(result: TTest, page: Page) -> None:
     if result.interval is None or result.count_aware_interval is None:
         return page.nothing()
-    axes = page.panel(height=2.3)
+    if result.sequence_shares:
+        axes, parts = page.panels([4.4, 4.6], 3.4)
+        _parts(parts, result)
+    else:
+        axes = page.panel(height=2.3)
     level = f"{100 * (1 - result.options['alpha']):g}%"
+    intervals = [
+        (result.sequence_interval, "for sequences"),
+        (result.count_aware_interval, "for independent earthquakes"),
+        (result.interval, "with the count taken as fixed"),
+    ]
     axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
-    for y, interval, colour, name in (
-        (1, result.count_aware_interval, BLUE, f"{level}, count-aware: gives the verdict"),
-        (0, result.interval, GREY, f"{level}, count taken as fixed"),
-    ):
-        axes.plot(interval, [y, y], "|-", color=colour, markersize=10, linewidth=2, label=name)
-        axes.plot([result.information_gain or 0], [y], "o", color=colour)
+    for y, (interval, name) in enumerate(intervals):
+        decides = y == (0 if result.sequences else 1)
+        if interval:
+            colour = BLUE if decides else GREY
+            axes.plot(interval, [y, y], "|-", color=colour, markersize=10, linewidth=2)
+            axes.plot([result.information_gain or 0], [y], "o", color=colour)
+            text = f"{level}, {name}" + (": gives the verdict" if decides else "")
+            place = axes.get_yaxis_transform()
+            axes.text(0.01, y - 0.2, text, color=colour, transform=place, backgroundcolor="white")
     axes.set(
-        ylim=(-0.8, 1.8),
+        ylim=(2.5, -0.7),
         yticks=[],
-        xlabel=f"Information gain per {result.per}; above 0 favours the forecast",
+        xlabel=f"Information gain per {result.per};\nabove 0 favours the forecast",
     )
     axes.spines["left"].set_visible(False)
-    legend_below(axes)
+
+
+def _parts(axes: Axes, result: TTest) -> None:
+    """The gain, sequence by sequence."""
+    shown = result.sequence_shares[:SEQUENCES_SHOWN]
+    names = [f"M{s.largest.magnitude:.1f} {s.largest.time.date()} ({s.events:,})" for s in shown]
+    parts = [each.gain for each in shown]
+    if others := (result.sequences or 0) - len(shown):
+        names.append(count(others, "other"))
+        parts.append((result.information_gain or 0) - sum(parts))
+    axes.barh(range(len(parts)), parts, color=[BLUE if part > 0 else ORANGE for part in parts])
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.set_yticks(range(len(parts)), names, fontsize=8)
+    axes.invert_yaxis()
+    axes.locator_params("x", nbins=5)
+    axes.set(title=f"Sequences (and their {result.per}s)", xlabel="Part of the gain")
 
 
 @drawing.register

@@ -10,7 +10,7 @@ from quakescore.support.arrays import Floats
 
 
 def banded(axes: Axes, x: Floats, y: Floats, bands: Banded, alpha: float, name: str) -> None:
-    level = f"{100 * (1 - alpha):g}%"
+    level = f"{100 * (1 - alpha):.4g}%"
     if bands.global_lower is None or bands.global_upper is None:
         axes.plot(x, y, color=INK, label=name)
         return

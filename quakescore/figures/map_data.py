@@ -10,9 +10,11 @@ from quakescore.data.catalog import Catalog, extent
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
 from quakescore.figures.coastlines import lines_in
+from quakescore.figures.diagnosis import RATIO_COLOURS, RATIO_LABEL, ratio_scale, zone_outlines
 from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
 from quakescore.methods.branching.declustering import Declustering
 from quakescore.methods.cell_residuals.blocks import Blocks, CellResiduals
+from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Border, Epicentres, Result
 from quakescore.support.arrays import Floats
@@ -41,6 +43,13 @@ def map_data(subject: Result | AnyForecast | Catalog) -> Data:
             "Expected": cells.expected,
         }
         data |= _cells(box, cells.sides, columns, diverging(cells.value), subject.palette)
+        return data | _points(box, dict(subject.epicentres), readable=False)
+    if isinstance(subject, HotSpots):
+        cells = subject.cells
+        columns = {RATIO_LABEL: cells.value, "Observed": cells.observed, "Expected": cells.expected}
+        data |= _cells(box, cells.sides, columns, ratio_scale(), RATIO_COLOURS)
+        for ring in zone_outlines(subject):
+            data["border"] += np.hstack((ring[:-1], ring[1:])).round(4).tolist()
         return data | _points(box, dict(subject.epicentres), readable=False)
     if isinstance(subject, Declustering):
         maps = subject.maps

@@ -7,6 +7,7 @@ from quakescore.figures.maps import Map, box_of, size_for
 from quakescore.figures.page import BLUE, INK, ORANGE, RED, Page, drawing, legend_below
 from quakescore.methods.residual_points.rescaling import Rescaling
 from quakescore.methods.residual_points.uniformity import ResidualPoints
+from quakescore.statistics.monte_carlo import median_factor
 
 
 @drawing.register
@@ -30,15 +31,17 @@ def _(result: ResidualPoints, page: Page) -> None:
 
 
 def uniformity(axes: Axes, result: ResidualPoints) -> None:
-    curve = result.l_function
+    curve = result.median_l_function or result.l_function
     if curve.centered_l is None:
         axes.set_axis_off()
         return
     shares_level = result.options.get("axis") == "time"  # with the test of the gaps
-    curves.l_function(axes, curve, result.options["alpha"] / (1 + shares_level), "These points")
+    repeats = result.realisations or 1
+    alpha = result.options["alpha"] / (1 + shares_level) / median_factor(repeats)
+    curves.l_function(axes, curve, alpha, "Median realisation" if repeats > 1 else "These points")
     lower, upper = result.realisation_lower, result.realisation_upper
     if lower is not None and upper is not None and (lower != upper).any():
-        name = f"Band of {result.options['realisations']} realisations"
+        name = f"Band of {result.realisations or result.options['realisations']} realisations"
         curves.between(axes, curve.r, (lower, upper), name, ORANGE)
     legend_below(axes, 2)
 

@@ -50,8 +50,9 @@ def _mark(axes: Axes, x: float, y: int, marker: str, colour: str, label: str) ->
 
 def gains_page(name: str, subtitle: str, rows: Sequence[Standing]) -> Page:
     caption = (
-        "Bars are count-aware intervals. One that holds 0 does not tell the entry from the "
-        "baseline. Entries without a rank cover only a part, and their gains are on that part."
+        "Bars are the intervals that give the verdicts. One that holds 0 does not tell the entry "
+        "from the baseline. Entries without a rank cover only a part, and their gains are on "
+        "that part."
     )
     page = Page(f"Information gain: {name}", subtitle, caption)
     rows = [r for r in rows if r.information_gain is not None]
@@ -101,7 +102,12 @@ def tests_page(
     )
     page = Page(f"Consistency tests: {name}", subtitle, caption)
     rows = [r for r in rows if tests[r.entry_id]]
-    methods = {key: result.method for row in rows for key, result in tests[row.entry_id].items()}
+    methods = {
+        key: result.method
+        for row in rows
+        for key, result in tests[row.entry_id].items()
+        if isinstance(result, NTest | SimulatedTest)
+    }
     if not methods:
         page.caption = "No entry has a consistency test yet."
         page.nothing()

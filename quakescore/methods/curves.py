@@ -31,7 +31,7 @@ def too_few_events(events: int, least: int, expected: float) -> dict[str, Any] |
 
 def summary(envelope: Envelope, options: CurveOptions, passed: str, failed: str) -> str:
     if envelope.verdict == "undetermined":
-        return f"{too_few(options.simulations, options.alpha)}."
+        return f"{too_few(envelope.simulations, options.alpha)}."
     return f"{passed if envelope.verdict == 'consistent' else failed} (p = {envelope.p_value:.3g})."
 
 

@@ -1,15 +1,20 @@
-"""A result's cells, points or curve as CSV and GeoJSON."""
+"""A result's zones, cells, points or curve as CSV and GeoJSON."""
 
 import json
+import math
 from datetime import datetime
+from itertools import pairwise
 from typing import Any, Literal, get_args
 
 import numpy as np
 import polars as pl
 
-from quakescore.data.grid import BOUNDS
+from quakescore.data.grid import BOUNDS, EARTH_RADIUS, circle, wrap
 from quakescore.formats.writers import as_text
+from quakescore.methods.diagnosis.hot_spots import HotSpots
+from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.results import Result
+from quakescore.support.arrays import Floats
 from quakescore.support.records import Record, list_to_json
 
 Columns = dict[str, np.typing.NDArray[Any]]
@@ -31,6 +36,10 @@ def export(result: Result, suffix: str) -> bytes:
 
 
 def columns_of(result: Result) -> Columns:
+    if isinstance(result, HotSpots):
+        return {
+            k: np.array([getattr(zone, k) for zone in result.zones]) for k in WrongZone.model_fields
+        }
     for name in MAPPED:
         if isinstance(holder := getattr(result, name, None), Record):
             return _arrays(holder)
@@ -69,6 +78,9 @@ def to_geojson(columns: Columns) -> bytes:
     rest = dict(columns)
     if "lon_min" in rest:
         shapes = [_box(*sides) for sides in zip(*(rest[n].tolist() for n in BOUNDS), strict=True)]
+    elif "radius_km" in rest:
+        discs = (rest[name].tolist() for name in ("longitude", "latitude", "radius_km"))
+        shapes = list(map(_disc, *discs))
     else:
         places = zip(rest.pop("longitude").tolist(), rest.pop("latitude").tolist(), strict=True)
         shapes = [{"type": "Point", "coordinates": place} for place in places]
@@ -89,3 +101,31 @@ def _box(west: float, east: float, south: float, north: float) -> dict[str, Any]
         return {"type": "Polygon", "coordinates": ring(west, east)}
     # RFC 7946 wants a shape across 180 degrees cut in two.
     return {"type": "MultiPolygon", "coordinates": [ring(west, 180), ring(-180, east - 360)]}
+
+
+def _disc(longitude: float, latitude: float, km: float) -> dict[str, Any]:
+    x, y = circle(longitude, latitude, km)
+    if abs(latitude) + np.degrees(km / EARTH_RADIUS) > 90:  # the ring goes round a pole
+        pole, order = np.sign(latitude), np.argsort(wrap(x[1:]))
+        x, y = wrap(x[1:])[order], y[1:][order]
+        x, y = (
+            np.r_[-180, x, 180, 180, -180, -180],
+            np.r_[y[0], y, y[0], 90 * pole, 90 * pole, y[0]],
+        )
+        x, y = (x, y) if pole > 0 else (x[::-1], y[::-1])
+    parts = [_clipped(x + turn, y) for turn in (0, -360, 360) if (np.abs(x + turn) < 180).any()]
+    if len(parts) == 1:
+        return {"type": "Polygon", "coordinates": parts}
+    return {"type": "MultiPolygon", "coordinates": [[ring] for ring in parts]}
+
+
+def _clipped(x: Floats, y: Floats) -> list[list[float]]:
+    """The part of a closed ring from -180 to 180 degrees."""
+    ring = []
+    for (x0, y0), (x1, y1) in pairwise(zip(x.tolist(), y.tolist(), strict=True)):
+        if abs(x0) <= 180:
+            ring.append([round(x0, 5), round(y0, 5)])
+        if (abs(x0) <= 180) != (abs(x1) <= 180):
+            edge = math.copysign(180, x0 + x1)
+            ring.append([edge, round(y0 + (y1 - y0) * (edge - x0) / (x1 - x0), 5)])
+    return [*ring, ring[0]]

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator, default_rng
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
@@ -10,12 +11,14 @@ from quakescore.data.grid import Grid, Units
 from quakescore.data.series import AnyForecast
 from quakescore.data.window import Window, short
 from quakescore.errors import InputError
-from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.inputs import AnyInputs, Inputs, view_of
+from quakescore.methods.options import NullOptions
 from quakescore.models.cascades import before
 from quakescore.models.fit import Fit
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.models.forecasting import history_gap
 from quakescore.processes.intensity import Intensity
+from quakescore.processes.null import NullModel
 from quakescore.scope.catalog_coverage import coverage_warnings
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally, sift
@@ -59,6 +62,7 @@ class FitInputs(AnyInputs):
                     "fit again, or make a forecast from it"
                 )
         self._models: dict[Units, FittedIntensity] = {}
+        self._simulated: dict[tuple[int, int], Inputs] = {}
         if reference is not None:
             self.compared  # noqa: B018  # refuses what does not coincide
 
@@ -140,6 +144,45 @@ class FitInputs(AnyInputs):
 
     def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity:
         return self.fitted(units).time_integrated() if time_integrated else self.fitted(units)
+
+    def under_null(self, options: NullOptions) -> Intensity:
+        return self.intensity(*view_of(options))
+
+    @property
+    def _triggers(self) -> bool:
+        return bool(self.fit.triggered(self.fit.history))
+
+    def null_model(self, options: NullOptions) -> NullModel | None:
+        if self._triggers and options.clustering:
+            raise InputError("clustering does not apply: an ETAS fit has its own")
+        if self._triggers and not view_of(options)[1]:
+            return NullModel(source="fit", description="The null is the fit's own cascades.")
+        if not options.is_clustered:
+            return None
+        if options.on_bins:
+            return self.as_forecast(0, default_rng(0)).null_model(options)
+        raise InputError(
+            "null: clustered needs a forecast or an ETAS fit, and a kernel fit or an average over "
+            "time has no aftershocks; make a forecast from the fit first"
+        )
+
+    def as_forecast(self, simulations: int, rng: Generator) -> Inputs:
+        """An ETAS fit's own simulations, or a kernel fit's rates over the whole window."""
+        model = self.fitted()
+        if not self._triggers:
+            return self._steady
+        if (key := (simulations, int(rng.integers(1 << 62)))) not in self._simulated:
+            forecast = model.as_catalogs(simulations, default_rng(key[1]))
+            self._simulated = {key: Inputs(forecast, model.events)}
+        return self._simulated[key]
+
+    @cached_property
+    def _steady(self) -> Inputs:
+        model = self.fitted()
+        edges, table = model.by_magnitude()
+        rates = np.outer(model.cell_totals, table[0] / max(table.sum(), 1e-300))
+        forecast = Forecast(model.region, edges, rates, self.window)
+        return Inputs(forecast, self.catalog, None, Scope(max_depth=self.fit.request.max_depth))
 
     @cached_property
     def compared(self) -> tuple[Intensity, Intensity]:

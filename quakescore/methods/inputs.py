@@ -1,24 +1,32 @@
 """What a method is given: a model, a catalog and perhaps a reference, within one scope."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
+from numpy.random import Generator
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Units
 from quakescore.data.series import AnyForecast
 from quakescore.data.window import gap_warning, gaps
 from quakescore.errors import InputError
+from quakescore.methods.options import NullOptions
+from quakescore.processes.aftershock_laws import AftershockLaws, Clustering
+from quakescore.processes.catalog_null import CatalogNull
+from quakescore.processes.clustered_null import ClusteredNull
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity
+from quakescore.processes.null import Null, NullModel
 from quakescore.scope.binned import Binned, bin_up
 from quakescore.scope.catalog_coverage import coverage_warnings
 from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
-from quakescore.scope.selection import Selection, Tally, select
+from quakescore.scope.selection import Selection, Tally, history, select
+from quakescore.support.arrays import Floats
 
 
 class Named(Protocol):
@@ -56,6 +64,22 @@ class AnyInputs(ABC):
     @abstractmethod
     def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity: ...
 
+    @abstractmethod
+    def under_null(self, options: NullOptions) -> Intensity:
+        """The intensity in these options' units, which simulates by their null."""
+
+    @abstractmethod
+    def null_model(self, options: NullOptions) -> NullModel | None:
+        """How simulations with these options cluster; None if their events are independent."""
+
+    @abstractmethod
+    def as_forecast(self, simulations: int, rng: Generator) -> "Inputs":
+        """For a method that needs bins. A fit may take this many simulations to give them."""
+
+    @property
+    def expected(self) -> float:
+        return self.intensity().expected
+
     @property
     def name(self) -> str:
         return self.model.name + (f" against {self.reference.name}" if self.reference else "")
@@ -90,6 +114,8 @@ class Inputs(AnyInputs):
         self.scope = scope or Scope()
         self.layout = lay_out([forecast], self.scope)
         self._shared: Layout | None = None
+        self._whole = self
+        self.kept: dict[Hashable, Any] = {}  # work that several methods share
         if reference is not None:
             self._shared = lay_out([forecast, reference], self.scope)
         if self.scope.shared_bins:
@@ -104,6 +130,10 @@ class Inputs(AnyInputs):
     @property
     def tally(self) -> Tally:
         return self.selection.tally
+
+    @property
+    def expected(self) -> float:
+        return self.bins.expected
 
     @property
     def resolved_scope(self) -> Scope:
@@ -163,9 +193,60 @@ class Inputs(AnyInputs):
         other = object.__new__(Inputs)  # as these bins are already laid out and checked
         other.forecast, other.reference, other.scope = self.forecast, self.reference, self.scope
         other.layout, other.catalog = layout, catalog
+        other._whole, other.kept = self._whole, {}
         other._shared = layout if len(layout.sides) > 1 else None
         return other
 
     def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity:
         model = GriddedIntensity.of(self.bins, units)
         return model.time_integrated() if time_integrated else model
+
+    def under_null(self, options: NullOptions) -> Intensity:
+        units, time_integrated = view_of(options)
+        model = GriddedIntensity.of(self.bins, units, self.null(options))
+        return model.time_integrated() if time_integrated else model
+
+    def null(self, options: NullOptions, bins: Binned | None = None) -> Null | None:
+        """For the forecast's own bins, or for one of `pair`. None is the Poisson null."""
+        if not options.is_clustered:
+            return None
+        bins = bins or self.bins
+        return self.null_of(bins, None if bins.simulated else options.clustering or Clustering())
+
+    def null_of(self, bins: Binned, clustering: Clustering | None) -> Null:
+        """Without `clustering`, the simulated catalogs of these bins."""
+        if (key := (Null, id(bins), clustering)) not in self.kept:
+            self.kept[key] = (
+                CatalogNull(bins)
+                if clustering is None
+                else ClusteredNull(bins, self._whole._laws(bins.layout.magnitudes, clustering))
+            )
+        return self.kept[key]
+
+    def simulate(
+        self, bins: Binned, catalogs: int, options: NullOptions, rng: Generator
+    ) -> Catalog:
+        """Catalogs of one of `pair`, as one whose ids are the catalogs' numbers."""
+        null = self.null(options, bins)
+        return bins.simulate(catalogs, rng) if null is None else null.numbered(catalogs, rng)
+
+    def _laws(self, edges: Floats, clustering: Clustering) -> AftershockLaws:
+        """From the events before the whole window, so that no tested event sets its own null."""
+        if (key := (AftershockLaws, tuple(edges), clustering)) not in self.kept:
+            layout = replace(self.layout, magnitudes=edges)
+            before = history(self.catalog, layout, self.bins.in_region)
+            self.kept[key] = AftershockLaws.of(edges, clustering, before)
+        return self.kept[key]
+
+    def null_model(self, options: NullOptions) -> NullModel | None:
+        if options.clustering and self.forecast.simulated:
+            raise InputError("clustering does not apply: simulated catalogs have their own")
+        return None if (null := self.null(options)) is None else null.model
+
+    def as_forecast(self, simulations: int, rng: Generator) -> "Inputs":
+        return self
+
+
+def view_of(options: NullOptions) -> tuple[Units, bool]:
+    """`units` and `time_integrated`, which not every method has."""
+    return getattr(options, "units", "km"), getattr(options, "time_integrated", False)

@@ -12,13 +12,16 @@ from pydantic import ValidationError
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError, explain
+from quakescore.methods import null_check
 from quakescore.methods.fit_inputs import FitInputs, Model, inputs_of
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
-from quakescore.methods.options import Options
+from quakescore.methods.options import NullOptions, Options
 from quakescore.methods.results import Result, Source
+from quakescore.processes.null import STEPS_PER_EVENT
 from quakescore.scope.scope import Scope
 from quakescore.statistics.poisson_likelihood import DENSE_FROM
+from quakescore.support.progress import uncounted
 from quakescore.support.seeds import resolve_seed
 from quakescore.support.signatures import with_options
 from quakescore.version import __version__
@@ -65,10 +68,17 @@ class Method(Generic[O, R]):
     uses_catalogs: bool
     judges: Judged
     precedence: int
+    independent: bool
+    stream: str
 
     @property
     def family(self) -> str:
         return self.compute.__module__.split(".")[-2]
+
+    @property
+    def is_consistency_test(self) -> bool:
+        """A test on bins, or the one that speaks for the whole forecast."""
+        return self.family == "consistency" or (self.judges == "forecast" and self.precedence > 0)
 
     @property
     def question(self) -> str:
@@ -87,6 +97,8 @@ class Method(Generic[O, R]):
         for need in self.needs:
             if need.refuses and not need.met(inputs):
                 raise InputError(f"{self.name} needs {need.what}")
+        if isinstance(options, NullOptions):
+            inputs.null_model(options)
         if self.check_options:
             self.check_options(inputs, options)
         if (work := self.work(inputs, options)) > BUDGET:
@@ -104,22 +116,36 @@ class Method(Generic[O, R]):
             model = inputs.intensity()
             patterns = simulations + getattr(options, "realisations", 1)
             return own + patterns * max(model.expected, len(model.events)) * model.effort
+        if isinstance(options, NullOptions) and options.is_clustered:
+            own += simulations * STEPS_PER_EVENT * max(inputs.bins.expected, inputs.tally.used)
         if self.estimate:
             return own
         bins, steps = inputs.bins, len(inputs.layout.steps)
         events = min(max(bins.expected, len(bins.events)), DENSE_FROM * bins.count)
-        return float(simulations * 2 * (events + steps) + bins.count)
+        return own + float(simulations * 2 * (events + steps) + bins.count)
 
     def run(self, inputs: AnyInputs, options: O, seed: int) -> R:
         """Of options that `check` has passed."""
         # The stream depends on the method's name alone, not on what is run beside it.
-        rng = np.random.default_rng([seed, zlib.crc32(self.name.encode())])
+        rng = np.random.default_rng([seed, zlib.crc32(self.stream.encode())])
         result = self.compute(inputs, options, rng)
-        as_poisson = CATALOGS.met(inputs) and not self.uses_catalogs
-        caveats = [AS_POISSON] if as_poisson and result.verdict == "rejected" else []
+        null = inputs.null_model(options) if isinstance(options, NullOptions) else None
+        own_catalogs = CATALOGS.met(inputs) and self.uses_catalogs
+        poisson = isinstance(options, NullOptions) and not null and not own_catalogs
+        caveats, summary = [], result.summary
+        if result.verdict in ("rejected", "better", "worse") and self.judges != "catalog":
+            if poisson:
+                summary += f" {self._with_sequences(inputs, options, result)}"
+            elif self.independent:
+                summary += f" {null_check.UNCHECKED}"
+        if poisson and CATALOGS.met(inputs) and result.verdict == "rejected":
+            caveats.append(AS_POISSON)
         return result.model_copy(
             update={
                 "method": self.name,
+                "summary": summary,
+                "assumes_independence": poisson or self.independent,
+                "null_model": null,
                 "warnings": [*result.warnings, *caveats, *inputs.warnings],
                 "inputs": _sources(inputs),
                 "scope": inputs.resolved_scope.model_dump(mode="json"),
@@ -128,6 +154,19 @@ class Method(Generic[O, R]):
                 "version": __version__,
             }
         )
+
+    def _with_sequences(self, inputs: AnyInputs, options: Any, result: R) -> str:
+        """Whether a Poisson rejection stands with the clustered null, if that is quick to say."""
+        quick: Any = null_check.quick_clustered(options, inputs.expected)
+        try:
+            self.check(inputs, quick)
+        except InputError:
+            return null_check.UNCHECKED
+        if self.work(inputs, quick) > null_check.FREE_STEPS + self.work(inputs, options) / 3:
+            return null_check.UNCHECKED
+        with uncounted():  # a seed of its own, so that the words do not change with the user's
+            again = self.compute(inputs, quick, np.random.default_rng(0))
+        return null_check.STANDS if again.verdict == result.verdict else null_check.EXPLAINED
 
     def function(self) -> PlainFunction[R]:
         """The method as a function of forecasts and a catalog, for use from Python."""
@@ -159,6 +198,8 @@ def method(
     uses_catalogs: bool = False,
     judges: Judged | None = None,
     precedence: int = 0,
+    independent: bool = False,
+    stream: str | None = None,
 ) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
@@ -168,7 +209,9 @@ def method(
     `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate.
     `judges` says what its verdict is about: by default the pair if it needs a reference, and
     otherwise the forecast. Of the methods that judge the same thing, the one of highest
-    `precedence` gives a report its answer.
+    `precedence` gives a report its answer, and one under 0 never does. `independent` says that it
+    assumes independent earthquakes and has no other null. A method that shares another's
+    simulations names that one as its random `stream`.
     """
 
     def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
@@ -186,6 +229,8 @@ def method(
             uses_catalogs,
             judges or ("pair" if REFERENCE in needs else "forecast"),
             precedence,
+            independent,
+            stream or name,
         )
         DECLARED[name] = declared
         return declared.function()

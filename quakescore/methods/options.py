@@ -1,11 +1,12 @@
 """Options that several methods share."""
 
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from quakescore.data.grid import Units
+from quakescore.processes.aftershock_laws import Clustering
 
 UnitsOption = Annotated[
     Units,
@@ -21,11 +22,32 @@ class TestOptions(Options):
     alpha: float = Field(0.05, gt=0, le=0.5, description="Level of the test.")
 
 
-class SimulationOptions(TestOptions):
+class NullOptions(TestOptions):
+    on_bins: ClassVar[bool] = False  # whether the method makes a forecast of a fit
+
+    null: Literal["poisson", "clustered"] = Field(
+        "poisson", description="poisson: earthquakes are independent. clustered: in sequences."
+    )
+    clustering: Clustering | None = Field(
+        None, description="The clustered null's parameters. Default: from the catalog's history."
+    )
+
+    @property
+    def is_clustered(self) -> bool:
+        return self.null == "clustered"
+
+    @model_validator(mode="after")
+    def _applies(self) -> Self:
+        if self.clustering and not self.is_clustered:
+            raise ValueError("clustering applies only with null: clustered")
+        return self
+
+
+class SimulationOptions(NullOptions):
     simulations: int = Field(10_000, ge=1, le=10_000_000, description="Catalogs to simulate.")
 
 
-class CurveOptions(TestOptions):
+class CurveOptions(NullOptions):
     simulations: int = Field(999, ge=1, le=99_999, description="Catalogs to simulate.")
 
 
@@ -33,7 +55,8 @@ class TimeOptions(CurveOptions):
     time_bins: int = Field(128, ge=16, le=10_000, description="Equal bins in the window.")
 
 
-class DistanceOptions(CurveOptions):
+class PlainDistanceOptions(TestOptions):
+    simulations: int = Field(999, ge=1, le=99_999, description="Catalogs to simulate.")
     units: UnitsOption = "km"
     r: list[Annotated[float, Field(ge=0)]] | None = Field(
         None,
@@ -55,3 +78,7 @@ class DistanceOptions(CurveOptions):
         if r and r[-1] > 9000:
             raise ValueError("the distances must be at most 9,000")
         return r
+
+
+class DistanceOptions(PlainDistanceOptions, NullOptions):
+    pass

@@ -16,6 +16,7 @@ from quakescore.methods.results import Result
 from quakescore.support.wording import quoted
 
 FAMILIES = (
+    "diagnosis",
     "consistency",
     "comparison",
     "skill",
@@ -27,6 +28,8 @@ FAMILIES = (
     "studies",
 )
 STANDARD_SET = (
+    "diagnosis",
+    "hot_spots",
     "n_test",
     "l_test",
     "cl_test",

@@ -10,6 +10,7 @@ from pydantic import Field
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid, wrap
 from quakescore.data.window import utc
+from quakescore.processes.null import NullModel
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import Bools, Floats
 from quakescore.support.records import Numbers, Record
@@ -19,6 +20,7 @@ EVENTS_NAMED = 20
 HEADLINES = (
     "observed",
     "expected",
+    "sequences",
     "quantile",
     "reference_quantile",
     "delta1",
@@ -27,6 +29,7 @@ HEADLINES = (
     "total",
     "information_gain",
     "count_aware_interval",
+    "sequence_interval",
     "area_skill",
 )
 TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are too few"
@@ -46,7 +49,12 @@ class Result(Record):
     verdict: Verdict | None = Field(None, description="Null for a method that tests nothing.")
     summary: str
     warnings: list[str] = Field(default_factory=list)
+    advice: list[str] = Field(default_factory=list, description="What to change in the forecast.")
     # The rest is filled in when the method is run.
+    assumes_independence: bool | None = Field(
+        None, description="Whether its level holds only if earthquakes do not cluster."
+    )
+    null_model: NullModel | None = Field(None, description="If its simulations cluster.")
     inputs: dict[str, Source] = Field(default_factory=dict)
     scope: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
@@ -60,9 +68,15 @@ def headlines(result: Mapping[str, Any]) -> dict[str, str]:
     for name in HEADLINES:
         if isinstance(value := given.get(name), int | float | str):
             found[name] = number(float(value), 4)
-        elif name == "count_aware_interval" and value:
-            found["interval"] = " to ".join(number(end) for end in value)
+    if interval := deciding_interval(given):
+        found["interval"] = " to ".join(map(number, interval))
     return found
+
+
+def deciding_interval(numbers: Mapping[str, Any]) -> tuple[float, float] | None:
+    """The interval that a gain's verdict rests on. Results of 0.1.0 counted no sequences."""
+    name = "sequence_interval" if numbers.get("sequences") else "count_aware_interval"
+    return numbers.get(name)
 
 
 class Event(Record):
@@ -77,18 +91,19 @@ class Event(Record):
         return f"the M{self.magnitude:g} earthquake of {self.time.date()}{named}"
 
 
+def event_at(events: Catalog, i: int) -> Event:
+    return Event(
+        id=events.id[i],
+        time=utc(events.time[i]),
+        longitude=events.longitude[i],
+        latitude=events.latitude[i],
+        magnitude=events.magnitude[i],
+    )
+
+
 def named_events(events: Catalog, which: Bools) -> list[Event]:
     """The first few of the chosen events."""
-    return [
-        Event(
-            id=events.id[i],
-            time=utc(events.time[i]),
-            longitude=events.longitude[i],
-            latitude=events.latitude[i],
-            magnitude=events.magnitude[i],
-        )
-        for i in np.flatnonzero(which)[:EVENTS_NAMED]
-    ]
+    return [event_at(events, i) for i in np.flatnonzero(which)[:EVENTS_NAMED]]
 
 
 def zero_rate_summary(events: Sequence[Event], who: str = "The forecast") -> str:

@@ -53,7 +53,7 @@ def one_sided(rank: Rank, alpha: float, statistic: str, high: bool = False) -> d
         "quantile": rank.quantile,
         "quantile_error": rank.quantile_error,
         "p_value": rank.p_value(high),
-        "simulated": Distribution.of(rank.values),
+        "simulated": rank.distribution,
     }
 
 

@@ -10,9 +10,10 @@ from numpy.random import Generator, default_rng
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import EARTH_RADIUS, Grid, Units
+from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Window
 from quakescore.errors import InputError
-from quakescore.models.cascades import EXPLODES, Cascades
+from quakescore.models.cascades import EXPLODES, Cascades, times_of
 from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.region import Region
@@ -23,8 +24,10 @@ from quakescore.processes.intensity import Intensity, Piece
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Bools, Floats, Ints, draw, offsets_of
 from quakescore.support.edges import bin_of
+from quakescore.support.parallel import in_batches
 
 NEGLIGIBLE = 1e-60  # of the mean intensity; the square of its inverse must stay finite
+EVENTS_PER_BATCH = 100_000
 PROBES = 40_000
 RUNAWAY = 10  # a cascade of this many times the observed count is drawn again
 
@@ -193,7 +196,7 @@ class FittedIntensity(Intensity):
         )
         return np.maximum(np.hstack(list(rates)), NEGLIGIBLE * self.expected / self.window.days)
 
-    def simulate(self, catalogs: int, rng: Generator) -> Simulated:
+    def _cascades(self, catalogs: int, rng: Generator) -> list[Events]:
         most = RUNAWAY * (max(len(self.events), self.expected) + 100)
         drawn: list[Events] = []
         for attempt in range(30):
@@ -208,6 +211,31 @@ class FittedIntensity(Intensity):
                 break
             if attempt == 29:
                 raise InputError(EXPLODES)
+        return drawn
+
+    def as_catalogs(self, catalogs: int, rng: Generator) -> SimulatedCatalogs:
+        """The fit's own simulations of the window, as a forecast."""
+        size = EVENTS_PER_BATCH / max(self.expected, 1)
+        batches = in_batches(
+            lambda own, stream: self._cascades(len(own), stream), catalogs, size, rng
+        )
+        drawn = [events for batch in batches for events in batch]
+        every = Events.joined(*drawn)
+        longitude, latitude = self._on_map(every.x, every.y)
+        return SimulatedCatalogs.from_events(
+            self.region,
+            self.by_magnitude()[0],
+            self.window,
+            catalog=np.arange(catalogs).repeat(list(map(len, drawn))),
+            time=times_of(self.fit, every.time, self.window),
+            longitude=longitude,
+            latitude=latitude,
+            magnitude=every.magnitude,
+            count=catalogs,
+        )
+
+    def simulate(self, catalogs: int, rng: Generator) -> Simulated:
+        drawn = self._cascades(catalogs, rng)
         level = [self._level([*self.given, *self.fit.triggered(e)], e.points) for e in drawn]
         every = Events.joined(*drawn)
         cell = self._cell(every.x, every.y)

@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid, Units
-from quakescore.data.window import DAY, Window
-from quakescore.processes.intensity import Intensity, Piece
+from quakescore.data.window import Window
+from quakescore.processes.intensity import Intensity, Piece, T
+from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Bools, Floats, Ints, draw
+from quakescore.support.arrays import Bools, Floats, Ints, draw, groups_of
+from quakescore.support.parallel import in_batches
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,30 +31,31 @@ class GriddedIntensity(Intensity):
     magnitudes: tuple[Floats, Floats]
     tested: Callable[[int], Bools] | None = None  # cells that are not masked, in one step
     open_share: Floats | None = None  # of the time in which each cell's rate is positive
+    null: Null | None = None
+    averaged: bool = False  # over time
 
     @classmethod
-    def of(cls, bins: Binned, units: Units) -> "GriddedIntensity":
-        window = bins.layout.window
-        ends = [(step.window.start, step.window.end) for step in bins.layout.steps]
-        spans = np.array([[(end - window.start) / DAY for end in pair] for pair in ends])
-        step = bins.selection.step
+    def of(cls, bins: Binned, units: Units, null: Null | None = None) -> "GriddedIntensity":
         return cls(
             bins.region,
-            window,
+            bins.layout.window,
             units,
-            spans,
+            bins.layout.spans,
             bins.events,
             bins.cell,
-            step,
+            bins.selection.step,
             bins.cell_rates,
             (bins.layout.magnitudes, bins.by_magnitude),
             bins.cells_unmasked,
+            null=null,
         )
 
     @cached_property
     def observed(self) -> Points:
         events = self.events
         longitude, latitude = self.region.inside(events.longitude, events.latitude, self.cell)
+        if self.null and not self.null.knows_places:
+            longitude, latitude = self.region.scatter(self.cell, "km", default_rng(0))
         time = self.window.days_to(events.time)
         offsets = np.array([0, len(events)])
         return Points(longitude, latitude, time, self.cell, self._at(self.cell, self.step), offsets)
@@ -75,7 +78,7 @@ class GriddedIntensity(Intensity):
 
     def _at(self, cell: Ints, step: Ints) -> Floats:
         expected = np.empty(len(cell))
-        for index, points in _groups(step):
+        for index, points in groups_of(step):
             expected[points] = self.rates(index)[cell[points]]
         return self._per_area(expected, cell, step)
 
@@ -107,11 +110,36 @@ class GriddedIntensity(Intensity):
         sizes = rng.poisson(self.expected, catalogs)
         step = draw(self.span_totals, int(sizes.sum()), rng)
         cell, expected = np.empty_like(step), np.empty(len(step))
-        for index, points in _groups(step):
+        for index, points in groups_of(step):
             rates = self.rates(index)
             cell[points] = draw(rates, len(points), rng)
             expected[points] = rates[cell[points]]
         return self._placed(cell, step, self._per_area(expected, cell, step), sizes, rng)
+
+    def simulated(
+        self, work: Callable[[Points, Generator], T], catalogs: int, size: float, rng: Generator
+    ) -> Iterator[T]:
+        if self.null is None:
+            yield from super().simulated(work, catalogs, size, rng)
+            return
+        for chunk in self.null.catalogs(catalogs, rng):
+            points = self.located(chunk)
+
+            def batch(which: range, stream: Generator, points: Points = points) -> T:
+                return work(points.patterns(which), stream)
+
+            yield from in_batches(batch, len(points.sizes), size, rng)
+
+    def located(self, points: BinnedPoints) -> BinnedPoints:
+        """A null's points with their intensity, as it would be without their own catalog."""
+        assert self.null is not None
+        if self.region is not self.null.bins.region:
+            points = replace(points, cell=self.region.locate(points.longitude, points.latitude))
+            points = points.where(points.cell >= 0)
+        own = points.own_rate * (self.shares[points.step] if self.averaged else 1)
+        expected = points.rates(self.rates, points.cell) - own
+        level = self._per_area(expected, points.cell, points.step)
+        return replace(points, intensity=level).where(expected > 1e-9 * own)
 
     def positive(self) -> "GriddedIntensity":
         open_share = np.zeros(len(self.region))
@@ -132,12 +160,7 @@ class GriddedIntensity(Intensity):
         )
 
     def time_integrated(self) -> "GriddedIntensity":
-        return replace(self, rates=lambda step: self.cell_totals * self.shares[step], tested=None)
+        def rates(step: int) -> Floats:
+            return self.cell_totals * self.shares[step]
 
-
-def _groups(step: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each step that has points, with their indices."""
-    order = np.argsort(step, kind="stable")
-    for points in np.split(order, np.flatnonzero(np.diff(step[order])) + 1):
-        if len(points):
-            yield int(step[points[0]]), points
+        return replace(self, rates=rates, tested=None, averaged=True)

@@ -1,9 +1,10 @@
 """The questions that residual diagnostics ask of a model, whatever kind it is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -11,8 +12,12 @@ from numpy.random import Generator
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid, Units
 from quakescore.data.window import Window
+from quakescore.processes.null import Null
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Bools, Floats, Ints, draw, offsets_of
+from quakescore.support.parallel import in_batches
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Intensity(ABC):
     units: Units
     spans: Floats  # rows of start and end, in days, of the stretches that are tested
     events: Catalog
+    null: Null | None = None  # simulates in place of `simulate`, if the test allows for sequences
 
     @property
     @abstractmethod
@@ -70,6 +76,16 @@ class Intensity(ABC):
     @abstractmethod
     def time_integrated(self) -> "Intensity":
         """The model's average over time."""
+
+    def simulated(
+        self, work: Callable[[Points, Generator], T], catalogs: int, size: float, rng: Generator
+    ) -> Iterator[T]:
+        """`work` of each batch of `size` catalogs that a test places the observed one among."""
+
+        def batch(which: range, stream: Generator) -> T:
+            return work(self.simulate(len(which), stream), stream)
+
+        return in_batches(batch, catalogs, size, rng)
 
     @cached_property
     def cell_areas(self) -> Floats:

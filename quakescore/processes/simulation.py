@@ -8,21 +8,17 @@ from numpy.random import Generator
 from quakescore.processes.intensity import Intensity
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats
-from quakescore.support.parallel import in_batches
+
+POINTS_PER_BATCH = 10_000
 
 
 def simulated(
     model: Intensity, statistic: Callable[[Points], Floats], simulations: int, rng: Generator
 ) -> Floats:
     """`statistic` gives a row for each pattern."""
-
-    def batch(which: range, stream: Generator) -> Floats:
-        return statistic(model.simulate(len(which), stream))
-
-    return np.concatenate(list(in_batches(batch, simulations, batch_size(model.expected), rng)))
-
-
-POINTS_PER_BATCH = 10_000
+    size = batch_size(model.expected)
+    rows = model.simulated(lambda points, _: statistic(points), simulations, size, rng)
+    return np.concatenate(list(rows))
 
 
 def batch_size(points: float) -> float:

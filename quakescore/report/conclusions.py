@@ -1,13 +1,19 @@
 """What an evaluation's verdicts come to, in plain words."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from quakescore.methods.method import Judged
 from quakescore.methods.registry import METHODS
 from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
+HOLDS, CHANGE, BEATS = (
+    "Does the forecast hold?",
+    "What should change?",
+    "Does it beat the reference?",
+)
 
 
 @dataclass(frozen=True)
@@ -15,72 +21,79 @@ class Conclusion:
     question: str
     answer: str
     tone: Literal["good", "bad", "open"]
-    reasons: list[Entry]
+    reasons: list[Entry] = field(default_factory=list)
     note: str = ""
+    advice: list[str] = field(default_factory=list)
 
 
 def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
     """One for each question that some finished test speaks to."""
-    tests: list[Entry] = []
-    comparisons: list[Entry] = []
-    diagnostics: list[Entry] = []
-    for result in results:
-        if not result.get("verdict"):
-            continue
-        method = METHODS[result["method"]]
-        if method.judges == "pair":
-            comparisons.append(result)
-        elif method.judges == "forecast":
-            is_test = method.family in ("consistency", "through_time")
-            (tests if is_test else diagnostics).append(result)
-    holds = _passed("Does the forecast hold?", tests, "consistency test", "No", "Yes")
-    where = _passed(
-        "Do the residuals show where it is wrong?", diagnostics, "diagnostic", "Yes", "No"
-    )
-    if holds and where and (holds.tone, where.tone) == ("good", "bad"):
-        answer = "In part: no consistency test rejects it, but the residuals do."
-        holds = replace(holds, answer=answer, tone="open")
-    return [each for each in (holds, _compared(comparisons), where) if each]
+
+    def judging(what: Judged) -> list[Entry]:
+        """By precedence."""
+        own = [r for r in results if r.get("verdict") and METHODS[r["method"]].judges == what]
+        return sorted(own, key=_precedence, reverse=True)
+
+    found, tests, comparisons = [], judging("forecast"), judging("pair")
+    if tests and _precedence(tests[0]) > 0:
+        found += _diagnosed(tests[0], tests[1:])
+    elif tests:
+        found.append(_counted([each for each in tests if _precedence(each) == 0]))
+    return [*found, _compared(comparisons)] if comparisons else found
 
 
-def _passed(
-    question: str, results: list[Entry], noun: str, bad: str, good: str
-) -> Conclusion | None:
-    if not results:
-        return None
-    decided = [each for each in results if each["verdict"] != "undetermined"]
-    rejected = [each for each in decided if each["verdict"] == "rejected"]
-    open_ones = len(results) - len(decided)
-    note = f"{open_ones} could not decide." if open_ones else ""
-    if not decided:
-        return Conclusion(question, f"Unknown: no {noun} could decide.", "open", results[:1])
-    if not rejected:
-        which = (
-            f"the {noun} does not reject it"
-            if len(decided) == 1
-            else f"none of {count(len(decided), noun)} rejects it"
-        )
-        return Conclusion(
-            question, f"{good}, so far: {which}.", "good", [], f"A pass is no proof. {note}"
-        )
-    if len(rejected) == 1 < len(decided):
-        note = f"Among several tests, one can reject by chance. {note}"
-    verb = "rejects" if len(rejected) == 1 else "reject"
-    answer = f"{bad}: {len(rejected)} of {count(len(decided), noun)} {verb} it."
-    return Conclusion(question, answer, "bad", rejected[:3], note)
+def _precedence(result: Entry) -> int:
+    return METHODS[result["method"]].precedence
 
 
-def _compared(results: list[Entry]) -> Conclusion | None:
-    if not results:
-        return None
-    lead = max(results, key=lambda each: METHODS[each["method"]].precedence)
-    others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
-    note = f"Another comparison finds it {' or '.join(sorted(others))}." if others else ""
-    question = "Does it beat the reference?"
+def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
+    """One test has one level, so the others do not change its answer."""
+    if lead["verdict"] == "rejected":
+        answer = f"It has {count(len(lead['advice']), 'fault')} to mend."
+        return [
+            Conclusion(HOLDS, "No.", "bad", [lead]),
+            Conclusion(CHANGE, answer, "bad", advice=lead["advice"]),
+        ]
+    rejecting = [each for each in others if each["verdict"] == "rejected"]
+    note = ""
+    if rejecting:
+        note = f"{count(len(rejecting), 'test')} below would reject it, each at a level of its own"
+        poisson = sum(bool(each.get("assumes_independence")) for each in rejecting)
+        note += f", and {poisson} taking earthquakes as independent." if poisson else "."
     if lead["verdict"] == "undetermined":
+        return [Conclusion(HOLDS, "These earthquakes cannot tell.", "open", [lead], note)]
+    return [Conclusion(HOLDS, "Yes, as far as these earthquakes show.", "good", [lead], note)]
+
+
+def _counted(tests: list[Entry]) -> Conclusion:
+    """Without a test of the whole."""
+    decided = [each for each in tests if each["verdict"] != "undetermined"]
+    rejected = [each for each in decided if each["verdict"] == "rejected"]
+    note = "For one verdict that allows for aftershocks, run the diagnosis."
+    if not decided:
+        return Conclusion(HOLDS, "Unknown: no test could decide.", "open", tests[:1], note)
+    if not rejected:
+        answer = f"Yes, so far: 0 of {count(len(decided), 'test')} reject it."
+        return Conclusion(HOLDS, answer, "good", [], f"A pass is no proof. {note}")
+    share = (
+        f"{len(rejected)} of {count(len(decided), 'test')} reject{'s' * (len(rejected) == 1)} it"
+    )
+    # Results of 0.1.0 do not say, and all of them assumed it.
+    if all(each.get("assumes_independence") is not False for each in rejected):
         return Conclusion(
-            question, "These earthquakes do not tell them apart.", "open", [lead], note
+            HOLDS, f"Not if earthquakes are independent: {share}.", "open", rejected[:3], note
         )
+    return Conclusion(HOLDS, f"No: {share}.", "bad", rejected[:3], note)
+
+
+def _compared(results: list[Entry]) -> Conclusion:
+    lead = results[0]
+    if _precedence(lead) < 0:
+        return Conclusion(BEATS, "Unknown: that takes the T-test.", "open", [lead])
+    others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
+    note = f"Another comparison below finds it {' or '.join(sorted(others))}." if others else ""
+    if lead["verdict"] == "undetermined":
+        return Conclusion(BEATS, "These earthquakes do not tell them apart.", "open", [lead], note)
     if lead["verdict"] == "better":
-        return Conclusion(question, "Yes: it is better.", "good", [lead], note)
-    return Conclusion(question, "No: it is worse.", "bad", [lead], note)
+        return Conclusion(BEATS, "Yes: it is better.", "good", [lead], note)
+    return Conclusion(BEATS, "No: it is worse.", "bad", [lead], note)

@@ -10,7 +10,7 @@ import numpy as np
 from quakescore.data.forecast import Forecast, Layer
 from quakescore.data.grid import Grid, wrap
 from quakescore.data.series import AnyForecast
-from quakescore.data.window import Window
+from quakescore.data.window import DAY, Window
 from quakescore.errors import InputError
 from quakescore.scope.scope import Scope
 from quakescore.support import edges
@@ -72,6 +72,12 @@ class Layout:
     magnitudes: Floats
     depth: Layer | None
     sides: list[Side]
+
+    @property
+    def spans(self) -> Floats:
+        """Each step's start and end, in days from the window's start."""
+        ends = [(step.window.start, step.window.end) for step in self.steps]
+        return np.array([[(end - self.window.start) / DAY for end in pair] for pair in ends])
 
     def covered(self, step: int) -> Bools | None:
         """Which bins no forecast masks; None if that is all of them."""

@@ -44,6 +44,16 @@ def sift(reasons: dict[str, Bools]) -> tuple[Bools, Tally]:
     return used, Tally(used=int(used.sum()), excluded=excluded)
 
 
+def history(catalog: Catalog, layout: Layout, in_region: Bools) -> Catalog:
+    """The earthquakes before the window that are like the tested ones."""
+    earlier = catalog.take(catalog.is_earthquake & (catalog.time < as_numpy(layout.window.start)))
+    cell = layout.grid.locate(earlier.longitude, earlier.latitude)
+    large = edges.bin_of(earlier.magnitude, layout.magnitudes) >= 0
+    return earlier.take(
+        large & (cell >= 0) & in_region[cell] & in_layer(earlier.depth, layout.depth)
+    )
+
+
 def select(catalog: Catalog, layout: Layout) -> Selection:
     starts = np.array([as_numpy(step.window.start) for step in layout.steps])
     ends = np.array([as_numpy(step.window.end) for step in layout.steps])

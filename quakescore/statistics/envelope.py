@@ -48,6 +48,7 @@ class Envelope:
     global_upper: Floats
     p_value: float
     verdict: Verdict
+    simulations: int
 
     @classmethod
     def of(cls, observed: Floats, simulated: Floats, alpha: float) -> Self:
@@ -58,7 +59,7 @@ class Envelope:
         lower, upper = pointwise(simulated, alpha)
         verdict = judge(p_values[0], alpha, len(simulated))
         low, high = ordinary.min(axis=0), ordinary.max(axis=0)
-        return cls(observed, lower, upper, low, high, float(p_values[0]), verdict)
+        return cls(observed, lower, upper, low, high, float(p_values[0]), verdict, len(simulated))
 
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Banded.model_fields}
@@ -67,7 +68,10 @@ class Envelope:
         """Of curves that were tested as one, laid end to end."""
         columns = (self.observed, self.lower, self.upper, self.global_lower, self.global_upper)
         pieces = zip(*(np.split(column, parts) for column in columns), strict=True)
-        return [Envelope(a, b, c, d, e, self.p_value, self.verdict) for a, b, c, d, e in pieces]
+        return [
+            Envelope(a, b, c, d, e, self.p_value, self.verdict, self.simulations)
+            for a, b, c, d, e in pieces
+        ]
 
     def above(self, x: Floats) -> Ranges:
         """Where the observed curve is over the global envelope."""
@@ -84,11 +88,31 @@ def pointwise(curves: Floats, alpha: float) -> tuple[Floats, Floats]:
     return ordered[k - 1], ordered[-k]
 
 
-def p_value(observed: Floats, simulated: Floats) -> float:
-    """The global test without its envelope."""
-    ranks = _sorted_ranks(np.vstack((observed, simulated)))
-    first = (ranks != ranks[0]).argmax(axis=1)
-    return float((ranks[np.arange(len(ranks)), first] <= ranks[0, first]).mean())
+def p_values(observed: Floats, simulated: Floats) -> Floats:
+    """The global test without its envelope, for each row of `observed` among the same curves."""
+    columns = np.vstack((observed[:1], simulated)).T.copy()
+    order = np.argsort(columns[:, 1:], axis=1) + 1
+    found = np.empty(len(observed))
+    for i, curve in enumerate(observed):
+        columns[:, 0] = curve
+        ranks = _two_sided_ranks(columns, _inserted(columns, order))
+        # Only the curves that share the observed one's most extreme rank need their others.
+        least = ranks.min(axis=1)
+        tied = np.sort(ranks[least == least[0]], axis=1)
+        first = (tied != tied[0]).argmax(axis=1)
+        as_extreme = (tied[np.arange(len(tied)), first] <= tied[0, first]).sum()
+        found[i] = ((least < least[0]).sum() + as_extreme) / len(least)
+    return found
+
+
+@kernel
+def _inserted(columns: Floats, order: Ints) -> Ints:
+    """The order of each column, from that of all its values but the first."""
+    whole = np.zeros(columns.shape, np.int64)
+    for x in range(len(columns)):
+        for k in range(order.shape[1]):
+            whole[x, k + (columns[x, order[x, k]] >= columns[x, 0])] = order[x, k]
+    return whole
 
 
 def _as_extreme(curves: Floats) -> Ints:

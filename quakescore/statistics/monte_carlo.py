@@ -17,7 +17,10 @@ TIES = 1e-11
 
 
 class Distribution(Record):
-    """Simulated values in brief. Infinite ones stand beside the histogram."""
+    """Simulated values in brief. Infinite ones stand beside the histogram.
+
+    For a clustered null, each outer bar also holds the half per cent that lies beyond it.
+    """
 
     edges: Numbers
     counts: Counts
@@ -26,25 +29,26 @@ class Distribution(Record):
     quantiles: dict[str, Number]
 
     @classmethod
-    def of_counts(cls, values: Floats) -> Self:
+    def of_counts(cls, values: Floats, long_tails: bool = False) -> Self:
         """With bars that hold whole numbers."""
-        width = np.ptp(values) // BARS + 1
-        return cls.of(values, np.arange(values.min() - 0.5, values.max() + width, width))
+        low, high = _range(np.sort(values), long_tails)
+        width = (high - low) // BARS + 1
+        return cls.of(values, np.arange(low - 0.5, high + width, width))
 
     @property
     def size(self) -> int:
         return int(self.counts.sum()) + self.minus_infinity + self.plus_infinity
 
     @classmethod
-    def of(cls, values: Floats, edges: Floats | None = None) -> Self:
+    def of(cls, values: Floats, edges: Floats | None = None, long_tails: bool = False) -> Self:
         ordered = np.sort(values)
         finite = ordered[np.isfinite(ordered)]
-        low, high = (finite[0], finite[-1]) if len(finite) else (0.0, 0.0)
+        low, high = _range(finite, long_tails)
         if high - low <= 1e-9 * max(abs(low), 1):
             pad = max(abs(low) * 1e-6, 0.5)
             low, high = low - pad, high + pad
         edges = np.linspace(low, high, BARS + 1) if edges is None else edges
-        below = np.searchsorted(finite, edges[:-1])
+        below = np.searchsorted(finite, [-np.inf, *edges[1:-1]])
         at = [min(math.ceil(level * len(ordered)), len(ordered)) - 1 for level in LEVELS]
         return cls(
             edges=edges,
@@ -55,6 +59,12 @@ class Distribution(Record):
         )
 
 
+def _range(ordered: Floats, long_tails: bool) -> tuple[float, float]:
+    """Long tails would squeeze all else into one bar."""
+    cut = len(ordered) // 200 if long_tails else 0
+    return (ordered[cut], ordered[-1 - cut]) if len(ordered) else (0.0, 0.0)
+
+
 @dataclass(frozen=True)
 class Rank:
     """How many simulated values are at or under, and at or over, the observed one."""
@@ -63,14 +73,21 @@ class Rank:
     values: Floats
     under: int
     over: int
+    long_tails: bool = False
 
     @classmethod
-    def of(cls, observed: float, values: Floats, scale: float = 0.0) -> Self:
+    def of(
+        cls, observed: float, values: Floats, scale: float = 0.0, long_tails: bool = False
+    ) -> Self:
         """`scale` is the size of the terms that were summed, if that is above the result's."""
         tie = TIES * max(abs(observed), scale) if math.isfinite(observed) else 0.0
         under = (values <= observed + tie).sum()
         over = (values >= observed - tie).sum()
-        return cls(observed, values, int(under), int(over))
+        return cls(observed, values, int(under), int(over), long_tails)
+
+    @property
+    def distribution(self) -> Distribution:
+        return Distribution.of(self.values, long_tails=self.long_tails)
 
     @property
     def quantile(self) -> float:
@@ -95,6 +112,21 @@ def judge(p_value: float, alpha: float, simulations: int) -> Verdict:
 
 def too_few(simulations: int, alpha: float) -> str:
     return f"{count(simulations, 'simulation')} cannot reject at the level {alpha:g}"
+
+
+def merged(p_values: Floats) -> tuple[float, int]:
+    """One p-value from those of repeated random steps on the same data; and which is their median.
+
+    Twice the median holds the level however they depend on each other (Rüger 1978), and with many
+    repeats it depends on the data alone.
+    """
+    k = (len(p_values) + 1) // 2
+    middle = int(np.argsort(p_values, kind="stable")[k - 1])
+    return min(float(p_values[middle]) * median_factor(len(p_values)), 1.0), middle
+
+
+def median_factor(repeats: int) -> float:
+    return repeats / ((repeats + 1) // 2)
 
 
 def bonferroni(*p_values: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Points:
         """Each point's number within its pattern."""
         return np.arange(len(self)) - self.offsets[self.pattern]
 
-    def regrouped(self, pattern: Ints, patterns: int) -> "Points":
+    def regrouped(self, pattern: Ints, patterns: int) -> Self:
         """The same points, each in the pattern given."""
         sizes = np.bincount(pattern, minlength=patterns)
         return self._picked(np.argsort(pattern, kind="stable"), offsets_of(sizes))
@@ -49,25 +49,38 @@ class Points:
     def _columns(self) -> dict[str, Any]:
         return {name: column for name, column in vars(self).items() if name != "offsets"}
 
-    def _picked(self, index: Ints, offsets: Ints) -> "Points":
+    def _picked(self, index: Ints | slice, offsets: Ints) -> Self:
         return replace(self, offsets=offsets, **{k: v[index] for k, v in self._columns().items()})
 
-    def where(self, keep: Bools) -> "Points":
+    def take(self, index: Ints) -> Self:
+        """Some of the points, as one pattern."""
+        return self._picked(index, np.array([0, len(index)]))
+
+    def patterns(self, which: range) -> Self:
+        ends = self.offsets[which.start : which.stop + 1]
+        return self._picked(slice(ends[0], ends[-1]), ends - ends[0])
+
+    def sorted_by(self, key: Floats) -> Self:
+        """Within each pattern. Equal keys keep their order."""
+        share = key / (1.01 * key.max(initial=0) + 1e-300)
+        return self._picked(np.argsort(self.pattern + share, kind="stable"), self.offsets)
+
+    def where(self, keep: Bools) -> Self:
         return self._picked(np.flatnonzero(keep), offsets_of(keep)[self.offsets])
 
-    def repeated(self, times: int) -> "Points":
+    def repeated(self, times: int) -> Self:
         index = np.tile(np.arange(len(self)), times)
         return self._picked(index, offsets_of(np.tile(self.sizes, times)))
 
-    @staticmethod
-    def end_to_end(parts: Sequence["Points"]) -> "Points":
+    @classmethod
+    def end_to_end(cls, parts: Sequence[Self]) -> Self:
         columns = {
             k: np.concatenate([vars(part)[k] for part in parts]) for k in parts[0]._columns()
         }
-        return Points(**columns, offsets=offsets_of(np.concatenate([part.sizes for part in parts])))
+        return cls(**columns, offsets=offsets_of(np.concatenate([part.sizes for part in parts])))
 
-    def joined(self, other: "Points") -> "Points":
-        """Each pattern followed by the matching pattern of `other`."""
-        columns = {k: np.concatenate((v, vars(other)[k])) for k, v in self._columns().items()}
-        order = np.argsort(np.concatenate((self.pattern, other.pattern)), kind="stable")
+    def following(self, other: "Points") -> Self:
+        """Each pattern after the matching pattern of `other`, whose further columns are dropped."""
+        columns = {k: np.concatenate((vars(other)[k], v)) for k, v in self._columns().items()}
+        order = np.argsort(np.concatenate((other.pattern, self.pattern)), kind="stable")
         return replace(self, **columns)._picked(order, self.offsets + other.offsets)

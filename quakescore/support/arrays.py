@@ -1,6 +1,7 @@
 """Array types, and the few helpers that every layer needs for them."""
 
 import hashlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,14 @@ def offsets_of(counts: ArrayLike) -> Ints:
 def sum_by(group: Ints, values: ArrayLike, groups: int) -> Floats:
     """The sum of the values in each group."""
     return np.bincount(group, np.asarray(values, np.float64), groups).astype(np.float64, copy=False)
+
+
+def groups_of(group: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each group that occurs, with its indices."""
+    order = np.argsort(group, kind="stable")
+    for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+        if len(own):
+            yield int(group[own[0]]), own
 
 
 def count_up_to(ordered: NDArray[Any], values: ArrayLike) -> Ints:

@@ -46,7 +46,11 @@ def in_threads(work: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
 
 def in_batches(
-    work: Callable[[range, Generator], R], total: int, size: float, rng: Generator
+    work: Callable[[range, Generator], R],
+    total: int,
+    size: float,
+    rng: Generator,
+    threads: bool = True,
 ) -> Iterator[R]:
     """`work` of each batch of `range(total)`, each with a random stream of its own.
 
@@ -54,8 +58,10 @@ def in_batches(
     """
     step = int(min(max(size, 1), max(total, 1)))
     batches = [range(first, min(first + step, total)) for first in range(0, total, step)]
-    streams = rng.spawn(len(batches))
-    return in_threads(lambda pair: work(*pair), list(zip(batches, streams, strict=True)))
+    pairs = list(zip(batches, rng.spawn(len(batches)), strict=True))
+    if not threads:
+        return (work(*pair) for pair in steps(pairs))
+    return in_threads(lambda pair: work(*pair), pairs)
 
 
 def one_ahead(items: Iterator[T]) -> Iterator[T]:

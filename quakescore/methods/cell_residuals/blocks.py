@@ -82,6 +82,10 @@ class Blocks:
     def __len__(self) -> int:
         return self.bounds.shape[1]
 
+    @property
+    def centres(self) -> tuple[Floats, Floats]:
+        return self.bounds[:2].mean(axis=0), self.bounds[2:].mean(axis=0)
+
     def add(self, by_cell: Floats) -> Floats:
         return sum_by(self.of_cell, by_cell, len(self))
 

@@ -9,18 +9,18 @@ from quakescore.methods.cell_residuals.voronoi_tiles import BOXES_A_SIDE, DRAWS,
 from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.options import TestOptions, UnitsOption
+from quakescore.methods.options import NullOptions, UnitsOption
 from quakescore.methods.results import Border, Result
 from quakescore.statistics.monte_carlo import Rank, judge, too_few
+from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats
-from quakescore.support.parallel import in_batches
 from quakescore.support.records import Counts, Number, Numbers, Record
 from quakescore.support.wording import number, place
 
 SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
-class VoronoiOptions(TestOptions):
+class VoronoiOptions(NullOptions):
     simulations: int = Field(199, ge=1, le=9999, description="Catalogs to simulate.")
     units: UnitsOption = "km"
 
@@ -71,7 +71,7 @@ def voronoi_residuals(
     The residual is the count less the expected count in each Voronoi tile, clipped to the region
     (Bray et al. 2014). The test asks whether the tiles' places among simulated tiles are uniform.
     """
-    model = inputs.intensity(options.units)
+    model = inputs.under_null(options)
     tiling, events = tiling_of(model), model.observed
     spots, n = np.unique(
         np.column_stack((events.longitude, events.latitude)), axis=0, return_counts=True
@@ -80,13 +80,13 @@ def voronoi_residuals(
     expected, area = tiling.observed(longitude, latitude, rng).T
     value, quantile = n - expected, np.full(len(n), np.nan)
 
-    def batch(which: range, stream: Generator) -> list[Floats]:
-        return [1 - each for each in tiling.simulated(model.simulate(len(which), stream), stream)]
+    def batch(points: Points, stream: Generator) -> list[Floats]:
+        return [1 - each for each in tiling.simulated(points, stream)]
 
     fields = too_few_events(len(events), 1, model.expected)
     if fields is None:
         others = [
-            tiles for some in in_batches(batch, options.simulations, 8, rng) for tiles in some
+            tiles for some in model.simulated(batch, options.simulations, 8, rng) for tiles in some
         ]
         pool = np.sort(np.concatenate([value, *others]).round(9))
 

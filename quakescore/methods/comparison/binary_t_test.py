@@ -2,7 +2,6 @@ import numpy as np
 from numpy.random import Generator
 
 from quakescore.methods.comparison.information_gain import TTest, gain_test
-from quakescore.methods.comparison.log_ratios import event_ratios
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
@@ -20,4 +19,4 @@ def binary_t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> Binar
     The T-test with each bin that had any earthquake counted once (Bayona et al. 2022).
     """
     first_in_bin = np.unique(inputs.pair[0].bin, return_index=True)[1]
-    return gain_test(BinaryTTest, inputs, event_ratios(inputs)[first_in_bin], options.alpha)
+    return gain_test(BinaryTTest, inputs, first_in_bin, options.alpha)

@@ -9,14 +9,16 @@ from quakescore.methods.comparison.log_ratios import (
     shared_fields,
     total,
 )
+from quakescore.methods.consistency.likelihood_tests import View
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import SimulationOptions
+from quakescore.processes.null import BinnedPoints
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Distribution, Rank, Verdict, judge, too_few
 from quakescore.statistics.poisson_likelihood import Scores, simulate_sums
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Floats, sum_by
 from quakescore.support.progress import steps
 from quakescore.support.records import Number
 from quakescore.support.wording import number
@@ -53,7 +55,12 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
 
     scale = forecast.expected + reference.expected + len(forecast.events)
     ours, theirs = (
-        Rank.of(sign * observed, _simulate(null, other, options.simulations, rng), scale)
+        Rank.of(
+            sign * observed,
+            _simulate(inputs, null, other, options, rng),
+            scale,
+            options.is_clustered,
+        )
         for sign, null, other in steps([(1, forecast, reference), (-1, reference, forecast)])
     )
     verdict, summary = _judge(ours, theirs, options)
@@ -64,23 +71,35 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
         quantile_error=ours.quantile_error,
         reference_quantile=theirs.quantile,
         reference_quantile_error=theirs.quantile_error,
-        simulated=Distribution.of(ours.values),
-        reference_simulated=Distribution.of(theirs.values),
+        simulated=ours.distribution,
+        reference_simulated=theirs.distribution,
         **shared,
     )
 
 
-def _simulate(null: Binned, other: Binned, simulations: int, rng: Generator) -> Floats:
+def _simulate(
+    inputs: Inputs, null: Binned, other: Binned, options: SimulationOptions, rng: Generator
+) -> Floats:
+    excess = null.expected - other.expected
+    if clustered := inputs.null(options, null):
+
+        def sums(points: BinnedPoints) -> Floats:
+            index = View.whole(null).index(points)
+            ratios = log_ratio(*(points.rates(side.rates, index) for side in (null, other)))
+            return sum_by(points.pattern, ratios, len(points.sizes))
+
+        return clustered.statistic(sums, options.simulations, rng) - excess
+
     def table(step: int) -> tuple[Floats, Scores]:
         ours, theirs = null.rates(step), other.rates(step)
         return ours, lambda bins: log_ratio(ours[bins], theirs[bins])
 
-    return simulate_sums(table, null.totals, simulations, rng) - (null.expected - other.expected)
+    return simulate_sums(table, null.totals, options.simulations, rng) - excess
 
 
 def _judge(ours: Rank, theirs: Rank, options: SimulationOptions) -> tuple[Verdict, str]:
     ratio = f"(log-likelihood ratio {number(ours.observed)})"
-    match [judge(rank.p_value(), options.alpha, options.simulations) for rank in (ours, theirs)]:
+    match [judge(rank.p_value(), options.alpha, len(rank.values)) for rank in (ours, theirs)]:
         case ["consistent", "rejected"]:
             return "better", f"The reference is rejected in favour of the forecast {ratio}."
         case ["rejected", "consistent"]:
@@ -89,4 +108,7 @@ def _judge(ours: Rank, theirs: Rank, options: SimulationOptions) -> tuple[Verdic
             return "undetermined", f"Each forecast is rejected in favour of the other {ratio}."
         case ["consistent", "consistent"]:
             return "undetermined", f"Neither forecast is rejected in favour of the other {ratio}."
-    return "undetermined", f"{too_few(options.simulations, options.alpha)} {ratio}."
+    return (
+        "undetermined",
+        f"{too_few(min(len(ours.values), len(theirs.values)), options.alpha)} {ratio}.",
+    )

@@ -24,7 +24,7 @@ class WTest(Comparison):
     gains: Numbers | None = Field(None, description="Of each earthquake, in time order.")
 
 
-@method("W-test", REFERENCE, precedence=-1)  # its error rate grows with the counts' difference
+@method("W-test", REFERENCE, precedence=-1, independent=True)
 def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
     """Does the typical earthquake favour the forecast or the reference?
 

@@ -19,4 +19,6 @@ def binary_cl_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -
     observed number of distinct bins (Bayona et al. 2022).
     """
     view, statistic = View.whole(inputs.bins), "binary log-likelihood"
-    return binary_test(view, statistic, -inputs.bins.expected, binary_log_worth, options, rng)
+    return binary_test(
+        view, inputs.null(options), statistic, -inputs.bins.expected, binary_log_worth, options, rng
+    )

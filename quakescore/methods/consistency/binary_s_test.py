@@ -20,4 +20,6 @@ def binary_s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) ->
     """
     view = View.of_cells(inputs.bins)
     statistic = "binary spatial log-likelihood"
-    return binary_test(view, statistic, -inputs.bins.expected, binary_log_worth, options, rng)
+    return binary_test(
+        view, inputs.null(options), statistic, -inputs.bins.expected, binary_log_worth, options, rng
+    )

@@ -22,7 +22,13 @@ def brier(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likelih
         return -2 * (1 + 2 * np.expm1(-rates)) / bins.count
 
     return binary_test(
-        View.whole(bins), "Brier score", -2 * squares / bins.count, worth, options, rng
+        View.whole(bins),
+        inputs.null(options),
+        "Brier score",
+        -2 * squares / bins.count,
+        worth,
+        options,
+        rng,
     )
 
 

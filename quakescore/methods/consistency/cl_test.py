@@ -14,4 +14,6 @@ def cl_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likel
     al. 2011).
     """
     view = View.whole(inputs.bins)
-    return conditional_test(view, "log-likelihood for this count", options, rng, rescaled=False)
+    return conditional_test(
+        view, inputs.null(options), "log-likelihood for this count", options, rng, rescaled=False
+    )

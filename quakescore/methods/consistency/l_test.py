@@ -6,7 +6,7 @@ from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
 from quakescore.methods.simulated_test import one_sided
 from quakescore.statistics.monte_carlo import Rank
-from quakescore.statistics.poisson_likelihood import log_likelihood, simulate_log_likelihoods
+from quakescore.statistics.poisson_likelihood import log_likelihood
 
 
 @method("L-test")
@@ -18,6 +18,10 @@ def l_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
     """
     bins = inputs.bins
     observed = log_likelihood(bins.event_rates, bins.bin, bins.expected)
-    simulated = simulate_log_likelihoods(bins.rates, bins.totals, options.simulations, rng)
-    fields = one_sided(Rank.of(observed, simulated, bins.expected), options.alpha, "log-likelihood")
+    simulated = View.whole(bins).log_likelihoods(inputs.null(options), options.simulations, rng)
+    fields = one_sided(
+        Rank.of(observed, simulated, bins.expected, options.is_clustered),
+        options.alpha,
+        "log-likelihood",
+    )
     return View.whole(bins).result(fields)

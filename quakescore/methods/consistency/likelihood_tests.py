@@ -1,7 +1,7 @@
 """What the tests of a likelihood share: the result, zero rates, and the forms that they take."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,11 +11,12 @@ from pydantic import Field
 from quakescore.methods.options import SimulationOptions
 from quakescore.methods.results import TOO_FEW_CATALOGS, Event, named_events, zero_rate_summary
 from quakescore.methods.simulated_test import SimulatedTest, one_sided
+from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
 from quakescore.statistics.distinct_bins import simulate_distinct
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.statistics.poisson_likelihood import log_likelihood, simulate_log_likelihoods
-from quakescore.support.arrays import Floats, Ints
+from quakescore.support.arrays import Floats, Ints, log, sum_by
 
 
 class LikelihoodTest(SimulatedTest):
@@ -31,20 +32,74 @@ class View:
     rates: Callable[[int], Floats]
     event_rates: Floats
     event_bins: Ints
+    index: Callable[[BinnedPoints], Ints]  # of simulated events, in their step's rates
 
     @classmethod
     def whole(cls, bins: Binned) -> Self:
-        return cls(bins, bins.rates, bins.event_rates, bins.bin)
+        def index(points: BinnedPoints) -> Ints:
+            row = np.flatnonzero(bins.in_region)[points.cell]
+            return row * len(bins.layout.magnitudes) + points.magnitude_bin
+
+        return cls(bins, bins.rates, bins.event_rates, bins.bin, index)
 
     @classmethod
     def of_cells(cls, bins: Binned) -> Self:
         numbers = bins.selection.step * len(bins.region) + bins.cell
-        return cls(bins, bins.cell_rates, bins.event_cell_rates, numbers)
+        return cls(
+            bins, bins.cell_rates, bins.event_cell_rates, numbers, lambda points: points.cell
+        )
 
     @classmethod
     def of_magnitudes(cls, bins: Binned) -> Self:
         table, where = bins.by_magnitude, (bins.selection.step, bins.selection.magnitude)
-        return cls(bins, table.__getitem__, table[where], where[0] * table.shape[1] + where[1])
+        numbers = where[0] * table.shape[1] + where[1]
+        return cls(bins, table.__getitem__, table[where], numbers, lambda own: own.magnitude_bin)
+
+    def occurrences(self, points: BinnedPoints) -> tuple[Floats, Ints]:
+        """Each event's rate, and whether it is the first, the second and so on in its bin."""
+        index = self.index(points)
+        place = points.step * (index.max(initial=0) + 1) + index
+        order = np.lexsort((place, points.pattern))
+        is_first = (np.diff(place[order], prepend=-1) != 0) | (points.position == 0)
+        count = np.arange(len(order))
+        number = np.empty_like(count)
+        number[order] = count + 1 - np.maximum.accumulate(count * is_first)
+        return points.rates(self.rates, index), number
+
+    def log_likelihoods(
+        self, null: Null | None, simulations: int, rng: Generator, events: int | None = None
+    ) -> Floats:
+        """Of simulated catalogs; of `events` events each, if given."""
+        if null is None:
+            return simulate_log_likelihoods(self.rates, self.bins.totals, simulations, rng, events)
+
+        def sums(points: BinnedPoints) -> Floats:
+            rates, number = self.occurrences(points)
+            return sum_by(points.pattern, log(rates / number), len(points.sizes))
+
+        return null.statistic(sums, simulations, rng, events) - self.bins.expected
+
+    def distinct_sums(
+        self,
+        null: Null | None,
+        worth: Callable[[Floats], Floats],
+        active: int,
+        simulations: int,
+        rng: Generator,
+    ) -> Floats:
+        """The worth of the first `active` bins that each simulated catalog reaches."""
+        if null is None:
+            return simulate_distinct(self.rates, worth, self.bins.totals, active, simulations, rng)
+
+        def sums(points: BinnedPoints) -> Floats:
+            rates, number = self.occurrences(points)
+            firsts = replace(points, intensity=rates).where(number == 1)
+            firsts = firsts.where(firsts.position < active)
+            # One that reaches fewer bins stands for as many of their mean worth.
+            total = sum_by(firsts.pattern, worth(firsts.intensity), len(firsts.sizes))
+            return total * active / np.maximum(firsts.sizes, 1)
+
+        return null.statistic(sums, simulations, rng, len(self.event_rates) + 2 * active)
 
     def result(self, fields: dict[str, Any]) -> LikelihoodTest:
         """An event of rate zero decides the test, whatever the simulations say."""
@@ -68,22 +123,29 @@ def without_events(statistic: str) -> LikelihoodTest:
 
 
 def conditional_test(
-    view: View, statistic: str, options: SimulationOptions, rng: Generator, *, rescaled: bool
+    view: View,
+    null: Null | None,
+    statistic: str,
+    options: SimulationOptions,
+    rng: Generator,
+    *,
+    rescaled: bool,
 ) -> LikelihoodTest:
     """The log-likelihood among catalogs that have the observed count."""
     n, expected = len(view.event_rates), view.bins.expected
     if not n:
         return without_events(statistic)
     observed = log_likelihood(view.event_rates, view.event_bins, expected)
-    simulated = simulate_log_likelihoods(view.rates, view.bins.totals, options.simulations, rng, n)
+    simulated = view.log_likelihoods(null, options.simulations, rng, n)
     # Multiplying every rate by n/expected adds the same to the log-likelihood of each catalog.
     shift = n * np.log(n / expected) - n + expected if rescaled and expected else 0.0
-    rank = Rank.of(observed + shift, simulated + shift, expected + abs(shift))
+    rank = Rank.of(observed + shift, simulated + shift, expected + abs(shift), options.is_clustered)
     return view.result(one_sided(rank, options.alpha, statistic))
 
 
 def binary_test(
     view: View,
+    null: Null | None,
     statistic: str,
     if_none: float,
     worth: Callable[[Floats], Floats],
@@ -94,9 +156,7 @@ def binary_test(
     active = view.event_rates[np.unique(view.event_bins, return_index=True)[1]]
     if not len(active):
         return without_events(statistic)
-    simulated = simulate_distinct(
-        view.rates, worth, view.bins.totals, len(active), options.simulations, rng
-    )
+    simulated = view.distinct_sums(null, worth, len(active), options.simulations, rng)
     rank = Rank.of(if_none + float(worth(active).sum()), if_none + simulated, abs(if_none))
     return view.result(one_sided(rank, options.alpha, statistic))
 

@@ -12,8 +12,13 @@ from quakescore.methods.simulated_test import one_sided
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Rank
 
+COUNT_BIAS = (
+    "On simulated catalogs this test also rejects a right magnitude law when fewer earthquakes "
+    "occur than they hold; resampled_m_test does not."
+)
 
-@method("M-test", MAGNITUDES, uses_catalogs=True)
+
+@method("M-test", MAGNITUDES, uses_catalogs=True, precedence=-1)
 def m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     """Are the earthquakes' magnitudes consistent with the forecast?
 
@@ -26,9 +31,11 @@ def m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
     if refusal := cannot_test(bins, statistic):
         return refusal
     if not bins.simulated:
-        return conditional_test(View.of_magnitudes(bins), statistic, options, rng, rescaled=True)
+        return conditional_test(
+            View.of_magnitudes(bins), inputs.null(options), statistic, options, rng, rescaled=True
+        )
     fields = one_sided(_among_catalogs(bins, options, rng), options.alpha, statistic, high=True)
-    return LikelihoodTest(**fields, events=len(bins.events))
+    return LikelihoodTest(**fields, events=len(bins.events), warnings=[COUNT_BIAS])
 
 
 def _among_catalogs(bins: Binned, options: SimulationOptions, rng: Generator) -> Rank:

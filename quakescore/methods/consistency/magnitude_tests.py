@@ -6,10 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, without_events
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.options import SimulationOptions
+from quakescore.processes.null import BinnedPoints
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Rank
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Floats, sum_by
 from quakescore.support.parallel import in_batches
 
 
@@ -34,14 +36,23 @@ def cannot_test(bins: Binned, statistic: str) -> LikelihoodTest | None:
 
 
 def resampled_test(
-    bins: Binned, score: Callable[[Floats], Floats], options: SimulationOptions, rng: Generator
+    inputs: Inputs, score: Callable[[Floats], Floats], options: SimulationOptions, rng: Generator
 ) -> Rank:
     """The score of the observed counts among samples of their size from the pooled magnitudes."""
+    bins = inputs.bins
     n, pooled = len(bins.events), bins.by_magnitude.sum(axis=0)
 
     def batch(which: range, stream: Generator) -> Floats:
         return score(stream.multinomial(n, pooled / pooled.sum(), len(which)).astype(np.float64))
 
+    def clustered(points: BinnedPoints) -> Floats:
+        own, size = points.pattern * len(pooled) + points.magnitude_bin, len(points.sizes)
+        return score(sum_by(own, np.ones(len(own)), size * len(pooled)).reshape(size, -1))
+
     observed = np.bincount(bins.selection.magnitude, minlength=len(pooled)).astype(np.float64)
-    simulated = np.concatenate(list(in_batches(batch, options.simulations, 2e5 / len(pooled), rng)))
+    if null := inputs.null(options):
+        simulated = null.statistic(clustered, options.simulations, rng, n)
+    else:
+        batches = in_batches(batch, options.simulations, 2e5 / len(pooled), rng)
+        simulated = np.concatenate(list(batches))
     return Rank.of(float(score(observed)), simulated, 100 * n)

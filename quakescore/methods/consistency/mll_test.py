@@ -34,7 +34,7 @@ def mll_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Like
             _multinomial(union + counts + 1) - _multinomial(union) - _multinomial(counts + 1)
         )
 
-    rank = resampled_test(bins, score, options, rng)
+    rank = resampled_test(inputs, score, options, rng)
     return LikelihoodTest(**two_sided(rank, options.alpha, statistic), events=len(bins.events))
 
 

@@ -28,6 +28,8 @@ class NTest(Result):
 
 
 def _check(inputs: Inputs, options: NTestOptions) -> None:
+    if options.variance is not None and options.is_clustered:
+        raise InputError("n_test.variance does not apply: the clustered null has its own")
     if options.variance is not None and inputs.forecast.simulated:
         raise InputError("n_test.variance does not apply: simulated catalogs have their own")
     if options.variance is not None and options.variance <= inputs.bins.expected * (1 + 1e-9):
@@ -45,16 +47,17 @@ def n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
     """Is the number of earthquakes consistent with the forecast?
 
     delta1 = P(N >= n) and delta2 = P(N <= n), and either rejects under alpha/2 (Zechar et al.
-    2010). N is Poisson, or negative binomial given a variance, or a simulated catalog's count.
+    2010). N is Poisson, or negative binomial given a variance, or the count of a simulated
+    catalog: the forecast's own, or the clustered null's.
     """
     n = len(inputs.bins.events)
     expected = inputs.bins.expected
     simulated = None
     verdict: Verdict
-    if inputs.forecast.simulated:
-        rank = Rank.of(n, Ensemble(inputs.bins, options.simulations, rng).counts())
+    if (counts := _simulated_counts(inputs, options, rng)) is not None:
+        rank = Rank.of(n, counts)
         catalogs = len(rank.values)
-        simulated = Distribution.of_counts(rank.values)
+        simulated = Distribution.of_counts(rank.values, options.is_clustered)
         delta1, delta2, delta = rank.over / catalogs, rank.quantile, 1 - rank.over / catalogs
         verdict = judge(min(rank.p_value(), rank.p_value(high=True)), options.alpha / 2, catalogs)
     else:
@@ -77,6 +80,17 @@ def n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
         delta2=delta2,
         delta=delta,
         simulated=simulated,
+    )
+
+
+def _simulated_counts(inputs: Inputs, options: NTestOptions, rng: Generator) -> Floats | None:
+    if inputs.forecast.simulated:
+        return Ensemble(inputs.bins, options.simulations, rng).counts()
+    null = inputs.null(options)
+    return (
+        None
+        if null is None
+        else null.statistic(lambda own: own.sizes.astype(float), options.simulations, rng)
     )
 
 

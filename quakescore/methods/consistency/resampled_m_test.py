@@ -20,7 +20,7 @@ def resampled_m_test(inputs: Inputs, options: SimulationOptions, rng: Generator)
     if refusal := cannot_test(bins, statistic):
         return refusal
     pooled = bins.by_magnitude.sum(axis=0) * len(bins.events) / bins.expected
-    rank = resampled_test(bins, lambda counts: log_distance(counts, pooled), options, rng)
+    rank = resampled_test(inputs, lambda counts: log_distance(counts, pooled), options, rng)
     return LikelihoodTest(
         **one_sided(rank, options.alpha, statistic, high=True), events=len(bins.events)
     )

@@ -20,7 +20,9 @@ def s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> Likeli
     """
     bins, statistic = inputs.bins, "spatial log-likelihood"
     if not bins.simulated:
-        return conditional_test(View.of_cells(bins), statistic, options, rng, rescaled=True)
+        return conditional_test(
+            View.of_cells(bins), inputs.null(options), statistic, options, rng, rescaled=True
+        )
 
     ensemble, rank = Ensemble(bins, options.simulations, rng), None
     rates = bins.event_cell_rates[bins.event_cell_rates > 0]

@@ -40,7 +40,7 @@ def cumulative_residuals(
     The running sum of 1/lambda estimates the volume passed (Stoyan and Grabarnik 1991). Each curve
     is that sum less the volume, as a share of the whole.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     events = len(model.events)
     if refusal := too_few_events(events, 1, model.expected):
         return CumulativeResiduals(events=events, warnings=warnings, **refusal)

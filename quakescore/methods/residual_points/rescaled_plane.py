@@ -10,6 +10,7 @@ from quakescore.data.grid import EARTH_RADIUS, Grid
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity
+from quakescore.processes.null import BinnedPoints
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats, Ints
 from quakescore.support.edges import bin_of
@@ -37,15 +38,20 @@ class Plane:
         return replace(self, boxes=turned, x=self.y, y=self.x, scale=self.scale[::-1])
 
 
-def plane_of(model: Intensity, axis: Axis, rng: Generator) -> Plane:
+def plane_of(model: Intensity, events: Points, axis: Axis, rng: Generator) -> Plane:
+    """`events` are the observed ones, or a null's."""
     if isinstance(model, FittedIntensity) and axis in ("longitude", "latitude"):
         return _ranked(model, axis, rng)
-    plane = _map(model) if axis in ("longitude", "latitude") else _time_and_magnitude(model, rng)
+    plane = (
+        _map(model, events)
+        if axis in ("longitude", "latitude")
+        else _time_and_magnitude(model, events, rng)
+    )
     return plane if axis in ("longitude", "time") else plane.turned()
 
 
-def _map(model: Intensity) -> Plane:
-    region, events = model.region, model.observed
+def _map(model: Intensity, events: Points) -> Plane:
+    region = model.region
     if model.units == "degrees":
         return Plane(region, model.cell_totals, events.cell, events.longitude, events.latitude)
     # An equal-area projection, true to scale at the region's middle.
@@ -92,20 +98,22 @@ def _ranked(model: FittedIntensity, axis: Axis, rng: Generator) -> Plane:
     return replace(unit_square(model), x=x, y=y)
 
 
-def _time_and_magnitude(model: Intensity, rng: Generator) -> Plane:
+def _time_and_magnitude(model: Intensity, events: Points, rng: Generator) -> Plane:
     """The unit square. Events are spread within their magnitude bins at random."""
     edges, table = model.by_magnitude()
-    span = model.span_of(model.observed.time)
-    magnitude = bin_of(model.events.magnitude, edges)
+    span = model.span_of(events.time)
+    if isinstance(events, BinnedPoints):
+        magnitude, time = events.magnitude_bin, events.time / model.window.days
+    else:
+        magnitude, time = bin_of(model.events.magnitude, edges), model.progress_of_events()
     steps, bins = np.divmod(np.arange(table.size), len(edges))
     start, end = model.spans[steps].T / model.window.days
     boxes = Grid(start, end, bins / len(edges), (bins + 1) / len(edges))
     y = (magnitude + rng.random(len(span))) / len(edges)
-    time = model.progress_of_events()
     return Plane(boxes, table.ravel(), span * len(edges) + magnitude, time, y)
 
 
-def rescale(model: Intensity, plane: Plane) -> tuple[Intensity, Points]:
+def rescale(model: Intensity, events: Points, plane: Plane) -> tuple[Intensity, Points]:
     """The uniform model on the stretched plane, which keeps its area, and the events on it."""
     boxes, (x_unit, y_unit) = plane.boxes, plane.scale
     edges, row, box = boxes.rows()
@@ -128,7 +136,7 @@ def rescale(model: Intensity, plane: Plane) -> tuple[Intensity, Points]:
     cell = (np.cumsum(some) - 1)[rows].clip(0)
     hair = 1e-12 * (sides[-1] + widths[rows])
     x = np.clip(x, hair, np.maximum(widths[rows] - hair, hair))
-    points = replace(model.observed, longitude=x, latitude=y, cell=cell)
+    points = replace(events, longitude=x, latitude=y, cell=cell)
     whole = np.array([[0, model.window.days]])
     flat = GriddedIntensity(
         region, model.window, "degrees", whole, model.events, cell, 0 * cell,

@@ -1,3 +1,6 @@
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +11,7 @@ from quakescore.data.grid import wrap
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
+from quakescore.methods.residual_points.k_curves import KCurves
 from quakescore.methods.residual_points.rescaled_plane import Axis, plane_of, rescale, unit_square
 from quakescore.methods.residual_points.uniformity import (
     PointColumns,
@@ -22,9 +26,13 @@ from quakescore.methods.second_order.l_function import LFunction, Scale
 from quakescore.methods.zero_rates import without_zero_rates
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.processes.intensity import Intensity
-from quakescore.statistics.monte_carlo import bonferroni, judge
+from quakescore.processes.simulation import simulated
+from quakescore.statistics.monte_carlo import Rank, bonferroni
 from quakescore.statistics.points import Points
+from quakescore.support.arrays import Floats
 from quakescore.support.records import Number, Numbers
+
+FIT_REALISATIONS = 7
 
 
 class RescalingOptions(RandomUniformityOptions):
@@ -43,15 +51,23 @@ def _check(inputs: AnyInputs, options: RescalingOptions) -> None:
         raise InputError(f"rescaling.time_integrated does not apply to the axis {options.axis}")
 
 
+def _realisations(model: Intensity, options: RescalingOptions) -> int:
+    """The spread within magnitude bins is random. So, slightly, is a fit's costly map."""
+    if options.axis in ("time", "magnitude"):
+        return options.realisations
+    return min(options.realisations, FIT_REALISATIONS) if isinstance(model, FittedIntensity) else 1
+
+
 def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
     model = inputs.intensity(options.units).positive()
     rng = np.random.default_rng(0)
     if not model.expected:
         return 0
-    realisations = options.realisations if options.axis in ("time", "magnitude") else 1
+    realisations = _realisations(model, options)
     check_size(len(model.events), realisations, "lower realisations")
     fitted = isinstance(model, FittedIntensity)  # whose plane is too costly for an estimate
-    flat = rescale(model, unit_square(model) if fitted else plane_of(model, options.axis, rng))[0]
+    plane = unit_square(model) if fitted else plane_of(model, model.observed, options.axis, rng)
+    flat = rescale(model, model.observed, plane)[0]
     return uniform_work(
         flat, options, max(len(model.events), model.expected * options.against_rate), realisations
     )
@@ -64,7 +80,7 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
     The coordinate is replaced by the integral of the intensity up to it (Meyer 1971; Schoenberg
     2003), which leaves an irregular boundary. Time and magnitude are rescaled in their own plane.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     on_the_map = options.axis in ("longitude", "latitude")
     units: Scale = (
         "rescaled" if not on_the_map or isinstance(model, FittedIntensity) else model.units
@@ -86,52 +102,74 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
             l_function=LFunction(units=units, r=radii(model.area, options.r)),
         )
 
-    flat, points = rescale(model, plane_of(model, options.axis, rng))
-    rate, first = flat.expected / flat.area, points
-    if not on_the_map:  # the spread within magnitude bins is random
-        more = (
-            rescale(model, plane_of(model, options.axis, rng))[1]
-            for _ in range(1, options.realisations)
-        )
-        points = Points.end_to_end([first, *more])
+    def rescaled(own: Points, stream: Generator) -> Points:
+        return rescale(model, own, plane_of(model, own, options.axis, stream))[1]
+
+    flat, first = rescale(model, events, plane_of(model, events, options.axis, rng))
+    # On a map the further realisations have a stream apart, and leave the bands as one has them.
+    stream = np.random.default_rng(deepcopy(rng).integers(1 << 62)) if on_the_map else rng
+    more = (rescaled(events, stream) for _ in range(1, _realisations(model, options)))
+    rate, points = flat.expected / flat.area, Points.end_to_end([first, *more])
     own = (
         options.model_copy(update={"alpha": options.alpha / 2})
         if options.axis == "time"
         else options
     )
-    fields = uniformity_fields(flat, points, none_added, rate, own, rng, "rescaled", plane=units)
+    curves = partial(KCurves.of, flat, points, rate, own, rng, rescaled, model)
+    none_added = np.zeros(len(points), bool)
+    fields = uniformity_fields(flat, points, none_added, rate, own, curves, "rescaled", units)
     fields |= {
         "boundary": fields["border"],
         "border": Border.of(model.region),
         "points": PointColumns(**on_map, x=first.longitude, y=first.latitude),
     }
     if options.axis == "time" and "p_value" in fields:
-        fields |= _with_gaps(model, fields, options)
+        fields |= _with_gaps(model, fields, options, rng)
     return Rescaling(**fields, warnings=warnings)
 
 
 def _with_gaps(
-    model: Intensity, fields: dict[str, Any], options: RescalingOptions
+    model: Intensity, fields: dict[str, Any], options: RescalingOptions, rng: Generator
 ) -> dict[str, Any]:
     """Ogata's (1988) test of the rescaled times. It shares the level with the L-function's."""
     from scipy.stats import kstest  # slow to import
 
     gaps = np.diff(model.elapsed(), prepend=0)
     found = kstest(gaps, "expon")
-    p_value = bonferroni(fields["p_value"], float(found.pvalue))
-    verdict = judge(p_value, options.alpha, (options.simulations - 1) // 2)
-    finding = "are not" if found.pvalue <= options.alpha / 2 else "could be"
+    chance, than = float(found.pvalue), "a Poisson process"
+    if model.null:
+        others = simulated(model, partial(_ks_distances, model), options.simulations, rng)
+        chance, than = (
+            Rank.of(float(found.statistic), others).p_value(high=True),
+            "clustered catalogs",
+        )
+    p_value = bonferroni(fields["p_value"], chance)
+    verdict = fields["verdict"]
+    if verdict != "undetermined":
+        verdict = "rejected" if p_value <= options.alpha else "consistent"
+    finding = "are not" if chance <= options.alpha / 2 else "could be"
     summary = (
-        f"The rescaled gaps between earthquakes {finding} those of a Poisson process of the "
-        f"forecast's rate (p = {found.pvalue:.3g}); with the L-function in time and magnitude "
+        f"The rescaled gaps between earthquakes {finding} those of {than} of the "
+        f"forecast's rate (p = {chance:.3g}); with the L-function in time and magnitude "
         f"(p = {fields['p_value']:.3g}), p = {p_value:.3g}."
     )
-    tested = {"gaps": gaps, "ks_statistic": found.statistic, "ks_p_value": found.pvalue}
+    tested = {"gaps": gaps, "ks_statistic": found.statistic, "ks_p_value": chance}
     # The gaps are the same in every realisation, so all reject if those do.
-    share = 1.0 if found.pvalue <= options.alpha / 2 else fields["rejection_share"]
+    share = 1.0 if chance <= options.alpha / 2 else fields["rejection_share"]
     return tested | {
         "p_value": p_value,
         "verdict": verdict,
         "summary": summary,
         "rejection_share": share,
     }
+
+
+def _ks_distances(model: Intensity, points: Points) -> Floats:
+    """Of each pattern's rescaled gaps from the unit exponential."""
+    points = points.sorted_by(points.time)
+    elapsed = model.accumulated(model.span_totals, points.time)
+    gaps = np.where(points.position > 0, np.diff(elapsed, prepend=0), elapsed)
+    shares = replace(points, time=-np.expm1(-gaps)).sorted_by(gaps).time
+    n, found = points.sizes[points.pattern], np.zeros(len(points.sizes))
+    np.maximum.at(found, points.pattern, np.abs(shares - (points.position + 0.5) / n) + 0.5 / n)
+    return found

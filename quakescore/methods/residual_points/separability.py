@@ -10,10 +10,12 @@ from quakescore.methods.curves import Curves, summary
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
-from quakescore.processes.simulation import batch_size
+from quakescore.processes.null import BinnedPoints
+from quakescore.processes.simulation import batch_size, simulated
 from quakescore.statistics.envelope import Curve, Envelope
+from quakescore.statistics.points import Points
 from quakescore.statistics.time_sums import close_pairs
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Floats, Ints
 from quakescore.support.edges import bin_of, edge_at
 from quakescore.support.parallel import in_batches
 
@@ -51,11 +53,11 @@ def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator
     Times are rescaled by each magnitude class's own rate. With k1 the pairs within a lag and k2
     their mean for as many uniform times, the curve is (k1 - k2)/sqrt(k2) (Schoenberg 2003).
     """
-    model = inputs.intensity()
+    model = inputs.under_null(options)
     edges, table = model.by_magnitude()
     magnitude = bin_of(model.events.magnitude, edges)
     lags = options.max_lag * np.arange(1, LAGS + 1) / LAGS
-    names, observed, others = [], [], []
+    names, observed, others, classes = [], [], [], []
     for low, high in pairwise([*_classes(edges, table, options.classes), len(edges)]):
         by_span = table[:, low:high].sum(axis=1)
         times = model.elapsed(slice(low, high))[(magnitude >= low) & (magnitude < high)]
@@ -63,12 +65,25 @@ def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator
             names.append(
                 f"M {edges[low]:g} " + (f"to {edges[high]:g}" if high < len(edges) else "and up")
             )
-            observed.append(_excess(times[None] / by_span.sum(), lags / by_span.sum())[0])
-            others.append(_uniform(len(times), lags / by_span.sum(), options.simulations, rng))
+            ends = np.array([0, len(times)])
+            observed.append(_excess(times / by_span.sum(), ends, lags / by_span.sum())[0])
+            classes.append((low, high, by_span))
+            if model.null is None:
+                others.append(_uniform(len(times), lags / by_span.sum(), options.simulations, rng))
     if not names:
         reason = "No magnitude class has two earthquakes and a rate to rescale them by."
         return Separability(verdict="undetermined", summary=reason, events=len(model.events))
 
+    def clustered(points: Points) -> Floats:
+        assert isinstance(points, BinnedPoints)
+        curves = []
+        for low, high, by_span in classes:
+            own = points.where((points.magnitude_bin >= low) & (points.magnitude_bin < high))
+            times = model.accumulated(by_span, own.time) / by_span.sum()
+            curves.append(_excess(times, own.offsets, lags / by_span.sum()))
+        return np.hstack(curves)
+
+    others = others or [simulated(model, clustered, options.simulations, rng)]
     envelope = Envelope.of(np.concatenate(observed), np.hstack(others), options.alpha)
     parts = envelope.split(len(names))
     over = [name for name, part in zip(names, parts, strict=True) if part.above(lags)]
@@ -94,17 +109,16 @@ def _classes(edges: Floats, table: Floats, given: list[float] | None) -> list[in
     )
 
 
-def _excess(times: Floats, lags: Floats) -> Floats:
-    """For rows of times from 0 to 1."""
-    rows, n = times.shape
-    k1 = close_pairs(times.ravel(), np.ones(times.size), n * np.arange(rows + 1), lags)
-    within = np.minimum(lags, 1)
+def _excess(times: Floats, offsets: Ints, lags: Floats) -> Floats:
+    """For patterns of times from 0 to 1. One without a pair has no excess."""
+    n, within = np.diff(offsets)[:, None], np.minimum(lags, 1)
+    k1 = close_pairs(times, np.ones(len(times)), offsets, lags)
     k2 = n * (n - 1) / 2 * within * (2 - within)
-    return (k1 - k2) / np.sqrt(k2)
+    return (k1 - k2) / np.sqrt(np.where(n > 1, k2, 1))
 
 
 def _uniform(n: int, lags: Floats, simulations: int, rng: Generator) -> Floats:
     def batch(which: range, stream: Generator) -> Floats:
-        return _excess(stream.random((len(which), n)), lags)
+        return _excess(stream.random(len(which) * n), n * np.arange(len(which) + 1), lags)
 
     return np.vstack(list(in_batches(batch, simulations, batch_size(n), rng)))

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.super_thinned_points import (
     MULTIPLES,
+    k_curves,
     rejection_rates,
     super_thin,
 )
@@ -84,12 +86,12 @@ def super_thinning(
     max(0, k - lambda). If the forecast is right, the result is uniform with rate k (Clements et al.
     2011).
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     tried = power = None
     if options.rate == "most_powerful":
         assert isinstance(inputs, Inputs)
         # From simulated catalogs alone: a k chosen on the observed one would void the test.
-        catalogs = inputs.pair[1].simulate(SEARCH_CATALOGS, rng)
+        catalogs = inputs.simulate(inputs.pair[1], SEARCH_CATALOGS, options, rng)
         quick = options.model_copy(update={"simulations": _search_simulations(options)})
         with stage(0, 0.8):
             tried, power = rejection_rates(inputs, catalogs, SEARCH_CATALOGS, MULTIPLES, quick, rng)
@@ -98,7 +100,8 @@ def super_thinning(
         k = options.rate or model.expected / model.area
     points, added = super_thin(model, model.observed.repeated(options.realisations), k, rng)
     with stage(0 if power is None else 0.8, 1):
-        fields = uniformity_fields(model, points, added, k, options, rng, "super-thinned")
+        curves = partial(k_curves, model, points, k, options, rng)
+        fields = uniformity_fields(model, points, added, k, options, curves, "super-thinned")
     return SuperThinning(
         expected_kept=float((k / np.maximum(model.observed.intensity, k)).sum()) if k else 0.0,
         expected_added=model.shortfall(k),

@@ -1,9 +1,11 @@
+from functools import partial
+
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.residual_points.super_thinned_points import super_thin
+from quakescore.methods.residual_points.super_thinned_points import k_curves, super_thin
 from quakescore.methods.residual_points.uniformity import (
     RandomUniformityOptions,
     ResidualPoints,
@@ -41,7 +43,7 @@ def superposition(
 
     Points are added at the rate max(lambda) - lambda, and every earthquake is kept (Brémaud 1981).
     """
-    model = inputs.intensity(options.units, options.time_integrated)
+    model = inputs.under_null(options)
     rate = model.bounds()[1]
     points, added = super_thin(model, model.observed.repeated(options.realisations), rate, rng)
     shown = added[: points.sizes[0]]
@@ -51,5 +53,6 @@ def superposition(
         if share and share > 0.9
         else []
     )
-    fields = uniformity_fields(model, points, added, rate, options, rng, "superposed")
+    curves = partial(k_curves, model, points, rate, options, rng)
+    fields = uniformity_fields(model, points, added, rate, options, curves, "superposed")
     return Superposition(simulated_share=share, warnings=drowned, **fields)

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
@@ -5,21 +7,18 @@ from pydantic import Field
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
+from quakescore.methods.residual_points.k_curves import KCurves
 from quakescore.methods.residual_points.uniformity import (
-    Null,
     RandomUniformityOptions,
     ResidualPoints,
     check_size,
-    ripley_k,
     uniformity_fields,
 )
-from quakescore.methods.second_order.distances import pair_sums, uniform_work
+from quakescore.methods.second_order.distances import uniform_work
 from quakescore.methods.zero_rates import without_zero_rates
 from quakescore.processes.intensity import Intensity
-from quakescore.processes.simulation import batch_size
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats, sum_by
-from quakescore.support.parallel import in_batches
 
 
 class ThinningOptions(RandomUniformityOptions):
@@ -53,7 +52,7 @@ def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thi
     probability keep/(lambda sum(1/lambda)), capped at 1. That is not quite uniform, so it is judged
     among catalogs that are simulated from the forecast and thinned in the same way.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     rate = options.keep / model.area if options.keep and model.expected else model.floor()
 
     def thin(events: Points, stream: Generator) -> Points:
@@ -63,18 +62,11 @@ def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thi
 
     points = thin(model.observed.repeated(options.realisations), rng)
 
-    def thinned_alike() -> Null:
-        pairs = pair_sums(model, options)
-
-        def batch(which: range, stream: Generator) -> Floats:
-            return ripley_k(pairs, model.area, thin(model.simulate(len(which), stream), stream))
-
-        curves = in_batches(batch, options.simulations, batch_size(model.expected), rng)
-        return Null.like(pairs, model.area, points, np.vstack(list(curves)))
-
+    curves = partial(
+        KCurves.alike if options.keep else KCurves.of, model, points, rate, options, rng, thin
+    )
     none_added = np.zeros(len(points), bool)
-    null = thinned_alike if options.keep else None
-    fields = uniformity_fields(model, points, none_added, rate, options, rng, "thinned", null)
+    fields = uniformity_fields(model, points, none_added, rate, options, curves, "thinned")
     if not options.keep and rate * model.area < 10:
         warnings.append("Exact thinning leaves too few points to show much; set keep.")
     return Thinning(

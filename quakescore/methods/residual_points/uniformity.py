@@ -1,37 +1,29 @@
 """The test that residual points are uniform, and the result that their methods share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import wrap
 from quakescore.errors import InputError
-from quakescore.methods.options import DistanceOptions
+from quakescore.methods.residual_points.k_curves import KCurves, UniformityOptions
 from quakescore.methods.results import Border, Result
 from quakescore.methods.second_order.distances import pair_sums
 from quakescore.methods.second_order.l_function import LFunction, Scale, finding, l_fields
 from quakescore.processes.intensity import Intensity
-from quakescore.processes.simulation import batch_size
 from quakescore.statistics import envelope
-from quakescore.statistics.pair_sums import PairSums, centered_l
+from quakescore.statistics.monte_carlo import judge, median_factor, merged
+from quakescore.statistics.pair_sums import centered_l
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Bools, Floats, Ints
-from quakescore.support.parallel import in_batches, in_threads
+from quakescore.support.arrays import Bools, sum_by
 from quakescore.support.progress import stage
 from quakescore.support.records import Flags, Number, Numbers, Record
 from quakescore.support.wording import count
 
 MAX_POINTS = 5_000_000  # over all realisations
-
-
-class UniformityOptions(DistanceOptions):
-    against_rate: bool = Field(
-        False, description="Divide K by the squared rate, as Clements et al. (2011) do."
-    )
 
 
 class RandomUniformityOptions(UniformityOptions):
@@ -47,14 +39,18 @@ class PointColumns(Record):
 
 
 class ResidualPoints(Result):
-    """The first realisation, which gives the verdict, and the spread of all of them."""
+    """The first realisation, the median one, and the verdict of all of them."""
 
     rate: Number = Field(description="Of the residual points, per unit area.")
     events: int
     points: PointColumns
     border: Border
     l_function: LFunction
-    p_value: Number = None
+    median_l_function: LFunction | None = Field(
+        None, description="Of the realisation of the median p-value, with the verdict's envelope."
+    )
+    p_value: Number = Field(None, description="Twice the median of the realisations' p-values.")
+    realisations: int | None = None
     rejection_share: Number = Field(None, description="Share of the realisations that reject.")
     realisation_lower: Numbers | None = Field(None, description="Band of their centred L.")
     realisation_upper: Numbers | None = None
@@ -68,78 +64,14 @@ def check_size(points: float, realisations: int, advice: str) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Null:
-    """K of each realisation, and the simulated curves that each is judged among."""
-
-    k: Floats
-    simulated: Floats  # simulations by groups by distances
-    group: Ints
-
-    @classmethod
-    def uniform(
-        cls,
-        model: Intensity,
-        points: Points,
-        rate: float,
-        options: UniformityOptions,
-        rng: Generator,
-    ) -> Self:
-        pairs, area = pair_sums(model, options), model.area
-        sums = pairs.by_pattern(points)
-        if options.against_rate:
-
-            def poisson(which: range, stream: Generator) -> Floats:
-                patterns = model.uniform(stream.poisson(rate * area, len(which)), stream)
-                return pairs.by_pattern(patterns)[:, None]
-
-            batches = in_batches(poisson, options.simulations, batch_size(rate * area), rng)
-            scale = 1 / (rate**2 * area)
-            return cls(sums * scale, np.vstack(list(batches)) * scale, np.zeros(len(sums), int))
-
-        # The first n of some uniform points are n uniform points, so one set of simulations
-        # serves realisations of every size.
-        sizes, group = np.unique(points.sizes, return_inverse=True)
-
-        def nested(which: range, stream: Generator) -> Floats:
-            return pairs.by_size(model.uniform(np.full(len(which), sizes[-1]), stream), sizes)
-
-        batches = in_batches(nested, options.simulations, batch_size(sizes[-1]), rng)
-        scales = (area / np.maximum(sizes * (sizes - 1.0), 1))[:, None]
-        return cls(sums * scales[group], np.vstack(list(batches)) * scales, group)
-
-    @classmethod
-    def like(cls, pairs: PairSums, area: float, points: Points, simulated: Floats) -> Self:
-        """For points that are not quite uniform, among curves made in the same way."""
-        return cls(
-            ripley_k(pairs, area, points), simulated[:, None], np.zeros(len(points.sizes), int)
-        )
-
-    def rejections(self, points: Points, alpha: float) -> Bools:
-        """Whether each pattern rejects. One of under two points cannot."""
-        p_values = in_threads(
-            lambda i: envelope.p_value(self.k[i], self.among(i)), range(len(self.k))
-        )
-        return (np.array(list(p_values)) <= alpha) & (points.sizes >= 2)
-
-    def among(self, realisation: int) -> Floats:
-        return self.simulated[:, self.group[realisation]]
-
-
-def ripley_k(pairs: PairSums, area: float, points: Points) -> Floats:
-    n = points.sizes[:, None]
-    return pairs.by_pattern(points) * area / np.maximum(n * (n - 1.0), 1)
-
-
 def uniformity_fields(
     model: Intensity,
     points: Points,
     simulated: Bools,
     rate: float,
     options: UniformityOptions,
-    rng: Generator,
+    make_curves: Callable[[], KCurves],
     noun: str,
-    make_null: Callable[[], Null] | None = None,
     plane: Scale | None = None,
 ) -> dict[str, Any]:
     """The fields of `ResidualPoints`, from a pattern per realisation.
@@ -159,40 +91,47 @@ def uniformity_fields(
             simulated=simulated[shown],
         ),
     }
-    if points.sizes[0] < 2 or not rate:
+    realisations, usual = len(points.sizes), int(np.sort(points.sizes)[len(points.sizes) // 2])
+    if usual < 2 or not rate:
         return fields | {
             "verdict": "undetermined",
-            "summary": f"With {count(shown.stop, noun + ' point')} there is no pattern to test.",
+            "summary": f"With {count(usual, noun + ' point')} there is no pattern to test.",
             "l_function": LFunction(units=units, r=r),
         }
 
     with stage(0, 0.5):
-        null = make_null() if make_null else Null.uniform(model, points, rate, options, rng)
+        curves = make_curves()
     with stage(0.5, 1):
-        share = null.rejections(points, options.alpha).mean()
-    first = envelope.Envelope.of(null.k[0], null.among(0), options.alpha)
+        p_values = curves.p_values(points)
+    p_value, middle = merged(p_values)
+    first = envelope.Envelope.of(curves.k[0], curves.among(0), options.alpha)
+    level = options.alpha / median_factor(realisations)
+    median = envelope.Envelope.of(curves.k[middle], curves.among(middle), level)
+    verdict = judge(p_values[middle], level, median.simulations)
     tested = np.flatnonzero(points.sizes >= 2).tolist()
-    lower, upper = envelope.pointwise(centered_l(null.k[tested], r), options.alpha)
+    lower, upper = envelope.pointwise(centered_l(curves.k[tested], r), options.alpha)
 
     def densest(reach: float) -> str:
-        own = replace(points.where(points.pattern == 0), offsets=points.offsets[:2])
+        own = points.patterns(range(middle, middle + 1))
         on_map = model.events if plane else None
         return pair_sums(model, options).densest(own, np.ones(len(own)), reach, on_map)
 
-    verdict = first.verdict
-    found = finding(
-        first, r, options, "uniform points", None if plane == "rescaled" else densest, units
-    )
-    summary = f"The {noun} points {found}"
-    if verdict == "consistent" and simulated[shown].all():
-        verdict, summary = "undetermined", f"{summary}, but none of them is an earthquake"
-    elif verdict != "undetermined" and len(null.k) > 1:
-        summary += f"; {share:.0%} of {len(null.k)} realisations reject the forecast"
+    than = "uniform points" if not options.is_clustered else "those of clustered catalogs"
+    whole = replace(median, p_value=p_value, verdict=verdict)
+    found = finding(whole, r, options, than, None if plane == "rescaled" else densest, units)
+    summary, share = f"The {noun} points {found}", (p_values <= options.alpha).mean()
+    earthquakes = sum_by(points.pattern, ~simulated, realisations)
+    if verdict == "consistent" and np.median(earthquakes) == 0:
+        verdict, summary = "undetermined", f"{summary}, but mostly none of them is an earthquake"
     return fields | {
         "verdict": verdict,
         "summary": f"{summary}.",
-        "l_function": LFunction(**l_fields(null.k[0], first, r, units)),
-        "p_value": first.p_value,
+        "l_function": LFunction(**l_fields(curves.k[0], first, r, units))
+        if points.sizes[0] >= 2
+        else LFunction(units=units, r=r),
+        "median_l_function": LFunction(**l_fields(curves.k[middle], median, r, units)),
+        "p_value": p_value,
+        "realisations": realisations,
         "rejection_share": share,
         "realisation_lower": lower,
         "realisation_upper": upper,

@@ -31,7 +31,7 @@ def autocorrelation(
     The autocorrelation of counts in time bins, each event weighted by 1/lambda(t) (Adelfio and
     Schoenberg 2009), among catalogs simulated from the forecast.
     """
-    model, warnings = without_zero_rates(inputs.intensity())
+    model, warnings = without_zero_rates(inputs.under_null(options))
     events = len(model.events)
     if refusal := too_few_events(events, 2, model.expected):
         return Autocorrelation(events=events, warnings=warnings, **refusal)

@@ -53,7 +53,7 @@ def correlation_dimension(
     The slope of the log correlation integral against log distance. Weighted by 1/lambda, it is
     about 2 in space and 1 in time for a right model (Adelfio and Schoenberg 2009).
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     events, days = model.observed, model.window.days
     if refusal := too_few_events(len(events), 2, model.expected):
         return CorrelationDimension(events=len(events), warnings=warnings, **refusal)

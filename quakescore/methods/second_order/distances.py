@@ -3,7 +3,7 @@
 import numpy as np
 
 from quakescore.methods.inputs import AnyInputs
-from quakescore.methods.options import DistanceOptions
+from quakescore.methods.options import PlainDistanceOptions
 from quakescore.processes.intensity import Intensity
 from quakescore.statistics.pair_sums import SAMPLE, PairSums
 from quakescore.support.arrays import Floats
@@ -11,7 +11,7 @@ from quakescore.support.arrays import Floats
 DEFAULT_RADII = 50
 
 
-def pair_sums(model: Intensity, options: DistanceOptions) -> PairSums:
+def pair_sums(model: Intensity, options: PlainDistanceOptions) -> PairSums:
     corrected = options.edge_correction == "ripley"
     return PairSums(model.region, model.units, radii(model.area, options.r), corrected)
 
@@ -22,7 +22,7 @@ def radii(area: float, given: list[float] | None) -> Floats:
     return np.sqrt(area) / 10 * np.arange(1, DEFAULT_RADII + 1) / DEFAULT_RADII
 
 
-def pair_work(inputs: AnyInputs, options: DistanceOptions) -> float:
+def pair_work(inputs: AnyInputs, options: PlainDistanceOptions) -> float:
     """The steps for K of the catalog and of catalogs simulated from the forecast."""
     model = inputs.intensity(options.units)
     pairs, rng = pair_sums(model, options), np.random.default_rng(0)
@@ -33,7 +33,7 @@ def pair_work(inputs: AnyInputs, options: DistanceOptions) -> float:
 
 
 def uniform_work(
-    model: Intensity, options: DistanceOptions, points: float, patterns: int = 1
+    model: Intensity, options: PlainDistanceOptions, points: float, patterns: int = 1
 ) -> float:
     """The steps for K of some patterns of this many points, and of the uniform ones."""
     sample = model.uniform(np.array([SAMPLE]), np.random.default_rng(0))

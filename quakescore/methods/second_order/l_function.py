@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from quakescore.methods.options import DistanceOptions
+from quakescore.methods.options import PlainDistanceOptions
 from quakescore.statistics.envelope import Banded, Envelope, Ranges
 from quakescore.statistics.monte_carlo import too_few
 from quakescore.statistics.pair_sums import centered_l
@@ -39,7 +39,7 @@ def l_fields(k: Floats, envelope: Envelope, r: Floats, units: Scale) -> dict[str
 def finding(
     envelope: Envelope,
     r: Floats,
-    options: DistanceOptions,
+    options: PlainDistanceOptions,
     than: str,
     densest: Callable[[float], str] | None = None,
     units: Scale | None = None,
@@ -47,7 +47,7 @@ def finding(
     """What follows "The events" in a summary. `densest` names the most clustered place at an r."""
     units = units or options.units
     if envelope.verdict == "undetermined":
-        return f"cannot be judged, as {too_few(options.simulations, options.alpha)}"
+        return f"cannot be judged, as {too_few(envelope.simulations, options.alpha)}"
     p = f"(p = {envelope.p_value:.3g})"
     if envelope.verdict == "consistent":
         return (

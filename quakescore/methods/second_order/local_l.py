@@ -45,7 +45,7 @@ def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Loca
     Each earthquake's part of the weighted K at the last of `r`. The largest part is placed among
     the largest parts of simulated catalogs, so the p-values allow for looking everywhere.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     pairs = pair_sums(model, options)
     pairs = replace(pairs, r=pairs.r[-1:] * (1 if options.r else DEFAULT_REACH))
     events, n = model.observed, len(model.events)
@@ -65,7 +65,7 @@ def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Loca
         others = np.sort(simulated(model, largest, options.simulations, rng))
         p_values = (len(others) - np.searchsorted(others, k * (1 - 1e-11)) + 1) / (len(others) + 1)
         top, reach = k.argmax(), distance(pairs.r[0], model.units)
-        verdict = judge(p_values[top], options.alpha, options.simulations)
+        verdict = judge(p_values[top], options.alpha, len(others))
         summary = f"No two earthquakes are within {reach} of each other."
         if k.any():
             how = {"rejected": "more than the forecast explains", "consistent": "as chance allows"}

@@ -46,7 +46,7 @@ def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) 
     over sum(w^2) (after Adelfio and Schoenberg 2009). The highest peak and the mean are each
     placed among simulated catalogs, and share the level.
     """
-    model, warnings = without_zero_rates(inputs.intensity())
+    model, warnings = without_zero_rates(inputs.under_null(options))
     days, events = model.window.days, model.observed
     frequency = np.arange(1, options.frequencies + 1) / days
     common: dict[str, Any] = {"events": len(events), "frequency": frequency, "warnings": warnings}
@@ -72,14 +72,14 @@ def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) 
     peak = Rank.of(observed.max(), peaks).p_value(True)
     mean = Rank.of(observed.mean(), means).p_value(True)
     p_value = bonferroni(peak, mean)
-    verdict = judge(p_value, options.alpha, (options.simulations - 1) // 2)
+    verdict = judge(p_value, options.alpha, (len(peaks) - 1) // 2)
     how = f"with a mean power of {observed.mean():.3g} and no single period standing out"
     if peak <= options.alpha / 2:
         how = f"most of all at a period of {duration(1 / frequency[observed.argmax()])}"
     finding = {
         "consistent": "The earthquakes' times vary no more than forecast",
         "rejected": f"The earthquakes' times vary more than forecast, {how}",
-        "undetermined": too_few(options.simulations, options.alpha),
+        "undetermined": too_few(len(peaks), options.alpha),
     }[verdict]
     allowed = max(int(options.alpha / 2 * (len(peaks) + 1)), 1)
     return Periodogram(

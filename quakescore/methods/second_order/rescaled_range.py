@@ -27,7 +27,7 @@ def rescaled_range(inputs: AnyInputs, options: TimeOptions, rng: Generator) -> R
     Hurst's R/S of counts in time bins, each event weighted by 1/lambda(t): the range of the running
     sum over its standard deviation, averaged over blocks of each length.
     """
-    model, warnings = without_zero_rates(inputs.intensity())
+    model, warnings = without_zero_rates(inputs.under_null(options))
     events, bins = len(model.events), options.time_bins
     if refusal := too_few_events(events, 2, model.expected):
         return RescaledRange(events=events, warnings=warnings, **refusal)

@@ -4,8 +4,8 @@ from numpy.random import Generator
 from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
-from quakescore.methods.options import DistanceOptions
-from quakescore.methods.residual_points.uniformity import Null, UniformityOptions
+from quakescore.methods.options import PlainDistanceOptions
+from quakescore.methods.residual_points.k_curves import KCurves, UniformityOptions
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, uniform_work
 from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
@@ -19,14 +19,14 @@ class RipleyL(LFunction, Result):
     area: float
 
 
-def _work(inputs: AnyInputs, options: DistanceOptions) -> float:
+def _work(inputs: AnyInputs, options: PlainDistanceOptions) -> float:
     model = inputs.intensity(options.units)
     own = pair_sums(model, options).work(model.observed, len(model.events))
     return own + uniform_work(model, options, len(model.events))
 
 
-@method("Ripley's L-function", work=_work, judges="catalog")
-def ripley_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> RipleyL:
+@method("Ripley's L-function", work=_work, judges="catalog", independent=True)
+def ripley_l(inputs: AnyInputs, options: PlainDistanceOptions, rng: Generator) -> RipleyL:
     """At what distances are the earthquakes more clustered than uniform points?
 
     K(r) = A/(N (N - 1)) times the sum over ordered pairs within r of e_ij (Ripley 1977). The
@@ -36,7 +36,7 @@ def ripley_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Rip
     pairs, events = pair_sums(model, options), model.observed
     if refusal := too_few_events(len(events), 2, 1):
         return RipleyL(units=model.units, r=pairs.r, events=len(events), area=model.area, **refusal)
-    null = Null.uniform(model, events, 1, UniformityOptions(**dict(options)), rng)
+    null = KCurves.uniform(model, events, 1, UniformityOptions(**dict(options)), rng)
     envelope = Envelope.of(null.k[0], null.among(0), options.alpha)
     found = finding(
         envelope,

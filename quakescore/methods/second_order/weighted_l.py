@@ -36,7 +36,7 @@ def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> W
     forecast is pi r^2 (Baddeley et al. 2000). The verdict comes from a global envelope of catalogs
     simulated from the forecast.
     """
-    model, warnings = without_zero_rates(inputs.intensity(options.units, options.time_integrated))
+    model, warnings = without_zero_rates(inputs.under_null(options))
     pairs = pair_sums(model, options)
     r, area, events = pairs.r, model.area, len(model.events)
     common = {"events": events, "area": area, "warnings": warnings}

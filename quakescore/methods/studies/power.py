@@ -10,9 +10,10 @@ from quakescore.errors import InputError
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import DECLARED, Method, method
 from quakescore.methods.needs import REFERENCE
-from quakescore.methods.options import Options, TestOptions, UnitsOption
+from quakescore.methods.options import NullOptions, Options, UnitsOption
+from quakescore.methods.residual_points.k_curves import UniformityOptions
 from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
-from quakescore.methods.residual_points.uniformity import UniformityOptions, check_size
+from quakescore.methods.residual_points.uniformity import check_size
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import uniform_work
 from quakescore.support.arrays import Floats
@@ -20,10 +21,11 @@ from quakescore.support.progress import stage, steps
 from quakescore.support.records import Number, Record
 from quakescore.support.wording import count, number, quoted
 
+PASSED_ON = {"alpha", "simulations", "units", "null", "clustering"}
 Test = tuple[str, Method[Any, Any], Options]
 
 
-class PowerOptions(TestOptions):
+class PowerOptions(NullOptions):
     catalogs: int = Field(100, ge=1, le=100_000, description="To simulate from each forecast.")
     simulations: int = Field(199, ge=19, le=9999, description="For each test of each catalog.")
     methods: list[str | dict[str, Any]] = Field(
@@ -60,7 +62,9 @@ def tests_of(options: PowerOptions) -> list[Test]:
         test = DECLARED.get(name)
         if not test or test.judges == "pair" or "alpha" not in test.options.model_fields:
             raise InputError(f"power.methods: {quoted(name)} is not a test of one forecast")
-        shared = options.model_dump(include={"alpha", "simulations", "units"}) | {"realisations": 1}
+        shared = options.model_dump(include=PASSED_ON) | {"realisations": 1}
+        if not options.is_clustered or "null" in given:
+            del shared["null"], shared["clustering"]
         defaults = {k: v for k, v in shared.items() if k in test.options.model_fields}
         key = quoted(given.pop("key", name), 40)[1:-1]
         tests.append((key, test, test.parse(defaults | given)))
@@ -68,7 +72,7 @@ def tests_of(options: PowerOptions) -> list[Test]:
 
 
 def _thinning(options: PowerOptions) -> UniformityOptions:
-    return UniformityOptions(**options.model_dump(include={"alpha", "simulations", "units"}))
+    return UniformityOptions(**options.model_dump(include=PASSED_ON))
 
 
 def _work(inputs: Inputs, options: PowerOptions) -> float:
@@ -97,7 +101,7 @@ def power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
     """
     tests, found = tests_of(options), []
     for source in steps(inputs.pair[::-1]):
-        numbered = source.simulate(options.catalogs, rng)
+        numbered = inputs.simulate(source, options.catalogs, options, rng)
         with stage(0, 0.5):
             tested = rejection_shares(inputs, numbered, options.catalogs, tests, rng)
         with stage(0.5, 1):

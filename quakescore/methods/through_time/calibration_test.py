@@ -13,9 +13,13 @@ from quakescore.methods.needs import SERIES
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Event, Result, named_events, zero_rate_summary
 from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.statistics.monte_carlo import merged
 from quakescore.support.progress import steps
 from quakescore.support.records import Number, Numbers
 from quakescore.support.wording import count
+
+PASSED_ON = ("simulations", "null", "clustering")
+SPREADS = 101  # times that the ties are spread, so that no one draw gives the verdict
 
 
 class CalibrationOptions(CurveOptions):
@@ -49,16 +53,22 @@ def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator
     """
     from scipy.stats import kstest  # slow to import
 
-    test, starts, quantiles = DECLARED[options.test], [], []
+    test, starts, spreads = DECLARED[options.test], [], []
+    own = test.options(**{name: getattr(options, name) for name in PASSED_ON})
     for index, step in enumerate(steps(inputs.layout.steps)):
-        alone = inputs.during(index)
-        found = _bracket(test.compute(alone, test.options(simulations=options.simulations), rng))
+        found = _bracket(test.compute(inputs.during(index), own, rng))
         if found is not None:
             below, at_or_below, size = found
-            # Among `size` simulations, the observed value takes one more place of its own.
-            spread = (below + rng.random() * (at_or_below - below + 1 / size)) / (1 + 1 / size)
             starts.append(step.window.start)
-            quantiles.append(spread if options.randomise else at_or_below)
+            # Among `size` simulations, the observed value takes one more place of its own.
+            width = (at_or_below - below + 1 / size) / (1 + 1 / size)
+            first = below / (1 + 1 / size) + rng.random() * width
+            spreads.append(
+                (first, below / (1 + 1 / size), width)
+                if options.randomise
+                else (at_or_below, at_or_below, 0)
+            )
+    quantiles, lows, widths = np.reshape(spreads, (-1, 3)).T
 
     bins = inputs.bins
     uses = {
@@ -75,7 +85,7 @@ def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator
                 verdict="rejected",
                 summary=summary,
                 start=starts,
-                quantiles=np.array(quantiles),
+                quantiles=quantiles,
                 zero_rate_events=impossible,
             )
 
@@ -83,19 +93,23 @@ def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator
     if len(starts) < 2:
         summary = f"With a quantile for {windows} there is no distribution to test."
         return Calibration(
-            verdict="undetermined", summary=summary, start=starts, quantiles=np.array(quantiles)
+            verdict="undetermined", summary=summary, start=starts, quantiles=quantiles
         )
     found_ks = kstest(quantiles, "uniform")
-    rejected = found_ks.pvalue <= options.alpha
+    p_value = float(found_ks.pvalue)
+    if options.randomise:
+        again = lows + rng.random((SPREADS - 1, len(lows))) * widths
+        p_value = merged(np.append(kstest(again, "uniform", axis=1).pvalue, p_value))[0]
+    rejected = p_value <= options.alpha
     are = "are not" if rejected else "could be"
     return Calibration(
         verdict="rejected" if rejected else "consistent",
         summary=f"The {test.title}'s quantiles in {windows} {are} "
-        f"uniform (mean {np.mean(quantiles):.2f}, p = {found_ks.pvalue:.3g}).",
+        f"uniform (mean {np.mean(lows + widths / 2):.2f}, p = {p_value:.3g}).",
         start=starts,
-        quantiles=np.array(quantiles),
+        quantiles=quantiles,
         observed=found_ks.statistic,
-        p_value=found_ks.pvalue,
+        p_value=p_value,
     )
 
 

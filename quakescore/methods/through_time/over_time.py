@@ -60,7 +60,7 @@ class _Windows:
         return np.repeat(bins.totals / self.parts, self.parts)
 
 
-@method("Over time", judges="pair")
+@method("Over time", judges="pair", independent=True)
 def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 

@@ -59,7 +59,7 @@ def test_the_relm_forecasts_get_the_gains_of_the_t_test(api):
             alone["information_gain"],
             alone["events"],
         )
-        assert (item["interval"], item["prospective"]) == (alone["count_aware_interval"], False)
+        assert (item["interval"], item["prospective"]) == (alone["sequence_interval"], False)
     assert (items[0]["name"], items[0]["rank"], items[0]["events"]) == (names[1], 1, 31)
     assert [(item["rank"], item["partial"]) for item in items[1:]] == [(None, True)] * 3
 

@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 import quakescore as q
+from app.settings import Settings
+from app.store import evaluations, schema
 from quakescore import bundle, report
+from quakescore.bundle.differences import compare
 from quakescore.methods.fit_inputs import inputs_of
 from quakescore.report.conclusions import conclusions
 from quakescore.scope.scope import Scope
+from tests.released import kept
 from tests.support import etas, made
 
 WEEK = made.daily([0, 1, 2, 5])
@@ -96,15 +100,51 @@ def test_the_report_holds_everything_and_names_stay_text():
 
 def test_conclusions_say_no_more_than_the_verdicts():
     def answers(**verdicts):
-        results = [{"method": method, "verdict": verdict} for method, verdict in verdicts.items()]
+        results = [
+            {"method": method, "verdict": verdict, "advice": ["Scale it."]}
+            | {"assumes_independence": method != "pl_test"}
+            for method, verdict in verdicts.items()
+        ]
         return [each.answer for each in conclusions(results)]
 
-    assert answers(n_test="rejected", l_test="consistent", m_test="undetermined") == [
-        "No: 1 of 2 consistency tests rejects it."
+    assert answers(n_test="rejected", diagnosis="consistent", weighted_l="rejected") == [
+        "Yes, as far as these earthquakes show."
     ]
-    assert answers(s_test="undetermined") == ["Unknown: no consistency test could decide."]
-    assert answers(w_test="better", t_test="undetermined") == [
+    assert answers(n_test="consistent", diagnosis="rejected") == ["No.", "It has 1 fault to mend."]
+    assert answers(n_test="rejected", l_test="consistent", s_test="undetermined") == [
+        "Not if earthquakes are independent: 1 of 2 tests rejects it."
+    ]
+    assert answers(pl_test="rejected") == ["No: 1 of 1 test rejects it."]
+    assert answers(s_test="undetermined") == ["Unknown: no test could decide."]
+    assert answers(m_test="rejected", n_test="consistent")[0].startswith("Yes")
+    assert answers(m_test="rejected")[0].startswith("Unknown")
+    assert answers(w_test="better")[0].startswith("Unknown")
+    assert answers(w_test="better", r_test="better", t_test="undetermined") == [
         "These earthquakes do not tell them apart."
     ]
-    assert answers(s_test="consistent", weighted_l="rejected")[0].startswith("In part")
     assert answers(ripley_l="rejected", raw_residuals=None) == []
+
+
+def test_a_bundle_of_the_first_release_matches_but_for_what_was_corrected(tmp_path):
+    (tmp_path / "quakescore.db").write_bytes(kept("0.1.0", "quakescore.db"))
+    database, corrected = schema.open_database(Settings(data_dir=tmp_path)), set()
+    for item in kept("0.1.0", "replies.json")["evaluations"]["items"]:
+        if item["status"] == "successful":
+            inputs = evaluations.load_inputs(database, evaluations.get(database, item["id"]))
+            bundle.write(file := io.BytesIO(), inputs, evaluations.document(database, item["id"]))
+            again = bundle.reproduce(file)
+            assert [
+                (each.key, each.differences) for each in again.results if each.differences
+            ] == []
+            corrected |= {each.key for each in again.results if each.corrected}
+    assert {"t_test", "super_thinning"} <= corrected
+    assert "l_test" not in corrected
+
+
+def test_a_correction_excuses_no_later_result_and_no_other_field():
+    fresh = {"method": "t_test", "verdict": "undetermined", "information_gain": 1.0}
+    old = fresh | {"verdict": "better", "version": "0.1.0"}
+    assert "verdict was better" in compare("t", old, fresh).corrected[0]
+    assert compare("t", old, fresh).differences == []
+    assert compare("t", old | {"version": "0.2.0"}, fresh).differences
+    assert compare("t", old | {"information_gain": 2.0}, fresh).differences

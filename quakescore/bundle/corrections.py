@@ -1,0 +1,61 @@
+"""What later releases have put right, so that an older bundle is not held against them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Correction:
+    version: str  # the first that has it
+    methods: tuple[str, ...]
+    fields: tuple[str, ...]
+    what: str
+
+
+CORRECTIONS = (
+    Correction(
+        "0.2.0",
+        ("t_test", "binary_t_test"),
+        ("verdict",),
+        "the verdict comes from sequence_interval, which allows for aftershocks",
+    ),
+    Correction(
+        "0.2.0",
+        ("super_thinning", "thinning", "superposition", "rescaling", "calibration_test"),
+        ("verdict", "p_value", "rejection_share", "realisation_lower", "realisation_upper"),
+        "the verdict and p_value come from all the random repeats, and not from the first",
+    ),
+)
+# A stored result that is older than a field has it empty.
+ADDED = {
+    "0.2.0": (
+        "assumes_independence",
+        "null_model",
+        "sequence_interval",
+        "sequences",
+        "sequence_shares",
+        "median_l_function",
+        "realisations",
+    )
+}
+
+
+def _is_older(result: Mapping[str, Any], version: str) -> bool:
+    was, then = (
+        list(map(int, re.findall(r"\d+", str(v)))) for v in (result.get("version"), version)
+    )
+    return bool(was) and was < then
+
+
+def corrections_since(result: Mapping[str, Any]) -> list[Correction]:
+    return [
+        c for c in CORRECTIONS if result.get("method") in c.methods and _is_older(result, c.version)
+    ]
+
+
+def added_since(result: Mapping[str, Any]) -> list[str]:
+    return [
+        name for version, names in ADDED.items() if _is_older(result, version) for name in names
+    ]

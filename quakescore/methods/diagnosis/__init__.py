@@ -1,0 +1,1 @@
+"""Does the forecast hold for earthquakes that cluster, and what should change?"""

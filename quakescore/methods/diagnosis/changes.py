@@ -1,0 +1,152 @@
+"""The size of a fault, and what mending it would gain.
+
+Each change multiplies the rates by exp(theta x), for some feature x of an event, and keeps the
+total. Gains are cross-validated: theta comes from other sequences than those it is scored on.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from quakescore.methods.diagnosis.fault_statistics import FaultStatistics, magnitudes_of
+from quakescore.methods.diagnosis.zones import Found
+from quakescore.seismicity.sequences import Sequences
+from quakescore.statistics.grouped_mean import student
+from quakescore.support.arrays import Bools, Floats, Ints, groups_of, sum_by
+
+FOLDS = 10
+STEPS = 201  # values of theta that are tried
+
+
+@dataclass(frozen=True)
+class Change:
+    size: float
+    interval: tuple[float, float]
+    gain: float | None  # per earthquake
+
+
+def cross_validated(sequences: Sequences, gain: Callable[[Bools], float]) -> float | None:
+    """`gain` sums over the events that it is given, with a change that it fits to the others."""
+    if len(sequences) < 2:
+        return None
+    folds = min(FOLDS, len(sequences))
+    return sum(gain(sequences.label % folds == i) for i in range(folds)) / len(sequences.label)
+
+
+def of_total(statistics: FaultStatistics, alpha: float) -> Change:
+    """The interval holds the factors whose null, with a variance in proportion, has this count."""
+    sequences, expected = statistics.observed.sequences, statistics.null.bins.expected
+    n, counts = len(sequences.label), statistics.values["total too low"][1:]
+    off = np.quantile(counts, [1 - alpha / 2, alpha / 2]) + np.array([0.5, -0.5]) - expected
+    low, high = ((np.sqrt(off**2 + 4 * expected * n) - off) / (2 * expected)) ** 2
+
+    def gain(held: Bools) -> float:
+        share = len(np.unique(sequences.label[held])) / len(sequences)
+        factor = (~held).sum() / (expected * (1 - share))
+        return float(held.sum() * np.log(factor) - (factor - 1) * expected * share)
+
+    size = n / expected
+    return Change(size, (min(low, size), max(high, size)), cross_validated(sequences, gain))
+
+
+@dataclass(frozen=True)
+class Tilt:
+    """Tables have a row for each step with events, and a column for each theta."""
+
+    theta: Floats
+    x: Floats
+    row: Ints  # of each event
+    log_total: Floats  # of the tilted shares
+    mean: Floats  # of x, under the tilted forecast
+    variance: Floats
+
+    @classmethod
+    def of(cls, reach: float, x: Floats, row: Ints, steps: list[tuple[Floats, Floats]]) -> Self:
+        """`steps` holds the values that x can take, with their shares."""
+        theta, tables = np.linspace(-reach, reach, STEPS), []
+        for values, shares in steps:
+            powers = np.outer(theta, values)
+            top = powers.max(axis=1)
+            tilted = np.exp(powers - top[:, None]) * shares
+            total = tilted.sum(axis=1)
+            mean, square = ((tilted * values**k).sum(axis=1) / total for k in (1, 2))
+            tables.append((np.log(total) + top, mean, np.maximum(square - mean**2, 0)))
+        return cls(theta, x, row, *np.swapaxes(tables, 0, 1))
+
+    def log_likelihood(self, weights: Floats) -> Floats:
+        """Over the forecast's own, for each theta."""
+        by_row = sum_by(self.row, weights, len(self.mean))
+        return self.theta * (weights * self.x).sum() - (by_row[:, None] * self.log_total).sum(
+            axis=0
+        )
+
+    def change(self, sequences: Sequences, weights: Floats, alpha: float) -> Change | None:
+        """None if the forecast has no such feature. The spread is at least the model's own."""
+        if self.variance[:, STEPS // 2].max() < 1e-6:
+            return None
+        best = int(self.log_likelihood(weights).argmax())
+        score = weights * (self.x - self.mean[self.row, best])
+        variance = self.variance[self.row, best]
+        sums = sum_by(sequences.label, score, len(sequences))
+        spread = np.sqrt(max((sums**2).sum(), (weights**2 * variance).sum()))
+        half = student(np.bincount(sequences.label, weights), alpha) * spread
+        half /= max((weights * variance).sum(), 1e-300)
+
+        def gain(held: Bools) -> float:
+            return float(
+                self.log_likelihood(held.astype(float))[
+                    self.log_likelihood(weights * ~held).argmax()
+                ]
+            )
+
+        size = float(self.theta[best])
+        low, high = np.clip([size - half, size + half], self.theta[0], self.theta[-1])
+        return Change(size, (low, high), cross_validated(sequences, gain))
+
+
+def of_magnitudes(statistics: FaultStatistics, alpha: float) -> Change | None:
+    """To be added to b."""
+    linked, (values, shares) = statistics.observed, magnitudes_of(statistics.null.bins)
+    table = -np.log(10) * values[shares > 0], shares[shares > 0]
+    tilt = Tilt.of(2, -np.log(10) * linked.magnitude, 0 * linked.step, [table])
+    return tilt.change(linked.sequences, np.ones(len(tilt.x)), alpha)
+
+
+def of_map(
+    statistics: FaultStatistics, feature: int, weights: Floats, alpha: float
+) -> Change | None:
+    """To be added to the exponent of one of the map's features."""
+    linked, steps = statistics.observed, []
+    row = np.empty_like(linked.step)
+    for index, (step, events) in enumerate(groups_of(linked.step)):
+        values, _, shares = statistics.maps.of_step(step)
+        row[events] = index
+        steps.append(_pooled(values[feature], shares))
+    return Tilt.of(2, linked.features[feature], row, steps).change(linked.sequences, weights, alpha)
+
+
+def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """In narrow classes, each at its mean."""
+    if not shares.any():
+        return np.zeros(1), np.ones(1)
+    group = ((values - values.min()) * 20).astype(np.int64)
+    total, sums = (sum_by(group, each, 1) for each in (shares, shares * values))
+    return sums[total > 0] / total[total > 0], total[total > 0]
+
+
+def of_zone(found: Found) -> Change:
+    """The zone itself is looked for again without the sequences that it is scored on."""
+    scan, zone, statistics = found.scan, found.zone, found.scan.statistics
+    near, bins = scan.holds(found.disc)[1], statistics.null.bins
+    shares = statistics.discs.sums(statistics.maps.blocks.add(bins.cell_totals)) / bins.expected
+
+    def gain(held: Bools) -> float:
+        disc = scan.best(found.row, ~held, near)[0]
+        factor, inside = scan.factor(disc, ~held), (held & scan.holds(disc)[0]).sum()
+        total = max(1 + (factor - 1) * shares[disc], 1e-300)
+        return float(inside * np.log(max(factor, 1e-300)) - held.sum() * np.log(total))
+
+    interval = zone.factor_low, zone.factor_high
+    return Change(zone.factor, interval, cross_validated(statistics.observed.sequences, gain))

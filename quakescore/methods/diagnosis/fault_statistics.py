@@ -1,0 +1,239 @@
+"""The statistics that each name a fault, of the observed catalog and of the clustered null's.
+
+Aftershocks spread, and much of a mean rate is the aftershocks of rare, large earthquakes. So a
+usual catalog follows a sharper map than a right forecast has. The null keeps the map in every
+generation and lacks this, so the statistics of too smooth a map and of a hot zone allow for it.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.random import Generator, default_rng
+from pydantic import Field
+
+from quakescore.methods.cell_residuals.blocks import Blocks
+from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, MapFeatures
+from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.options import NullOptions
+from quakescore.processes.aftershock_laws import MagnitudeBins
+from quakescore.processes.null import STEPS_PER_EVENT, BinnedPoints, Null
+from quakescore.scope.binned import Binned
+from quakescore.seismicity.sequences import Sequences, link
+from quakescore.statistics.joint_test import JointTest
+from quakescore.statistics.scan import SMALL, Discs
+from quakescore.support.arrays import Floats, Ints, sum_by
+from quakescore.support.parallel import in_threads
+from quakescore.support.progress import stage, uncounted
+
+LARGEST_DISC, MAX_RADIUS = 0.2, 1500.0  # of the root of the area; km
+RADII, RATIO = 8, 1.5  # the most radii, and the step from one to the next
+PRIOR_EVENTS = 30  # simulated events that a disc needs for its own mean size of a sequence
+BROAD_SHARE, BROAD_COUNT = 0.02, 4.0  # a broad zone is taken to expect the lesser of these
+LARGE_SEQUENCE, UNLINKED, BOX_KM = 5, 0.2, 30.0
+SHARPER_ZONE, SHARPER_LEVEL = 1.0, 0.25  # in units of what spreading would take from the map
+EVENTS_PER_BATCH = 10_000
+
+# Each statistic's share of the level. A high value speaks for the fault.
+FAULTS = {
+    "total too low": 0.7,
+    "total too high": 2.5,
+    "b too high": 0.6,
+    "b too low": 0.6,
+    "too smooth": 0.6,
+    "too detailed": 1.5,
+    "hot zone": 2.5,
+    "hot spot": 0.3,
+    "cold zone": 0.5,
+}
+ZONE_FAULTS = ("hot zone", "hot spot", "cold zone")
+
+
+class DiagnosisOptions(NullOptions):
+    on_bins = True
+
+    null: Literal["clustered"] = Field("clustered", description="This test has no other null.")
+    simulations: int = Field(999, ge=1, le=99_999, description="Catalogs to simulate.")
+
+
+def work(inputs: AnyInputs, options: DiagnosisOptions) -> float:
+    events = max(inputs.expected, inputs.tally.used)
+    return options.simulations * (3 * STEPS_PER_EVENT * events + 2000)
+
+
+@dataclass(frozen=True)
+class Linked:
+    """Catalogs in time order, with their sequences and what the statistics ask of each event."""
+
+    sequences: Sequences
+    offsets: Ints
+    step: Ints
+    block: Ints
+    once: Floats  # its weight in a zone
+    magnitude: Floats  # less the forecast's mean
+    features: Floats
+
+    @cached_property
+    def pattern(self) -> Ints:
+        return np.arange(len(self.offsets) - 1).repeat(np.diff(self.offsets))
+
+    def sums(self, by_event: Floats) -> Floats:
+        return sum_by(self.pattern, by_event, len(self.offsets) - 1)
+
+    def studentised(self, by_event: Floats) -> Floats:
+        """Each catalog's sum, over the spread that its sequences' sums show."""
+        label = self.sequences.label
+        squares = by_event * sum_by(label, by_event, len(self.sequences))[label]
+        return self.sums(by_event) / np.sqrt(np.maximum(self.sums(squares), 0) + 1e-6)
+
+
+@dataclass(frozen=True)
+class Linker:
+    maps: MapFeatures
+    magnitudes: Floats
+    boxes: Ints  # of each cell
+
+    @classmethod
+    def of(cls, null: Null) -> Self:
+        maps = MapFeatures(null.bins, null.resolution / 2)
+        cells = max(round(BOX_KM / math.sqrt(np.median(maps.areas))), 1)
+        return cls(maps, magnitudes_of(null.bins)[0], Blocks.of(null.bins.region, cells).of_cell)
+
+    def __call__(self, points: BinnedPoints) -> list[Linked]:
+        """In batches."""
+        points = points.sorted_by(points.time)
+        features, total = self.maps.at(points), len(points.sizes)
+        size = max(EVENTS_PER_BATCH * total // max(len(points), EVENTS_PER_BATCH), 1)
+
+        def batch(first: int) -> Linked:
+            own = points.patterns(range(first, min(first + size, total)))
+            found = link(own.time, own.longitude, own.latitude, own.magnitude, own.offsets)
+            return Linked(
+                found,
+                own.offsets,
+                own.step,
+                self.maps.blocks.of_cell[own.cell],
+                self._once(own, found),
+                self.magnitudes[own.magnitude_bin],
+                features[:, points.offsets[first] :][:, : len(own)],
+            )
+
+        return list(in_threads(batch, range(0, total, size)))
+
+    def _once(self, points: BinnedPoints, sequences: Sequences) -> Floats:
+        """Each sequence counts once. A large one also has late aftershocks that no link reaches.
+
+        So in each box of the map, its events take back a part of the count, down to one.
+        """
+        weights = sequences.weights
+        box = np.unique(
+            points.pattern * len(self.boxes) + self.boxes[points.cell], return_inverse=True
+        )[1]
+        count = np.bincount(box, weights)
+        late = UNLINKED * np.bincount(box, weights < 1 / LARGE_SEQUENCE)
+        return weights * (np.maximum(count - late, np.minimum(count, 1)) / count)[box]
+
+
+@dataclass(frozen=True)
+class FaultStatistics:
+    null: Null
+    maps: MapFeatures
+    discs: Discs
+    shares: Floats  # of the sequences, in each disc under the null
+    bounds: Floats  # the shares that each of the zones' statistics tests against
+    observed: Linked
+    values: dict[str, Floats]  # of the observed catalog, and then of each simulated one
+
+    @classmethod
+    def of(cls, given: AnyInputs, options: DiagnosisOptions, rng: Generator) -> "FaultStatistics":
+        """Made once for the methods of an evaluation that ask for the same."""
+        with stage(0, 0.1):
+            inputs = given.as_forecast(options.simulations, rng)
+        key = options.simulations, options.clustering, int(rng.integers(1 << 62))
+        if inputs.kept.get(__name__, (None,))[0] != key:
+            with stage(0.1, 1):
+                inputs.kept[__name__] = key, cls._simulated(inputs, options, default_rng(key[-1]))
+        return inputs.kept[__name__][1]
+
+    @classmethod
+    def _simulated(cls, inputs: Inputs, options: DiagnosisOptions, rng: Generator) -> Self:
+        null = inputs.null(options)
+        assert null is not None
+        linker = Linker.of(null)
+        maps, every = linker.maps, linker(null.observed())
+        observed = len(every)
+        with stage(0, 0.7):
+            for chunk in null.catalogs(options.simulations, rng):
+                with uncounted():
+                    every += linker(chunk)
+        if null.resolution and (events := sum(len(each.block) for each in every[1:])):
+            # A mean of few catalogs is rough, so even the forecast's own events lie low on it.
+            bias = sum(each.features.sum(axis=1, keepdims=True) for each in every[1:]) / events
+            every = [replace(each, features=each.features - bias) for each in every]
+        discs = Discs.over(*maps.blocks.centres, _radii(maps))
+        shares, sequences = _shares(null, maps.blocks, discs, every)
+        # Simulated catalogs spread their own aftershocks, and need no allowance.
+        allowed = float(null.knows_places)
+        spread = discs.sums(maps.blocks.add(maps.spread)) / max(null.bins.expected, 1e-300)
+        hot = shares + allowed * SHARPER_ZONE * np.maximum(spread, 0)
+        broad = np.maximum(hot, min(BROAD_SHARE, BROAD_COUNT / max(sequences, 1)))
+        broad[discs.radius < SMALL * discs.radius.max()] = 1
+        bounds = np.array([broad, hot, shares])
+
+        def values(index: int) -> Floats:
+            margin = allowed * SHARPER_LEVEL * maps.level_of_spread * (index < observed)
+            return _values(every[index], discs, bounds, margin)
+
+        with stage(0.7, 1):
+            table = np.vstack(list(in_threads(values, range(len(every)))))
+        return cls(
+            null, maps, discs, shares, bounds, every[0], dict(zip(FAULTS, table.T, strict=True))
+        )
+
+    def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
+        return JointTest({k: self.values[k] for k in faults}, FAULTS)
+
+
+def magnitudes_of(bins: Binned) -> tuple[Floats, Floats]:
+    """Each bin's mean magnitude less the forecast's, and its share of the forecast."""
+    shares = bins.by_magnitude.sum(axis=0) / max(bins.expected, 1e-300)
+    means = MagnitudeBins(bins.layout.magnitudes).means
+    return (means - means @ shares).round(9), shares
+
+
+def _radii(maps: MapFeatures) -> Floats:
+    """From the largest down to about one block."""
+    least = 0.7 * maps.block_km
+    largest = max(min(LARGEST_DISC * math.sqrt(maps.areas.sum()), MAX_RADIUS), least)
+    radii = largest / RATIO ** np.arange(RADII)
+    return np.array([float(f"{radius:.2g}") for radius in radii[radii >= least]])
+
+
+def _shares(null: Null, blocks: Blocks, discs: Discs, every: list[Linked]) -> tuple[Floats, float]:
+    """More is linked where more happens, so the sequences' shares are not quite the events'.
+
+    Also gives the mean count of sequences.
+    """
+    catalogs = sum(len(each.offsets) - 1 for each in every)
+    once = np.sum([sum_by(each.block, each.once, len(blocks)) for each in every], axis=0)
+    rates = blocks.add(null.bins.cell_totals)
+    usual = (once.sum() + 1) / (catalogs * rates.sum() + 1)
+    expected = discs.sums(rates)
+    per_event = (discs.sums(once) + PRIOR_EVENTS * usual) / (catalogs * expected + PRIOR_EVENTS)
+    counts, total = np.maximum(expected * per_event, null.resolution), usual * rates.sum()
+    return np.minimum(counts / max(total, 1e-300), 1), total
+
+
+def _values(linked: Linked, discs: Discs, bounds: Floats, margin: float) -> Floats:
+    count = np.diff(linked.offsets)
+    magnitude = linked.sums(linked.magnitude) / np.sqrt(np.maximum(count, 1))
+    smooth = linked.studentised(linked.features[LEVEL] - margin)
+    # Counting each sequence once has more power. It favours a sharp map, so here it is safe.
+    detailed = -linked.studentised(linked.features[DETAIL] * linked.sequences.weights)
+    zones = discs.highest(linked.block, linked.once, linked.offsets, bounds, SIGNS)
+    return np.column_stack((count, -count, magnitude, -magnitude, smooth, detailed, zones))
+
+
+SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics

@@ -1,0 +1,96 @@
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from quakescore.methods.cell_residuals.blocks import Cells
+from quakescore.methods.diagnosis.fault_statistics import (
+    ZONE_FAULTS,
+    DiagnosisOptions,
+    FaultStatistics,
+    work,
+)
+from quakescore.methods.diagnosis.findings import near_the_level, zone_limit
+from quakescore.methods.diagnosis.zones import Scan, WrongZone, find_zones, least_detectable
+from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.method import method
+from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.statistics.monte_carlo import too_few
+from quakescore.support.records import Number
+from quakescore.support.wording import count, number
+
+MEANINGFUL = 4  # sequences that a usual disc of the map expects
+ADDED = 1  # to both counts of a ratio, so that little against little is near 1
+
+
+class HotSpots(Result):
+    events: int
+    sequences: int
+    p_value: Number = None
+    p_value_error: Number = Field(None, description="About its standard error from the simulation.")
+    zones: list[WrongZone] = Field([], description="Those that are wrong at the level `alpha`.")
+    scale_km: float = Field(description="The radius of the discs whose ratios the map averages.")
+    cells: Cells = Field(description="`value` is observed over expected sequences, at that scale.")
+    epicentres: Epicentres
+    border: Border
+
+
+@method("Hot spots", work=work, stream="diagnosis")
+def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> HotSpots:
+    """Which zones have too many or too few earthquakes, for the number in the whole region?
+
+    Discs of several radii are scanned, with each sequence counted once. With o that count and e the
+    disc's share of all N, a disc scores o log(o/e) + (N - o) log((N - o)/(N - e)) (Kulldorff 1997).
+    The highest scores are placed among the clustered null's own, so one level holds for the map.
+    """
+    statistics, alpha = FaultStatistics.of(inputs, options, rng), options.alpha
+    bins, test = statistics.null.bins, statistics.test(ZONE_FAULTS)
+    sequences = len(statistics.observed.sequences)
+    fields = _map(statistics) | {"events": len(bins.events), "sequences": sequences}
+    reason = None
+    if not bins.expected:
+        reason = "No earthquake is expected"
+    elif sequences < 2:
+        reason = "There is only one sequence" if sequences else "There is no earthquake"
+    elif len(statistics.maps.blocks) < 2:
+        reason = "There is only one cell"
+    elif not test.can_reject(alpha):
+        reason = too_few(test.size - 1, alpha)
+    if reason:
+        return HotSpots(
+            verdict="undetermined", summary=f"{reason}, so no zone is judged.", **fields
+        )
+
+    zones, p = [each.zone for each in find_zones(statistics, test, alpha)], number(test.overall, 2)
+    if zones:
+        more = f"; and {count(len(zones) - 2, 'more zone')}" if len(zones) > 2 else ""
+        summary = f"There are {'; '.join(map(str, zones[:2]))}{more} (p = {p})."
+    else:
+        limit = zone_limit(least_detectable(statistics, test, alpha), statistics.discs.radius.max())
+        summary = f"No zone has too many or too few earthquakes (p = {p}). {limit}"
+    return HotSpots(
+        verdict="rejected" if zones else "consistent",
+        summary=summary,
+        warnings=near_the_level(test, alpha),
+        p_value=test.overall,
+        p_value_error=test.error,
+        zones=zones,
+        **fields,
+    )
+
+
+def _map(statistics: FaultStatistics) -> dict[str, Any]:
+    """At the least radius at which the disc about a usual event expects a few sequences."""
+    bins, discs, blocks = statistics.null.bins, statistics.discs, statistics.maps.blocks
+    scan = Scan.of(statistics)
+    inside, total = scan.counts(scan.counted)
+    expected, rates = total * statistics.shares, blocks.add(bins.cell_totals)
+
+    for radius in np.unique(discs.radius):
+        usual = discs.means(expected, radius)
+        if (usual * rates).sum() >= MEANINGFUL * rates.sum():
+            break
+    ratio = (discs.means(inside, radius) + ADDED) / (usual + ADDED)
+    fields = blocks.fields("", ratio, blocks.count(bins.cell), rates, bins.events)
+    return {"scale_km": radius} | {name: fields[name] for name in ("cells", "epicentres", "border")}

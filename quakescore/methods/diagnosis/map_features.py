@@ -1,0 +1,93 @@
+"""What a forecast's map says at an event: how high it is there, and how high above its surround."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from quakescore.methods.cell_residuals.blocks import Blocks
+from quakescore.processes.null import BinnedPoints
+from quakescore.scope.binned import Binned
+from quakescore.statistics.scan import Discs
+from quakescore.support.arrays import Floats, groups_of
+
+MAX_BLOCKS = 12_000
+DETAIL_KM, AFTERSHOCK_KM = 20.0, 60.0  # radii of smoothing, which are at least two blocks
+LEVEL, DETAIL = range(2)
+
+
+@dataclass(frozen=True)
+class MapFeatures:
+    """Two features, each less its mean under the forecast in the same step.
+
+    LEVEL is the log of the rate per area. DETAIL is the log of that over the smoothed map.
+    """
+
+    bins: Binned
+    floor: float  # added to each cell's expected count
+
+    @cached_property
+    def areas(self) -> Floats:
+        return self.bins.region.areas()
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        return Blocks.of(self.bins.region, math.ceil(math.sqrt(len(self.areas) / MAX_BLOCKS)))
+
+    @cached_property
+    def block_km(self) -> float:
+        return math.sqrt(np.median(self.blocks.add(self.areas)))
+
+    def discs(self, km: float) -> Discs:
+        radius = float(f"{max(km, 2.1 * self.block_km):.2g}")
+        return Discs.over(*self.blocks.centres, np.array([radius]))
+
+    @cached_property
+    def near(self) -> Discs:
+        return self.discs(DETAIL_KM)
+
+    def _smoothed(self, rates: Floats, areas: Floats, discs: Discs) -> Floats:
+        """Per area, in each cell."""
+        amount, area = (discs.sums(self.blocks.add(each)) for each in (rates, areas))
+        return discs.means(amount / np.maximum(area, 1e-300), discs.radius[0])[self.blocks.of_cell]
+
+    def of_step(self, step: int) -> tuple[Floats, Floats, Floats]:
+        """A row of each feature by cell; each cell's expected count; and its share of the step."""
+        unmasked = self.bins.cells_unmasked(step)
+        rates = self.bins.cell_rates(step) + self.floor * unmasked
+        shares, some = rates / max(rates.sum(), 1e-300), rates > 0
+        level = np.log(np.where(some, rates / self.areas, 1))
+        smooth = self._smoothed(rates, self.areas * unmasked, self.near)
+        values = np.array([level, level - np.log(np.where(some, smooth, 1))])
+        return (values - (values * shares).sum(axis=1, keepdims=True)) * some, rates, shares
+
+    @cached_property
+    def _only_step(self) -> tuple[Floats, Floats, Floats] | None:
+        return self.of_step(0) if len(self.bins.totals) == 1 else None
+
+    def at(self, points: BinnedPoints) -> Floats:
+        """A row of each feature, as it would be without the point's own catalog."""
+        found = np.empty((2, len(points)))
+        for step, own in groups_of(points.step):
+            values, rates, _ = self._only_step or self.of_step(step)
+            cell = points.cell[own]
+            found[:, own] = values[:, cell]
+            if self.floor:
+                found[:, own] += np.log1p(-points.own_rate[own] / rates[cell])
+        return found.round(9)
+
+    @cached_property
+    def spread(self) -> Floats:
+        """What each cell would lose in the window, if the map were spread as aftershocks are."""
+        rates = self.bins.cell_totals
+        smooth = self._smoothed(rates, self.areas, self.discs(AFTERSHOCK_KM)) * self.areas
+        smooth = np.where(rates > 0, smooth, 0)
+        return rates - smooth * rates.sum() / max(smooth.sum(), 1e-300)
+
+    @cached_property
+    def level_of_spread(self) -> float:
+        """How much lower LEVEL would then be at the events."""
+        density = (self.bins.cell_totals + self.floor) / self.areas
+        lost = (self.spread * np.log(np.where(density > 0, density, 1))).sum()
+        return max(float(lost) / max(self.bins.expected, 1e-300), 0)

@@ -1,0 +1,21 @@
+"""What a rejection under the Poisson null is worth, given that earthquakes come in sequences."""
+
+from typing import Any
+
+from quakescore.methods.options import NullOptions
+
+EVENTS, LEAST, MOST = 20_000, 119, 999  # the events to simulate in all, and the catalogs for that
+REALISATIONS = 15
+FREE_STEPS = 1e9  # the check may take this, and a third of the test's own work
+UNCHECKED = "This assumes independent earthquakes, and sequences alone can cause it."
+EXPLAINED = "Sequences alone would explain this: with the clustered null it does not stand."
+STANDS = "It stands with the clustered null, so sequences do not explain it."
+
+
+def quick_clustered(options: NullOptions, events: float) -> NullOptions:
+    """The same test, with just enough simulations of the clustered null."""
+    affordable = int(min(max(EVENTS / max(events, 1), LEAST), MOST))
+    fewer: dict[str, Any] = {"simulations": max(affordable, round(6 / options.alpha) - 1)}
+    if hasattr(options, "realisations"):
+        fewer["realisations"] = min(options.realisations, REALISATIONS)
+    return options.model_copy(update={"null": "clustered", **fewer})
