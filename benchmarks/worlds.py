@@ -4,7 +4,7 @@ A world is a plain ETAS process on a plane: aftershocks follow their parents in 
 region and come back, and the window opens on the aftershocks of a long past.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -129,9 +129,6 @@ class World:
         kept = t >= (-25 * 365.25 if history else 0)
         time = START + (t[kept] * 86_400e6).astype("timedelta64[us]")
         return q.Catalog(time, x[kept], y[kept], m[kept], complete_until=self.window.end)
-
-    def with_events(self, events, lowest):
-        return replace(self, events=events, lowest=lowest)
 
 
 def with_map(forecast, by_cell, name):

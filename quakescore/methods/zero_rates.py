@@ -1,8 +1,20 @@
-"""What a method that divides by the intensity says of the places where that is zero."""
+"""What a method that divides by the intensity says of the places where that is zero or low."""
 
 from quakescore.methods.results import named_events
+from quakescore.processes.clustered_null import ClusteredNull
 from quakescore.processes.intensity import Intensity
+from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.wording import count
+
+QUIET_CELLS = (
+    "Weights of 1/rate rest on the quietest cells, whose rate can be the aftershocks of rare, "
+    "large earthquakes. So even with the clustered null this rejects up to a fifth of right "
+    "forecasts."
+)
+
+
+def quiet_cell_warnings(model: Intensity, verdict: Verdict) -> list[str]:
+    return [QUIET_CELLS] if verdict == "rejected" and isinstance(model.null, ClusteredNull) else []
 
 
 def zero_rate_warnings(model: Intensity, cells: int, events: int) -> list[str]:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from quakescore.statistics.monte_carlo import judge
 from quakescore.support.arrays import Floats
 
 TIES = 1e-9
@@ -29,10 +30,22 @@ class JointTest:
     def size(self) -> int:
         return len(self._least)
 
+    def _tail(self, name: str) -> tuple[float, float]:
+        """The second highest value, and the scale of an exponential tail fitted under it."""
+        ordered = self._ordered[name][:-1]
+        top = ordered[-max(len(ordered) // 20, 5) :]
+        return top[-1], max(top.mean() - top[0], TIES)
+
     def _weighted(self, name: str, values: Floats | float) -> Floats:
-        ordered = self._ordered[name]
-        as_high = np.maximum(len(ordered) - np.searchsorted(ordered, np.subtract(values, TIES)), 1)
-        return as_high / self.weights[name]
+        """How many are as high, over the weight.
+
+        The highest counts for less than one, by how far it stands out. Or a statistic of little
+        weight could never reject. That treats all catalogs alike, so the level stays exact.
+        """
+        ordered, (second, scale) = self._ordered[name], self._tail(name)
+        as_high = len(ordered) - np.searchsorted(ordered, np.subtract(values, TIES))
+        beyond = np.maximum(np.subtract(values, second), 0)
+        return np.where(beyond > TIES, np.exp(-beyond / scale), as_high) / self.weights[name]
 
     @cached_property
     def _least(self) -> Floats:
@@ -41,7 +54,7 @@ class JointTest:
     def p_value(self, name: str, value: float | None = None) -> float:
         """The chance that any statistic is as extreme as this value, by default the observed."""
         own = self._weighted(name, self.values[name][0] if value is None else value)
-        return max(int(np.searchsorted(self._least, own + TIES)), 1) / self.size
+        return max(int(np.searchsorted(self._least, own * (1 + 1e-6), side="right")), 1) / self.size
 
     @property
     def overall(self) -> float:
@@ -53,10 +66,12 @@ class JointTest:
         return float(np.sqrt(2 * self.overall * (1 - self.overall) / self.size))
 
     def can_reject(self, alpha: float) -> bool:
-        """Whether there are enough simulations for every statistic to."""
-        return all(self.p_value(name, np.inf) <= alpha for name in self.values)
+        return judge(1, alpha, self.size - 1) != "undetermined"
 
     def critical(self, name: str, alpha: float) -> float:
         """The statistic rejects above about this value."""
         limit = self._least[min(int(alpha * self.size), self.size - 1)] * self.weights[name]
-        return float(self._ordered[name][-min(max(int(np.ceil(limit - TIES)), 1), self.size)])
+        if limit < 1:
+            second, scale = self._tail(name)
+            return float(second - scale * np.log(max(limit, 1e-300)))
+        return float(self._ordered[name][-min(int(np.ceil(limit - TIES)), self.size)])

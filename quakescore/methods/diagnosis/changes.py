@@ -11,12 +11,14 @@ from typing import Self
 import numpy as np
 
 from quakescore.methods.diagnosis.fault_statistics import FaultStatistics, magnitudes_of
+from quakescore.methods.diagnosis.map_features import LEVEL
 from quakescore.methods.diagnosis.zones import Found
 from quakescore.seismicity.sequences import Sequences
 from quakescore.statistics.grouped_mean import student
 from quakescore.support.arrays import Bools, Floats, Ints, groups_of, sum_by
 
 FOLDS = 10
+FACTORS = np.geomspace(1e-9, 1e12, 20_001)
 STEPS = 201  # values of theta that are tried
 
 
@@ -36,11 +38,18 @@ def cross_validated(sequences: Sequences, gain: Callable[[Bools], float]) -> flo
 
 
 def of_total(statistics: FaultStatistics, alpha: float) -> Change:
-    """The interval holds the factors whose null, with a variance in proportion, has this count."""
+    """The interval holds the factors at which the null, scaled, would accept this count."""
     sequences, expected = statistics.observed.sequences, statistics.null.bins.expected
-    n, counts = len(sequences.label), statistics.values["total too low"][1:]
-    off = np.quantile(counts, [1 - alpha / 2, alpha / 2]) + np.array([0.5, -0.5]) - expected
-    low, high = ((np.sqrt(off**2 + 4 * expected * n) - off) / (2 * expected)) ** 2
+    n = len(sequences.label)
+
+    def bound(counts: Floats, level: float) -> float:
+        off = np.quantile(counts[1:], level) + np.sign(level - 0.5) / 2 - expected
+        # Large sequences are rare, so the spread of a larger total grows faster than its root.
+        short = FACTORS * expected + off * np.maximum(FACTORS**0.5, FACTORS**0.75) <= counts[0]
+        return float(FACTORS[short][-1]) if short.any() else 0.0
+
+    low = bound(statistics.values["total too low"], 1 - alpha / 2)
+    high = bound(-statistics.values["total too high"], alpha / 2)
 
     def gain(held: Bools) -> float:
         share = len(np.unique(sequences.label[held])) / len(sequences)
@@ -82,12 +91,17 @@ class Tilt:
             axis=0
         )
 
-    def change(self, sequences: Sequences, weights: Floats, alpha: float) -> Change | None:
+    def best(self, weights: Floats, margin: float) -> int:
+        return int((self.log_likelihood(weights) - self.theta * margin * weights.sum()).argmax())
+
+    def change(
+        self, sequences: Sequences, weights: Floats, alpha: float, margin: float = 0
+    ) -> Change | None:
         """None if the forecast has no such feature. The spread is at least the model's own."""
         if self.variance[:, STEPS // 2].max() < 1e-6:
             return None
-        best = int(self.log_likelihood(weights).argmax())
-        score = weights * (self.x - self.mean[self.row, best])
+        best = self.best(weights, margin)
+        score = weights * (self.x - margin - self.mean[self.row, best])
         variance = self.variance[self.row, best]
         sums = sum_by(sequences.label, score, len(sequences))
         spread = np.sqrt(max((sums**2).sum(), (weights**2 * variance).sum()))
@@ -96,9 +110,7 @@ class Tilt:
 
         def gain(held: Bools) -> float:
             return float(
-                self.log_likelihood(held.astype(float))[
-                    self.log_likelihood(weights * ~held).argmax()
-                ]
+                self.log_likelihood(held.astype(float))[self.best(weights * ~held, margin)]
             )
 
         size = float(self.theta[best])
@@ -124,7 +136,8 @@ def of_map(
         values, _, shares = statistics.maps.of_step(step)
         row[events] = index
         steps.append(_pooled(values[feature], shares))
-    return Tilt.of(2, linked.features[feature], row, steps).change(linked.sequences, weights, alpha)
+    tilt, margin = Tilt.of(2, linked.features[feature], row, steps), statistics.margin
+    return tilt.change(linked.sequences, weights, alpha, margin if feature == LEVEL else 0)
 
 
 def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:

@@ -38,11 +38,11 @@ EVENTS_PER_BATCH = 10_000
 
 # Each statistic's share of the level. A high value speaks for the fault.
 FAULTS = {
-    "total too low": 0.7,
-    "total too high": 2.5,
-    "b too high": 0.6,
-    "b too low": 0.6,
-    "too smooth": 0.6,
+    "total too low": 0.5,
+    "total too high": 3.2,
+    "b too high": 0.5,
+    "b too low": 0.5,
+    "too smooth": 0.5,
     "too detailed": 1.5,
     "hot zone": 2.5,
     "hot spot": 0.3,
@@ -143,6 +143,7 @@ class FaultStatistics:
     discs: Discs
     shares: Floats  # of the sequences, in each disc under the null
     bounds: Floats  # the shares that each of the zones' statistics tests against
+    margin: float  # by which the observed events' mean level may be above the forecast's
     observed: Linked
     values: dict[str, Floats]  # of the observed catalog, and then of each simulated one
 
@@ -163,7 +164,6 @@ class FaultStatistics:
         assert null is not None
         linker = Linker.of(null)
         maps, every = linker.maps, linker(null.observed())
-        observed = len(every)
         with stage(0, 0.7):
             for chunk in null.catalogs(options.simulations, rng):
                 with uncounted():
@@ -182,14 +182,22 @@ class FaultStatistics:
         broad[discs.radius < SMALL * discs.radius.max()] = 1
         bounds = np.array([broad, hot, shares])
 
+        margin = allowed * SHARPER_LEVEL * maps.level_of_spread
+
         def values(index: int) -> Floats:
-            margin = allowed * SHARPER_LEVEL * maps.level_of_spread * (index < observed)
-            return _values(every[index], discs, bounds, margin)
+            return _values(every[index], discs, bounds, 0 if index else margin)
 
         with stage(0.7, 1):
             table = np.vstack(list(in_threads(values, range(len(every)))))
         return cls(
-            null, maps, discs, shares, bounds, every[0], dict(zip(FAULTS, table.T, strict=True))
+            null,
+            maps,
+            discs,
+            shares,
+            bounds,
+            margin,
+            every[0],
+            dict(zip(FAULTS, table.T, strict=True)),
         )
 
     def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
@@ -233,7 +241,12 @@ def _values(linked: Linked, discs: Discs, bounds: Floats, margin: float) -> Floa
     # Counting each sequence once has more power. It favours a sharp map, so here it is safe.
     detailed = -linked.studentised(linked.features[DETAIL] * linked.sequences.weights)
     zones = discs.highest(linked.block, linked.once, linked.offsets, bounds, SIGNS)
-    return np.column_stack((count, -count, magnitude, -magnitude, smooth, detailed, zones))
+    # One great sequence can outnumber any forecast, so it is no sign that the total is too low.
+    longest = np.zeros(len(count), np.int64)
+    np.maximum.at(longest, linked.pattern, linked.sequences.sizes[linked.sequences.label] - 1)
+    return np.column_stack(
+        (count - longest, -count, magnitude, -magnitude, smooth, detailed, zones)
+    )
 
 
 SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics

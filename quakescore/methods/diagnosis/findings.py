@@ -97,7 +97,7 @@ def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Itera
     low, high = total.interval
     known = (
         f"to a factor of {_brief(math.sqrt(high / low))}"
-        if n
+        if low
         else f"to be under {_brief(high)} times the forecast's"
     )
     yield _finding(

@@ -8,7 +8,7 @@ from quakescore.methods.curves import Curves, summary, too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions, UnitsOption
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.zero_rates import quiet_cell_warnings, without_zero_rates
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Curve, Envelope
@@ -62,6 +62,7 @@ def cumulative_residuals(
 
     others = simulated(model, residuals, options.simulations, rng)
     envelope = Envelope.of(residuals(model.observed)[0], others, options.alpha)
+    warnings += quiet_cell_warnings(model, envelope.verdict)
     parts = envelope.split(3)
     found: list[str] = []
     for axis, own, part in zip(AXES, marks, parts, strict=True):

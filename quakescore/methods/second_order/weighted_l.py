@@ -9,7 +9,7 @@ from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, pair_work
 from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.zero_rates import quiet_cell_warnings, without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Envelope
 from quakescore.statistics.pair_sums import centered_l
@@ -59,6 +59,7 @@ def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> W
 
     k = weighted_k(model.observed)[0]
     envelope = Envelope.of(k, simulated(model, weighted_k, options.simulations, rng), options.alpha)
+    warnings += quiet_cell_warnings(model, envelope.verdict)
     spread = ndtri(1 - options.alpha / 2) * np.sqrt(2 * np.pi * r**2 * area) / model.expected
     return WeightedL(
         verdict=envelope.verdict,

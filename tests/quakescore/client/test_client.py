@@ -11,6 +11,8 @@ from tests.support.servers import cli, free_port
 
 FORECAST, OTHER = made.bumpy(), made.bumpy(seed=1)
 
+DATES = [f"2020-0{month}-01T05:00" for month in range(1, 6)]
+
 
 @pytest.fixture
 def client(keyed):
@@ -20,7 +22,9 @@ def client(keyed):
 
 def test_results_are_those_of_the_library(client, tmp_path):
     (tmp_path / "f.dat").write_bytes(made.as_file(FORECAST))
-    (tmp_path / "c.csv").write_bytes(made.as_file(made.catalog([10.1, 11.3, 11.4], 41)))
+    (tmp_path / "c.csv").write_bytes(
+        made.as_file(made.catalog([10.1, 11.3, 11.9, 10.7, 10.4], 41, time=DATES))
+    )
     forecast = client.upload_forecast(tmp_path / "f.dat", start=date(2020, 1, 1), end="2021-01-01")
     catalog = client.upload_catalog(tmp_path / "c.csv")
     local = q.read_forecast(tmp_path / "f.dat", **made.PERIOD), q.read_catalog(tmp_path / "c.csv")
@@ -81,7 +85,9 @@ def test_refusals_name_their_cause(client, keyed):
 
 def test_the_command_line_here_and_on_a_server_and_again_from_the_bundle(embedded, tmp_path):
     (tmp_path / "f.dat").write_bytes(made.as_file(FORECAST))
-    (tmp_path / "c.csv").write_bytes(made.as_file(made.catalog([10.1, 11.3, 11.4], 41)))
+    (tmp_path / "c.csv").write_bytes(
+        made.as_file(made.catalog([10.1, 11.3, 11.9, 10.7, 10.4], 41, time=DATES))
+    )
     words = (
         "evaluate f.dat c.csv --start 2020-01-01 --end 2021-01-01 --to 2020-09-01 --seed 1 --json"
     )

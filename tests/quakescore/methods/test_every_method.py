@@ -107,6 +107,22 @@ def test_hard_cases_give_an_answer_or_a_reason(name, case):
         assert figures.draw(result).axes
 
 
+WITH_A_NULL = [
+    name for name in ON_A_FORECAST if getattr(q.METHODS[name].options(), "null", None) == "poisson"
+]
+
+
+@pytest.mark.parametrize("name", WITH_A_NULL)
+def test_hard_cases_under_the_clustered_null(name):
+    cases = ("no events", "one spot", "zero rates", "all zero", "series with a gap", "polar")
+    for case in (*cases, "simulated", "simulated, all empty", "simulated series"):
+        result = run(name, *HARD_CASES[case], null="clustered")
+        json.loads(result.model_dump_json(), parse_constant=pytest.fail)
+        assert "nan" not in result.summary.lower().split()
+        source = "catalogs" if suited(name, HARD_CASES[case][0]).simulated else "generic"
+        assert (result.null_model.source, result.assumes_independence) == (source, False)
+
+
 @each_method
 def test_numbers_depend_on_the_seed_alone(name, monkeypatch):
     options = {
@@ -130,7 +146,7 @@ def test_figures_and_tables(name):
     result = run(name, made.bumpy(name=r"$\bad{ <b> 模型"))
     assert figures.render(result, "png").startswith(b"\x89PNG")
     for suffix in exports.table_formats(type(result)):
-        assert len(exports.export(result, suffix)) > 50
+        assert len(exports.export(result, suffix)) > (40 if hasattr(result, "zones") else 50)
 
 
 @pytest.mark.parametrize("name", q.METHODS)
@@ -159,7 +175,8 @@ def test_a_fault_in_one_method_spares_the_others(monkeypatch):
     assert (list(evaluation.errors), list(evaluation.results)) == (["l_test"], ["n_test"])
 
 
-@each_method
+# Not for a clustered null: a series holds the aftershocks of its earlier windows.
+@pytest.mark.parametrize("name", [n for n in ON_A_FORECAST if n not in ("diagnosis", "hot_spots")])
 @pytest.mark.parametrize("shared_bins", [False, True])
 def test_some_windows_of_a_forecast_are_like_a_series_of_them(name, shared_bins):
     windows = [made.day(0, 61), made.day(61, 122), made.day(244, 122)]

@@ -112,7 +112,7 @@ def test_weights_of_simulated_catalogs_add_up_to_the_volume(kind):
 def test_rescaled_events_are_uniform(spatial):
     model = FitInputs(etas.model(spatial, 1200), etas.catalog(spatial, 1200)).fitted()
     assert kstest(np.diff(model.elapsed()), "expon").pvalue > 0.005
-    plane = plane_of(model, "latitude", np.random.default_rng(0))
+    plane = plane_of(model, model.observed, "latitude", np.random.default_rng(0))
     assert min(kstest(axis, "uniform").pvalue for axis in (plane.x, plane.y)) > 0.005
 
 
@@ -170,7 +170,7 @@ def test_every_diagnostic_takes_a_fit(name, case):
 def test_what_a_fit_cannot_serve_is_refused():
     fit, catalog = etas.fit(), etas.catalog()
     assert list(q.evaluate(fit, catalog, methods=None, end="2000-07-01").results) == [
-        "pearson_residuals", "weighted_l", "super_thinning",
+        "diagnosis", "hot_spots", "pearson_residuals", "weighted_l", "super_thinning",
     ]  # fmt: skip
     for call, said in [
         (lambda: q.l_test(fit, catalog), "needs a forecast"),

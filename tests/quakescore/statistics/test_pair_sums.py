@@ -68,7 +68,7 @@ def test_extreme_rank_length_against_its_definition():
         others = np.delete(curves, i, axis=0)
         expected = np.mean([other <= key for other in keys])
         assert envelope.Envelope.of(curves[i], others, 0.1).p_value == expected
-        assert envelope.p_value(curves[i], others) == expected
+        assert envelope.p_values(curves[[i - 1, i]], others)[1] == expected
 
 
 def test_super_thinning_is_uniform_at_its_rate():

@@ -1,0 +1,243 @@
+"""Verdicts on catalogs that cluster."""
+
+import json
+
+import numpy as np
+import pytest
+from scipy.stats import t as student
+
+import quakescore as q
+from benchmarks.clustering import real_years
+from quakescore import figures
+from quakescore.figures.map_data import map_data
+from quakescore.methods import exports
+from tests.support import etas, made, needs, plain, worlds
+
+FEW, MANY = worlds.small(), worlds.small(events=330, lowest=3.95)
+RELM = {"start": "2006-01-01", "end": "2011-01-01"}
+
+
+def catalogs(world, count):
+    return enumerate(world.catalog(np.random.default_rng(i)) for i in range(count))
+
+
+def one(world):
+    return world.catalog(np.random.default_rng(0))
+
+
+def test_the_clustered_null_holds_the_level_that_the_poisson_null_misses():
+    tests = ("n_test", "s_test", "diagnosis")
+    methods = [{"method": name, "null": "clustered", "simulations": 119} for name in tests]
+    methods.append({"method": "n_test", "key": "poisson"})
+    rejected = dict.fromkeys((*tests, "poisson"), 0)
+    for seed, catalog in catalogs(FEW, 80):
+        for key, result in q.evaluate(
+            FEW.forecast, catalog, methods=methods, seed=seed
+        ).results.items():
+            rejected[key] += result.verdict == "rejected"
+    assert [key for key, n in rejected.items() if not plain.holds_level(n, 80)] == ["poisson"]
+
+
+def tilted(forecast, b):
+    rates = forecast.rates * 10 ** (-b * forecast.magnitudes)
+    rates *= forecast.expected_count / rates.sum()
+    return q.Forecast(forecast.grid, forecast.magnitudes, rates, forecast.window)
+
+
+def raised(forecast, power):
+    by_cell = forecast.rates.sum(axis=1) ** power
+    return worlds.with_map(forecast, by_cell * forecast.expected_count / by_cell.sum(), "raised")
+
+
+def scaled(forecast, factor):
+    return worlds.with_map(forecast, factor * forecast.rates.sum(axis=1), "scaled")
+
+
+@pytest.mark.parametrize(
+    ("wrong", "fault", "size", "word"),
+    [
+        (lambda f: scaled(f, 3), "total too high", 1 / 3, "Scale"),
+        (lambda f: scaled(f, 0.15), "total too low", 1 / 0.15, "Scale"),
+        (lambda f: tilted(f, 0.4), "b too high", -0.4, "Lower b"),
+        (lambda f: tilted(f, -0.3), "b too low", 0.3, "Raise b"),
+        (lambda f: raised(f, 0.5), "too smooth", 2, "Sharpen"),
+        (worlds.shifted, "too detailed", None, "Smooth"),
+        (lambda f: worlds.lowered(f, 12, 40, 0.1), "zone too low", 10, "Raise the rates"),
+        (lambda f: worlds.lowered(f, 15, 39.5, 40), "zone too high", None, "Lower the rates"),
+    ],
+)
+def test_a_fault_is_named_with_its_size_and_its_change(wrong, fault, size, word):
+    result = q.diagnosis(wrong(MANY.forecast), one(MANY), seed=0, simulations=299)
+    finding = next(each for each in result.findings if each.fault == fault)
+    assert (result.verdict, finding.p_value <= 0.05, finding.gain > 0) == ("rejected", True, True)
+    assert size is None or finding.interval[0] < size < finding.interval[1]
+    assert finding.change.startswith(word)
+    assert any(each.startswith(finding.change) for each in result.advice)
+    assert figures.draw(result).axes
+
+
+def test_the_gain_of_a_change_is_that_of_the_mended_forecast():
+    wrong, catalog = tilted(MANY.forecast, 0.4), one(MANY)
+    (finding,) = [
+        f for f in q.diagnosis(wrong, catalog, seed=0).findings if f.aspect == "magnitudes"
+    ]
+    in_sample = q.t_test(tilted(wrong, finding.size), catalog, wrong).information_gain
+    assert in_sample - 0.02 < finding.gain < in_sample
+
+
+def test_a_pass_says_what_could_not_be_detected():
+    few, many = (q.diagnosis(w.forecast, one(w), seed=0, simulations=299) for w in (FEW, MANY))
+    assert (few.verdict, many.verdict, few.findings, few.advice) == ("consistent",) * 2 + ([], [])
+    assert "known only to a factor of" in few.summary
+    assert [each.aspect for each in few.limits] == [
+        "total",
+        "magnitudes",
+        "sharpness",
+        "detail",
+        "zone",
+    ]
+    assert np.ptp(many.limits[1].interval) < np.ptp(few.limits[1].interval) / 2
+
+
+def test_a_zone_across_180_degrees_is_placed_drawn_and_exported():
+    world = worlds.small(events=330, lowest=3.95, west=178)
+    forecast, catalog = worlds.lowered(world.forecast, 180, 40, 0.1), one(world)
+    result = q.hot_spots(forecast, catalog, seed=0, simulations=299)
+    zone = result.zones[0]
+    assert np.hypot(zone.longitude % 360 - 180, zone.latitude - 40) < 0.7
+    longitude, latitude = forecast.grid.centres
+    km = plain.distances(np.r_[zone.longitude, longitude], np.r_[zone.latitude, latitude], "km")[
+        0, 1:
+    ]
+    inside = km <= zone.radius_km
+    cells = forecast.grid.locate(catalog.longitude, catalog.latitude)
+    assert zone.expected == pytest.approx(forecast.rates[inside].sum())
+    assert zone.observed == inside[cells[cells >= 0]].sum()
+    features = json.loads(exports.export(result, "geojson"))["features"]
+    assert [each["properties"]["p_value"] for each in features] == [z.p_value for z in result.zones]
+    rings = [np.array(part[0]) for part in features[0]["geometry"]["coordinates"]]
+    assert [np.abs(ring[:, 0]).max() for ring in rings] == [180, 180]
+    assert figures.draw(result).axes
+    assert len(map_data(result)["border"]) > len(result.border.lon_from)
+
+
+def test_one_swarm_is_no_hot_spot_but_as_many_independent_events_are():
+    forecast, usual = MANY.forecast, one(MANY)
+    rng = np.random.default_rng(0)
+
+    def zones(days):
+        time = np.datetime64("2006-02-01", "s") + (rng.random(25) * days * 86_400).astype(int)
+        more = (time, *rng.normal([[15], [39.5]], 0.03, (2, 25)), np.full(25, 4.5))
+        own = (usual.time, usual.longitude, usual.latitude, usual.magnitude)
+        events = q.Catalog(*map(np.concatenate, zip(own, more, strict=True)))
+        return q.hot_spots(forecast, events, seed=0, simulations=299).zones
+
+    assert zones(2) == []
+    assert zones(1700)[0].longitude == pytest.approx(15, abs=0.3)
+
+
+def test_little_or_impossible_data():
+    def verdict(forecast, events):
+        return q.diagnosis(forecast, events, seed=0).verdict
+
+    assert verdict(made.bumpy(60), made.catalog()) == "rejected"
+    assert verdict(made.bumpy(0.5), made.catalog()) == "undetermined"
+    assert verdict(made.bumpy(2), made.catalog([11, 11.01, 11.02], 41)) == "undetermined"
+    impossible = q.diagnosis(made.forecast([0, 2]), made.catalog([0.5, 1.5]))
+    assert (impossible.p_value, impossible.findings[0].fault) == (0, "zero rate")
+    masked = made.forecast([50, 1, 1], covered=[False, True, True])
+    assert verdict(masked, made.catalog([0.5] * 9 + [1.2, 2.7])) == "consistent"
+
+
+def test_simulated_catalogs_and_fits_are_judged_among_their_own():
+    drawn = [each for _, each in catalogs(FEW, 360)]
+    names = ("time", "longitude", "latitude", "magnitude")
+    columns = {k: np.concatenate([getattr(each, k) for each in drawn[:300]]) for k in names}
+    numbers = np.arange(300).repeat(list(map(len, drawn[:300])))
+    grid = q.Grid.regular(10, 38, 16, 44, 0.2)
+    forecast = q.SimulatedCatalogs.from_events(
+        grid, FEW.forecast.magnitudes, FEW.window, catalog=numbers, **columns
+    )
+    results = [q.diagnosis(forecast, each, seed=0) for each in drawn[300:]]
+    assert plain.holds_level(sum(each.verdict == "rejected" for each in results), 60)
+    assert results[0].null_model.source == "catalogs"
+    moved = q.Catalog(
+        drawn[301].time, drawn[301].longitude + 0.6, *(getattr(drawn[301], k) for k in names[2:])
+    )
+    assert q.diagnosis(forecast, moved, seed=0).verdict == "rejected"
+
+    quick = {"seed": 0, "simulations": 199}
+    right = q.diagnosis(etas.model("power", 100), etas.catalog("power", 100), **quick)
+    assert (right.verdict, right.null_model.source) == ("consistent", "fit")
+    wrong = q.diagnosis(etas.model("power", 300), etas.catalog("power", 100), **quick)
+    assert "total too high" in [each.fault for each in wrong.findings]
+
+
+def test_a_poisson_rejection_says_whether_sequences_explain_it():
+    events = made.drawn_from(made.bumpy(85), np.random.default_rng(1))
+    slightly, far = (q.n_test(made.bumpy(n), events) for n in (55, 900))
+    assert (slightly.verdict, far.verdict, far.assumes_independence) == (
+        "rejected",
+        "rejected",
+        True,
+    )
+    assert "Sequences alone would explain" in slightly.summary
+    assert "sequences do not explain" in far.summary
+    clustered = q.n_test(made.bumpy(55), events, null="clustered", seed=0)
+    assert (clustered.verdict, clustered.assumes_independence) == ("consistent", False)
+
+
+def test_the_sequence_interval_by_hand():
+    cell = np.array([0, 0, 0, 0, 1, 2, 2, 3, 4])
+    events = made.catalog(cell + 0.5, time=np.datetime64("2020-01-01") + 40 * cell)
+    ours, theirs = np.array([3, 1, 2, 1, 0.5]), np.ones(5)
+    result = q.t_test(made.forecast(ours), events, made.forecast(theirs))
+    x = np.log(ours[cell])
+    gain = (x.sum() - 2.5) / 9
+    without = np.array([(x[cell != s].sum() - 2.5) / (cell != s).sum() for s in range(5)])
+    half = student.ppf(0.975, 3) * np.sqrt(((without - gain) ** 2).sum())
+    assert result.sequence_interval == pytest.approx((gain - half, gain + half))
+    first = result.sequence_shares[0]
+    assert (first.events, first.gain_without) == (4, pytest.approx(without[0]))
+    assert sum(each.share for each in result.sequence_shares) == pytest.approx(1)
+
+
+def test_one_sequence_gives_no_verdict_on_a_gain():
+    result = q.t_test(made.forecast([30, 1]), made.catalog([0.5] * 30), made.forecast([1, 30]))
+    assert result.count_aware_interval[0] > 0
+    assert (result.verdict, result.sequence_interval) == ("undetermined", None)
+
+
+def test_the_sequence_interval_covers_where_the_count_aware_one_does_not():
+    truth, rival = MANY.forecast, scaled(worlds.shifted(MANY.forecast), 0.7)
+    total = (truth.rates * np.log(truth.rates / rival.rates)).sum()
+    gain = (total - 0.3 * truth.expected_count) / truth.expected_count
+    results = [q.t_test(truth, each, rival) for _, each in catalogs(MANY, 150)]
+    misses = [
+        sum(not low <= gain <= high for low, high in (getattr(each, name) for each in results))
+        for name in ("sequence_interval", "count_aware_interval")
+    ]
+    assert [plain.holds_level(n, 150) for n in misses] == [True, False]
+
+
+def test_the_m_test_of_simulated_catalogs_names_its_remedy():
+    result = q.m_test(
+        made.as_catalogs(made.bumpy(100)), made.drawn_from(made.bumpy(20), np.random.default_rng(0))
+    )
+    assert "resampled_m_test" in result.warnings[0]
+
+
+def test_on_the_relm_case_no_verdict_changes_with_the_seed():
+    forecast = q.read_forecast(needs.data("helmstetter-aftershock.dat.gz"), **RELM)
+    events = q.read_catalog(needs.data("relm-targets-2006-2010.csv"))
+    methods = ["super_thinning", {"method": "thinning", "keep": 15}, "diagnosis"]
+    runs = [q.evaluate(forecast, events, methods=methods, seed=i).results for i in range(8)]
+    assert [len({run[key].verdict for run in runs}) for key in runs[0]] == [1, 1, 1]
+    assert len({run["super_thinning"].l_function.p_value <= 0.05 for run in runs}) == 2
+
+
+def test_real_years_of_california():
+    folder = needs.data("anss-california-1932-2018.csv").parent
+    poisson, *clustered = (int(row[2].split()[0]) for row in real_years(folder, 399))
+    assert poisson > 30
+    assert max(clustered) <= 6
