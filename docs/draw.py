@@ -12,7 +12,7 @@ FOLDER = Path(__file__).parent / "figures"
 
 with TemporaryDirectory() as data_dir, Server("--example", data_dir=data_dir) as server:
     evaluation = server.api.ok("GET", "/v1/evaluations")["items"][-1]["id"]
-    for key in ("super_thinning", "weighted_l", "deviance_residuals"):
+    for key in ("hot_spots", "super_thinning", "weighted_l", "deviance_residuals"):
         figure = server.api.ok("GET", f"/v1/evaluations/{evaluation}/results/{key}.png")
         (FOLDER / f"{key}.png").write_bytes(figure.content)
     with sync_playwright() as playwright:
