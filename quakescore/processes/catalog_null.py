@@ -15,7 +15,10 @@ Choose = Callable[[Ints], tuple[Ints, Ints]]
 
 
 class CatalogNull(Null):
-    """For a series, a simulation takes one catalog from each window."""
+    """For a series, a simulation takes one catalog from each window.
+
+    None is taken twice, or a few catalogs would pass for many.
+    """
 
     knows_places = False
 
@@ -29,21 +32,18 @@ class CatalogNull(Null):
 
     @cached_property
     def _count(self) -> int:
-        return self.bins.simulated_events(0)[1]
+        return min(self.bins.simulated_events(steps[0])[1] for steps in self.stretches)
 
     def available(self, simulations: int) -> int:
-        return simulations if len(self.stretches) > 1 else min(simulations, self._count)
+        return min(simulations, self._count)
 
     @property
     def resolution(self) -> float:
         return 1 / self._count
 
     def draw(self, which: range, rng: Generator, most: int) -> BinnedPoints:
-        is_series = len(self.stretches) > 1
-
         def choose(sizes: Ints) -> tuple[Ints, Ints]:
-            taken = rng.integers(len(sizes), size=len(which)) if is_series else np.array(which)
-            return np.arange(len(which)), taken
+            return np.arange(len(which)), np.array(which)
 
         return self._taken(choose, len(which), rng, most)[0]
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from quakescore.methods.diagnosis.fault_statistics import FaultStatistics, magnitudes_of
 from quakescore.methods.diagnosis.map_features import LEVEL
@@ -27,6 +28,7 @@ class Change:
     size: float
     interval: tuple[float, float]
     gain: float | None  # per earthquake
+    at_limit: bool = False  # of the sizes that are tried
 
 
 def cross_validated(sequences: Sequences, gain: Callable[[Bools], float]) -> float | None:
@@ -49,6 +51,9 @@ def of_total(statistics: FaultStatistics, alpha: float) -> Change:
         return float(FACTORS[short][-1]) if short.any() else 0.0
 
     low = bound(statistics.values["total too low"], 1 - alpha / 2)
+    rest = statistics.values["total too low without the longest sequence"]
+    if (least := rest[0] / max(np.quantile(rest[1:], 1 - alpha / 2), expected)) > 1:
+        low = max(low, float(least))
     high = bound(-statistics.values["total too high"], alpha / 2)
 
     def gain(held: Bools) -> float:
@@ -95,27 +100,43 @@ class Tilt:
         return int((self.log_likelihood(weights) - self.theta * margin * weights.sum()).argmax())
 
     def change(
-        self, sequences: Sequences, weights: Floats, alpha: float, margin: float = 0
+        self,
+        sequences: Sequences,
+        weights: Floats,
+        alpha: float,
+        margin: float = 0,
+        independent: bool = False,
     ) -> Change | None:
-        """None if the forecast has no such feature. The spread is at least the model's own."""
+        """None if the forecast has no such feature. An `independent` one is so within sequences."""
         if self.variance[:, STEPS // 2].max() < 1e-6:
             return None
         best = self.best(weights, margin)
-        score = weights * (self.x - margin - self.mean[self.row, best])
-        variance = self.variance[self.row, best]
-        sums = sum_by(sequences.label, score, len(sequences))
-        spread = np.sqrt(max((sums**2).sum(), (weights**2 * variance).sum()))
-        half = student(np.bincount(sequences.label, weights), alpha) * spread
-        half /= max((weights * variance).sum(), 1e-300)
+        size, fit = float(self.theta[best]), self.log_likelihood(weights)
+        if independent:
+            low, high = self.theta[2 * (fit[best] - fit) <= ndtri(alpha / 2) ** 2][[0, -1]]
+        else:
+            half = self._half_width(sequences, weights, best, margin, alpha)
+            low, high = np.clip([size - half, size + half], self.theta[0], self.theta[-1])
 
         def gain(held: Bools) -> float:
             return float(
                 self.log_likelihood(held.astype(float))[self.best(weights * ~held, margin)]
             )
 
-        size = float(self.theta[best])
-        low, high = np.clip([size - half, size + half], self.theta[0], self.theta[-1])
-        return Change(size, (low, high), cross_validated(sequences, gain))
+        return Change(size, (low, high), cross_validated(sequences, gain), best in (0, STEPS - 1))
+
+    def _half_width(
+        self, sequences: Sequences, weights: Floats, best: int, margin: float, alpha: float
+    ) -> float:
+        """By the jackknife over sequences, but never under that of independent events."""
+        score = weights * (self.x - margin - self.mean[self.row, best])
+        information = weights * self.variance[self.row, best]
+        sums, own, sizes = (
+            sum_by(sequences.label, each, len(sequences)) for each in (score, information, weights)
+        )
+        whole = max(information.sum(), 1e-100)
+        spread = ((sums / np.maximum(whole - own, 1e-9 * whole)) ** 2).sum()
+        return student(sizes, alpha) * float(np.sqrt(max(spread, weights @ information / whole**2)))
 
 
 def of_magnitudes(statistics: FaultStatistics, alpha: float) -> Change | None:
@@ -123,7 +144,7 @@ def of_magnitudes(statistics: FaultStatistics, alpha: float) -> Change | None:
     linked, (values, shares) = statistics.observed, magnitudes_of(statistics.null.bins)
     table = -np.log(10) * values[shares > 0], shares[shares > 0]
     tilt = Tilt.of(2, -np.log(10) * linked.magnitude, 0 * linked.step, [table])
-    return tilt.change(linked.sequences, np.ones(len(tilt.x)), alpha)
+    return tilt.change(linked.sequences, np.ones(len(tilt.x)), alpha, independent=True)
 
 
 def of_map(

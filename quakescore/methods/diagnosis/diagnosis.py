@@ -5,6 +5,7 @@ from pydantic import Field
 
 from quakescore.methods.diagnosis import findings
 from quakescore.methods.diagnosis.fault_statistics import (
+    LEAST_SEQUENCES,
     ZONE_FAULTS,
     DiagnosisOptions,
     FaultStatistics,
@@ -42,7 +43,7 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
     bins, test = statistics.null.bins, statistics.test()
     common: dict[str, Any] = {
         "events": len(bins.events),
-        "sequences": len(statistics.observed.sequences),
+        "sequences": statistics.sequences,
     }
     impossible = [] if bins.simulated else named_events(bins.events, bins.event_rates == 0)
     found = [_zero_rate(impossible)] if impossible else []
@@ -103,9 +104,9 @@ def _judged(
         faults = " ".join(each.statement for each in found[:3])
         more = f" It has {count(len(found) - 3, 'more fault')}." if len(found) > 3 else ""
         return {"verdict": "rejected", "summary": f"The forecast does not hold {p}. {faults}{more}"}
-    if sequences < 2:
-        seen = "one sequence" if sequences else "no earthquake"
-        summary = f"With {seen} the map cannot be judged, and nothing else is found wrong {p}."
+    if sequences < LEAST_SEQUENCES:
+        seen = count(sequences, "sequence") if sequences else "no earthquake"
+        summary = f"With {seen} little can be judged, and nothing is found wrong {p}."
         return {"verdict": "undetermined", "summary": f"{summary} {limits[0].statement}"}
     seen = f"{count(events, 'earthquake')} in {count(sequences, 'sequence')}"
     return {"verdict": "consistent", "summary": f"{seen} show no fault {p}. {limits[0].statement}"}

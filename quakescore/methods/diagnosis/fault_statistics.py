@@ -21,7 +21,7 @@ from quakescore.methods.options import NullOptions
 from quakescore.processes.aftershock_laws import MagnitudeBins
 from quakescore.processes.null import STEPS_PER_EVENT, BinnedPoints, Null
 from quakescore.scope.binned import Binned
-from quakescore.seismicity.sequences import Sequences, link
+from quakescore.seismicity.sequences import Sequences, find_sequences, link
 from quakescore.statistics.joint_test import JointTest
 from quakescore.statistics.scan import SMALL, Discs
 from quakescore.support.arrays import Floats, Ints, sum_by
@@ -34,11 +34,17 @@ PRIOR_EVENTS = 30  # simulated events that a disc needs for its own mean size of
 BROAD_SHARE, BROAD_COUNT = 0.02, 4.0  # a broad zone is taken to expect the lesser of these
 LARGE_SEQUENCE, UNLINKED, BOX_KM = 5, 0.2, 30.0
 SHARPER_ZONE, SHARPER_LEVEL = 1.0, 0.25  # in units of what spreading would take from the map
+LEAST_SEQUENCES = 4  # for any word on the map's sharpness
+MOST_OF_MAP = 0.5  # a disc with more of the rate than this is no zone
+LEAST_SCORE = 2.0  # of a zone; under it not even independent events would show anything
+FAR_OFF = 2  # a factor between the observed and the expected count
 EVENTS_PER_BATCH = 10_000
+SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics
 
 # Each statistic's share of the level. A high value speaks for the fault.
 FAULTS = {
-    "total too low": 0.5,
+    "total too low": 0.4,
+    "total too low without the longest sequence": 0.3,
     "total too high": 3.2,
     "b too high": 0.5,
     "b too low": 0.5,
@@ -78,6 +84,13 @@ class Linked:
     @cached_property
     def pattern(self) -> Ints:
         return np.arange(len(self.offsets) - 1).repeat(np.diff(self.offsets))
+
+    @property
+    def totals(self) -> Floats:
+        """One great sequence can outnumber any forecast, so the count without it says more."""
+        count, longest = np.diff(self.offsets), np.zeros(len(self.offsets) - 1, np.int64)
+        np.maximum.at(longest, self.pattern, self.sequences.sizes[self.sequences.label] - 1)
+        return np.column_stack((count, count - longest, -count)).astype(np.float64)
 
     def sums(self, by_event: Floats) -> Floats:
         return sum_by(self.pattern, by_event, len(self.offsets) - 1)
@@ -163,11 +176,9 @@ class FaultStatistics:
         null = inputs.null(options)
         assert null is not None
         linker = Linker.of(null)
-        maps, every = linker.maps, linker(null.observed())
+        maps, (observed,) = linker.maps, linker(null.observed())
         with stage(0, 0.7):
-            for chunk in null.catalogs(options.simulations, rng):
-                with uncounted():
-                    every += linker(chunk)
+            totals, every = _catalogs(null, linker, observed, options.simulations, rng)
         if null.resolution and (events := sum(len(each.block) for each in every[1:])):
             # A mean of few catalogs is rough, so even the forecast's own events lie low on it.
             bias = sum(each.features.sum(axis=1, keepdims=True) for each in every[1:]) / events
@@ -180,8 +191,7 @@ class FaultStatistics:
         hot = shares + allowed * SHARPER_ZONE * np.maximum(spread, 0)
         broad = np.maximum(hot, min(BROAD_SHARE, BROAD_COUNT / max(sequences, 1)))
         broad[discs.radius < SMALL * discs.radius.max()] = 1
-        bounds = np.array([broad, hot, shares])
-
+        bounds = np.where(shares > MOST_OF_MAP, SIGNS[:, None] > 0, [broad, hot, shares])
         margin = allowed * SHARPER_LEVEL * maps.level_of_spread
 
         def values(index: int) -> Floats:
@@ -189,19 +199,43 @@ class FaultStatistics:
 
         with stage(0.7, 1):
             table = np.vstack(list(in_threads(values, range(len(every)))))
-        return cls(
-            null,
-            maps,
-            discs,
-            shares,
-            bounds,
-            margin,
-            every[0],
-            dict(zip(FAULTS, table.T, strict=True)),
-        )
+        named = dict(zip(FAULTS, [*totals.T, *table.T], strict=True))
+        return cls(null, maps, discs, shares, bounds, margin, every[0], named)
+
+    @cached_property
+    def sequences(self) -> int:
+        """Of the events as they are. `observed` may know their places only by cell."""
+        return len(find_sequences(self.null.bins.events))
 
     def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
         return JointTest({k: self.values[k] for k in faults}, FAULTS)
+
+
+def _catalogs(
+    null: Null, linker: Linker, observed: Linked, simulations: int, rng: Generator
+) -> tuple[Floats, list[Linked]]:
+    """The statistics of the totals, and the catalogs that the others come from.
+
+    How events link depends on how many there are. So where the total is far off, the others come
+    from catalogs of the observed size, or a wrong total would make faults in a right map.
+    """
+    n, expected = len(observed.block), null.bins.expected
+    every, totals = [observed], [observed.totals]
+    for chunk in null.catalogs(simulations, rng):
+        if expected > FAR_OFF * n:  # then only their number can matter
+            totals.append(np.outer(chunk.sizes, [1, 1, -1]).astype(np.float64))
+            continue
+        with uncounted():
+            linked = linker(chunk)
+        every += linked
+        totals += [each.totals for each in linked]
+    table = np.vstack(totals)
+    if not n:
+        return table, [observed, *linker(null.observed().repeated(len(table) - 1))]
+    if expected and not expected / FAR_OFF <= n <= expected * FAR_OFF:
+        chunks = null.catalogs(len(table) - 1, rng, n)
+        every = [observed, *(each for chunk in chunks for each in linker(chunk))]
+    return table, every
 
 
 def magnitudes_of(bins: Binned) -> tuple[Floats, Floats]:
@@ -214,7 +248,10 @@ def magnitudes_of(bins: Binned) -> tuple[Floats, Floats]:
 def _radii(maps: MapFeatures) -> Floats:
     """From the largest down to about one block."""
     least = 0.7 * maps.block_km
-    largest = max(min(LARGEST_DISC * math.sqrt(maps.areas.sum()), MAX_RADIUS), least)
+    largest = max(
+        min(LARGEST_DISC * math.sqrt(maps.areas[maps.bins.cell_totals > 0].sum()), MAX_RADIUS),
+        least,
+    )
     radii = largest / RATIO ** np.arange(RADII)
     return np.array([float(f"{radius:.2g}") for radius in radii[radii >= least]])
 
@@ -226,7 +263,8 @@ def _shares(null: Null, blocks: Blocks, discs: Discs, every: list[Linked]) -> tu
     """
     catalogs = sum(len(each.offsets) - 1 for each in every)
     once = np.sum([sum_by(each.block, each.once, len(blocks)) for each in every], axis=0)
-    rates = blocks.add(null.bins.cell_totals)
+    rates, events = blocks.add(null.bins.cell_totals), sum(len(each.block) for each in every)
+    rates *= events / catalogs / max(rates.sum(), 1e-300)
     usual = (once.sum() + 1) / (catalogs * rates.sum() + 1)
     expected = discs.sums(rates)
     per_event = (discs.sums(once) + PRIOR_EVENTS * usual) / (catalogs * expected + PRIOR_EVENTS)
@@ -237,16 +275,10 @@ def _shares(null: Null, blocks: Blocks, discs: Discs, every: list[Linked]) -> tu
 def _values(linked: Linked, discs: Discs, bounds: Floats, margin: float) -> Floats:
     count = np.diff(linked.offsets)
     magnitude = linked.sums(linked.magnitude) / np.sqrt(np.maximum(count, 1))
+    few = linked.sums(linked.sequences.weights) < LEAST_SEQUENCES - 0.5
     smooth = linked.studentised(linked.features[LEVEL] - margin)
     # Counting each sequence once has more power. It favours a sharp map, so here it is safe.
     detailed = -linked.studentised(linked.features[DETAIL] * linked.sequences.weights)
     zones = discs.highest(linked.block, linked.once, linked.offsets, bounds, SIGNS)
-    # One great sequence can outnumber any forecast, so it is no sign that the total is too low.
-    longest = np.zeros(len(count), np.int64)
-    np.maximum.at(longest, linked.pattern, linked.sequences.sizes[linked.sequences.label] - 1)
-    return np.column_stack(
-        (count - longest, -count, magnitude, -magnitude, smooth, detailed, zones)
-    )
-
-
-SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics
+    zones *= zones >= LEAST_SCORE
+    return np.column_stack((magnitude, -magnitude, smooth * ~few, detailed * ~few, zones))

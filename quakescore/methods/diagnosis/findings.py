@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import Field
 
 from quakescore.methods.diagnosis import changes
 from quakescore.methods.diagnosis.changes import Change
-from quakescore.methods.diagnosis.fault_statistics import FaultStatistics
+from quakescore.methods.diagnosis.fault_statistics import LEAST_SEQUENCES, FaultStatistics
 from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL
 from quakescore.methods.diagnosis.zones import Found, WrongZone
 from quakescore.statistics.joint_test import JointTest
@@ -49,6 +50,8 @@ def _brief(value: float) -> str:
 
 
 def _sized(change: Change) -> str:
+    if change.at_limit:
+        return f"{_brief(change.size)} or beyond"
     return f"{_brief(change.size)} ({' to '.join(map(_brief, change.interval))})"
 
 
@@ -82,7 +85,7 @@ def _finding(
 
 def _moved(change: Change, offset: float, sign: float = 1) -> Change:
     low, high = sorted(offset + sign * end for end in change.interval)
-    return Change(round(offset + sign * change.size, 9), (low, high), change.gain)
+    return replace(change, size=round(offset + sign * change.size, 9), interval=(low, high))
 
 
 def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Iterator[Finding]:
@@ -91,21 +94,25 @@ def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Itera
     n = len(linked.block)
 
     def p(*faults: str) -> dict[str, float]:
-        return {fault: test.p_value(fault) for fault in faults}
+        """A fault can have several statistics, whose names start with its own."""
+        return {f: min(test.p_value(k) for k in test.values if k.startswith(f)) for f in faults}
 
     total = changes.of_total(statistics, alpha)
     low, high = total.interval
-    known = (
-        f"to a factor of {_brief(math.sqrt(high / low))}"
-        if low
-        else f"to be under {_brief(high)} times the forecast's"
-    )
+    known = f"The total could be anything under {_brief(high)} times the forecast's."
+    if low:
+        known = (
+            f"The total is known only to a factor of {_brief(math.sqrt(high / low))}: it is "
+            f"{_brief(low)} to {_brief(high)} times the forecast's."
+        )
+    elif high > 1000:
+        known = "Too few earthquakes are expected to say anything of the total."
     yield _finding(
         "total", total, "Factor on all rates", 1, p("total too low", "total too high"), alpha,
         wrong=f"The total is too {'low' if n > expected else 'high'}: {count(n, 'earthquake')} "
         f"against {number(expected)} expected.",
         mend=f"Scale the rates by {_sized(total) if n else f'under {_brief(high)}'}.",
-        limit=f"The total is known only {known}.",
+        limit=known,
     )  # fmt: skip
     if not n:
         return
@@ -117,7 +124,7 @@ def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Itera
             mend=f"{way} b by {_sized(_moved(b, 0, math.copysign(1, b.size)))}.",
             limit=f"The b-value could be off by {' to '.join(map(_brief, b.interval))}.",
         )  # fmt: skip
-    if len(linked.sequences) < 2:
+    if len(linked.sequences) < LEAST_SEQUENCES:
         return
     if level := changes.of_map(statistics, LEVEL, np.ones(n), alpha):
         power = _moved(level, 1)
@@ -127,7 +134,9 @@ def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Itera
             mend=f"Sharpen the map: raise its rates to the power {_sized(power)}, and keep "
             "the total.",
             limit=f"The map could need sharpening, to a power of up to {_brief(most)}."
-            if (most := max(power.interval[1], 1)) < 3
+            if 1 < (most := power.interval[1]) < 3
+            else "The map needs no sharpening."
+            if most <= 1
             else "There are too few sequences to tell whether the map is too smooth.",
         )  # fmt: skip
     if detail := changes.of_map(statistics, DETAIL, linked.sequences.weights, alpha):
@@ -138,7 +147,9 @@ def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Itera
             mend=f"Smooth the map: take its geometric mean with its average over {km} km, with a "
             f"weight of {_sized(blend)} on that.",
             limit=f"The map could need smoothing over {km} km, at a weight up to {_brief(most)}."
-            if (most := max(blend.interval[1], 0)) < 1
+            if 0 < (most := blend.interval[1]) < 1
+            else f"The map needs no smoothing over {km} km."
+            if most <= 0
             else f"The catalog cannot tell whether the map's detail within {km} km is right.",
         )  # fmt: skip
 
@@ -155,8 +166,8 @@ def of_zone(found: Found) -> Finding:
         interval=change.interval,
         if_right=1,
         p_value=zone.p_value,
-        change=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} by a factor of "
-        f"{_sized(change)}, against the rest of the map.",
+        change=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} to "
+        f"{_sized(change)} times what they are, against the rest of the map.",
         gain=change.gain,
         zone=zone,
     )

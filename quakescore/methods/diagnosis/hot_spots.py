@@ -6,6 +6,7 @@ from pydantic import Field
 
 from quakescore.methods.cell_residuals.blocks import Cells
 from quakescore.methods.diagnosis.fault_statistics import (
+    MOST_OF_MAP,
     ZONE_FAULTS,
     DiagnosisOptions,
     FaultStatistics,
@@ -16,7 +17,7 @@ from quakescore.methods.diagnosis.zones import Scan, WrongZone, find_zones, leas
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.results import Border, Epicentres, Result
-from quakescore.statistics.monte_carlo import too_few
+from quakescore.statistics.monte_carlo import Verdict, too_few
 from quakescore.support.records import Number
 from quakescore.support.wording import count, number
 
@@ -46,15 +47,15 @@ def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> H
     """
     statistics, alpha = FaultStatistics.of(inputs, options, rng), options.alpha
     bins, test = statistics.null.bins, statistics.test(ZONE_FAULTS)
-    sequences = len(statistics.observed.sequences)
+    sequences = statistics.sequences
     fields = _map(statistics) | {"events": len(bins.events), "sequences": sequences}
     reason = None
     if not bins.expected:
         reason = "No earthquake is expected"
     elif sequences < 2:
         reason = "There is only one sequence" if sequences else "There is no earthquake"
-    elif len(statistics.maps.blocks) < 2:
-        reason = "There is only one cell"
+    elif not ((statistics.shares > 0) & (statistics.shares <= MOST_OF_MAP)).any():
+        reason = "All of the rate is in one place"
     elif not test.can_reject(alpha):
         reason = too_few(test.size - 1, alpha)
     if reason:
@@ -63,14 +64,17 @@ def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> H
         )
 
     zones, p = [each.zone for each in find_zones(statistics, test, alpha)], number(test.overall, 2)
+    verdict: Verdict = "rejected"
     if zones:
         more = f"; and {count(len(zones) - 2, 'more zone')}" if len(zones) > 2 else ""
         summary = f"There are {'; '.join(map(str, zones[:2]))}{more} (p = {p})."
     else:
-        limit = zone_limit(least_detectable(statistics, test, alpha), statistics.discs.radius.max())
+        factor = least_detectable(statistics, test, alpha)
+        limit = zone_limit(factor, statistics.discs.radius.max())
+        verdict = "consistent" if factor else "undetermined"
         summary = f"No zone has too many or too few earthquakes (p = {p}). {limit}"
     return HotSpots(
-        verdict="rejected" if zones else "consistent",
+        verdict=verdict,
         summary=summary,
         warnings=near_the_level(test, alpha),
         p_value=test.overall,

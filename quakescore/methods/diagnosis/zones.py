@@ -7,7 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from quakescore.data.grid import wrap
-from quakescore.methods.diagnosis.fault_statistics import SIGNS, ZONE_FAULTS, FaultStatistics
+from quakescore.methods.diagnosis.fault_statistics import (
+    LEAST_SCORE,
+    MOST_OF_MAP,
+    SIGNS,
+    ZONE_FAULTS,
+    FaultStatistics,
+)
 from quakescore.statistics.joint_test import JointTest
 from quakescore.statistics.scan import TINY, scores
 from quakescore.support.arrays import Bools, Floats, sum_by
@@ -68,8 +74,9 @@ class Scan:
     def best(self, row: int, events: Bools, among: Bools) -> tuple[int, float]:
         """The disc of the highest score in one of the zones' statistics, and that score."""
         found = SIGNS[row] * scores(*self.counts(events), self.statistics.bounds[row] / self.share)
-        disc = int(np.where(among & self.open, found, -np.inf).argmax())
-        return disc, max(float(found[disc]), 0)
+        shares = self.statistics.shares / self.share
+        disc = int(np.where(among & self.open & (shares <= MOST_OF_MAP), found, -np.inf).argmax())
+        return disc, float(found[disc]) if found[disc] >= LEAST_SCORE else 0.0
 
     def holds(self, disc: int) -> tuple[Bools, Bools]:
         """The events in a disc, and the discs that overlap it."""
@@ -116,7 +123,7 @@ def find_zones(statistics: FaultStatistics, test: JointTest, alpha: float) -> li
 
 
 def _critical(test: JointTest, row: int, alpha: float) -> float:
-    return max(test.critical(ZONE_FAULTS[row], alpha), 1e-9)
+    return max(test.critical(ZONE_FAULTS[row], alpha), LEAST_SCORE)
 
 
 def _scaled(share: Floats | float, factor: Floats) -> Floats:
@@ -149,7 +156,9 @@ def _described(scan: Scan, disc: int, row: int, p_value: float, critical: float)
 def least_detectable(statistics: FaultStatistics, test: JointTest, alpha: float) -> float | None:
     """By how much a usual one of the largest discs would have to be too low, to be found."""
     discs, total = statistics.discs, statistics.observed.once.sum()
-    largest = np.flatnonzero(discs.radius == discs.radius.max())
+    largest = np.flatnonzero((discs.radius == discs.radius.max()) & (statistics.bounds[0] < 1))
+    if not len(largest):
+        return None
     order = largest[np.argsort(statistics.shares[largest])]
     running = np.cumsum(statistics.shares[order])
     disc = order[np.searchsorted(running, running[-1] / 2)]

@@ -85,6 +85,41 @@ def test_the_gain_of_a_change_is_that_of_the_mended_forecast():
     assert in_sample - 0.02 < finding.gain < in_sample
 
 
+@pytest.mark.parametrize("factor", [0.001, 0.05, 10, 100])
+def test_a_wrong_total_makes_no_other_fault_and_its_interval_covers(factor):
+    forecast, rng, others, covered = scaled(made.bumpy(), factor), np.random.default_rng(0), 0, 0
+    for seed in range(10):
+        result = q.diagnosis(
+            forecast, made.drawn_from(made.bumpy(), rng), seed=seed, simulations=99
+        )
+        (total,) = [each for each in result.findings if each.aspect == "total"]
+        others += len(result.findings) > 1
+        covered += total.interval[0] < 1 / factor < total.interval[1]
+    assert (others <= 2, covered >= 9) == (True, True)
+
+
+def test_far_too_many_earthquakes_are_found_though_they_link_into_one_sequence():
+    events = made.drawn_from(made.daily(range(10), 80), np.random.default_rng(0))
+    result = q.diagnosis(made.daily(range(10)), events, seed=0, simulations=199)
+    assert [each.fault for each in result.findings] == ["total too low"]
+
+
+@pytest.mark.parametrize("rates", [[20], [20, 0, 0], [19, 1]])
+def test_a_disc_with_all_of_the_rate_is_no_zone(rates):
+    forecast, rng = made.forecast(rates), np.random.default_rng(0)
+    results = [
+        q.diagnosis(forecast, made.drawn_from(forecast, rng), seed=i, simulations=99)
+        for i in range(20)
+    ]
+    assert plain.holds_level(sum(each.verdict == "rejected" for each in results), 20)
+
+
+def test_a_few_catalogs_a_day_do_not_pass_for_many():
+    week = made.daily(range(5))
+    events = made.drawn_from(week, np.random.default_rng(0))
+    assert q.diagnosis(made.as_catalogs(week, 3), events).verdict == "undetermined"
+
+
 def test_a_pass_says_what_could_not_be_detected():
     few, many = (q.diagnosis(w.forecast, one(w), seed=0, simulations=299) for w in (FEW, MANY))
     assert (few.verdict, many.verdict, few.findings, few.advice) == ("consistent",) * 2 + ([], [])
@@ -145,8 +180,10 @@ def test_little_or_impossible_data():
     assert verdict(made.bumpy(2), made.catalog([11, 11.01, 11.02], 41)) == "undetermined"
     impossible = q.diagnosis(made.forecast([0, 2]), made.catalog([0.5, 1.5]))
     assert (impossible.p_value, impossible.findings[0].fault) == (0, "zero rate")
-    masked = made.forecast([50, 1, 1], covered=[False, True, True])
-    assert verdict(masked, made.catalog([0.5] * 9 + [1.2, 2.7])) == "consistent"
+    masked = made.forecast([50, 2, 2], covered=[False, True, True])
+    months = np.datetime64("2020-01-15") + 25 * np.arange(13)
+    events = made.catalog([0.5] * 9 + [1.2, 2.7, 1.7, 2.2], time=months)
+    assert verdict(masked, events) == "consistent"
 
 
 def test_simulated_catalogs_and_fits_are_judged_among_their_own():
