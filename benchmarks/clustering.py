@@ -156,7 +156,7 @@ def run(job):
 
 
 if __name__ == "__main__":
-    arguments = common.arguments(__doc__, catalogs=200, only="")
+    arguments = common.arguments(__doc__, catalogs=100, only="")
     os.environ["QUAKESCORE_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     tables = {"goals": (levels, intervals, power), "each test": (each_test,)}
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:

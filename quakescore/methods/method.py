@@ -140,6 +140,8 @@ class Method(Generic[O, R]):
                 summary += f" {null_check.UNCHECKED}"
         if poisson and CATALOGS.met(inputs) and result.verdict == "rejected":
             caveats.append(AS_POISSON)
+        if null and null.source == "generic" and result.verdict == "rejected":
+            caveats.append(null_check.GENERIC)
         return result.model_copy(
             update={
                 "method": self.name,

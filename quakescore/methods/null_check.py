@@ -9,6 +9,10 @@ REALISATIONS = 15
 FREE_STEPS = 1e9  # the check may take this, and a third of the test's own work
 UNCHECKED = "This assumes independent earthquakes, and sequences alone can cause it."
 EXPLAINED = "Sequences alone would explain this: with the clustered null it does not stand."
+GENERIC = (
+    "This rejection rests on generic clustering. Where earthquakes cluster more, a right forecast "
+    "is rejected too often. Send the catalog's earlier years too."
+)
 STANDS = "It stands with the clustered null, so sequences do not explain it."
 
 

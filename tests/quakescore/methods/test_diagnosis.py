@@ -278,3 +278,13 @@ def test_real_years_of_california():
     poisson, *clustered = (int(row[2].split()[0]) for row in real_years(folder, 399))
     assert poisson > 30
     assert max(clustered) <= 6
+
+
+def test_a_rejection_under_generic_clustering_says_so():
+    def warns(expected, **options):
+        result = q.diagnosis(made.bumpy(expected), made.catalog(), seed=0, **options)
+        return any("generic clustering" in each for each in result.warnings)
+
+    assert warns(60)
+    assert not warns(60, clustering={"branching_ratio": 0.4})
+    assert not warns(0.5)
