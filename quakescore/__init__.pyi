@@ -210,7 +210,9 @@ def read_catalog(
     latitude_first: bool = False,
     date_order: typing.Literal['ymd', 'dmy', 'mdy'] | None = None,
     time_zone: str | None = None,
+    encoding: str | None = None,
     complete_until: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    depth_unit: typing.Literal['km', 'm'] | None = None,
     columns: str | collections.abc.Mapping[str, str | int] = {},
 ) -> quakescore.data.catalog.Catalog:
     """A catalog from a path, bytes or an open binary file.
@@ -221,7 +223,9 @@ def read_catalog(
         latitude_first: For a file without a header.
         date_order: For 01/02/2024.
         time_zone: Of times that state none: Asia/Tokyo or +09:00. Default: UTC.
+        encoding: Such as shift_jis. Default: detected.
         complete_until: No event before this is missing.
+        depth_unit: Default: from the file.
         columns: Which column holds what, by header or by number from 1: as JSON, or as time=Origin,magnitude=ML. One of longitude, latitude, depth, magnitude, id, type, status, updated, time, date, year, month, day, hour, minute, second."""
 
 def read_forecast(
@@ -234,6 +238,7 @@ def read_forecast(
     latitude_first: bool = False,
     date_order: typing.Literal['ymd', 'dmy', 'mdy'] | None = None,
     time_zone: str | None = None,
+    encoding: str | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -251,6 +256,7 @@ def read_forecast(
         latitude_first: For a file without a header.
         date_order: For 01/02/2024.
         time_zone: Of times that state none: Asia/Tokyo or +09:00. Default: UTC.
+        encoding: Such as shift_jis. Default: detected.
         start: Start of the forecast's period.
         end: End of the forecast's period.
         min_magnitude: For a file that states no magnitudes.

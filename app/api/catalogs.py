@@ -16,7 +16,7 @@ from app.store.blobs import Packed
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.grid import wrap
 from quakescore.data.window import Instant
-from quakescore.formats.description import CatalogReport
+from quakescore.formats.description import CatalogReport, by_todays_types
 from quakescore.formats.options import CatalogOptions
 from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source
@@ -84,7 +84,7 @@ def show(row: CatalogRow) -> Catalog:
         "complete_until": catalogs.complete_until(row),
         "imported": row.imported,
     }
-    return Catalog.model_validate(row.report | own)
+    return Catalog.model_validate(by_todays_types(row.report) | own)
 
 
 def store(prepared: catalogs.Prepared, service: Service, **columns: Any) -> Catalog:

@@ -112,6 +112,7 @@ def load(database: Database, id: str) -> Catalog:
         depth=depth,
         name=row.name,
         sha256=row.report["sha256"],
+        unused_columns=row.report["unused_columns"],
         complete_until=row.report["complete_until"],
         **json.loads(blobs.get(database, row.labels_blob)),
     )

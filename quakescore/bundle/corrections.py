@@ -1,9 +1,14 @@
 """What later releases have put right, so that an older bundle is not held against them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
+
+from quakescore.data.catalog import COLUMNS, Catalog
+from quakescore.data.event_types import listed
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ CORRECTIONS = (
         "the verdict and p_value come from all the random repeats, and not from the first",
     ),
 )
+EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
 # A stored result that is older than a field has it empty.
 ADDED = {
     "0.2.0": (
@@ -59,3 +65,22 @@ def added_since(result: Mapping[str, Any]) -> list[str]:
     return [
         name for version, names in ADDED.items() if _is_older(result, version) for name in names
     ]
+
+
+def as_typed_then(
+    catalog: Catalog, results: Iterable[Mapping[str, Any]]
+) -> tuple[Catalog, list[str]]:
+    """The catalog that these results saw, and what has been corrected about it."""
+    was = [
+        each.strip().lower().replace("_", " ") in EARTHQUAKES_THEN for each in catalog.type.tolist()
+    ]
+    lost = catalog.is_earthquake & ~np.array(was, bool)
+    if not lost.any() or not any(_is_older(each, "0.2.0") for each in results):
+        return catalog, []
+    columns = {name: getattr(catalog, name) for name in COLUMNS}
+    columns["type"] = np.where(lost, "other event", catalog.type)
+    named: dict[str, Any] = {k: getattr(catalog, k) for k in ("name", "sha256", "complete_until")}
+    what = (
+        f"since 0.2.0, these are tested, and were left out: {listed(catalog.type[lost].tolist())}"
+    )
+    return Catalog(**columns, **named), [f"{what}. Evaluate again to count them"]

@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
+from quakescore.bundle.corrections import as_typed_then
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast, magnitude_edges
@@ -78,8 +79,10 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
             raise InputError(f"this is not a whole bundle: {error}") from None
         if not done:
             raise InputError("no method of this evaluation succeeded, so there is nothing to match")
+        catalog, corrected = as_typed_then(catalog, stored.values())
         again = evaluate(forecast, catalog, reference, methods=done, **request).to_json()
     matches = [compare("events", head["events"], again["events"])]
+    matches[0].corrected += corrected
     fresh = {result["key"]: result for result in again["results"]}
     for key, result in stored.items():
         matches.append(

@@ -163,4 +163,6 @@ def _reading_catalogs(parser: argparse.ArgumentParser) -> None:
     add("--columns", metavar="ROLE=COLUMN,...", help="of a catalog, as in time=Origin,magnitude=5")
     add("--date-order", choices=["ymd", "dmy", "mdy"], help="of a catalog's dates")
     add("--time-zone", metavar="ZONE", help="of a catalog's times, as in Asia/Tokyo or +09:00")
+    add("--depth-unit", choices=["km", "m"], help="of a catalog's depths")
+    add("--encoding", metavar="NAME", help="of the files' text, as in shift_jis")
     add("--complete-until", metavar="DATE", help="no event before this is missing from the catalog")

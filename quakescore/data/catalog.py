@@ -1,6 +1,7 @@
 """An earthquake catalog."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -9,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quakescore.data.event_types import is_earthquake
 from quakescore.data.grid import Box, wrap
 from quakescore.data.window import When, as_numpy, utc
 from quakescore.errors import InputError, RowError
 from quakescore.support.arrays import Bools, Floats, Ints, Texts, Times, digest, frozen
 
-EARTHQUAKE_TYPES = frozenset({"earthquake", "eq", "le", "induced or triggered event", ""})
 COLUMNS = ("id", "time", "longitude", "latitude", "depth", "magnitude", "type")
 RANGES = {
     "longitude": (-180.0, 360.0),
@@ -43,6 +44,7 @@ class Catalog:
     name: str
     sha256: str
     complete_until: datetime | None
+    unused_columns: tuple[str, ...]  # of its file, where a missing depth may be
 
     def __init__(
         self,
@@ -57,6 +59,7 @@ class Catalog:
         name: str = "catalog",
         sha256: str = "",
         complete_until: When | None = None,
+        unused_columns: Sequence[str] = (),
     ) -> None:
         times = _times(time)
         size = len(times)
@@ -79,6 +82,7 @@ class Catalog:
         vars(self).update({key: frozen(column[order]) for key, column in columns.items()})
         vars(self).update(
             name=name,
+            unused_columns=tuple(unused_columns),
             sha256=sha256 or digest(*(getattr(self, key) for key in keys), self.is_earthquake),
             complete_until=None if complete_until is None else utc(complete_until),
         )
@@ -101,10 +105,6 @@ class Catalog:
         for key in (*COLUMNS, "is_earthquake"):
             vars(part)[key] = frozen(getattr(self, key)[chosen])
         return part
-
-
-def is_earthquake(kind: str) -> bool:
-    return kind.strip().lower().replace("_", " ") in EARTHQUAKE_TYPES
 
 
 def _times(time: Any) -> Times:

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from quakescore.data.catalog import Catalog, extent
+from quakescore.data.event_types import is_earthquake
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
@@ -102,3 +103,13 @@ def describe_catalog(catalog: Catalog, **notes: Any) -> CatalogReport:
         complete_until=catalog.complete_until,
         **notes,
     )
+
+
+def by_todays_types(report: dict[str, Any]) -> dict[str, Any]:
+    """A stored catalog's report. In 0.1.0, a type that was not known was no earthquake."""
+    types: dict[str, int] = report["types"]
+    if sum(types.values()) < report["events"]:  # the rarest are not listed
+        return report
+    warnings = [each for each in report["warnings"] if not each.startswith("No event is an earth")]
+    earthquakes = sum(n for kind, n in types.items() if is_earthquake(kind))
+    return report | {"earthquakes": earthquakes, "warnings": warnings}

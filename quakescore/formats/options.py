@@ -43,6 +43,17 @@ class ReadOptions(Checked):
         None, description="Of times that state none: Asia/Tokyo or +09:00. Default: UTC."
     )
 
+    encoding: str | None = Field(None, description="Such as shift_jis. Default: detected.")
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b"a\0\0\0".decode(encoding or "ascii", "replace")
+        except (LookupError, ValueError):
+            raise ValueError("not an encoding such as utf-8, shift_jis, big5 or gbk") from None
+        return encoding
+
     @field_validator("time_zone")
     @classmethod
     def _known_zone(cls, zone: str | None) -> str | None:
@@ -76,6 +87,7 @@ class ForecastOptions(ReadOptions):
 
 class CatalogOptions(ReadOptions):
     complete_until: Instant | None = Field(None, description="No event before this is missing.")
+    depth_unit: Literal["km", "m"] | None = Field(None, description="Default: from the file.")
     columns: dict[CatalogColumn, str] = Field(
         {},
         description="Which column holds what, by header or by number from 1: as JSON, or as "

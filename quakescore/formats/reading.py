@@ -27,10 +27,12 @@ from quakescore.formats.forecasts import (
     hdf5,
     rate_map,
     simulated,
+    ucerf3,
 )
 from quakescore.formats.format import Format, T, Upload
 from quakescore.formats.options import CatalogOptions, ForecastOptions, O
 from quakescore.formats.source import File, Source, open_source
+from quakescore.formats.unread_formats import unread_format
 from quakescore.support.signatures import with_options
 from quakescore.support.wording import quoted
 
@@ -41,6 +43,7 @@ FORECAST_FORMATS: list[Format[ForecastOptions, AnyForecast]] = [
         lambda upload: archive.read(upload, _read_member),
     ),
     hdf5.FORMAT,
+    ucerf3.FORMAT,
     csep_xml.FORMAT,
     gridded_csv.GRIDDED,
     gridded_csv.QUADTREE,
@@ -119,11 +122,10 @@ def load_forecast(
 ) -> tuple[AnyForecast, ForecastReport]:
     upload = Upload(source, options, preview, testing_grid=grid)
     # The format that is given for an archive is that of its members.
-    chosen = (
-        FORECAST_FORMATS[0]
-        if source.members
-        else _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
-    )
+    if source.members:
+        chosen = ucerf3.FORMAT if ucerf3.detect(upload) else FORECAST_FORMATS[0]
+    else:
+        chosen = _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
     with np.errstate(all="ignore"):  # wild numbers are refused by name, further on
         forecast = chosen.read(upload)
     if grid is not None and not forecast.simulated and not options.shared:
@@ -152,7 +154,11 @@ def inspect(
     else:
         found = _choose(FORECAST_FORMATS, upload)
         # pyCSEP writes an observed catalog under the same header as simulated ones.
-        either = found is simulated.FORMAT and grid is None and upload.table.has("longitude")
+        either = (
+            found in (simulated.FORMAT, ucerf3.FORMAT)
+            and grid is None
+            and upload.table.has("longitude")
+        )
         is_forecast = found is not None and not either and not as_catalog.columns
     if not is_forecast:
         if _choose(CATALOG_FORMATS, Upload(source, as_catalog)) is None:
@@ -170,6 +176,7 @@ def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | 
 
 
 def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] | None:
+    upload.source.use_encoding(upload.options.encoding)
     name = upload.options.format
     if name is None:
         return next((each for each in formats if each.detect(upload)), None)
@@ -181,6 +188,8 @@ def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] 
 
 
 def _refuse(source: Source, wanted: str) -> Any:
+    if known := unread_format(source):
+        raise InputError(known)
     as_forecast = Upload(source, ForecastOptions())
     found = {
         "forecast": _choose(FORECAST_FORMATS, as_forecast),

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from quakescore.errors import InputError
+from quakescore.formats import encodings
 from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
 from quakescore.formats.workbook import as_csv
@@ -23,24 +24,9 @@ File = str | os.PathLike[str] | bytes | IO[bytes]
 HEAD = 1 << 18
 BLOCK = 1 << 21
 MAX_LAYERS = 4
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 SUFFIXES = re.compile(
     r"(\.(gz|bz2|xz|zip|tar|tgz|dat|txt|csv|tsv|xml|h5|hdf5|\w*json|xlsx|ndk))+$", re.I
 )
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-# Numbers are ASCII in every code page, so a wrong guess can only garble names.
-codecs.register_error("quakescore-cp1252", _as_windows)
 
 
 def _hashing(file: IO[bytes], closing: ExitStack) -> Callable[[], str]:
@@ -136,14 +122,17 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
-        magic = self.magic
-        for mark, name in MARKS:
-            if magic.startswith(mark):
-                return name
-        for name, high_bytes in (("utf-16-le", magic[1::2]), ("utf-16-be", magic[::2])):
-            if len(high_bytes) > 3 and not any(high_bytes):
-                return name
-        return "utf-8-sig"
+        found = encodings.detect(peek(self.file, HEAD))
+        if found in encodings.EAST_ASIAN:
+            self.warn(f"The text is read as {found}; if names look wrong, set encoding.")
+        return found
+
+    def use_encoding(self, encoding: str | None) -> None:
+        if encoding and vars(self).get("encoding") != encoding:
+            vars(self).pop("head", None)
+            vars(self)["encoding"] = (
+                "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding
+            )
 
     def text(self, size: int = BLOCK, *, start: int = 0) -> Iterator[str]:
         """The text in blocks, with every kind of line end as a newline."""

@@ -9,6 +9,7 @@ from xml.parsers import expat
 from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.source import BLOCK, Source
 
+PREFIX = ":"  # the key of an element's own prefix among its attributes
 MAX_DEPTH = 50
 MAX_TEXT = 1000
 MAX_JSON = 1 << 30  # characters; JSON is parsed whole
@@ -35,7 +36,8 @@ def walk_xml(source: Source, on_start: Visit, on_end: Visit) -> None:
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal text
         text = ""
-        names.append(name.rpartition(":")[2])
+        attributes[PREFIX], _, local = name.rpartition(":")
+        names.append(local)
         opened.append((attributes, parser.CurrentLineNumber))
         if len(names) > MAX_DEPTH:
             raise InputError("the XML is nested too deeply", parser.CurrentLineNumber)

@@ -19,7 +19,7 @@ from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.models.forecasting import history_gap
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.null import NullModel
-from quakescore.scope.catalog_coverage import coverage_warnings
+from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally, sift
 from quakescore.support.arrays import Bools
@@ -115,6 +115,11 @@ class FitInputs(AnyInputs):
     def warnings(self) -> list[str]:
         fit, fitted = self.fit, self.fit.request.window
         found = coverage_warnings(self.catalog, self.window, fit.request.threshold, self.tally)
+        others = self.catalog.type[
+            ~self.catalog.is_earthquake & self.window.holds(self.catalog.time)
+        ]
+        layer = (0, fit.request.max_depth) if fit.request.max_depth else None
+        found += event_warnings(self.fitted().events, others.tolist(), layer)
         if self.in_sample:
             found.append(OWN_EVENTS)
         if rim := self.tally.excluded.get("on_the_rim"):

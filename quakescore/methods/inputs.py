@@ -22,7 +22,7 @@ from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.null import Null, NullModel
 from quakescore.scope.binned import Binned, bin_up
-from quakescore.scope.catalog_coverage import coverage_warnings
+from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
 from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
@@ -161,6 +161,9 @@ class Inputs(AnyInputs):
         open_ends = gaps(covered, whole)
         found = coverage_warnings(
             self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
+        )
+        found += event_warnings(
+            self.selection.events, self.selection.other_types, self.layout.depth
         )
         return [*found, gap_warning(open_ends)] if open_ends else found
 

@@ -1,8 +1,13 @@
-"""Signs that a catalog lacks events which the forecast counts. That looks like overprediction."""
+"""Signs that the tested events are not the ones that the forecast counts."""
+
+import numpy as np
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_types import is_known, listed
+from quakescore.data.forecast import Layer
 from quakescore.data.window import Window, short, utc
 from quakescore.scope.selection import Tally
+from quakescore.support.wording import count, quoted
 
 EFFECT = "missing events would look like overprediction"
 
@@ -42,6 +47,26 @@ def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Ta
         warnings.append(
             "No event is in the forecast's region. If some should be, check the order and the "
             "signs of longitude and latitude in both files."
+        )
+    return warnings
+
+
+def event_warnings(tested: Catalog, other_types: list[str], layer: Layer | None) -> list[str]:
+    """What was left out for its type, and what was let in for want of a depth."""
+    warnings = [f"Left out, as no earthquakes: {listed(other_types)}."] if other_types else []
+    if unknown := [kind for kind in tested.type.tolist() if kind and not is_known(kind)]:
+        warnings.append(
+            f"Tested as earthquakes, though their type is not known: {listed(unknown)}."
+        )
+    if layer and (missing := int(np.isnan(tested.depth).sum())):
+        unused = (
+            ", ".join(map(quoted, tested.unused_columns[:30])) if missing == len(tested) else ""
+        )
+        hint = (
+            f" If a column holds depths, name it in columns; unused are {unused}." if unused else ""
+        )
+        warnings.append(
+            f"{count(missing, 'earthquake')} without a depth counted as in the layer.{hint}"
         )
     return warnings
 

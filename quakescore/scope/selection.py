@@ -29,6 +29,7 @@ class Selection:
     cell: Ints
     magnitude: Ints
     tally: Tally
+    other_types: list[str]  # of the events that only their type leaves out
 
     def during(self, step: int) -> slice:
         return slice(*np.searchsorted(self.step, (step, step + 1)).tolist())
@@ -69,11 +70,12 @@ def select(catalog: Catalog, layout: Layout) -> Selection:
         "outside_region": cell < 0,
         "outside_depth": ~in_layer(catalog.depth, layout.depth),
     }
-    used = sift(reasons)[0]
+    used = sift({k: v for k, v in reasons.items() if k != "not_earthquake"})[0]
     masked = np.zeros(len(catalog), bool)
     for index in np.unique(step[used]).tolist():
         if (covered := layout.covered(index)) is not None:
             now = np.flatnonzero(used & (step == index))
             masked[now] = ~covered[cell[now], magnitude[now]]
+    others = catalog.type[used & ~masked & ~catalog.is_earthquake].tolist()
     used, tally = sift(reasons | {"masked": masked})
-    return Selection(catalog.take(used), step[used], cell[used], magnitude[used], tally)
+    return Selection(catalog.take(used), step[used], cell[used], magnitude[used], tally, others)

@@ -1,11 +1,14 @@
 """From the records of any catalog format to a catalog."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from quakescore.data.catalog import RANGES, Catalog
+from quakescore.data.event_types import is_earthquake, is_known, listed
+from quakescore.formats.catalogs.magnitudes import is_placeholder
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.format import CatalogUpload
 from quakescore.formats.tables.numbers import MISSING
@@ -13,6 +16,7 @@ from quakescore.support.arrays import Bools, Floats, Texts, Times
 from quakescore.support.wording import count, printable, quoted
 
 MAX_TEXT = 500
+NO_DEPTH = (-99, -99.9, -999, -999.9, -9999)
 
 
 @dataclass(frozen=True)
@@ -54,10 +58,11 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
     }
     if records.may_lack_origin:
         skip("without_origin", np.logical_or.reduce(list(lacks.values())))
-    elif not faults.total:  # what could not be read has had its fault
+    skip("without_magnitude", np.isnan(records.magnitude) | is_placeholder(records.magnitude))
+    if not records.may_lack_origin and not faults.total:  # what could not be read has had its fault
         for name, missing in lacks.items():
             faults.add(kept & missing, records.places, f"the {name} is missing")
-    skip("without_magnitude", np.isnan(records.magnitude))
+    records = replace(records, depth=_depths(records.depth, upload))
     _check_ranges(records, kept, faults)
     faults.check()
     skip("repeated_id", _repeats(ids, kept, records, upload))
@@ -73,13 +78,36 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
             type=_array(types, kept),
             name=printable(upload.options.name or "") or source.stem or "catalog",
             sha256=source.sha256,
+            unused_columns=source.unused_columns,
             complete_until=upload.options.complete_until,
         )
-    if len(catalog) and not catalog.is_earthquake.any():
-        source.warn(f"No event is an earthquake: the first has the type {quoted(catalog.type[0])}.")
+    kinds = Counter(catalog.type.tolist())
+    if others := {kind: n for kind, n in kinds.items() if not is_earthquake(kind)}:
+        source.warn(f"These are no earthquakes, and will not be tested: {listed(others)}.")
+    if unknown := {kind: n for kind, n in kinds.items() if not is_known(kind)}:
+        source.warn(f"These types are not known, and count as earthquakes: {listed(unknown)}.")
+    if records.depth is None and source.unused_columns:
+        unused = ", ".join(map(quoted, source.unused_columns[:30]))
+        source.warn(
+            f"No column is known to be the depth. If one of {unused} is, name it in columns."
+        )
     if records.depth is not None and len(catalog) > 9 and (catalog.depth < 0).mean() > 0.9:
         source.warn("Nearly all depths are negative. Depths count downward, so check their sign.")
     return catalog
+
+
+def _depths(depth: Floats | None, upload: CatalogUpload) -> Floats | None:
+    """In km. One wild value is a fault in its row, and no sign of metres."""
+    if depth is None:
+        return None
+    if (missing := np.isin(depth, NO_DEPTH)).any():
+        upload.source.warn(f"A depth of {depth[missing][0]:g} is read as unknown.")
+        depth = np.where(missing, np.nan, depth)
+    unit, known = upload.options.depth_unit, depth[~np.isnan(depth)]
+    if unit is None and (known > RANGES["depth"][1]).sum() > max(len(known) / 4, 1):
+        upload.source.warn("Depths are too large for km, and are read as metres.")
+        unit = "m"
+    return depth / 1000 if unit == "m" else depth
 
 
 def _text(column: pl.Series | None, size: int) -> pl.Series:
@@ -98,7 +126,10 @@ def _check_ranges(records: Records, kept: Bools, faults: Faults) -> None:
     for name, (low, high) in RANGES.items():
         if (values := getattr(records, name)) is None:
             continue
-        hint = {"depth": " km; is it in metres?", "latitude": "; is it a longitude?"}.get(name, "")
+        hint = {
+            "depth": " km; if it is in metres, set depth_unit to m",
+            "latitude": "; is it a longitude?",
+        }.get(name, "")
 
         def detail(row: int) -> str:
             return f"the {name} {values[row]:g} is not from {low:g} to {high:g}{hint}"  # noqa: B023

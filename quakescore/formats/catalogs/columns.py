@@ -8,12 +8,14 @@ from typing import get_args
 from quakescore.errors import InputError
 from quakescore.formats.format import CatalogUpload
 from quakescore.formats.options import CatalogColumn
-from quakescore.formats.tables.headers import is_role, plain
+from quakescore.formats.tables.headers import candidates, is_role, plain
 from quakescore.formats.tables.numbers import HEMISPHERES
 from quakescore.formats.tables.table import Table
 from quakescore.support.wording import quoted
 
 PARTS = ("year", "month", "day", "hour", "minute", "second")
+UNNAMED = ("hour_minute", "decimals")  # roles that are known only by their headers
+OTHER_MAGNITUDE = "magnitude "
 EVENT_TYPES = {"earthquake", "eq", "quarry blast", "qb", "explosion", "nuke"}
 MAGNITUDE_TYPE = re.compile(r"m[lbswdcj]\w{0,3}")
 ZONE = re.compile(r"[a-z]{1,3}[tc]|z|[a-z]+/[\w/]+|(utc|gmt)?[+-]\d\d?(:?\d\d)?(?<!-\d{3})")
@@ -22,11 +24,19 @@ ZONE = re.compile(r"[a-z]{1,3}[tc]|z|[a-z]+/[\w/]+|(utc|gmt)?[+-]\d\d?(:?\d\d)?(
 def roles_of(table: Table, upload: CatalogUpload) -> dict[str, int]:
     named = {str(role): name for role, name in upload.options.columns.items()}
     given = {role: _column(table, name) for role, name in named.items() if name != "none"}
-    rest = [r for r in (*get_args(CatalogColumn), "catalog_id") if r not in named]
+    rest = [r for r in (*get_args(CatalogColumn), "catalog_id", *UNNAMED) if r not in named]
     # What the user has named is not looked at again, so that it settles an ambiguity.
     others = ["" if i in given.values() else name for i, name in enumerate(table.shape.headers)]
-    roles = replace(table, shape=replace(table.shape, headers=_spelled_out(others))).find(*rest)
+    others = _without_magnitude_types(_spelled_out(others))
+    magnitudes = [] if "magnitude" in named else candidates(others, "magnitude")
+    others = ["" if i in magnitudes[1:] else name for i, name in enumerate(others)]
+    roles = replace(table, shape=replace(table.shape, headers=others)).find(*rest)
     roles = _by_values(table, roles, others, rest) | given
+    roles |= {f"{OTHER_MAGNITUDE}{column}": column for column in magnitudes[1:]}
+    if "hour_minute" in roles:
+        roles["hour"] = roles["minute"] = roles.pop("hour_minute")
+    if set(PARTS) <= set(roles) and "time" not in roles and "date" not in given:
+        roles.pop("date", None)  # which may hold the time as well
 
     # A time of day beside a year, month and day is of no use alone, and those need no date.
     dated = {"year", "month", "day"} <= set(roles)
@@ -66,6 +76,13 @@ def _spelled_out(headers: list[str]) -> list[str]:
             spelled[i - 1 : i + 1] = "year", "month"
             spelled[i + 1 : i + 2] = ["day"] if names[i + 1] == "d" else spelled[i + 1 : i + 2]
     return spelled
+
+
+def _without_magnitude_types(headers: list[str]) -> list[str]:
+    """Of several columns that are called type, one before a magnitude is that one's."""
+    types, names = candidates(headers, "type"), [*map(plain, headers), ""]
+    own = [i for i in types[1:] if is_role(names[i + 1], "magnitude")]
+    return ["" if i in own else header for i, header in enumerate(headers)]
 
 
 def _by_values(

@@ -1,5 +1,7 @@
 """ComCat CSV, and any other table whose headers are known or named by the user."""
 
+import re
+
 import numpy as np
 import polars as pl
 
@@ -7,17 +9,22 @@ from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.formats.catalogs.assembly import Records, assemble
 from quakescore.formats.catalogs.columns import PARTS, repaired, roles_of
+from quakescore.formats.catalogs.magnitudes import one_of
 from quakescore.formats.faults import Faults
 from quakescore.formats.format import CatalogUpload, Format
 from quakescore.formats.tables import units
+from quakescore.formats.tables.detection import is_number
 from quakescore.formats.tables.headers import plain
 from quakescore.formats.tables.numbers import HEMISPHERES
 from quakescore.formats.tables.table import Columns, Table
 from quakescore.formats.tables.times import Clock
 from quakescore.support.arrays import Floats, Times
+from quakescore.support.wording import count
 
 NUMERIC = ("longitude", "latitude", "depth", "magnitude", *PARTS)
-FREE_TEXT = ("place", "location", "region", "comment", "comments", "remarks", "description")
+FREE_TEXT = re.compile(
+    r"place|\w*(location|region)(name)?|comments?|remarks?|description|notes?|yer"
+)
 
 
 class SeveralCatalogsError(InputError):
@@ -34,32 +41,50 @@ def detect(upload: CatalogUpload) -> bool:
 def read(upload: CatalogUpload) -> Catalog:
     table, faults = repaired(upload.table), Faults()
     roles = roles_of(table, upload)
-    numeric = {role: column for role, column in roles.items() if role in NUMERIC}
-    textual = {role: column for role, column in roles.items() if role not in NUMERIC}
-    headers = table.shape.headers
-    # Where blanks separate the fields, a last column of free text has any number of them.
-    open_ended = table.shape.separator == " " and bool(headers) and plain(headers[-1]) in FREE_TEXT
-    check = upload.source.limits.check_events
-    found = table.read(numeric, textual, faults, check, open_ended=open_ended)
+    numeric = {role: column for role, column in roles.items() if role.split()[0] in NUMERIC}
+    textual = {role: column for role, column in roles.items() if role not in numeric}
+    check, guards = upload.source.limits.check_events, _guards(table)
+    open_ended = guards is not None
+    found = table.read(numeric, textual, faults, check, open_ended=open_ended, guards=guards or ())
+    magnitudes = {
+        i: found.numbers[role] for role, i in roles.items() if role.startswith("magnitude")
+    }
 
     if "catalog_id" in found.texts and found.texts["catalog_id"].drop_nulls().n_unique() > 1:
         raise SeveralCatalogsError(
             "the file holds several catalogs; simulated catalogs are a forecast"
         )
     depth = found.numbers.get("depth")
+    if depth is not None and upload.options.depth_unit is None:
+        depth = units.in_km(depth, table, roles["depth"])
     records = Records(
         found.places,
         _times(found, table, roles, upload, faults),
         _place("longitude", found, table, roles),
         _place("latitude", found, table, roles),
-        found.numbers["magnitude"],
-        None if depth is None else units.in_km(depth, table, roles["depth"]),
+        one_of(magnitudes, table) if len(magnitudes) > 1 else found.numbers["magnitude"],
+        depth,
         id=found.texts.get("id"),
         type=found.texts.get("type"),
         status=found.texts.get("status"),
         updated=found.texts.get("updated"),
     )
     return assemble(records, upload, faults)
+
+
+def _guards(table: Table) -> list[int] | None:
+    """None unless rows may have more fields than the header; then the columns of words.
+
+    A last column of free text may hold separators, and the ISC adds further magnitudes.
+    """
+    shape, names = table.shape, list(map(plain, table.shape.headers))
+    if names[-3:] == ["author", "type", "mag"]:
+        return [len(names) - 3]
+    if not names or not FREE_TEXT.fullmatch(names[-1]):
+        return None
+    rows = [row for row in shape.rows if len(row) >= len(names)]
+    words = [i for i in range(len(names) - 1) if not any(is_number(row[i]) for row in rows[:1])]
+    return [] if shape.separator == " " else [*words, len(names) - 1]
 
 
 def _place(role: str, found: Columns, table: Table, roles: dict[str, int]) -> Floats:
@@ -77,6 +102,17 @@ def _times(
     zone = upload.options.time_zone or units.time_zone(table, headed)
     clock = Clock(upload.source, found.places, faults, upload.options.date_order, zone)
     texts = [found.texts[role] for role in ("date", "time") if role in found.texts]
+    if "hour" in roles and roles["hour"] == roles.get("minute"):
+        found.numbers["hour"], found.numbers["minute"] = np.divmod(found.numbers["hour"], 100)
+    for part in PARTS[3:]:
+        if part in found.numbers and (blank := np.isnan(found.numbers[part])).any():
+            upload.source.warn(
+                f"The {part} is blank for {count(int(blank.sum()), 'event')}, and read as 0."
+            )
+            found.numbers[part] = np.where(blank, 0, found.numbers[part])
+    if "decimals" in roles and texts:
+        whole = texts[-1].str.contains(r"\d:\s?\d+:\s?\d+$") & found.texts["decimals"].is_not_null()
+        texts[-1] = (texts[-1] + "." + found.texts["decimals"]).zip_with(whole, texts[-1])
     parts = [found.numbers.get(part) for part in PARTS]
     if "date" in roles and "time" in roles and texts[1].str.contains(r"\d[-/]\d+[-/]\d").any():
         texts = texts[1:]  # the time has its own date

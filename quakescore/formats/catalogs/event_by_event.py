@@ -67,6 +67,8 @@ class Listing:
             for role in ("longitude", "latitude", "magnitude", "depth")
         )
         time = np.where(epoch.is_null().to_numpy(), spelled, from_epoch(epoch.to_numpy(), 1000))
+        if self.upload.options.depth_unit:  # then that is applied, in place of the format's own
+            depth_unit = 1
         ids = None if self.upload.options.columns.get("id") == "none" else texts["id"]
         records = Records(
             places, time, longitude, latitude, magnitude, depth / depth_unit,

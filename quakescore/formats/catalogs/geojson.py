@@ -26,7 +26,7 @@ def _as_event(item: dict[str, Any]) -> Any:
         said.get("depth", depth),  # where both are given, the third coordinate is a height
         said.get("mag", said.get("magnitude")),
         item.get("id", said.get("eventId")),
-        said.get("type"),
+        said.get("evtype", said.get("type")),
         said.get("status"),
     )
 

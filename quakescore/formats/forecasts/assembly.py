@@ -70,7 +70,7 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
         layered = arranged(rates)
     covered = None
     if rows.flags is not None:
-        flags = arranged(rows.flags == 1)
+        flags = arranged(rows.flags != 0)
         covered = np.broadcast_to(flags.all(axis=1), layered[:, 0].shape)
         if (flags.any(axis=1) & ~covered).any():
             upload.source.warn("Bins that are masked in some depth layers are masked in all.")
@@ -174,8 +174,9 @@ def _checked_rates(rows: Rows, upload: ForecastUpload, faults: Faults) -> Floats
         upload.source.warn(f"{tiny} of round-off size became zero.")
         rates = np.maximum(rates, 0)
     if rows.flags is not None and rows.flags.dtype != bool and not unread:
-        bad = (rows.flags != 0) & (rows.flags != 1)
-        faults.add(by_row(bad), rows.places, "the mask flag is neither 0 nor 1")
+        faults.add(by_row(~np.isfinite(rows.flags)), rows.places, "the mask flag is no number")
+        if odd := int(((rows.flags != 0) & (rows.flags != 1)).sum()):
+            upload.source.warn(f"{count(odd, 'mask flag')}, neither 0 nor 1, counted as 1.")
     faults.check()
     return rates
 

@@ -1,7 +1,7 @@
 """Simulated catalogs: lon, lat, mag, time, depth, catalog_id and event_id."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from quakescore.data.grid import Grid
 from quakescore.data.simulated_catalogs import MAX_CATALOGS, SimulatedCatalogs
 from quakescore.data.window import DAY, Window, utc
 from quakescore.errors import InputError
-from quakescore.formats.faults import Faults
+from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.assembly import UNDATED, forecast_name, period
 from quakescore.formats.forecasts.cells import from_centres
 from quakescore.formats.format import ForecastUpload, Format, Upload
@@ -22,10 +22,28 @@ from quakescore.formats.tables.detection import DATE_OR_PLACE
 from quakescore.formats.tables.table import Table
 from quakescore.formats.tables.times import Clock
 from quakescore.support import edges
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Bools, Floats, Times
 
 COLUMNS = ("longitude", "latitude", "magnitude", "time", "depth", "catalog_id")
 TOP_MAGNITUDE = 9.0
+
+
+class Events(NamedTuple):
+    catalog: Floats
+    time: Times
+    longitude: Floats
+    latitude: Floats
+    magnitude: Floats
+    event_depth: Floats
+
+    def check(self, rows: Bools, places: Places, faults: Faults) -> None:
+        for name in ("longitude", "latitude", "magnitude"):
+            (low, high), values = RANGES[name], getattr(self, name)
+            sound = (values >= low) & (values <= high)
+            faults.add(
+                rows & ~sound, places, f"the {name} is not a number from {low:g} to {high:g}"
+            )
+        faults.add(rows & np.isnat(self.time), places, "the time is missing")
 
 
 def detect(upload: ForecastUpload) -> bool:
@@ -57,15 +75,12 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     faults.check()
 
     event = ~(np.isnan(longitude) & np.isnan(latitude) & np.isnan(magnitude))  # or an empty catalog
-    for name, values in {
-        "longitude": longitude,
-        "latitude": latitude,
-        "magnitude": magnitude,
-    }.items():
-        low, high = RANGES[name]
-        sound = (values >= low) & (values <= high)
-        faults.add(event & ~sound, places, f"the {name} is not a number from {low:g} to {high:g}")
-    faults.add(event & np.isnat(time), places, "the time is missing")
+    depth = columns.get("depth")
+    depth = (
+        np.full(len(ids), np.nan) if depth is None else units.in_km(depth, table, roles["depth"])
+    )
+    every = Events(ids, time, longitude, latitude, magnitude, depth)
+    every.check(event, places, faults)
     numbered = (ids >= 0) & (ids < MAX_CATALOGS) & (ids == np.floor(ids))
     faults.add(~numbered, places, f"the catalog_id is not a whole number under {MAX_CATALOGS:,}")
     faults.check()
@@ -75,30 +90,27 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     if upload.options.catalog_count is None and ids.min() == 1:
         source.warn("No row has catalog_id 0, so that catalog counts as an empty one.")
 
-    window = period(upload, None, None)
-    if window is UNDATED and event.any():
-        window = Window(time[event].min(), min(utc(time[event].max()), utc("9999-01-01")) + DAY)
-    bins = _bins(upload, longitude[event], latitude[event], magnitude[event])
+    return as_forecast(upload, Events(*(column[event] for column in every)), count)
+
+
+def as_forecast(upload: ForecastUpload, events: Events, count: int) -> SimulatedCatalogs:
+    source, time, window = upload.source, events.time, period(upload, None, None)
+    if window is UNDATED and len(time):
+        window = Window(time.min(), min(utc(time.max()), utc("9999-01-01")) + DAY)
+    bins = _bins(upload, events.longitude, events.latitude, events.magnitude)
     source.limits.check_bins(len(bins["grid"]) * len(bins["magnitudes"]))
     forecast = SimulatedCatalogs.from_events(
         window=window,
-        catalog=ids[event],
-        time=time[event],
-        longitude=longitude[event],
-        latitude=latitude[event],
-        magnitude=magnitude[event],
-        event_depth=units.in_km(columns["depth"][event], table, roles["depth"])
-        if "depth" in columns
-        else None,
+        **events._asdict(),
         count=count,
         name=forecast_name(upload),
         sha256=source.sha256,
         **bins,
     )
-    if outside := int(event.sum()) - len(forecast.events):
-        untimely = int((~window.holds(time[event])).sum())
+    if outside := len(time) - len(forecast.events):
+        untimely = int((~window.holds(time)).sum())
         source.warn(
-            f"{outside:,} of {event.sum():,} simulated events are outside the testing bins"
+            f"{outside:,} of {len(time):,} simulated events are outside the testing bins"
             + (f", {untimely:,} of them outside the period." if untimely else ".")
         )
     return forecast

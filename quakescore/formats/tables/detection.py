@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from quakescore.formats.tables.headers import is_header, is_known
+from quakescore.formats.tables.headers import is_header, is_known, is_role, plain
 from quakescore.formats.tables.tokenizer import COMMENT_MARKS
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -95,7 +95,12 @@ def _without_known_header(lines: Lines) -> Shape | None:
 
 def _shape(lines: Lines, above: int, separator: str, headers: list[str], header_line: int) -> Shape:
     """`above` is the index of the last line that is not a row."""
-    below = [(n, line) for n, line in lines[above + 1 : above + 200] if not _is_comment(line)]
+
+    def is_row(line: str) -> bool:
+        marked = starts_with_id(headers) and re.match(r"\s*\S\S.*\d", line)
+        return not _is_comment(line) or bool(marked and len(split(line, separator)) >= len(headers))
+
+    below = [(n, line) for n, line in lines[above + 1 : above + 200] if is_row(line)]
     rows = [split(line, separator) for _, line in below[:SAMPLE]]
     first_line = header_line + 1 if headers else below[0][0]
     units: list[str] = []
@@ -105,6 +110,11 @@ def _shape(lines: Lines, above: int, separator: str, headers: list[str], header_
     titles = [n for n, line in lines if n < start and not _is_comment(line)]
     titles = [n for n in titles if n > 1 or not lines[0][1].lower().startswith("sep=")]
     return Shape(separator, headers, header_line, first_line, rows, units, titles)
+
+
+def starts_with_id(headers: list[str]) -> bool:
+    """Then a row can start with any character, also one that marks a comment."""
+    return bool(headers) and is_role(plain(headers[0]), "id")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -142,7 +152,8 @@ def _separator_of_row(line: str) -> str | None:
 
 def _are_units(fields: list[str]) -> bool:
     known = re.compile(r"\b(km|m|deg\w*|utc|gmt|units?|s|sec|mw|ml)\b|°", re.I)
-    return not re.search(r"\d", "".join(fields)) and any(map(known.search, fields))
+    has_values = any(is_number(field) or DATE_OR_PLACE.match(field) for field in fields)
+    return not has_values and any(map(known.search, fields))
 
 
 def _is_comment(line: str) -> bool:

@@ -16,34 +16,41 @@ def _edge_names(*stems: str) -> tuple[str, str]:
 
 # For each role, tiers of patterns. Two columns in the best tier that matches are ambiguous.
 NAMES: dict[str, Sequence[str]] = {
-    "longitude": ["longitude lon long lng evlo lone longitudee", "x"],
-    "latitude": ["latitude lat evla latn latituden", "y"],
+    "longitude": [
+        "longitudes? longtitude lon long lng evlo lone longitudee "
+        "longitud boylam bujur [経經经]度 경도",
+        "x",
+    ],
+    "latitude": ["latitudes? lat evla latn latituden latitud enlem lintang [緯纬]度 위도", "y"],
     "depth": [
         "depth dep evdp",
         r"(?!\w*(err|unc|sig|typ|fix|min|max))\w*depth\w* depkm tiefe",
-        "z",
+        r"derinlik kedalaman prof(und|ond)?\w* 深度 深さ 震源深度 깊이",
+        "z cd",  # the last is GeoNet's centroid depth
     ],
     "magnitude": [
-        "magnitude mag prefmag magvalue",
-        r"m mw[wcgr]? ml md mb ms mj mjma mag(nitude)?m?[wlbsd] m[wlbsd]mag(nitude)?",
+        "magnitude mag prefmag magvalue magnitud[o]? 規模 震级 マグニチュード 규모",
+        r"m mw[wcgr]? mlv? md mb ms mj mjma mag(nitude)?m?[wlbsd] m[wlbsd]mag(nitude)?",
     ],
     "time": [
         "time datetime origintime timestamp timestring localtime utctime hhmmss hhmmssss",
-        "utc origin t",
+        "utc origin t ot oluszamani saat hora 地震時間 发震时刻",
     ],
-    "date": ["date origindate eventdate yyyymmdd yyymmdd"],
+    "date": ["date origindate eventdate yyyymmdd yyymmdd", "tgl tanggal olustarihi tarih fecha"],
     "year": ["year yr yyyy decimalyear decyear"],
-    "month": ["month mo mon"],
+    "month": ["month", "mo mon"],
     "day": ["day da dy dd"],
     "hour": ["hours? ho hr hh"],
+    "hour_minute": ["hrmn hrmin hhmm"],
+    "decimals": [r"(time|sec)\w*decimals"],
     "minute": ["minutes? mi mins? mn"],
     "second": ["seconds? se secs? ss"],
     "id": ["eventid evid publicid cuspid", "id"],
-    "type": ["eventtype evtype etype et", "type"],
+    "type": ["eventtype evtype etype et", "type tip"],
     "status": ["status"],
     "updated": ["updated modificationtime"],
     "catalog_id": ["catalogid"],
-    "rate": ["rate rates forecast expected lambda"],
+    "rate": ["rate rates forecast expected lambda", "spatialcounts"],
     "flag": ["flag mask maskflag"],
     "tile": ["tile quadkey quadkeys"],
 }
@@ -75,20 +82,23 @@ def is_role(name: str, role: str) -> bool:
     return not name.isdecimal() and any(_matches(name, tier) for tier in NAMES[role])
 
 
+def candidates(headers: Sequence[str], role: str) -> list[int]:
+    """The columns of the best tier that has any."""
+    names = [plain(header) for header in headers]
+    tiers = ([i for i, name in enumerate(names) if _matches(name, tier)] for tier in NAMES[role])
+    return next(filter(None, tiers), [])
+
+
 def find(headers: Sequence[str], role: str) -> int | None:
     """The column that has this role, if one does."""
-    names = [plain(header) for header in headers]
-    for tier in NAMES[role]:
-        found = [i for i, name in enumerate(names) if _matches(name, tier)]
-        if len(found) > 1:
-            both = " and ".join(quoted(headers[i]) for i in found[:2])
-            raise InputError(
-                f"the columns {both} could both be the {role}; remove one, or for a catalog "
-                f"choose one with the option columns, as in {role}={found[0] + 1}"
-            )
-        if found:
-            return found[0]
-    return None
+    found = candidates(headers, role)
+    if len(found) > 1:
+        both = " and ".join(quoted(headers[i]) for i in found[:2])
+        raise InputError(
+            f"the columns {both} could both be the {role}; remove one, or for a catalog "
+            f"choose one with the option columns, as in {role}={found[0] + 1}"
+        )
+    return found[0] if found else None
 
 
 def is_known(header: str) -> bool:

@@ -10,9 +10,9 @@ from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
-from quakescore.formats.tables.detection import Shape
+from quakescore.formats.tables.detection import Shape, starts_with_id
 from quakescore.formats.tables.numbers import numbers, read_numbers
-from quakescore.support.arrays import Floats, Ints
+from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.parallel import one_ahead
 from quakescore.support.wording import count, printable, quoted
 
@@ -73,8 +73,12 @@ class Table:
         check_rows: Callable[[int], None],
         *,
         open_ended: bool = False,
+        guards: Sequence[int] = (),
     ) -> Columns:
-        """The columns that have these roles. With `open_ended`, rows may have more fields."""
+        """The columns that have these roles. With `open_ended`, rows may have more fields.
+
+        A number in one of the `guards` of such a row shows that the extra field came earlier.
+        """
         blocks, rows = [], 0
         if names := self.shape.headers:
             used = {role: i for role, i in {**numeric, **textual}.items() if i < len(names)}
@@ -84,6 +88,8 @@ class Table:
         for text, records in one_ahead(self._blocks()):
             places = self._checked(records, faults, open_ended)
             rows += len(places)
+            if guards and (long := records[:, tokenizer.FILLED] > self.shape.width).any():
+                self._check_long_rows(text, places, long, guards, faults)
             check_rows(rows)
             blocks.append(self._parse(text, places, numeric, textual, faults))
             if faults.total >= 1000:
@@ -108,7 +114,7 @@ class Table:
             data = b"" if to_skip else rest + block
             whole = np.frombuffer(data, np.uint8, data.rfind(b"\n") + 1)
             text, records, used, line = tokenizer.tokenize(
-                whole, ord(shape.separator), shape.width, line
+                whole, ord(shape.separator), shape.width, line, starts_with_id(shape.headers)
             )
             rest = data[used:]
             if len(rest) > BLOCK:
@@ -139,6 +145,17 @@ class Table:
         stray = "a quotation runs on over what looks like the next row; is a quotation mark stray?"
         faults.add(swallowed >= max(width - 1, 2), places, stray)
         return Places(np.where(wrong, -lines, lines))
+
+    def _check_long_rows(
+        self, text: bytes, places: Places, long: Bools, guards: Sequence[int], faults: Faults
+    ) -> None:
+        found = self._parse(text, places, {}, {str(i): i for i in guards}, faults)
+        shifted = np.any(
+            [~np.isnan(read_numbers(each)[0]) for each in found.texts.values()], axis=0
+        )
+        detail = f"the row has more fields than the header's {self.shape.width}"
+        faults.add(long[places.numbers > 0] & shifted, found.places, detail)
+        self.source.warn("Some rows go on after the last column; that part is not used.")
 
     def _parse(
         self,

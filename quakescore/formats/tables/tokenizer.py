@@ -21,6 +21,8 @@ Bytes = NDArray[np.uint8]
 @kernel
 def _is_comment(data: Bytes, i: int) -> bool:
     """Whether a line starts with one of COMMENT_MARKS, and not with a value like #N/A or <1."""
+    if data[i] == 83 and data[i + 1] == 84 and data[i + 2] == 79 and data[i + 3] == 80:
+        return bool(data[i + 4] == NEWLINE)  # STOP, which ends the ISC's files
     if data[i] == 60:
         return data[i + 1] == 47 or data[i + 1] >= 65 or data[i + 1] == 33
     if data[i] != 35:
@@ -33,7 +35,20 @@ def _is_comment(data: Bytes, i: int) -> bool:
 
 
 @kernel
-def tokenize(data: Bytes, separator: int, width: int, line: int) -> tuple[Bytes, Ints, int, int]:
+def _is_whole_row(data: Bytes, i: int, separator: int, width: int) -> bool:
+    """Whether a line has a digit and all of a row's fields, and no blank after its first mark."""
+    fields, digits, first = 1, False, i
+    while data[i] != NEWLINE:
+        digits |= 48 <= data[i] <= 57
+        starts_field = data[i] <= 32 < data[i + 1] if separator == SPACES else data[i] == separator
+        fields, i = fields + starts_field, i + 1
+    return digits and fields >= width and data[first + 1] > 32
+
+
+@kernel
+def tokenize(
+    data: Bytes, separator: int, width: int, line: int, ids_first: bool
+) -> tuple[Bytes, Ints, int, int]:
     """Rewrite the whole records of `data`, which ends in a newline and starts at `line`.
 
     Fields come out trimmed and unquoted, `width` to a record, between unit separators. Returns
@@ -49,7 +64,7 @@ def tokenize(data: Bytes, separator: int, width: int, line: int) -> tuple[Bytes,
         first_byte, first_line, first_out = i, line, end
         while data[i] == 32 or (data[i] == 9 and separator != 9):
             i += 1
-        if _is_comment(data, i):
+        if _is_comment(data, i) and not (ids_first and _is_whole_row(data, i, separator, width)):
             digits = False
             while data[i] != NEWLINE:
                 digits |= 48 <= data[i] <= 57

@@ -141,6 +141,16 @@ def test_a_bundle_of_the_first_release_matches_but_for_what_was_corrected(tmp_pa
     assert "l_test" not in corrected
 
 
+def test_a_bundle_of_the_first_release_is_run_with_the_types_that_it_tested():
+    forecast, place = made.forecast([2]), [0.5, 0.6]
+    then, now = (made.catalog(place, type=["eq", kind], sha256="0") for kind in ("qb", "ke"))
+    old = q.evaluate(forecast, then, methods="n_test")
+    old.results["n_test"] = old.results["n_test"].model_copy(update={"version": "0.1.0"})
+    bundle.write(file := io.BytesIO(), inputs_of(forecast, now), old)
+    again = bundle.reproduce(file)
+    assert (again.matches, "1 of type 'ke'" in again.results[0].corrected[0]) == (True, True)
+
+
 def test_a_correction_excuses_no_later_result_and_no_other_field():
     fresh = {"method": "t_test", "verdict": "undetermined", "information_gain": 1.0}
     old = fresh | {"verdict": "better", "version": "0.1.0"}

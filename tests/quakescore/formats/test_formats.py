@@ -113,7 +113,7 @@ def test_layers_latitude_first_and_round_off():
         (samples.ASCII.rsplit("-120.0 -119.9", 1)[0], "no row for magnitude 5.05", 3),
         (samples.ASCII.replace("-120.0 -119.9", "-120.05 -119.9"), "overlaps", 3),
         (samples.ASCII.replace("4.95 5.05 0.5", "4.95 5.15 0.5"), "does not end where", 1),
-        (samples.ASCII.replace("0.25 1", "0.25 2"), "flag", 2),
+        (samples.ASCII.replace("0.25 1", "0.25 nan"), "flag", 2),
         (samples.ASCII.replace("0.25", "inf"), "infinite", 2),
         (samples.ASCII.replace("-120.1", "x", 1), "'x' is not a number", 1),
         (samples.GRIDDED.replace("5.05", "5.05+"), "not a magnitude", 1),

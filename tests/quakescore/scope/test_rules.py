@@ -91,7 +91,9 @@ def test_a_catalog_that_stops_early_gets_a_warning():
     days = np.datetime64("2020-01-01") + np.arange(0, 366, 5)
 
     def warnings(times, **more):
-        return " ".join(Inputs(ONE, catalog(0.5, 0.5, 5.0, times, **more)).warnings)
+        return " ".join(
+            Inputs(ONE, catalog(0.5, 0.5, 5.0, times, depth=np.ones(len(times)), **more)).warnings
+        )
 
     assert not warnings(days)
     assert "last event is on 2020-05-25" in warnings(days[:30])
