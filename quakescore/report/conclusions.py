@@ -14,6 +14,7 @@ HOLDS, CHANGE, BEATS = (
     "What should change?",
     "Does it beat the reference?",
 )
+MOST_ADVICE = 3  # in a headline
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,12 @@ def _precedence(result: Entry) -> int:
 def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
     """One test has one level, so the others do not change its answer."""
     if lead["verdict"] == "rejected":
-        answer = f"It has {count(len(lead['advice']), 'fault')} to mend."
+        advice = lead["advice"]
+        answer = f"It has {count(len(advice), 'fault')} to mend."
+        rest = "The diagnosis below has the rest." if len(advice) > MOST_ADVICE else ""
         return [
             Conclusion(HOLDS, "No.", "bad", [lead]),
-            Conclusion(CHANGE, answer, "bad", advice=lead["advice"]),
+            Conclusion(CHANGE, answer, "bad", note=rest, advice=advice[:MOST_ADVICE]),
         ]
     rejecting = [each for each in others if each["verdict"] == "rejected"]
     note = ""
