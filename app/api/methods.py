@@ -58,7 +58,7 @@ def _checked(entry: Any) -> Asked:
 MethodRequest = Annotated[
     Asked,
     PlainValidator(_checked),
-    WithJsonSchema({"anyOf": [{"enum": list(METHODS)}, *map(_with_options, METHODS.values())]}),
+    WithJsonSchema({"oneOf": [{"enum": list(METHODS)}, *map(_with_options, METHODS.values())]}),
 ]
 
 

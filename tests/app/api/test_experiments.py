@@ -167,7 +167,7 @@ def test_prospective_is_by_the_servers_clock_and_a_daily_model_extends_its_entry
     api.post_json(f"{url}/revisions", catalog_id=catalog(api, str(today + 5), events))
     items = api.leaderboard(own)["items"]
     assert [(i["rank"], i["events"]) for i in items] == [(1, 3)] * 2
-    assert "before the window's end" in items[0]["notes"][0]  # it claims to know the future
+    assert "before the window's end" in " ".join(items[0]["notes"])  # it claims to know the future
 
     begun = experiment(api, baseline_id=api.forecast(day(-1, 9)))
     assert not enter(api, begun, day(-1, 9), "late")["prospective"]

@@ -70,7 +70,8 @@ def test_relm_n_and_l(files, name):
     n, fit = files.relm(name, "n_test", {"method": "l_test", "simulations": 100_000}).values()
     assert (n["observed"], n["expected"]) == (known["observed"], digits(known["expected"]))
     assert fit["observed"] == digits(known["log_likelihood"])
-    assert n["warnings"] == []
+    missing = f"{known['observed']} earthquakes without a depth counted as in the layer."
+    assert n["warnings"] == [missing]
     if "delta1" in known:
         assert (n["delta1"], n["delta2"]) == (
             digits(known["delta1"], 3),

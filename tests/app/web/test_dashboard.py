@@ -79,7 +79,7 @@ def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
         expect(page.locator("#status progress")).to_be_visible()
         expect(page.locator("#status")).to_have_attribute("data-status", "successful")
         expect(page.locator(".answer").first).to_contain_text("Does the forecast hold?")
-        figures_load(page, 8)
+        figures_load(page, 10)
 
         chart = page.locator("#result-pearson_residuals .map")
         expect(chart).to_have_attribute("data-ready", "true")
