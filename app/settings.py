@@ -8,7 +8,7 @@ from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from quakescore.errors import InputError
-from quakescore.formats.fdsn import USGS, EventService
+from quakescore.formats.fdsn import BUILT_IN, EventService
 from quakescore.formats.options import Limits
 
 PREFIX = "QUAKESCORE_"
@@ -52,7 +52,7 @@ class Settings(BaseSettings, Limits):
 
     @property
     def event_services(self) -> dict[str, EventService]:
-        return {"usgs": USGS} | self.fdsn_sources
+        return BUILT_IN | self.fdsn_sources
 
     @classmethod
     def from_environment(cls) -> Self:

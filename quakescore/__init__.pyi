@@ -57,6 +57,7 @@ from quakescore import figures as figures
 from quakescore import report as report
 from quakescore.public import Catalog as Catalog
 from quakescore.public import Evaluation as Evaluation
+from quakescore.public import EventServiceError as EventServiceError
 from quakescore.public import Fit as Fit
 from quakescore.public import FitWarning as FitWarning
 from quakescore.public import Forecast as Forecast
@@ -101,6 +102,23 @@ def evaluate(
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers."""
+
+def fetch_catalog(
+    source: str,
+    start: str | datetime.date | str | datetime.date | datetime.datetime | numpy.datetime64 | numpy.datetime64,
+    end: str | datetime.date | str | datetime.date | datetime.datetime | numpy.datetime64 | numpy.datetime64,
+    *,
+    name: str | None = None,
+    bbox: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+) -> quakescore.data.catalog.Catalog:
+    """A catalog from an FDSN event service. It is whole, or `EventServiceError` is raised.
+
+    `source` is usgs, geonet, ingv, emsc, isc, ncedc, scedc or sed, or the address of another.
+
+    Options:
+        bbox: West, south, east, north. Across 180: 170 to 190."""
 
 def fit_etas(
     catalog: quakescore.data.catalog.Catalog,

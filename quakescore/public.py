@@ -9,6 +9,7 @@ from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation, evaluate
+from quakescore.formats.fdsn import EventServiceError, fetch_catalog
 from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
@@ -24,6 +25,7 @@ __all__ = [
     "METHODS",
     "Catalog",
     "Evaluation",
+    "EventServiceError",
     "Fit",
     "FitWarning",
     "Forecast",
@@ -38,6 +40,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "extrapolate",
+    "fetch_catalog",
     "find_sequences",
     "fit_etas",
     "fit_kernel",

@@ -15,7 +15,9 @@ IS_IMPORT = JobRow.kind == "import"
 
 
 class ImportRequest(fdsn.Query):
-    source: str = Field(description="A name that the operator configured; usgs is built in.")
+    source: str = Field(
+        description=f"One of {', '.join(fdsn.BUILT_IN)}, or a name of the operator's."
+    )
     name: Name | None = None
 
 

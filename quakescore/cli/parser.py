@@ -25,6 +25,7 @@ def build_parser() -> argparse.ArgumentParser:
     reproduce = command("reproduce", "run a bundle again, and say whether every number matches")
     reproduce.add_argument("bundle", type=Path)
     _inspect(command("inspect", "say what a forecast or catalog file holds"))
+    _fetch(command("fetch", "download a catalog from an FDSN event service"))
     _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
     _forecast(command("forecast", "make a forecast or a series from a fit"))
     _simulate(command("simulate", "draw a synthetic catalog from a fit"))
@@ -92,6 +93,20 @@ def _inspect(parser: argparse.ArgumentParser) -> None:
 
 def _numbers(text: str) -> list[float]:
     return [float(part) for part in text.strip("[]").split(",")]
+
+
+def _fetch(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    known = "usgs, geonet, ingv, emsc, isc, ncedc, scedc, sed, or an address"
+    add("source", nargs="?", default=argparse.SUPPRESS, help=f"{known}; default: usgs")
+    add("--source", default="usgs", help=argparse.SUPPRESS)
+    add("--start", metavar="DATE", required=True)
+    add("--end", metavar="DATE", required=True)
+    add("--bbox", type=_numbers, metavar="W,S,E,N", help="across 180, as 170,-50,190,-30")
+    add("--min-magnitude", type=float, metavar="M")
+    add("--max-magnitude", type=float, metavar="M")
+    add("--format", help="to ask for: xml, csv, geojson, json or text; default: the source's own")
+    add("--out", type=Path, metavar="FILE", help="CSV; default: standard output")
 
 
 def _fit(parser: argparse.ArgumentParser) -> None:

@@ -23,6 +23,7 @@ COMPRESSIONS: dict[bytes, tuple[str, Callable[[Any], Any]]] = {
 BLOCK = 1 << 20
 IN_MEMORY = 64 << 20
 MAX_MEMBERS = 50_000
+TOO_MANY = f"the archive has more than {MAX_MEMBERS:,} members"
 # Real files shrink about 30 times. One that shrinks far more is refused long before the limit.
 MAX_RATIO, ALWAYS_ALLOWED = 500, 256 << 20
 
@@ -111,7 +112,7 @@ def list_archive(file: IO[bytes], allowance: Allowance) -> tuple[str, list[Membe
     with damaged(kind):
         for index, (name, opener) in enumerate(entries):
             if index == MAX_MEMBERS:
-                raise TooLargeError(f"the archive has more than {MAX_MEMBERS:,} members")
+                raise TooLargeError(TOO_MANY)
             path = PurePosixPath(name.replace("\\", "/"))
             if opener and not path.name.startswith(".") and "__MACOSX" not in path.parts:
                 members.append(member(name, opener))
@@ -122,6 +123,10 @@ Entries = Iterator[tuple[str, Callable[[], Any] | None]]
 
 
 def _zip_entries(file: IO[bytes]) -> Entries:
+    # zipfile would hold the whole list of members, which ends the file, before it could be counted.
+    file.seek(max(file.seek(0, 2) - (16 << 20), 0))
+    if file.read().count(b"PK\x01\x02") > MAX_MEMBERS:
+        raise TooLargeError(TOO_MANY)
     archive = zipfile.ZipFile(file)
     for info in archive.infolist():
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

@@ -13,16 +13,18 @@ from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.packing import IN_MEMORY, Allowance
 
 MAX_WORKBOOK = 1 << 30  # unpacked; its strings are held in memory
+MAX_RATIO, SMALL = 50, 8 << 20  # real sheets shrink about ten times
 MAX_ROWS, MAX_COLUMNS = 1 << 20, 2000
 
 
 def as_csv(file: IO[bytes], allowance: Allowance, warn: Callable[[str], None]) -> IO[bytes]:
     import openpyxl  # slow to import, and seldom needed
 
-    size = sum(info.file_size for info in zipfile.ZipFile(file).infolist())
+    parts = zipfile.ZipFile(file).infolist()
+    size, packed = sum(p.file_size for p in parts), sum(p.compress_size for p in parts)
     allowance.spend(size)
-    if size > MAX_WORKBOOK:
-        raise TooLargeError(f"a workbook may unpack to {MAX_WORKBOOK:,} bytes; save it as CSV")
+    if size > (most := min(MAX_WORKBOOK, max(SMALL, MAX_RATIO * packed))):
+        raise TooLargeError(f"this workbook may unpack to {most:,} bytes; save it as CSV")
     plain = SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
     text = io.TextIOWrapper(plain, "utf-8", "replace", newline="")
     try:

@@ -40,9 +40,15 @@ def as_quakeml(events):
 
 
 class EventServer(ThreadingHTTPServer):
-    def __init__(self, limit=50, counts=True, cuts_at=None, loses=(), script=()):
+    def __init__(self, limit=50, counts=True, cuts_at=None, loses=(), script=(), **habits):
         super().__init__(("127.0.0.1", 0), Handler)
         self.limit, self.counts, self.cuts_at, self.loses = limit, counts, cuts_at, loses
+        self.count_fails, self.slow_from = habits.get("count_fails"), habits.get("slow_from", 999)
+        self.order, self.shifts = (
+            habits.get("order", lambda e: -e[1].timestamp()),
+            habits.get("shifts"),
+        )
+        self.events = habits.get("events", EVENTS)
         self.script, self.asked = list(script), []  # replies to give first; times of the requests
         self.url = f"http://127.0.0.1:{self.server_port}/fdsnws/event/1"
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
@@ -58,14 +64,23 @@ class EventServer(ThreadingHTTPServer):
             return 400, "Unknown parameter", {}
         start, end = (datetime.fromisoformat(query[key][:19]) for key in ("starttime", "endtime"))
         west, east = float(query.get("minlongitude", -180)), float(query.get("maxlongitude", 180))
+        if max(abs(west), abs(east)) > 180:
+            return 400, "A longitude is out of range", {}
+        turn = (lambda lon: lon % 360) if self.shifts else (lambda lon: lon)  # as GeoNet does
+        west = turn(west) if "minlongitude" in query else -999
+        east = turn(east) if "maxlongitude" in query else 999
         found = [
             (name, t, lon, m)
-            for name, t, lon, m in reversed(EVENTS)
+            for name, t, lon, m in sorted(self.events, key=self.order)
             if start <= t <= end and m >= float(query.get("minmagnitude", 0))
-            if west <= lon <= east or west <= lon + 360 <= east
+            if west <= turn(lon) <= east
         ]
+        if method == "count" and self.count_fails:
+            return self.count_fails
         if method == "count":
             return (200, str(len(found)), {}) if self.counts else (404, "", {})
+        if len(found) >= self.slow_from:
+            return 504, "Gateway Timeout", {}
         if len(found) > self.limit:
             return (
                 (400, "matching events exceeds search limit", {}) if self.counts else (413, "", {})

@@ -1,6 +1,7 @@
 """From the records of any catalog format to a catalog."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from quakescore.formats.catalogs.magnitudes import is_placeholder
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.format import CatalogUpload
 from quakescore.formats.tables.numbers import MISSING
+from quakescore.formats.tables.table import Columns
+from quakescore.formats.waste import NO_EVENTS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Texts, Times
 from quakescore.support.wording import count, printable, quoted
 
@@ -35,6 +38,31 @@ class Records:
     may_lack_origin: bool = False
 
 
+def watch_waste() -> Callable[[Columns], None]:
+    """What to call with each block of records."""
+    limit, read = WasteLimit(NO_EVENTS), 0
+
+    def add(block: Columns) -> None:
+        nonlocal read
+        size = len(block.places)
+        ids, types, status = (_text(block.texts.get(k), size) for k in ("id", "type", "status"))
+        magnitudes = [v for role, v in block.numbers.items() if role.startswith("magnitude")]
+        useful = np.any([~(np.isnan(v) | is_placeholder(v)) for v in magnitudes], axis=0)
+        useful &= ~_is_deleted(types, status) & ~np.isnan(block.numbers["longitude"])
+        useful &= ~np.isnan(block.numbers["latitude"])
+        if "time" in block.texts:
+            useful &= block.texts["time"].fill_null("").ne("").to_numpy()
+        own = np.where((ids == "").to_numpy(), np.arange(read, read := read + size), -1)
+        limit.add(size, pl.DataFrame({"id": ids, "row": own}).filter(useful))
+
+    return add
+
+
+def _is_deleted(types: pl.Series, status: pl.Series) -> Bools:
+    gone = types.str.to_lowercase().str.replace("_", " ") == "not existing"
+    return (gone | (status.str.to_lowercase() == "deleted")).to_numpy()
+
+
 def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog:
     source, size = upload.source, len(records.places)
     source.limits.check_events(size)
@@ -49,8 +77,7 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
             number = count(int(skipped.sum()), "event")
             source.warn(f"Skipped {number} ({reason.replace('_', ' ')}), the first at {first}.")
 
-    gone = types.str.to_lowercase().str.replace("_", " ") == "not existing"
-    skip("deleted", (gone | (status.str.to_lowercase() == "deleted")).to_numpy())
+    skip("deleted", _is_deleted(types, status))
     lacks = {
         "time": np.isnat(records.time),
         "longitude": np.isnan(records.longitude),
@@ -81,11 +108,7 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
             unused_columns=source.unused_columns,
             complete_until=upload.options.complete_until,
         )
-    kinds = Counter(catalog.type.tolist())
-    if others := {kind: n for kind, n in kinds.items() if not is_earthquake(kind)}:
-        source.warn(f"These are no earthquakes, and will not be tested: {listed(others)}.")
-    if unknown := {kind: n for kind, n in kinds.items() if not is_known(kind)}:
-        source.warn(f"These types are not known, and count as earthquakes: {listed(unknown)}.")
+    source.warnings += type_warnings(catalog)
     if records.depth is None and source.unused_columns:
         unused = ", ".join(map(quoted, source.unused_columns[:30]))
         source.warn(
@@ -94,6 +117,15 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
     if records.depth is not None and len(catalog) > 9 and (catalog.depth < 0).mean() > 0.9:
         source.warn("Nearly all depths are negative. Depths count downward, so check their sign.")
     return catalog
+
+
+def type_warnings(catalog: Catalog) -> list[str]:
+    kinds, found = Counter(catalog.type.tolist()), []
+    if others := {kind: n for kind, n in kinds.items() if not is_earthquake(kind)}:
+        found.append(f"These are no earthquakes, and will not be tested: {listed(others)}.")
+    if unknown := {kind: n for kind, n in kinds.items() if not is_known(kind)}:
+        found.append(f"These types are not known, and count as earthquakes: {listed(unknown)}.")
+    return found
 
 
 def _depths(depth: Floats | None, upload: CatalogUpload) -> Floats | None:

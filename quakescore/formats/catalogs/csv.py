@@ -7,7 +7,7 @@ import polars as pl
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.assembly import Records, assemble
+from quakescore.formats.catalogs.assembly import Records, assemble, watch_waste
 from quakescore.formats.catalogs.columns import PARTS, repaired, roles_of
 from quakescore.formats.catalogs.magnitudes import one_of
 from quakescore.formats.faults import Faults
@@ -45,7 +45,15 @@ def read(upload: CatalogUpload) -> Catalog:
     textual = {role: column for role, column in roles.items() if role not in numeric}
     check, guards = upload.source.limits.check_events, _guards(table)
     open_ended = guards is not None
-    found = table.read(numeric, textual, faults, check, open_ended=open_ended, guards=guards or ())
+    found = table.read(
+        numeric,
+        textual,
+        faults,
+        check,
+        open_ended=open_ended,
+        guards=guards or (),
+        watch=watch_waste(),
+    )
     magnitudes = {
         i: found.numbers[role] for role, i in roles.items() if role.startswith("magnitude")
     }

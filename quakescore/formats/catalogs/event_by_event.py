@@ -1,5 +1,7 @@
 """For formats that are read an event at a time: their texts go through the shared spellings."""
 
+from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,14 +9,15 @@ import numpy as np
 import polars as pl
 
 from quakescore.data.catalog import Catalog
-from quakescore.formats.catalogs.assembly import Records, assemble
+from quakescore.formats.catalogs.assembly import Records, assemble, watch_waste
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.format import CatalogUpload
-from quakescore.formats.tables.numbers import numbers
+from quakescore.formats.tables.numbers import numbers, read_numbers
+from quakescore.formats.tables.table import Columns
 from quakescore.formats.tables.times import Clock, from_epoch
 from quakescore.support.wording import printable
 
-BATCH = 50_000
+BATCH = 20_000
 
 
 class Listed(NamedTuple):
@@ -33,7 +36,8 @@ class Listing:
     upload: CatalogUpload
     noun: str = "line"
     faults: Faults = field(default_factory=Faults)
-    _places: list[int] = field(default_factory=list)
+    _places: "array[int]" = field(default_factory=lambda: array("q"))
+    _watch: Callable[[Columns], None] = field(default_factory=watch_waste)
     _batch: list[list[str | None]] = field(default_factory=list)
     _frames: list[pl.DataFrame] = field(default_factory=list)
 
@@ -51,8 +55,10 @@ class Listing:
 
     def _pack(self) -> None:
         schema = dict.fromkeys(Listed._fields, pl.String)
-        self._frames.append(pl.DataFrame(self._batch, schema, orient="row"))
+        self._frames.append(texts := pl.DataFrame(self._batch, schema, orient="row"))
         self._batch = []
+        found = {k: read_numbers(texts[k])[0] for k in ("longitude", "latitude", "magnitude")}
+        self._watch(Columns(Places.counted(len(texts), self.noun), found, texts.to_dict()))
 
     def catalog(self, *, depth_unit: float = 1, may_lack_origin: bool = False) -> Catalog:
         """A time that is a plain number is in milliseconds since 1970."""

@@ -4,7 +4,7 @@ from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.formats.catalogs.event_by_event import Listed, Listing
 from quakescore.formats.format import CatalogUpload, Format
-from quakescore.formats.xml_and_json import PREFIX, root_of, walk_xml
+from quakescore.formats.xml_stream import PREFIX, root_of, walk_xml
 
 VALUES = ("time", "longitude", "latitude", "depth", "mag")
 OWN = ("type", "preferredOriginID", "preferredMagnitudeID")

@@ -4,7 +4,7 @@ import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.assembly import Records, assemble
+from quakescore.formats.catalogs.assembly import Records, assemble, watch_waste
 from quakescore.formats.faults import Faults
 from quakescore.formats.format import CatalogUpload, Format
 from quakescore.formats.tables.coordinate_order import latitude_is_first
@@ -39,7 +39,7 @@ def read(upload: CatalogUpload) -> Catalog:
     if table.shape.headers:
         source.warn(f"The header is not understood; read as ZMAP: {' '.join(COLUMNS)}.")
     roles = dict(zip(COLUMNS, range(table.shape.width), strict=False))
-    found = table.read(roles, {}, faults, source.limits.check_events)
+    found = table.read(roles, {}, faults, source.limits.check_events, watch=watch_waste())
     columns, places = found.numbers, found.places
     longitude, latitude, year, month, day = (columns[name] for name in COLUMNS[:5])
     if latitude_is_first(longitude, latitude, upload.options.latitude_first, source):

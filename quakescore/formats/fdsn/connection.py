@@ -9,14 +9,20 @@ from email.utils import parsedate_to_datetime
 
 import httpx
 
+from quakescore.errors import InputError
 from quakescore.support.progress import checkpoint
+from quakescore.support.wording import quoted
 from quakescore.version import __version__
 
 ATTEMPTS = 6
 FIRST_PAUSE = 1.0
 LONGEST_PAUSE = 900.0
 MAX_REPLY = 512 << 20
-PASSING = (429, 500, 502, 503, 504)
+TIMEOUT = 300.0
+NO_REPLY, TIMED_OUT = 0, 1  # in place of a status
+BUSY = (429, 503)
+PASSING = (NO_REPLY, 500, *BUSY)
+TOO_SLOW = (TIMED_OUT, 408, 502, 504, 524)
 
 
 class EventServiceError(RuntimeError):
@@ -27,38 +33,48 @@ class EventServiceError(RuntimeError):
 class Reply:
     status: int
     body: bytes
-    retry_after: str = ""
+    location: str = ""
 
     def __str__(self) -> str:
+        if 300 <= self.status < 400:
+            there = quoted(self.location.partition("?")[0], 200)
+            return f"HTTP {self.status}: it has moved to {there}; give that address as the source"
         said = " ".join(self.body[:300].decode(errors="replace").split())
-        return f"HTTP {self.status}: {said!r}" if self.status else said
+        return f"HTTP {self.status}: {said!r}" if self.status > TIMED_OUT else said
 
 
 class Connection:
     def __init__(self, url: str) -> None:
         # No redirects: only the address that the operator named is ever called.
         agent = {"User-Agent": f"Quakescore/{__version__}"}
-        timeout = httpx.Timeout(300, connect=20)
-        self._client = httpx.Client(base_url=url, headers=agent, timeout=timeout)
+        timeout = httpx.Timeout(TIMEOUT, connect=20)
+        try:
+            self._client = httpx.Client(base_url=url, headers=agent, timeout=timeout)
+        except httpx.InvalidURL as error:
+            raise InputError(f"the source {quoted(url)} is no address: {error}") from None
+        self._wait = 0.0
 
     def close(self) -> None:
         self._client.close()
 
-    def get(self, method: str, parameters: Mapping[str, str | float]) -> Reply:
+    def get(
+        self, method: str, parameters: Mapping[str, str | float], again: tuple[int, ...] = PASSING
+    ) -> Reply:
+        """The first reply whose status is not in `again`, or else the last."""
         for attempt in range(ATTEMPTS):
             reply = self._once(method, parameters)
-            if reply.status and reply.status not in PASSING:
-                return reply
-            seconds = max(FIRST_PAUSE * 2**attempt, _seconds(reply.retry_after))
-            if seconds > LONGEST_PAUSE:
-                raise EventServiceError(f"the event service asks for a wait of {seconds:,.0f} s")
-            if attempt < ATTEMPTS - 1:
-                _pause(seconds)
-        raise EventServiceError(f"the event service failed {ATTEMPTS} times, last with {reply}")
+            if reply.status in (*PASSING, *TOO_SLOW):
+                self._wait = max(self._wait, FIRST_PAUSE * 2**attempt)
+            if reply.status not in again:
+                break
+        return reply
 
     def _once(self, method: str, parameters: Mapping[str, str | float]) -> Reply:
+        if self._wait > LONGEST_PAUSE:
+            raise EventServiceError(f"the event service asks for a wait of {self._wait:,.0f} s")
+        _pause(self._wait)
         checkpoint()
-        body = bytearray()
+        body, self._wait = bytearray(), 0.0
         try:
             with self._client.stream("GET", method, params=parameters) as response:
                 for piece in response.iter_bytes():
@@ -67,8 +83,14 @@ class Connection:
                     if len(body) > MAX_REPLY:
                         return Reply(413, b"the reply is too large")
         except httpx.RequestError as error:
-            return Reply(0, f"no whole reply ({type(error).__name__})".encode())
-        return Reply(response.status_code, bytes(body), response.headers.get("Retry-After", ""))
+            broke_off = isinstance(
+                error, httpx.ReadTimeout | httpx.ReadError | httpx.RemoteProtocolError
+            )
+            said = f"no whole reply ({type(error).__name__})".encode()
+            return Reply(TIMED_OUT if broke_off else NO_REPLY, said)
+        self._wait = _seconds(response.headers.get("Retry-After", ""))
+        moved = response.next_request.url if response.next_request else ""
+        return Reply(response.status_code, bytes(body), str(moved))
 
 
 def _seconds(retry_after: str) -> float:

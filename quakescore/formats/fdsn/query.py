@@ -1,33 +1,19 @@
-"""An FDSN event service, and what is asked of it."""
+"""What is asked of an FDSN event service."""
 
-from typing import Any, Literal, Self
+from typing import Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import Field, model_validator
 
+from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Bbox, wrap
 from quakescore.data.window import Instant, Window
+from quakescore.errors import Checked
+from quakescore.support.arrays import Bools
+
+ROUND_OFF = 1e-9
 
 
-class EventService(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    url: str = Field(pattern="^https?://", description="Up to and including /fdsnws/event/1")
-    # QuakeML is the one format that every server has and that always holds the event type.
-    format: Literal["xml", "csv", "geojson", "text"] = "xml"
-    max_events: int = Field(20_000, ge=1, description="That the server gives in one reply.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_url(cls, value: Any) -> Any:
-        return {"url": value} if isinstance(value, str) else value
-
-
-USGS = EventService(url="https://earthquake.usgs.gov/fdsnws/event/1", format="csv")
-
-
-class Query(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
+class Query(Checked):
     start: Instant
     end: Instant
     bbox: Bbox | None = Field(None, description="West, south, east, north. Across 180: 170 to 190.")
@@ -47,12 +33,31 @@ class Query(BaseModel):
     def window(self) -> Window:
         return Window(self.start, self.end)
 
-    def parameters(self) -> dict[str, float]:
-        """All but the times."""
-        given = {"minmagnitude": self.min_magnitude, "maxmagnitude": self.max_magnitude}
+    def boxes(self) -> list[dict[str, float]]:
+        """All parameters but the times, for each request that it takes. They may cover more.
+
+        Servers disagree about longitudes from 180 on, so none is sent: a box across 180 is two
+        that are open there. GeoNet reads -180 as 180, and so finds nothing in a very wide box.
+        """
+        shared = {"minmagnitude": self.min_magnitude, "maxmagnitude": self.max_magnitude}
+        sides: list[dict[str, float]] = [{}]
         if self.bbox:
-            west, south, east, north = self.bbox
-            start, width = float(wrap(west)), (east - west) % 360 or 360
-            given |= {"minlongitude": start, "maxlongitude": round(start + width, 10)}
-            given |= {"minlatitude": south, "maxlatitude": north}
-        return {name: value for name, value in given.items() if value is not None}
+            shared |= {"minlatitude": self.bbox[1], "maxlatitude": self.bbox[3]}
+            west, width = self._longitudes()
+            east = round(west + width, 10)
+            if east > 180 and width <= 180:
+                sides = [{"minlongitude": west}, {"maxlongitude": round(east - 360, 10)}]
+            elif width <= 180:
+                ends = {"minlongitude": west, "maxlongitude": east}
+                sides = [{name: value for name, value in ends.items() if abs(value) < 180}]
+        return [{k: v for k, v in shared.items() if v is not None} | side for side in sides]
+
+    def holds(self, catalog: Catalog) -> Bools:
+        west, width = self._longitudes()
+        inside = (catalog.longitude - west + ROUND_OFF) % 360 <= width + 2 * ROUND_OFF
+        return inside & self.window.holds(catalog.time)
+
+    def _longitudes(self) -> tuple[float, float]:
+        """The west side, and the width."""
+        west, _, east, _ = self.bbox or (-180, -90, 180, 90)
+        return round(float(wrap(west)), 10), (east - west) % 360 or 360

@@ -12,6 +12,7 @@ from quakescore.formats.forecasts.assembly import Rows, assemble, ordered_bins
 from quakescore.formats.forecasts.fast_csep_ascii import read_cells
 from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.tables.coordinate_order import latitude_is_first
+from quakescore.formats.tables.table import watch_repeats
 from quakescore.support.arrays import Bools, Floats
 
 TOO_MANY_ROWS = 20_000_000
@@ -48,7 +49,9 @@ def read(upload: ForecastUpload) -> Forecast:
     columns = table.in_order(COLUMNS)
     if lacking := [name for name in (*BOUNDS, "mag_min", "rate") if name not in columns]:
         raise InputError(f"no column is known to be {', '.join(lacking)}", table.shape.header_line)
-    found = table.read(columns, {}, faults, upload.source.limits.check_bins)
+    found = table.read(
+        columns, {}, faults, upload.source.limits.check_bins, watch=watch_repeats(*COLUMNS[:7])
+    )
     return assemble(rows_of(found.numbers, found.places, upload, named), upload, faults)
 
 

@@ -4,6 +4,7 @@ from array import array
 from datetime import datetime
 
 import numpy as np
+import polars as pl
 
 from quakescore.data.forecast import Forecast
 from quakescore.data.window import utc
@@ -12,9 +13,11 @@ from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.assembly import Rows, assemble
 from quakescore.formats.forecasts.cells import about
 from quakescore.formats.format import ForecastUpload, Format
-from quakescore.formats.xml_and_json import root_of, walk_xml
+from quakescore.formats.waste import REPEATED_BINS, WasteLimit
+from quakescore.formats.xml_stream import root_of, walk_xml
 from quakescore.support.wording import quoted
 
+BATCH = 50_000
 STATED = (
     "modelName",
     "forecastStartDate",
@@ -41,6 +44,7 @@ class _Document:
         self.layer = (np.nan, np.nan)
         self.cells = array("d")  # lon, lat, mask, top, bottom
         self.bins = array("d")  # cell, m, rate, mk, line
+        self.waste, self.watched = WasteLimit(REPEATED_BINS), 0
 
     def start(self, names: list[str], attributes: dict[str, str], _: str, line: int) -> None:
         def number(name: str, default: str | None = None) -> float:
@@ -61,8 +65,18 @@ class _Document:
             rate = _number(text, "rate", line)
             self.bins.extend((len(self.cells) // 5 - 1, magnitude, rate, flag, line))
             self.limits.check_bins(len(self.bins) // 5)
+            if len(self.bins) - self.watched >= 5 * BATCH:
+                self._watch()
+        elif names[-1] == "cell" and (not self.bins or self.bins[-5] < len(self.cells) // 5 - 1):
+            del self.cells[-5:]  # it has no bins
         elif names[-1] in STATED and text:
             self.stated[names[-1]] = text, line
+
+    def _watch(self) -> None:
+        cell, magnitude = np.array(self.bins[self.watched :]).reshape(-1, 5).T[:2]
+        cells = np.frombuffer(self.cells).reshape(-1, 5)[cell.astype(int)]
+        self.waste.add(len(cell), pl.DataFrame(np.column_stack((cells, magnitude)), orient="row"))
+        self.watched = len(self.bins)
 
     def date(self, name: str) -> datetime | None:
         if name not in self.stated:

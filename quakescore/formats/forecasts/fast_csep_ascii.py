@@ -11,9 +11,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from quakescore.formats.tables.table import Table
 from quakescore.formats.tables.tokenizer import NEWLINE, Bytes
+from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.compilation import kernel
 
@@ -38,12 +40,14 @@ def read_cells(table: Table) -> tuple[Floats, Floats, Floats, Bools | None] | No
     if not plain or not bins or any(len(line) != shape.width for line in lines[:bins]):
         return None
     cells, rates, flags = bytearray(), bytearray(), bytearray()
+    waste = WasteLimit(REPEATED_BINS)
     try:
         magnitudes = np.array([list(map(_slowly, line[6:8])) for line in lines[:bins]]).T
         for numbers, masks in _blocks(table, bins):
             cells += numbers[:, :6].tobytes()
             rates += numbers[:, 6:].tobytes()  # grows in place, where joining would need a copy
             flags += masks.tobytes()
+            waste.add(len(numbers), pl.DataFrame(numbers[:, :6], orient="row"))
             source.limits.check_bins(len(rates) // 8)
     except _UntidyError:
         return None

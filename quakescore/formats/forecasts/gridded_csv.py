@@ -12,7 +12,7 @@ from quakescore.formats.forecasts.cells import from_quadkeys
 from quakescore.formats.forecasts.csep_ascii import DEPTHS
 from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.tables.numbers import read_numbers
-from quakescore.formats.tables.table import Table
+from quakescore.formats.tables.table import Table, watch_repeats
 from quakescore.support.wording import quoted
 
 
@@ -44,7 +44,9 @@ def read(upload: ForecastUpload) -> Forecast:
     def check(rows: int) -> None:
         upload.source.limits.check_bins(rows * len(rates))
 
-    found = table.read(numeric | rates, tile, faults, check)
+    found = table.read(
+        numeric | rates, tile, faults, check, watch=watch_repeats(*BOUNDS, *DEPTHS, "tile")
+    )
     columns = found.numbers
     by_bin = np.empty((len(found.places), len(rates)))
     for index, name in enumerate(rates):

@@ -9,6 +9,7 @@ from quakescore.formats.forecasts.assembly import Rows, assemble, stated_magnitu
 from quakescore.formats.forecasts.cells import from_centres
 from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.tables.coordinate_order import latitude_is_first
+from quakescore.formats.tables.table import watch_repeats
 
 COLUMNS = ("longitude", "latitude", "rate", "flag")
 
@@ -32,7 +33,9 @@ def read(upload: ForecastUpload) -> Forecast:
     roles = table.in_order(COLUMNS)
     if len(set(COLUMNS[:3]) & set(roles)) < 3:
         raise InputError(f"a map's columns are: {' '.join(COLUMNS)}", table.shape.header_line)
-    found = table.read(roles, {}, faults, upload.source.limits.check_bins)
+    found = table.read(
+        roles, {}, faults, upload.source.limits.check_bins, watch=watch_repeats(*COLUMNS[:2])
+    )
     longitude, latitude = found.numbers["longitude"], found.numbers["latitude"]
     if not named and latitude_is_first(longitude, latitude, options.latitude_first, upload.source):
         longitude, latitude = latitude, longitude

@@ -19,7 +19,7 @@ from quakescore.formats.source import Source
 from quakescore.formats.tables import units
 from quakescore.formats.tables.coordinate_order import latitude_is_first
 from quakescore.formats.tables.detection import DATE_OR_PLACE
-from quakescore.formats.tables.table import Table
+from quakescore.formats.tables.table import Table, watch_repeats
 from quakescore.formats.tables.times import Clock
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, Times
@@ -63,7 +63,10 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     if lacking := [name for name in COLUMNS if name not in roles and name != "depth"]:
         raise InputError(f"the header has no {', '.join(lacking)}", table.shape.header_line)
     textual = {"time": roles.pop("time")}
-    found = table.read(roles, textual, faults, source.limits.check_events, open_ended=not named)
+    watch = watch_repeats(*COLUMNS, cause="repeat an earlier row")
+    found = table.read(
+        roles, textual, faults, source.limits.check_events, open_ended=not named, watch=watch
+    )
     columns, places = found.numbers, found.places
     zone = upload.options.time_zone or units.time_zone(table, [textual["time"]])
     time = Clock(source, places, faults, upload.options.date_order, zone).from_text(
@@ -90,7 +93,7 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     if upload.options.catalog_count is None and ids.min() == 1:
         source.warn("No row has catalog_id 0, so that catalog counts as an empty one.")
 
-    return as_forecast(upload, Events(*(column[event] for column in every)), count)
+    return as_forecast(upload, Events._make(column[event] for column in every), count)
 
 
 def as_forecast(upload: ForecastUpload, events: Events, count: int) -> SimulatedCatalogs:
@@ -153,7 +156,7 @@ def read_region(source: Source, options: ForecastOptions) -> Grid:
         if table.shape.width != 2 and not named:
             raise InputError("a row must be a longitude and a latitude", table.shape.first_line)
         roles = table.find("longitude", "latitude") if named else {"longitude": 0, "latitude": 1}
-        found = table.read(roles, {}, faults, source.limits.check_bins)
+        found = table.read(roles, {}, faults, source.limits.check_bins, watch=watch_repeats(*roles))
         x, y = found.numbers["longitude"], found.numbers["latitude"]
         if not named and latitude_is_first(x, y, options.latitude_first, source):
             x, y = y, x

@@ -12,6 +12,7 @@ from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
 from quakescore.formats.tables.detection import Shape, starts_with_id
 from quakescore.formats.tables.numbers import numbers, read_numbers
+from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.parallel import one_ahead
 from quakescore.support.wording import count, printable, quoted
@@ -74,6 +75,7 @@ class Table:
         *,
         open_ended: bool = False,
         guards: Sequence[int] = (),
+        watch: Callable[[Columns], None] | None = None,
     ) -> Columns:
         """The columns that have these roles. With `open_ended`, rows may have more fields.
 
@@ -94,6 +96,8 @@ class Table:
             blocks.append(self._parse(text, places, numeric, textual, faults))
             if faults.total >= 1000:
                 faults.check()
+            if watch:
+                watch(blocks[-1])
         no_text = pl.Series([], dtype=pl.String)
         return Columns(
             Places(np.concatenate([np.zeros(0, np.int64), *(b.places.numbers for b in blocks)])),
@@ -191,6 +195,17 @@ class Table:
             {role: numbers(parsed[str(i)], role, places, faults) for role, i in numeric.items()},
             {role: parsed[str(i)] for role, i in textual.items()},
         )
+
+
+def watch_repeats(*roles: str, cause: str = REPEATED_BINS) -> Callable[[Columns], None]:
+    """For `Table.read`, where no two rows may agree in all of these."""
+    limit = WasteLimit(cause)
+
+    def add(block: Columns) -> None:
+        columns = {k: v for k, v in (block.numbers | block.texts).items() if k in roles}
+        limit.add(len(block.places), pl.DataFrame(columns))
+
+    return add
 
 
 def _check_commas(columns: Mapping[str, pl.Series], places: Places, faults: Faults) -> None:

@@ -4,12 +4,27 @@ import numpy as np
 import pytest
 
 import quakescore as q
+from quakescore.cli.main import main
 from quakescore.formats import fdsn
 from tests.support import made
 from tests.support.event_service import EVENTS, EventServer
 from tests.support.servers import Server, until
 
 ALL = {"start": "2020-01-01", "end": "2020-06-01"}
+
+CUT = {"limit": 999, "cuts_at": 70}
+HABITS = {
+    "known": {},
+    "400": {},
+    "413 and no count": {"counts": False},
+    "cut silently": CUT,
+    "cut, and no count": CUT | {"counts": False},
+    "cut from the newest": CUT | {"counts": False, "order": lambda event: event[1]},
+    "cut by magnitude": CUT | {"counts": False, "order": lambda event: event[3]},
+    "count fails": CUT | {"count_fails": (500, "", {})},
+    "count is wrong": CUT | {"count_fails": (200, "0", {})},
+    "times out": {"limit": 999, "slow_from": 60},
+}
 
 
 @pytest.fixture(autouse=True)
@@ -22,17 +37,57 @@ def fetch(server, query=ALL, **service):
 
 
 @pytest.mark.parametrize("format", ["csv", "xml"])
-@pytest.mark.parametrize(
-    ("habits", "stated_limit"),
-    [({}, 50), ({}, 20_000), ({"counts": False}, 20_000), ({"limit": 999, "cuts_at": 70}, 20_000)],
-    ids=["known limit", "400", "413 and no count", "cut silently"],
-)
-def test_every_event_comes_once(habits, stated_limit, format):
-    with EventServer(**habits) as server:
-        catalog, report = fetch(server, format=format, max_events=stated_limit)
+@pytest.mark.parametrize("habits", HABITS)
+def test_every_event_comes_once(habits, format):
+    with EventServer(**HABITS[habits]) as server:
+        catalog, report = fetch(server, format=format, max_events=50 if habits == "known" else 999)
     assert catalog.id.tolist() == [event[0] for event in EVENTS]
     assert set(catalog.depth) == {10}
-    assert bool(report.warnings) == ("counts" in habits)
+    assert not report.warnings
+    assert len(server.asked) < 120
+
+
+@pytest.mark.parametrize("shifts", [False, True])
+@pytest.mark.parametrize(
+    ("west", "east", "longitudes"),
+    [
+        (177, 182.5, {177, 178, 179, -180, -179, -178}),
+        (-180, 180, {event[2] for event in EVENTS}),
+        (-177, 176, {-177, -176, 175, 176}),
+        (-180, -179, {-180, -179}),
+        (176, 177, {176, 177}),
+    ],
+)
+def test_a_box_is_whole_on_every_server(west, east, longitudes, shifts):
+    with EventServer(limit=999, counts=False, shifts=shifts) as server:
+        catalog, _ = fetch(server, ALL | {"bbox": [west, -30, east, 0]}, format="csv")
+    assert catalog.id.tolist() == [event[0] for event in EVENTS if event[2] in longitudes]
+
+
+def test_a_crowded_second_is_whole_or_refused():
+    def crowd(number):
+        return [(f"e{i}", EVENTS[30][1], 175, 4 + i / 100) for i in range(number)]
+
+    for number in (0, 1, 2, 5):
+        with EventServer(counts=False, events=crowd(number)) as server:
+            assert len(fetch(server)[0]) == number
+    cut = EventServer(counts=False, cuts_at=20, events=crowd(30))
+    with cut, pytest.raises(fdsn.EventServiceError, match="does not give all"):
+        fetch(cut)
+
+
+def test_fetching_needs_no_server_of_ours(tmp_path, monkeypatch, capsys):
+    with EventServer(limit=999) as server:
+        monkeypatch.setenv("QUAKESCORE_FDSN_SOURCES", json.dumps({"ours": server.url}))
+        catalog = q.fetch_catalog(server.url, *ALL.values(), min_magnitude=5)
+        flags = ["--start", ALL["start"], "--end", ALL["end"], "--out", str(tmp_path / "c.csv")]
+        assert main(["fetch", "ours", "--min-magnitude", "5", *flags]) == 0
+        server.loses = ["e7"]
+        assert main(["fetch", "--source", "ours", *flags]) == 1
+    assert q.read_catalog(tmp_path / "c.csv").id.tolist() == catalog.id.tolist()
+    assert (len(catalog), catalog.complete_until) == (150, q.Window(**ALL).end)
+    assert main(["fetch", "mars", *flags]) == 2
+    assert "geonet, ingv, emsc, isc, ncedc, scedc, sed, ours" in capsys.readouterr().err
 
 
 def test_the_window_is_half_open_and_the_box_crosses_180():
@@ -62,10 +117,14 @@ def test_it_waits_as_long_as_it_is_told():
     ("habits", "cause"),
     [
         ({"loses": ["e7"]}, "does not give all the events"),
-        ({"script": [(503, "busy", {})] * 6}, "failed 6 times"),
+        ({"script": [(503, "busy", {})] * 7}, "failed 6 times"),
         ({"script": [(429, "", {"Retry-After": 86_400})]}, "asks for a wait"),
         ({"script": [(200, "5", {}), (200, "<html>Down for repair</html>", {})]}, "cannot be read"),
-        ({"script": [(302, "", {"Location": "/elsewhere"})] * 2}, "HTTP 302"),
+        (
+            {"script": [(302, "", {"Location": "/new/query?a=1"})] * 2},
+            r"moved to 'http.*/new/query'",
+        ),
+        ({"slow_from": 0}, "failed 16 times, last with HTTP 504"),
     ],
 )
 def test_a_part_is_never_passed_off_as_the_whole(habits, cause):
@@ -80,7 +139,7 @@ def test_an_import_over_http(tmp_path):
         with Server(data_dir=tmp_path, workers=1, fdsn_sources=sources) as server:
             api = server.api
             assert (
-                "there are usgs, local"
+                "scedc, sed, local"
                 in api.ok("POST", url, 422, json=ALL | {"source": events.url})["detail"]
             )
             request = ALL | {"source": "local", "min_magnitude": 5}

@@ -1,18 +1,16 @@
-"""XML and JSON, read safely."""
+"""XML, read as a stream."""
 
-import json
 import re
 from collections.abc import Callable
-from typing import Any
 from xml.parsers import expat
 
-from quakescore.errors import InputError, TooLargeError
+from quakescore.errors import InputError
 from quakescore.formats.source import BLOCK, Source
 
 PREFIX = ":"  # the key of an element's own prefix among its attributes
 MAX_DEPTH = 50
 MAX_TEXT = 1000
-MAX_JSON = 1 << 30  # characters; JSON is parsed whole
+MAX_NAMES = 10_000  # the parser remembers each
 
 # The local names of the open elements, the last one's attributes and text, and its first line.
 Visit = Callable[[list[str], dict[str, str], str, int], None]
@@ -62,6 +60,8 @@ def walk_xml(source: Source, on_start: Visit, on_end: Visit) -> None:
     fed = 0
     try:
         for block in source.text():
+            if len(parser.intern) > MAX_NAMES:
+                raise InputError("the XML has too many different tags", parser.CurrentLineNumber)
             data = (block if fed else block.lstrip()).encode()
             parser.Parse(data)
             fed += len(data)
@@ -71,25 +71,3 @@ def walk_xml(source: Source, on_start: Visit, on_end: Visit) -> None:
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
         raise InputError(f"the XML is malformed or cut short: {cause}", error.lineno) from None
-
-
-def is_json(source: Source, key: str) -> bool:
-    return source.head.lstrip().startswith("{") and f'"{key}"' in source.head
-
-
-def load_json(source: Source, shrink: Callable[[dict[str, Any]], Any] | None = None) -> Any:
-    """`shrink` replaces each object as it is read, so that unwanted fields are never all held."""
-    blocks, size = [], 0
-    for block in source.text():
-        blocks.append(block)
-        size += len(block)
-        if size > MAX_JSON:
-            raise TooLargeError(f"JSON may have {MAX_JSON:,} characters; send a larger file as CSV")
-    text = "".join(blocks)
-    blocks.clear()
-    try:
-        return json.loads(text, object_hook=shrink)
-    except json.JSONDecodeError as error:
-        raise InputError(f"the JSON is malformed or cut short: {error.msg}", error.lineno) from None
-    except (RecursionError, ValueError):
-        raise InputError("the JSON is nested too deeply, or has too long a number") from None
