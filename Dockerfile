@@ -8,7 +8,7 @@ COPY workers /src/workers
 COPY migrations /src/migrations
 RUN pip install --no-cache-dir /src && rm -r /src
 
-USER quakescore
+USER 10001
 ENV QUAKESCORE_DATA_DIR=/data NUMBA_CACHE_DIR=/home/quakescore/kernels
 VOLUME /data
 EXPOSE 8000

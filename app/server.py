@@ -1,9 +1,8 @@
 """The application, put together."""
 
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import cache
-from typing import Any
 
 from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
@@ -30,13 +29,17 @@ from app.api import (
 from app.api.authentication import Authentication
 from app.api.body_limit import BodyLimit
 from app.api.drawing_pool import DrawingPool
+from app.api.head_requests import HeadRequests
 from app.api.idempotency import Idempotency
 from app.api.known_parameters import known_parameters
+from app.api.openapi import for_generators
+from app.api.path_prefix import PathPrefix
 from app.api.request_log import Problems, RequestLog
 from app.api.service import Parts
 from app.api.write_slots import WriteSlots
 from app.settings import Settings
 from app.store.database import Database
+from app.store.space import DiskFullError
 from quakescore.version import __version__
 from workers import dispatcher
 from workers.warm_up import warm_up_readers
@@ -53,18 +56,6 @@ RESOURCES = (
 )  # fmt: skip
 
 
-def _without_tuples(schema: Any) -> Any:
-    """A tuple of like things as an array of fixed length, which more OpenAPI tools understand."""
-    if isinstance(schema, list):
-        return list(map(_without_tuples, schema))
-    if not isinstance(schema, dict):
-        return schema
-    own = {name: _without_tuples(part) for name, part in schema.items()}
-    if (items := own.get("prefixItems")) and all(item == items[0] for item in items):
-        own["items"] = own.pop("prefixItems")[0]
-    return own
-
-
 def create_app(
     settings: Settings, database: Database, stopping: Callable[[], bool] = bool
 ) -> FastAPI:
@@ -76,6 +67,8 @@ def create_app(
             settings, database, dispatcher.start(settings, database), DrawingPool(settings)
         )
         app.state.parts = parts
+        with suppress(DiskFullError):
+            database.space.check()  # which sets room aside
         warm_up_readers()
         yield
         parts.dispatcher.close()
@@ -87,6 +80,7 @@ def create_app(
         version=__version__,
         description=DESCRIPTION,
         lifespan=lifespan,
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
         responses=problems.RESPONSES,
         redoc_url=None,  # its bundle loads a logo from another host
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
@@ -105,11 +99,13 @@ def create_app(
     app.add_middleware(
         CORSMiddleware,
         allow_origins=settings.cors_origins,
-        allow_methods=["GET", "POST", "DELETE"],
+        allow_methods=["GET", "HEAD", "POST", "DELETE"],
         allow_headers=["Authorization", "Idempotency-Key", "If-None-Match", "X-Request-ID"],
         expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
     )
+    app.add_middleware(HeadRequests)
     app.add_middleware(RequestLog, registry=app.state.metrics)
+    app.add_middleware(PathPrefix, prefix=settings.root_path)
     # Authentication checks the key. This only tells OpenAPI of it.
     shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
     shared.append(Depends(WriteSlots(), scope="function"))
@@ -117,5 +113,5 @@ def create_app(
         app.include_router(resource.router, dependencies=shared)
     web.install(app)
     described = app.openapi
-    vars(app)["openapi"] = cache(lambda: _without_tuples(described()))
+    vars(app)["openapi"] = cache(lambda: for_generators(described()))
     return app

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
@@ -27,6 +27,8 @@ class Settings(BaseSettings, Limits):
     log_level: Literal["debug", "info", "warning", "error"] | None = None
     max_upload_bytes: int = Field(4 << 30, gt=0)
 
+    root_path: str = ""
+
     admin_key: SecretStr | None = Field(None, min_length=16, exclude=True)
     public_reading: bool = False
     cors_origins: Annotated[list[str], NoDecode] = []
@@ -50,14 +52,21 @@ class Settings(BaseSettings, Limits):
             raise ValueError("list each origin in full, as in https://maps.example.org")
         return [origin.rstrip("/").lower() for origin in origins]
 
+    @field_validator("root_path")
+    @classmethod
+    def _prefix(cls, given: str) -> str:
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*/?", given, re.ASCII):
+            raise ValueError("write it as in /quakescore")
+        return given.rstrip("/")
+
     @property
     def event_services(self) -> dict[str, EventService]:
         return BUILT_IN | self.fdsn_sources
 
     @classmethod
-    def from_environment(cls) -> Self:
+    def from_environment(cls, **flags: Any) -> Self:
         try:
-            return cls()
+            return cls(**{name: value for name, value in flags.items() if value is not None})
         except SettingsError:
             raise InputError(f"{PREFIX}FDSN_SOURCES must be a JSON object") from None
         except ValidationError as error:

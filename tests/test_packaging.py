@@ -13,6 +13,7 @@ import numpy as np
 import yaml
 
 import quakescore as q
+from app.settings import Settings
 from scripts.stubs import STUBS
 from tests.support import made
 from tests.support.needs import ROOT
@@ -124,7 +125,9 @@ def test_installed_outside_the_checkout(tmp_path, monkeypatch):
 def test_the_commands_and_settings_of_the_compose_file(postgres, tmp_path):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert json.loads(re.search("^CMD (.*)", DOCKERFILE, re.M)[1]) == services["api"]["command"]
-    assert re.search("^USER (.*)", DOCKERFILE, re.M)[1] != "root"
+    assert re.search("^USER (.*)", DOCKERFILE, re.M)[1] == "10001"
+    settings = {f"QUAKESCORE_{name.upper()}" for name in Settings.model_fields}
+    assert settings - set(services["api"]["environment"]) == {"QUAKESCORE_DATA_DIR"}
     port, database = str(free_port()), postgres.new_database()
     with ExitStack() as stack:
         redis = stack.enter_context(Redis())
@@ -136,6 +139,7 @@ def test_the_commands_and_settings_of_the_compose_file(postgres, tmp_path):
         }
 
         def local(text):
+            text = re.sub(r"\$\{\w+:-(.*?)\}", r"\1", text)
             text = re.sub(r"\$\{.*?\}", "a-secret-that-is-long-enough", text)
             return re.sub("|".join(map(re.escape, here)), lambda found: here[found[0]], text)
 

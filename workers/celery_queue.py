@@ -4,16 +4,21 @@ import logging
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery, signals
 
 from app import logs
 from app.settings import Settings
+from quakescore.cli import service_packages
+from quakescore.errors import InputError
 from quakescore.support.parallel import NICENESS, lower_priority
 from workers.job import Worker
 from workers.warm_up import warm_up_methods
@@ -21,10 +26,43 @@ from workers.warm_up import warm_up_methods
 TASK = "quakescore.run_next"
 LOOK_SECONDS = 5
 STALE_SECONDS = 120  # the sweep calls again for as long as work is waiting
+CERTIFICATE_RULES = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
+
+
+def _verified(url: str) -> str:
+    """Unless it is told otherwise, Celery accepts any certificate."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    query = {"ssl_cert_reqs": "required"} | dict(parse_qsl(parts.query))
+    if query["ssl_cert_reqs"] not in CERTIFICATE_RULES:
+        raise InputError("QUAKESCORE_BROKER_URL: ssl_cert_reqs is required, optional or none")
+    query.setdefault("ssl_check_hostname", str(query["ssl_cert_reqs"].lower().endswith("required")))
+    return parts._replace(query=urlencode(query)).geturl()
+
+
+class _Celery(Celery):  # type: ignore[misc]
+    """Goes by our settings, where Celery would prefer the CELERY_* variables of another program."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._url = settings, _verified(settings.broker_url or "")
+        super().__init__(
+            "quakescore", loader="app", backend="disabled", broker=self._url, set_as_current=False
+        )
+
+    def connection_for_read(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_read(self._url, **options)
+
+    def connection_for_write(self, url: str | None = None, **options: Any) -> Any:
+        return super().connection_for_write(self._url, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A process that is spawned, and not forked, makes its own with the task and the hooks."""
+        return service_packages.call, (__name__, "spawned", self.settings.model_dump_json())
 
 
 def make_celery(settings: Settings) -> Celery:
-    celery = Celery("quakescore", broker=settings.broker_url, set_as_current=False)
+    celery = _Celery(settings)
     celery.conf.update(
         task_default_queue="quakescore",
         task_acks_late=False,  # the lease does what a late ack would
@@ -63,15 +101,14 @@ class CeleryQueue:
         self._celery.close()
 
 
-def work(settings: Settings) -> None:
-    """Be a Celery worker until told to stop."""
-    celery = make_celery(settings)
+@cache
+def spawned(settings_json: str) -> Celery:
+    os.environ["FORKED_BY_MULTIPROCESSING"] = "1"  # Celery's word for a fresh interpreter
+    return _with_task(Settings.model_validate_json(settings_json))
 
-    busy = threading.Lock()
-    # Linux shares the cores among sessions first, whatever the niceness of their processes.
-    if os.getsid(0) == os.getpid():
-        with suppress(OSError):
-            Path("/proc/self/autogroup").write_text(str(NICENESS))
+
+def _with_task(settings: Settings) -> Celery:
+    celery, busy = make_celery(settings), threading.Lock()
 
     @cache
     def worker() -> Worker:
@@ -110,6 +147,21 @@ def work(settings: Settings) -> None:
         """One that no message has woken has no handler of ours, but may have found a job itself."""
         worker().release()
 
+    celery.task(name=TASK)(wake_up)
+    signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
+    signals.worker_process_init.connect(start_process, weak=False)
+    signals.worker_process_shutdown.connect(end_process, weak=False)
+    return celery
+
+
+def work(settings: Settings) -> None:
+    """Be a Celery worker until told to stop."""
+    celery = _with_task(settings)
+    # Linux shares the cores among sessions first, whatever the niceness of their processes.
+    if sys.platform == "linux" and os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text(str(NICENESS))
+
     def stop_processes(**_: object) -> None:
         logging.getLogger("celery.worker.request").disabled = True  # it takes this for a crash
         # Celery would wait for running jobs, which can take an hour. Another worker redoes them.
@@ -117,10 +169,6 @@ def work(settings: Settings) -> None:
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGTERM)
 
-    celery.task(name=TASK)(wake_up)
-    signals.setup_logging.connect(lambda **_: logs.configure(settings), weak=False)
-    signals.worker_process_init.connect(start_process, weak=False)
-    signals.worker_process_shutdown.connect(end_process, weak=False)
     signals.worker_shutting_down.connect(stop_processes, weak=False)
     runner = celery.Worker(
         concurrency=max(settings.workers, 1),

@@ -62,6 +62,8 @@ class Dispatcher:
     def _sweep(self) -> bool:
         """Say whether any job waits, as its message may have been lost."""
         try:
+            if self._database.space.ran_out:
+                self._database.space.give_back()
             if time.monotonic() >= self._trust_leases_until:
                 jobs.sweep(self._database, self._settings.max_attempts)
             experiments.start_due_imports(self._database)

@@ -30,11 +30,16 @@ class EmbeddedQueue:
         # -P keeps the user's own modules in the current folder from being imported, and a process
         # group of its own keeps Ctrl-C for the service.
         command = [sys.executable, "-P", "-m", service_packages.__name__, __name__, "main"]
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+        if sys.platform == "win32":
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, creationflags=flags)
+        else:
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
         assert process.stdin is not None
         process.stdin.write(self._settings.model_dump_json().encode() + b"\n")
         process.stdin.flush()
-        os.set_blocking(process.stdin.fileno(), False)
+        if hasattr(os, "set_blocking"):  # not on Windows before Python 3.12
+            os.set_blocking(process.stdin.fileno(), False)
         return process
 
     def wake(self, jobs: int) -> None:
@@ -45,7 +50,7 @@ class EmbeddedQueue:
                 process.stdin.close()
                 self._processes[index] = self._start()
             elif jobs:
-                with suppress(BlockingIOError, BrokenPipeError):
+                with suppress(OSError):
                     os.write(process.stdin.fileno(), b".")
 
     def check(self) -> None:

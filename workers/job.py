@@ -13,6 +13,7 @@ from app.settings import Settings
 from app.store import jobs
 from app.store.database import OUTAGES, Database
 from app.store.jobs import Claim
+from app.store.space import DiskFullError, full_disk
 from quakescore.errors import InputError
 from quakescore.formats.fdsn import EventServiceError
 from quakescore.support.progress import reporting_to
@@ -43,7 +44,7 @@ class Worker:
                 return False
             with logs.about(job_id=self.claim.job.id, request_id=self.claim.job.request_id):
                 self._run(self.claim)
-        except OUTAGES as error:
+        except (*OUTAGES, DiskFullError) as error:
             logger.warning("the database is not available: %s", getattr(error, "orig", error))
             if self.claim:
                 self._hand_back(self.claim, getattr(error, "connection_invalidated", False))
@@ -91,9 +92,8 @@ class Worker:
             ended = "failed"
             logger.exception("the job raised")
             cause = "ran out of memory" if isinstance(error, MemoryError) else "met a fault"
-            claim.fail(
-                500, f"the job {cause} ({type(error).__name__}); see job {job.id} in the log"
-            )
+            detail = f"the job {cause} ({type(error).__name__}); see job {job.id} in the log"
+            claim.fail(*((507, full) if (full := full_disk(error)) else (500, detail)))
         finally:
             lease.end()
         fields = {
@@ -129,7 +129,7 @@ class Lease:
                 if time.monotonic() - self._started > self._limit:
                     self._claim.fail(422, f"the job passed its time limit of {self._limit:g} s")
                 self._lost = not self._claim.renew(self._progress)
-            except (DBAPIError, *OUTAGES):
+            except (DBAPIError, DiskFullError, *OUTAGES):
                 continue  # the work goes on, and the claim holds unless it lapses first
         if not self._ended.wait(GRACE_SECONDS):
             # Nothing can interrupt a kernel. Whoever started this process starts another.

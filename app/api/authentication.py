@@ -8,6 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.body_limit import is_multipart
+from app.api.path_prefix import own_path
 from app.api.problems import reply
 from app.api.short_reads import short_read
 from app.settings import Settings
@@ -58,8 +59,8 @@ class Authentication:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if (
             scope["type"] != "http"
-            or scope["path"] in HEALTH
-            or scope["path"].startswith("/static/")
+            or own_path(scope) in HEALTH
+            or own_path(scope).startswith("/static/")
         ):
             return await self.app(scope, receive, send)
         request = Request(scope)
@@ -72,7 +73,7 @@ class Authentication:
         # A browser sends its cookie, or needs none, whichever site made the request.
         if caller is OPERATOR or (request.method not in READING and not bearer):
             self._check_origin(request, caller is OPERATOR)
-        signing_in = scope["path"] in FOR_SIGNING_IN
+        signing_in = own_path(scope) in FOR_SIGNING_IN
         if caller is None and (
             signing_in
             or (self.settings.public_reading and not bearer and request.method in READING)

@@ -35,7 +35,7 @@ class Catalog(CatalogReport):
     imported: dict[str, Any] | None = Field(description="The source, query and time of an import.")
 
 
-class Event(BaseModel, from_attributes=True):
+class CatalogEvent(BaseModel, from_attributes=True):
     id: str
     time: datetime
     longitude: float
@@ -125,12 +125,16 @@ def get_catalog(id: str, service: Served) -> Catalog:
 
 
 @router.get("/{id}/events")
-def list_events(id: str, chosen: Annotated[EventFilter, Query()], service: Served) -> Page[Event]:
+def list_events(
+    id: str, chosen: Annotated[EventFilter, Query()], service: Served
+) -> Page[CatalogEvent]:
     """In time order."""
     with service.database.read() as session:
         row = resources.find(session, CatalogRow, id)
         rows = catalogs.events(session, row, chosen.limit + 1, chosen.cursor, *chosen.conditions())
-        return service.page(rows, chosen.limit, lambda row: row.position, Event.model_validate)
+        return service.page(
+            rows, chosen.limit, lambda row: row.position, CatalogEvent.model_validate
+        )
 
 
 @router.delete("/{id}", status_code=204, response_class=Response)

@@ -24,7 +24,8 @@ MEDIA_TYPES = {
 
 
 def download(content: Iterator[bytes], filename: str, suffix: str = "") -> StreamingResponse:
-    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(filename, safe='')}"}
+    name = quote(printable(filename), safe="")  # 0.1.0 stored names with marks of direction
+    headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
     return StreamingResponse(
         content, 200, headers, MEDIA_TYPES.get(suffix, "application/octet-stream")
     )

@@ -8,6 +8,7 @@ from sqlalchemy import func, select
 from app.api.files import files
 from app.api.service import Served
 from app.store import keys, schema
+from app.store.space import DiskFullError
 from app.store.tables import STATUSES, JobRow, Role, now
 from quakescore.version import __version__
 
@@ -36,10 +37,11 @@ async def health() -> Health:
 
 @router.get("/ready")
 def ready(service: Served) -> Health:
-    """Whether the database answers with the right schema, and work can be handed out."""
+    """Whether the database answers, with the right schema and room, and work can be handed out."""
     try:
         schema.check(service.database)
-    except schema.SchemaError as error:
+        service.database.space.check()
+    except (schema.SchemaError, DiskFullError) as error:
         raise HTTPException(503, str(error)) from None
     try:
         service.dispatcher.check()

@@ -11,6 +11,7 @@ from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.path_prefix import own_path
 from app.store import idempotent_replies
 from app.store.database import Database
 from app.store.tables import ReplyRow
@@ -60,7 +61,7 @@ class Idempotency:
         if (
             scope["type"] != "http"
             or scope["method"] != "POST"
-            or not scope["path"].startswith("/v1/")
+            or not own_path(scope).startswith("/v1/")
         ):
             return await self.app(scope, receive, send)
         request = Request(scope, receive)

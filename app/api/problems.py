@@ -7,16 +7,18 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from sqlalchemy.exc import IntegrityError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from app.store.database import OUTAGES
 from app.store.jobs import problem
 from app.store.resources import ConflictError, ForbiddenError, LimitError, NotFoundError
+from app.store.space import DiskFullError, full_disk
 from quakescore.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError
 
 logger = logging.getLogger(__name__)
@@ -46,6 +48,9 @@ def reply(
 
 
 def to_reply(error: Exception) -> Response:
+    if (cause := full_disk(error)) and getattr(error, "status_code", 0) != 503:
+        logger.warning(cause)
+        return reply(507, cause)
     match error:
         case TooLargeError():
             return reply(413, str(error))
@@ -91,8 +96,32 @@ def _describe(found: Mapping[str, Any]) -> str:
     return f"{where}: {cause}" if where else cause
 
 
+def _handle(request: Request, error: Exception) -> Response:
+    response = to_reply(error)
+    if response.status_code == 405 and "app_root_path" in request.scope:  # mounted static files
+        response.headers["Allow"] = "GET, HEAD"
+    elif response.status_code == 405:  # the router names the methods of only its first route
+        allowed = [
+            method
+            for method in ("GET", "POST", "DELETE")
+            if any(
+                route.matches({**request.scope, "method": method})[0] == Match.FULL
+                for route in request.app.routes
+            )
+        ]
+        response.headers["Allow"] = ", ".join(allowed).replace("GET", "GET, HEAD")
+    return response
+
+
 def install(app: FastAPI) -> None:
     """What these do not catch, the outermost middleware does."""
     refusals = (InputError, NotFoundError, ConflictError, ForbiddenError, LimitError)
-    for kind in (*refusals, RequestValidationError, HTTPException, IntegrityError, *OUTAGES):
-        app.add_exception_handler(kind, lambda request, error: to_reply(error))
+    for kind in (
+        *refusals,
+        DiskFullError,
+        RequestValidationError,
+        HTTPException,
+        IntegrityError,
+        *OUTAGES,
+    ):
+        app.add_exception_handler(kind, _handle)

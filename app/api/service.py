@@ -65,6 +65,7 @@ class Service(Parts):
     @contextmanager
     def creating(self) -> Iterator[Session]:
         """A transaction that ends with `created`. Workers are woken once it is committed."""
+        self.database.space.check()
         with self.database.write(self.caller.id, self.request.state.request_id) as session:
             yield session
         if session.info["jobs"]:

@@ -23,7 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def run(arguments: Namespace) -> None:
-    with starting() as settings:
+    with starting(root_path=arguments.root_path) as settings:
         database = open_database(settings)
         admin_key = settings.admin_key and settings.admin_key.get_secret_value().strip()
         if admin_key:
@@ -39,6 +39,7 @@ def run(arguments: Namespace) -> None:
     listener = _listen(arguments.host, arguments.port)
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(arguments.host, arguments.host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+    url += settings.root_path
 
     app = create_app(settings, database, lambda: server.should_exit)
     config = uvicorn.Config(

@@ -9,6 +9,7 @@ from app import logs
 from app.settings import Settings
 from app.store.database import Database, missing_file
 from app.store.schema import SchemaError, open_database
+from app.store.space import DiskFullError, full_disk
 from quakescore.errors import InputError
 
 WHERE = (
@@ -17,15 +18,17 @@ WHERE = (
 
 
 @contextmanager
-def starting() -> Iterator[Settings]:
+def starting(**flags: object) -> Iterator[Settings]:
     """The settings. Within the block, trouble with the database is a message, not a traceback."""
-    settings = Settings.from_environment()
+    settings = Settings.from_environment(**flags)
     logs.configure(settings)
     try:
         yield settings
-    except SchemaError as error:
+    except (SchemaError, DiskFullError) as error:
         raise InputError(str(error)) from None
     except DBAPIError as error:
+        if cause := full_disk(error):
+            raise InputError(cause) from None
         raise InputError(f"cannot use the database: {str(error.orig).splitlines()[0]}") from None
 
 

@@ -1,3 +1,4 @@
+import sys
 from argparse import Namespace
 
 from kombu.exceptions import OperationalError
@@ -9,6 +10,10 @@ from workers.celery_queue import CeleryQueue, work
 
 
 def run(arguments: Namespace) -> None:
+    if sys.platform == "win32":
+        raise InputError(
+            "Celery's workers do not run on Windows; `serve` runs its own without them"
+        )
     with starting() as settings:
         if settings.broker_url is None:
             raise InputError("set QUAKESCORE_BROKER_URL; without it, `serve` runs its own workers")

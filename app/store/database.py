@@ -12,10 +12,19 @@ from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError, Time
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
+from app.store.space import Space
 from app.store.tables import JobRow, Owned
 from quakescore.errors import InputError
 
 OUTAGES = (OperationalError, InterfaceError, TimeoutError)
+PRAGMAS = (
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "foreign_keys = ON",
+    "secure_delete = FAST",  # or deleting would need as much room as it frees
+    "wal_autocheckpoint = 256",  # pages; so the log stays well under the reserve
+    f"journal_size_limit = {16 << 20}",
+)
 
 
 class _Writing(Session):
@@ -61,6 +70,7 @@ class Database:
         if not self.is_sqlite:
             self.short_reads = _postgres_for_short_reads(url)
         self.writer = self.engine.execution_options(writes=True)
+        self.space = Space(self.writer)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -73,8 +83,10 @@ class Database:
         info = {"owner": owner, "request_id": request_id, "jobs": 0}
         with (
             self._turn,
+            self.space.watching(),
             _Writing(self.writer, expire_on_commit=False, info=info) as session,
             session.begin(),
+            self.space.growing(session),
         ):
             yield session
 
@@ -128,8 +140,13 @@ def _url(settings: Settings) -> URL:
 def _postgres(url: URL, **options: Any) -> Engine:
     # Without these, a server that has gone away holds a request for minutes.
     timeouts = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
+    if "PGCONNECT_TIMEOUT" in os.environ:
+        del timeouts["connect_timeout"]
+    own = {name: value for name, value in timeouts.items() if name not in url.query}
+    # Behind PgBouncer, the next transaction may get a server that never saw a prepared statement.
+    arguments = own | {"prepare_threshold": None}
     usual = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 10, "pool_pre_ping": True}
-    return create_engine(url, connect_args=timeouts, hide_parameters=True, **usual | options)
+    return create_engine(url, connect_args=arguments, hide_parameters=True, **usual | options)
 
 
 def _postgres_for_short_reads(url: URL) -> Engine:
@@ -150,7 +167,9 @@ def _sqlite(url: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
         connection.isolation_level = None
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        if not connection.execute("PRAGMA page_count").fetchone()[0]:
+            connection.execute("PRAGMA auto_vacuum = INCREMENTAL")  # so that a new file can shrink
+        for pragma in PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     @event.listens_for(engine, "begin")

@@ -8,6 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from app.api import catalogs, evaluations, experiments, fits, forecasts, results
 from app.api.drawings import input_figure, result_file
 from app.api.paging import NamedPaging, Paging
+from app.api.path_prefix import own_path
 from app.api.service import Served, Service
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
@@ -77,7 +78,7 @@ def home_page(service: Served) -> Response:
 
 
 def list_page(service: Served, cursor: int | None = None) -> Response:
-    kind = service.request.scope["path"].strip("/")
+    kind = own_path(service.request.scope).strip("/")
     paging = NamedPaging(
         limit=30, cursor=None if cursor is None else min(max(cursor, 0), 2**31 - 1)
     )

@@ -1,6 +1,7 @@
 """Templates as replies, and errors as pages."""
 
 import json
+import re
 from typing import Any
 
 from fastapi import Request
@@ -8,10 +9,13 @@ from fastapi.responses import HTMLResponse
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.path_prefix import own_path
 from app.api.problems import MEDIA_TYPE
 from quakescore import report
 
 TEMPLATES = report.environment("app.web")
+# Users' text cannot look like this, as its quotation marks are escaped.
+OWN_LINK = re.compile(r'\s(href|src|action|data-(post|then|upload|page|delete|map))="(?=/)')
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
@@ -22,8 +26,10 @@ HEADERS = {
 def page(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     caller = getattr(request.state, "caller", None)
     text = TEMPLATES.get_template(f"{template}.html").render(
-        user=caller, path=request.scope["path"], **context
+        user=caller, path=own_path(request.scope), **context
     )
+    if prefix := request.scope.get("root_path"):
+        text = OWN_LINK.sub(lambda found: found[0] + prefix, text)
     return HTMLResponse(text, status, HEADERS)
 
 
@@ -56,7 +62,7 @@ class ErrorPages:
                     problem["status"],
                     problem=problem,
                     refused=False,
-                    then=scope["path"],
+                    then=own_path(scope),
                 )
                 reply.headers.update(
                     {k: held[k] for k in ("retry-after", "www-authenticate") if k in held}

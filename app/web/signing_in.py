@@ -15,6 +15,10 @@ router = APIRouter()
 MONTH = 30 * 86_400
 
 
+def _home(request: Request) -> str:
+    return f"{request.scope.get('root_path', '')}/"
+
+
 @router.get("/sign-in")
 def sign_in_page(request: Request) -> Response:
     return page(request, "sign_in", refused=False, then="/")
@@ -28,15 +32,20 @@ def sign_in(
     then = then if re.fullmatch(r"(/[\w.-]+)+", then, re.ASCII) else "/"
     if keys.caller_of(service.database, key.strip()) is None:
         return page(request, "sign_in", 401, refused=True, then=then)
-    response = RedirectResponse(then, 303)
+    response = RedirectResponse(_home(request).rstrip("/") + then, 303)
     response.set_cookie(
-        COOKIE, key.strip(), MONTH, secure=request.url.scheme == "https", httponly=True
+        COOKIE,
+        key.strip(),
+        MONTH,
+        path=_home(request),
+        secure=request.url.scheme == "https",
+        httponly=True,
     )
     return response
 
 
 @router.post("/sign-out")
-def sign_out() -> Response:
-    response = RedirectResponse("/", 303)
-    response.delete_cookie(COOKIE)
+def sign_out(request: Request) -> Response:
+    response = RedirectResponse(_home(request), 303)
+    response.delete_cookie(COOKIE, _home(request))
     return response

@@ -27,9 +27,9 @@ def load(module: str) -> ModuleType:
     return importlib.import_module(module)
 
 
-def call(module: str, function: str) -> None:
+def call(module: str, function: str, *arguments: str) -> object:
     """The start of a child process."""
-    getattr(load(module), function)()
+    return getattr(load(module), function)(*arguments)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The frame that every figure shares: style, title, and the caption with the finding."""
 
-import textwrap
 import warnings
 from dataclasses import dataclass, field
 from functools import singledispatch
@@ -12,13 +11,14 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from quakescore.data.window import short, utc
+from quakescore.figures.lettering import font_families, wrapped
 from quakescore.methods.results import Result
-from quakescore.support.wording import printable
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
 INK, GREY, PALE = "#1a1a1a", "#666666", "#d9d9d9"
 STYLE: Any = {
+    "font.family": font_families(),
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
@@ -96,10 +96,11 @@ class Page:
         """Add the heading and the caption about the panels."""
         width, inner = self.figure.get_size_inches()
         title, subtitle, caption = (
-            textwrap.wrap(printable(text), int((width - 2 * MARGIN) * per_inch))
-            for text, per_inch in ((self.title, 10.5), (self.subtitle, 14.5), (self.caption, 15))
+            wrapped(self.title, width - 2 * MARGIN, 10.5, size=11, weight="bold"),
+            wrapped(self.subtitle, width - 2 * MARGIN, 14.5),
+            wrapped(self.caption, width - 2 * MARGIN, 15, size=8.5),
         )
-        top = MARGIN + 0.19 * len(title) + 0.16 * len(subtitle) + 0.05
+        top = MARGIN + 0.2 * len(title) + 0.16 * len(subtitle) + 0.05
         bottom = MARGIN + 0.155 * len(caption)
         room = 0.3 if self._legend else 0
         height = top + inner + room + bottom
@@ -121,7 +122,7 @@ class Page:
             self.figure.text(*place, "\n".join(lines), va="top", parse_math=False, **style)
 
         write(title, MARGIN, fontsize=11, fontweight="bold", color=INK)
-        write(subtitle, MARGIN + 0.19 * len(title) + 0.02, color=GREY)
+        write(subtitle, MARGIN + 0.2 * len(title) + 0.02, color=GREY)
         write(caption, top + inner + room + 0.04, fontsize=8.5, color=INK)
         return self.figure
 

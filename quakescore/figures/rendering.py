@@ -65,6 +65,10 @@ def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         figure.set_layout_engine(None)
+        # The solver's last digits differ from run to run, and would change the file and its ETag.
+        for axes in figure.axes:
+            left, bottom, width, height = (round(x, 5) for x in axes.get_position(True).bounds)
+            axes.set_position((left, bottom, width, height))
         for suffix, buffer in buffers.items():
             figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
     return {suffix: buffer.getvalue() for suffix, buffer in buffers.items()}

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quakescore.experiments.standings import Standing
+from quakescore.figures.lettering import shortened
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
 from quakescore.methods.simulated_test import SimulatedTest
 from quakescore.statistics.monte_carlo import LEVELS
-from quakescore.support.wording import printable
 
 MARKS = {
     "consistent": ("o", BLUE, "Observed: consistent"),
@@ -23,8 +23,7 @@ MARKS = {
 
 
 def _rows(axes: Axes, rows: Sequence[Standing], named: bool = True) -> None:
-    names = [(f"{row.rank}. " if row.rank else "") + printable(row.name) for row in rows]
-    names = [name if len(name) <= 34 else name[:33] + "…" for name in names]
+    names = [(f"{row.rank}. " if row.rank else "") + shortened(row.name) for row in rows]
     axes.set_yticks(range(len(rows)), names if named else [""] * len(rows), parse_math=False)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(axis="y", color="#eeeeee")

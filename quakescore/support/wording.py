@@ -33,5 +33,9 @@ def quoted(text: object, most: int = 60) -> str:
 
 
 def printable(text: str) -> str:
-    """A name on one line, without what a terminal, a database or an encoder cannot take."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", text).strip()
+    """A name on one line, without what a terminal, a database or an encoder cannot take.
+
+    Marks that change the direction of writing go too, as they would reverse what stands beside it.
+    """
+    plain = re.sub("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]", "", text)
+    return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", plain).strip()

@@ -126,11 +126,30 @@ class Postgres(Process):
         shutil.rmtree(self.folder)
 
 
+class PgBouncer(Process):
+    """In transaction mode, with fewer connections to Postgres than the service opens."""
+
+    def __init__(self, postgres):
+        self.port, file = free_port(), postgres.folder / "pgbouncer.ini"
+        (postgres.folder / "users").write_text('"postgres" ""')
+        file.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port}\n[pgbouncer]\n"
+            f"listen_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = trust\nauth_file = users\npool_mode = transaction\ndefault_pool_size = 4\n"
+        )
+        program = shutil.which("pgbouncer", path="/usr/sbin") or needs.program("pgbouncer")
+        super().__init__([program, file], **postgres.options)
+        self.says("process up")
+
+
 class Redis(Process):
-    def __init__(self):
+    def __init__(self, certificate=None, key=None):
         self.port = free_port()
-        self.url = f"redis://127.0.0.1:{self.port}/0"
-        flags = ["--port", self.port, "--bind", "127.0.0.1", "--save", ""]
+        self.url = f"redis{'s' * bool(key)}://127.0.0.1:{self.port}/0"
+        flags = ["--port", 0 if key else self.port, "--bind", "127.0.0.1", "--save", ""]
+        if key:
+            flags += ["--tls-port", self.port, "--tls-auth-clients", "no"]
+            flags += ["--tls-cert-file", certificate, "--tls-key-file", key]
         super().__init__([needs.program("redis-server"), *flags])
 
     def start(self):
@@ -208,11 +227,11 @@ def with_key(server, role, name=None):
 
 
 class Server(Process):
-    def __init__(self, *flags, program=BIN / "quakescore", cwd=None, **settings):
+    def __init__(self, *flags, program=BIN / "quakescore", cwd=None, under=(), **settings):
         self.settings, port = settings, free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.api = Api(base_url=self.url, timeout=300, trust_env=False)
-        command = [program, "serve", "--port", port, *flags]
+        command = [*under, program, "serve", "--port", port, *flags]
         super().__init__(command, env=environment(**settings), cwd=cwd)
 
     def start(self):
