@@ -109,6 +109,7 @@ def create_app(
     # Authentication checks the key. This only tells OpenAPI of it.
     shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
     shared.append(Depends(WriteSlots(), scope="function"))
+    app.include_router(entries.with_file, dependencies=shared)
     for resource in RESOURCES:
         app.include_router(resource.router, dependencies=shared)
     web.install(app)

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from typing import Any
 
+from sqlalchemy import update
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
-from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts, resources
+from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts
 from app.store.database import Database
 from app.store.jobs import Finish
-from app.store.tables import EntryRow, EvaluationRow, JobRow, RevisionRow, ScoreRow, now
-from quakescore.data.window import Window, short
+from app.store.scores import Scoring
+from app.store.tables import EvaluationRow, JobRow, ScoreRow, now
+from quakescore.data.window import short
 from quakescore.errors import InputError
-from quakescore.experiments.coverage import Coverage
+from quakescore.experiments.rules import GAIN
+from quakescore.experiments.scoring import Score
 from quakescore.experiments.standings import ScorePlan
 from quakescore.formats import fdsn
 from quakescore.formats.description import describe_forecast
@@ -28,7 +31,7 @@ _last_inputs: dict[str, AnyInputs] = {}
 
 
 def _storing(record: Record, outcome: dict[str, Any]) -> Finish:
-    packed = blobs.Packed([memoryview(record.__pydantic_serializer__.to_json(record))])
+    packed = blobs.Packed([memoryview(evaluations.as_json(record))])
     return lambda session: blobs.columns(session, {"result_blob": packed}) | {"outcome": outcome}
 
 
@@ -83,56 +86,69 @@ def forecast_from_fit(database: Database, settings: Settings, job: JobRow) -> Fi
     derivation = {"fit_id": job.fit_id, "fit_sha256": forecasting.fit.sha256} | job.request
 
     def finish(session: Session) -> dict[str, Any]:
-        row = forecasts.add(session, prepared, derivation=derivation)
+        row = forecasts.add(
+            session, prepared, derivation=derivation, private=job.request.get("private", False)
+        )
         return {"outcome": {"forecast_id": row.id}}
 
     return finish
 
 
-def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
-    """Start the evaluation of an entry, up to where a revision's catalog is complete."""
-    with database.read() as session:
-        score = resources.find(session, ScoreRow, job.score_id or "")
-        entry = resources.find(session, EntryRow, score.entry_id)
-        revision = resources.find(session, RevisionRow, score.revision_id)
-    experiment = experiments.get(database, entry.experiment_id)
-    rules, until = experiments.rules_of(experiment), revision.complete_until
-    if until <= rules.window.start:
-        note = f"The catalog is complete until {short(until)}, before the first window."
+def score_entry(database: Database, settings: Settings, job: JobRow) -> Finish:
+    """An entry's gain at a revision. The other methods follow once all entries have theirs."""
+    scoring = Scoring.of(database, job.score_id or "")
+    if scoring.window is None:
+        until = short(min(scoring.revision.complete_until, scoring.revision.created_at))
+        note = f"The catalog is complete until {until}, before the first window."
         return lambda session: {"outcome": ScorePlan(notes=[note]).model_dump()}
-    scored = Window(rules.window.start, until)
-    forecast, baseline = (
-        forecasts.load(database, id) for id in (score.forecast_id, experiment.baseline_id)
+    found = scoring.compute(database)
+    goes_on = found.inputs is not None and job.kind == "score"
+    start = (
+        _evaluating(database, scoring, found) if goes_on and not scoring.rules.methods[1:] else None
     )
-    inputs = rules.inputs(forecast, baseline, catalogs.load(database, revision.catalog_id), scored)
-    whole = rules.scope(scored)
-    if inputs is None or whole is None:
-        note = "It covers none of the time that is scored so far."
-        nothing = ScorePlan(notes=[note], partial=True, coverage=0)
-        return lambda session: {"outcome": nothing.model_dump()}
 
-    coverage, (choices, notes) = Coverage.of(inputs, whole), rules.choices(inputs)
-    if coverage.lacks:
-        lacks = " and ".join(coverage.lacks)
-        notes.insert(
-            0, f"It lacks some of the {lacks}, so it has no rank; its gain is on the rest."
-        )
+    def finish(session: Session) -> dict[str, Any]:
+        scoring.store(session, found)
+        if goes_on and not start:
+            session.add(JobRow(kind="plan", request={}, score_id=job.score_id))
+        return start(session) if start else {"outcome": found.plan.model_dump()}
+
+    return finish
+
+
+def plan_score(database: Database, settings: Settings, job: JobRow) -> Finish:
+    scoring = Scoring.of(database, job.score_id or "")
+    return _evaluating(database, scoring, scoring.compute(database))
+
+
+def _evaluating(database: Database, scoring: Scoring, found: Score) -> Finish:
+    """Start the evaluation of an entry, with the methods that it can serve."""
+    assert found.inputs is not None
+    experiment, rules = scoring.experiment, scoring.rules
+    choices, notes = rules.choices(found.inputs)
     row = EvaluationRow(
-        name=f"{entry.name} in {experiment.name}",
-        forecast_id=score.forecast_id,
+        name=f"{scoring.entry.name} in {experiment.name}",
+        forecast_id=scoring.score.forecast_id,
         reference_id=experiment.baseline_id,
-        catalog_id=revision.catalog_id,
+        catalog_id=scoring.revision.catalog_id,
         experiment_id=experiment.id,
         seed=rules.seed,
     )
-    evaluations.plan(database, row, inputs, choices)
+    evaluations.plan(database, row, found.inputs, choices)
+    # The gain's own result costs less than the job that would make it.
+    place = [choice.key for choice in choices].index(GAIN)
+    gain = choices[place].method.run(found.inputs, choices[place].options, rules.seed)
 
     def finish(session: Session) -> dict[str, Any]:
+        ended = {"status": "successful", "progress": 1.0, "finished_at": now()}
+        for name, value in (ended | _storing(gain, evaluations.outcome(gain))(session)).items():
+            setattr(row.jobs[place], name, value)
         session.add(row)
         session.flush()
-        resources.find(session, ScoreRow, score.id).evaluation_id = row.id
-        plan = ScorePlan(notes=notes, partial=bool(coverage.lacks), coverage=coverage.share)
-        return {"outcome": plan.model_dump()}
+        session.execute(
+            update(ScoreRow).filter_by(id=scoring.score.id).values(evaluation_id=row.id)
+        )
+        return {"outcome": found.plan.model_dump() | {"notes": found.plan.notes + notes}}
 
     return finish
 
@@ -142,5 +158,7 @@ TASKS: dict[str, Callable[[Database, Settings, JobRow], Finish]] = {
     "import": import_catalog,
     "fit": run_fit,
     "forecast": forecast_from_fit,
-    "score": plan_score,
+    "score": score_entry,
+    "gains": score_entry,  # again, for a score that no longer has them by earthquake
+    "plan": plan_score,
 }

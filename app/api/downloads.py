@@ -25,7 +25,7 @@ def _original(service: Service, row: ForecastRow | CatalogRow) -> Response:
 @router.get("/forecasts/{id}/original", responses=files())
 def get_original_forecast(id: str, service: Served) -> Response:
     """The bytes that were uploaded."""
-    service.may_see(id)
+    service.access.check(id)
     return _original(service, forecasts.get(service.database, id))
 
 
@@ -38,7 +38,7 @@ def get_original_catalog(id: str, service: Served) -> Response:
 @router.get("/forecasts/{id}.dat", responses=files("dat"))
 def get_forecast_as_ascii(id: str, service: Served) -> Response:
     """As CSEP ASCII, with every digit."""
-    service.may_see(id)
+    service.access.check(id)
     forecast = forecasts.load(service.database, id)
     if isinstance(forecast, Series):
         raise NotFoundError("CSEP ASCII holds one period, and this is a series; see /original")
@@ -57,7 +57,7 @@ def get_catalog_as_csv(id: str, service: Served, earthquakes_only: bool = False)
 async def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
     await run_in_threadpool(forecasts.get, service.database, id)
-    await run_in_threadpool(service.may_see, id)
+    await run_in_threadpool(service.access.check, id)
     data = await service.drawing_pool.make(input_figure, "forecasts", id, suffix)
     return service.tagged(data, suffix)
 
@@ -73,12 +73,14 @@ async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
 @router.get("/fits/{id}.json", responses=files("json"))
 def get_saved_fit(id: str, service: Served) -> Response:
     """The whole model, as the command line and `read_fit` take it."""
+    service.access.check_fits(id)
     return download(iter([fits.saved(service.database, id)]), f"{id}.json", "json")
 
 
 @router.get("/fits/{id}.{suffix}", responses=tagged_files(*IMAGES))
 async def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
     """Its mean rate, and the count that it expects over time."""
+    await run_in_threadpool(service.access.check_fits, id)
     await run_in_threadpool(fits.saved, service.database, id)
     data = await service.drawing_pool.make(input_figure, "fits", id, suffix)
     return service.tagged(data, suffix)

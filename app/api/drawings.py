@@ -2,18 +2,21 @@
 
 import json
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
 from app.store import catalogs, evaluations, experiments, fits, forecasts, resources
+from app.store.comparisons import AllEntries
 from app.store.database import Database
 from app.store.tables import FigureRow, JobRow
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.methods import exports
 from quakescore.methods.results import Result
+
+Drawn = Literal["gains", "tests", "pairs", "cumulative"]
 
 
 def result_file(database: Database, job_id: str, suffix: str) -> bytes:
@@ -62,10 +65,10 @@ def report_file(database: Database, id: str) -> bytes:
 
 
 def leaderboard_figure(
-    database: Database, kind: str, id: str, board: Leaderboard, suffix: str
+    database: Database, kind: Drawn, id: str, board: Leaderboard, suffix: str
 ) -> bytes:
     from quakescore import figures
-    from quakescore.figures import standings
+    from quakescore.figures import pairs, standings
 
     def tests(item: Standing) -> dict[str, Result]:
         if item.evaluation_id is None:
@@ -85,6 +88,18 @@ def leaderboard_figure(
     subtitle = f"Baseline: {baseline.name}; {scored}, M ≥ {rules.min_magnitude:g}"
     heading = experiment.name, subtitle
     if kind == "gains":
-        return figures.render(lambda: standings.gains_page(*heading, board.items), suffix)
+        return figures.render(lambda: standings.gains_page(*heading, board), suffix)
+    if kind != "tests":
+        every = AllEntries.of(database, id, board.revision_id)
+        if kind == "pairs":
+            return figures.render(
+                lambda: pairs.matrix_page(*heading, every.board, every.comparisons()), suffix
+            )
+        return figures.render(
+            lambda: pairs.cumulative_page(
+                *heading, every.board, every.gains or {}, every.catalog, scored
+            ),
+            suffix,
+        )
     results = {item.entry_id: tests(item) for item in board.items}
     return figures.render(lambda: standings.tests_page(*heading, board.items, results), suffix)

@@ -1,19 +1,32 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, File, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement
+from sqlalchemy.orm import Session
 
+from app.api.body_limit import is_multipart
+from app.api.files import MultipartRoute
+from app.api.forecasts import ForecastForm, read
 from app.api.paging import Page, Paged
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.store import experiments, forecasts, resources
+from app.store import access, experiments, forecasts, resources
 from app.store.resources import ConflictError
-from app.store.tables import EntryRow, ForecastRow, now
+from app.store.tables import EntryRow, ExperimentRow, ForecastRow, now
 from quakescore.data.window import short
+from quakescore.errors import InputError
+from quakescore.support.wording import count
 
-router = APIRouter(prefix="/v1/experiments/{id}/entries", tags=["experiments"])
+PATH = "/v1/experiments/{id}/entries"
+router = APIRouter(prefix=PATH, tags=["experiments"])
+# The same paths take a file. OpenAPI has one operation to a path, and that names both bodies.
+with_file = APIRouter(prefix=PATH, route_class=MultipartRoute, include_in_schema=False)
+FORM = {"schema": {"$ref": "#/components/schemas/ForecastForm"}}
+OR_A_FILE = {"requestBody": {"content": {"multipart/form-data": FORM}}}
 
 
 class Addition(Strict):
@@ -24,7 +37,11 @@ class EntryRequest(Addition):
     name: Name | None = Field(None, description="Default: the forecast's.")
 
 
-class ExperimentEntry(BaseModel, from_attributes=True):
+class AdditionForm(ForecastForm):
+    private: bool = Field(True, description="Hide even its description until it opens.")
+
+
+class ExperimentEntry(BaseModel):
     id: str
     name: str
     created_at: datetime
@@ -33,101 +50,190 @@ class ExperimentEntry(BaseModel, from_attributes=True):
     forecast_id: str
     prospective: bool = Field(description="Whether it was received before its window began.")
     received: dict[str, Any] = Field(description="When each of its forecasts came, by id.")
+    entries_made: int = Field(description="By its owner in this experiment, withdrawn ones too.")
+    entries_withdrawn: int
+    warnings: list[str] = Field([], description="On the forecast that it was last given.")
+
+
+def show(session: Session, row: EntryRow) -> ExperimentEntry:
+    own = {
+        name: getattr(row, name) for name in ExperimentEntry.model_fields if name in row.__table__.c
+    }
+    made = experiments.entries_made(
+        session, resources.find(session, ExperimentRow, row.experiment_id), row.owner
+    )
+    return ExperimentEntry.model_validate(own | made | (row.findings or {}))
 
 
 def _in(id: str, service: Service) -> ColumnElement[bool]:
     return EntryRow.experiment_id == experiments.get(service.database, id).id
 
 
-def _first_tested(id: str, forecast_id: str, service: Service, alone: bool) -> datetime:
-    service.may_see(forecast_id)
-    row = experiments.get(service.database, id)
+def _first_tested(row: ExperimentRow, forecast_id: str, service: Service, alone: bool) -> datetime:
+    service.access.check(forecast_id)
+    with service.database.read() as session:
+        service.own(session, ForecastRow, forecast_id)
     forecast, baseline = (
-        forecasts.load(service.database, each) for each in (forecast_id, row.baseline_id)
+        forecasts.load(service.database, id) for id in (forecast_id, row.baseline_id)
     )
     return experiments.rules_of(row).first_window(forecast, baseline, alone).start
 
 
-@router.post("", status_code=201)
-def add_entry(id: str, body: EntryRequest, service: Served) -> ExperimentEntry:
-    """Enter a forecast before the deadline. It is scored now, and at every later revision."""
-    received = now()
-    experiments.check_open(experiments.get(service.database, id), received)
-    begins = _first_tested(id, body.forecast_id, service, alone=True)
+def _check_room(session: Session, row: ExperimentRow, service: Service) -> None:
+    most = experiments.rules_of(row).max_entries
+    if most and experiments.entries_made(session, row, service.caller.id)["entries_made"] >= most:
+        raise ConflictError(
+            f"a key may make {count(most, 'entry', 'entries')} (max_entries), withdrawn ones too"
+        )
+
+
+def _enter(id: str, body: EntryRequest, service: Service, received: datetime) -> ExperimentEntry:
+    row = experiments.get(service.database, id)
+    experiments.check_open(row, received)
+    begins = _first_tested(row, body.forecast_id, service, alone=True)
     forecast = forecasts.get(service.database, body.forecast_id)
     entry = EntryRow(
         created_at=received,
         experiment_id=id,
         forecast_id=forecast.id,
         name=body.name or forecast.name,
-        prospective=received < begins,
+        prospective=received < experiments.rules_of(row).window_of(begins).start,
         by_admin=service.caller.role == "admin",
         received={forecast.id: received.isoformat()},
     )
     with service.creating() as session:
-        experiments.locked(session, id)
+        row = experiments.locked(session, id)
         for other in experiments.entries_of(session, id):
             if (other.forecast_id, other.owner) == (forecast.id, service.caller.id):
                 raise ConflictError(f"this forecast is already the entry {other.id}")
+        _check_room(session, row, service)
+        entry.findings = {
+            "warnings": access.exposure(session, service.caller, row, forecast.id)
+            + _of_file(forecast, service)
+        }
         session.add(entry)
         session.flush()
         experiments.score(session, entry, experiments.latest_revision(session, id))
         return service.created(
-            session, f"experiments/{id}/entries/{entry.id}", ExperimentEntry.model_validate(entry)
+            session, f"experiments/{id}/entries/{entry.id}", show(session, entry)
         )
 
 
-@router.post("/{entry_id}/forecasts", status_code=201)
-def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> ExperimentEntry:
-    """Add further windows to an entry, as a next-day model does each day.
-
-    After the deadline, only windows that have not begun are taken.
-    """
-    received, own = now(), _in(id, service)
+def _extend(
+    id: str, entry_id: str, forecast_id: str, service: Service, received: datetime
+) -> ExperimentEntry:
+    row = experiments.get(service.database, id)
+    own = EntryRow.experiment_id == row.id
     with service.database.read() as session:
         entry = service.own(session, EntryRow, entry_id, own)
-        service.own(session, ForecastRow, body.forecast_id)
-    begins = _first_tested(id, body.forecast_id, service, alone=False)
-    before = entry.forecast_id
-    deadline = experiments.get(service.database, id).deadline
-    if deadline and received >= max(deadline, begins):
+    begins, before = _first_tested(row, forecast_id, service, alone=False), entry.forecast_id
+    if row.deadline and received >= max(row.deadline, begins):
         raise ConflictError(f"the deadline has passed, and this window began at {short(begins)}")
-    prepared = forecasts.join(service.database, [before, body.forecast_id], entry.name)
+    prepared = forecasts.join(service.database, [before, forecast_id], entry.name)
     with service.creating() as session:
         experiments.locked(session, id)
         entry = resources.find(session, EntryRow, entry_id, own)
         if entry.forecast_id != before:
             raise ConflictError("the entry was extended in the meantime; send this again")
-        derivation = {"forecast_ids": [before, body.forecast_id]}
-        entry.forecast_id = forecasts.add(session, prepared, derivation=derivation, listed=False).id
-        entry.prospective &= received < begins
-        entry.received = entry.received | {body.forecast_id: received.isoformat()}
-        if (
-            revision := experiments.latest_revision(session, id)
-        ) and revision.complete_until > begins:
+        columns = {"derivation": {"forecast_ids": [before, forecast_id]}, "listed": False}
+        earlier, added = (
+            resources.find(session, ForecastRow, each) for each in (before, forecast_id)
+        )
+        entry.forecast_id = forecasts.add_continued(session, prepared, earlier, **columns).id
+        entry.prospective &= received < experiments.rules_of(row).window_of(begins).start
+        entry.received = entry.received | {forecast_id: received.isoformat()}
+        entry.findings = {
+            "warnings": access.exposure(session, service.caller, row, forecast_id)
+            + _of_file(added, service)
+        }
+        revision = experiments.latest_revision(session, id)
+        if revision and revision.complete_until > begins:
             experiments.score(session, entry, revision)
         experiments.drop_superseded(session, before)
         return service.created(
-            session, f"experiments/{id}/entries/{entry.id}", ExperimentEntry.model_validate(entry)
+            session, f"experiments/{id}/entries/{entry.id}", show(session, entry)
         )
+
+
+def _of_file(forecast: ForecastRow, service: Service) -> list[str]:
+    """Who sends the file with the entry sees no other report of it."""
+    return forecast.report["warnings"] if is_multipart(service.request.headers) else []
+
+
+@contextmanager
+def _uploaded(form: AdditionForm, service: Service) -> Iterator[str]:
+    """The id of the form's forecast, which is kept only if the block succeeds."""
+    if form.dry_run:
+        raise InputError("an entry has no dry_run; try the file at /v1/forecasts")
+    prepared = read(form, service, dry_run=False)
+    assert isinstance(prepared, forecasts.Prepared)
+    service.database.space.check()
+    with service.database.write(service.caller.id) as session:
+        row = forecasts.add(session, prepared, filename=form.filename, private=form.private)
+    try:
+        yield row.id
+    except BaseException:
+        with service.database.write() as session:
+            forecasts.delete(session, resources.find(session, ForecastRow, row.id))
+        raise
+
+
+@with_file.post("", status_code=201, name="add_entry")
+def add_file(id: str, form: Annotated[AdditionForm, File()], service: Served) -> ExperimentEntry:
+    received, row = now(), experiments.get(service.database, id)
+    experiments.check_open(row, received)
+    with service.database.read() as session:
+        _check_room(session, row, service)
+    with _uploaded(form, service) as forecast_id:
+        return _enter(id, EntryRequest(forecast_id=forecast_id), service, received)
+
+
+@with_file.post("/{entry_id}/forecasts", status_code=201, name="extend_entry")
+def extend_by_file(
+    id: str, entry_id: str, form: Annotated[AdditionForm, File()], service: Served
+) -> ExperimentEntry:
+    received = now()
+    with service.database.read() as session:
+        service.own(session, EntryRow, entry_id, _in(id, service))
+    with _uploaded(form, service) as forecast_id:
+        return _extend(id, entry_id, forecast_id, service, received)
+
+
+@router.post("", status_code=201, openapi_extra=OR_A_FILE)
+def add_entry(id: str, body: EntryRequest, service: Served) -> ExperimentEntry:
+    """Enter a forecast of your own before the deadline, or its file, which is then private.
+
+    It is scored now, and at every later revision.
+    """
+    return _enter(id, body, service, now())
+
+
+@router.post("/{entry_id}/forecasts", status_code=201, openapi_extra=OR_A_FILE)
+def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> ExperimentEntry:
+    """Add further windows to an entry, as a next-day model does each day.
+
+    After the deadline, only windows that have not begun are taken.
+    """
+    return _extend(id, entry_id, body.forecast_id, service, now())
 
 
 @router.get("")
 def list_entries(id: str, paging: Paged, service: Served) -> Page[ExperimentEntry]:
     """Newest first."""
-    return service.newest(EntryRow, paging, ExperimentEntry.model_validate, _in(id, service))
+    with service.database.read() as session:
+        return service.newest(EntryRow, paging, lambda row: show(session, row), _in(id, service))
 
 
 @router.get("/{entry_id}")
 def get_entry(id: str, entry_id: str, service: Served) -> ExperimentEntry:
     own = _in(id, service)
     with service.database.read() as session:
-        return ExperimentEntry.model_validate(resources.find(session, EntryRow, entry_id, own))
+        return show(session, resources.find(session, EntryRow, entry_id, own))
 
 
 @router.delete("/{entry_id}", status_code=204, response_class=Response)
 def delete_entry(id: str, entry_id: str, service: Served) -> None:
-    """Withdraw it, with its scores. After the deadline only an admin may, or losers would leave."""
+    """Withdraw it, which its owner's other entries then show. After the deadline, for admins."""
     experiment = experiments.get(service.database, id)
     with service.database.write() as session:
         entry = service.own(session, EntryRow, entry_id, EntryRow.experiment_id == id)

@@ -2,6 +2,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from fastapi import APIRouter, Response
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
 
 from app.api.methods import MethodRequest, formats_of
@@ -11,8 +12,10 @@ from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
 from app.api.short_reads import short_read
 from app.store import evaluations, jobs
+from app.store.access import Hidden
 from app.store.resources import ConflictError
 from app.store.tables import EvaluationRow, JobRow
+from quakescore.data.window import utc
 from quakescore.methods.registry import MAX_METHODS, METHODS, choose
 from quakescore.processes.null import NullModel
 from quakescore.scope.scope import Scope
@@ -89,7 +92,31 @@ def entry(job: JobRow, service: Service) -> Entry:
     return Entry.model_validate({"key": key, "method": method} | state | (job.outcome or {}))
 
 
+def hidden(row: EvaluationRow, service: Service) -> Hidden | None:
+    """Results show the rates of the windows that they test, and so are sealed with those."""
+    access, until = service.access, utc(row.scope["end"])
+    found = access.hidden(row.forecast_id, row.reference_id, until=until)
+    return found or access.hidden_fit(row.fit_id, row.reference_fit_id)
+
+
+def _is_open(row: EvaluationRow, service: Service) -> bool:
+    """Whether its verdicts are for the caller in any case, as an entry's scores are."""
+    return bool(row.experiment_id) or service.caller.acts_for(row.owner)
+
+
 def show(row: EvaluationRow, service: Service) -> Evaluation:
+    whole = _whole(row, service)
+    if _is_open(row, service) or not (found := hidden(row, service)):
+        return whole
+    state = {"key", "method", "status", "progress", "links"}
+    results = [Entry(**each.model_dump(include=state), error=None) for each in whole.results]
+    withheld = {"results": results, "events": Tally(used=0, excluded={}), "error": None}
+    return whole.model_copy(
+        update=withheld | {"warnings": [f"No result is shown: {found.reason}."]}
+    )
+
+
+def _whole(row: EvaluationRow, service: Service) -> Evaluation:
     status = jobs.overall_status(row.jobs)
     asked = {name: getattr(row, name) for name in IDS} | row.scope
     failed = [job for job in row.jobs if job.error]
@@ -123,7 +150,8 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
         scope=body.model_dump(mode="json", include=set(Scope.model_fields)),
         seed=resolve_seed(body.seed),
     )
-    service.may_see(body.forecast_id, body.reference_id)
+    service.access.check(body.forecast_id, body.reference_id)
+    service.access.check_fits(body.fit_id, body.reference_fit_id)
     inputs = evaluations.load_inputs(service.database, row)
     evaluations.plan(service.database, row, inputs, choose(body.methods, inputs))
     service.drawing_pool.warm_up()
@@ -145,7 +173,11 @@ async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
         row = await short_read(evaluations.get, service.database, id)
-    return show(row, service)
+    return (
+        _whole(row, service)
+        if _is_open(row, service)
+        else await run_in_threadpool(show, row, service)
+    )
 
 
 @router.delete("/{id}", response_model=Evaluation, responses=DELETED)

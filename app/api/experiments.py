@@ -64,6 +64,7 @@ class Experiment(Rules):
     source: dict[str, Any] | None
     next_import_at: datetime | None
     last_import: Import | None
+    warnings: list[str] = Field(description="Those of the latest revision's catalog.")
 
 
 class RevisionRequest(Strict):
@@ -81,6 +82,7 @@ def show(session: Session, row: ExperimentRow) -> Experiment:
         | {"start": windows[0]["start"], "end": windows[-1]["end"]}
         | {
             "catalog_id": revision and revision.catalog_id,
+            "warnings": experiments.catalog_warnings(session, revision),
             "last_import": imported and Import.of(imported),
         }
         | {"entries": session.scalar(select(func.count()).where(EntryRow.experiment_id == row.id))}
@@ -90,12 +92,12 @@ def show(session: Session, row: ExperimentRow) -> Experiment:
 @router.post("", status_code=201)
 def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     """Fix the grid, magnitudes, windows, methods, baseline and deadline. None can be changed."""
-    service.may_see(body.baseline_id)
+    service.access.check(body.baseline_id)
     baseline = forecasts.load(service.database, body.baseline_id)
     rules = Rules.of(baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed))
     row = ExperimentRow(
         **body.model_dump(include={"name", "description", "baseline_id", "deadline"}),
-        rules=rules.model_dump(mode="json"),
+        rules=rules.model_dump(mode="json") | {"max_entries": body.max_entries},
     )
     if body.source is not None:
         check_source(body.source, service)
@@ -147,7 +149,7 @@ def delete_experiment(id: str, service: Served) -> None:
 
 @router.post("/{id}/revisions", status_code=201)
 def add_revision(id: str, body: RevisionRequest, service: Served) -> Revision:
-    """Score every entry again, up to the catalog's `complete_until`. The old scores stay."""
+    """Score every entry again, up to the catalog's `complete_until` or now. Old scores stay."""
     with service.creating() as session:
         row = service.own(session, ExperimentRow, id)
         revision = experiments.revise(

@@ -6,8 +6,13 @@ from urllib.parse import quote
 
 from fastapi import UploadFile
 from fastapi.responses import StreamingResponse
+from fastapi.routing import APIRoute
 from pydantic import BaseModel, Field
+from starlette.datastructures import Headers
+from starlette.routing import Match
+from starlette.types import Scope
 
+from app.api.body_limit import is_multipart
 from quakescore.support.wording import MAX_NAME, printable
 
 MEDIA_TYPES = {
@@ -51,3 +56,10 @@ class FileForm(BaseModel):
     @property
     def filename(self) -> str:
         return printable(self.file.filename or "")[-MAX_NAME:]
+
+
+class MultipartRoute(APIRoute):
+    """Takes only a form, and leaves other requests to a later route of the same path."""
+
+    def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        return super().matches(scope) if is_multipart(Headers(scope=scope)) else (Match.NONE, {})

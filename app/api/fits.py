@@ -11,6 +11,7 @@ from app.api.paging import NamedPaged, Page, Paged
 from app.api.requests import DELETED, Wait
 from app.api.service import Served
 from app.store import catalogs, fits
+from app.store.access import Access
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow
 from quakescore.formats.description import describe_catalog
@@ -58,6 +59,7 @@ class Fit(Findings, jobs.Job):
 class ForecastingRequest(ForecastingOptions):
     catalog_id: str | None = Field(None, description="The events that trigger. Default: the fit's.")
     grid_of: str | None = Field(None, description="A forecast whose cells and magnitudes to use.")
+    private: bool = Field(False, description="Hide the forecast and this request from others.")
 
 
 class Forecasting(jobs.Job):
@@ -67,6 +69,18 @@ class Forecasting(jobs.Job):
 def show(row: FitRow) -> Fit:
     asked = {"catalog_id": row.catalog_id} | row.job.request
     return Fit.of(row.job, id=row.id, name=row.name, model=asked["model"], request=asked)
+
+
+def show_to(row: FitRow, access: Access) -> Fit:
+    """Of a fit that is sealed, only its name and its state."""
+    if not access.hidden_fit(row.id):
+        return show(row)
+    state = show(row).model_dump(include={*jobs.Job.model_fields, "name", "model"})
+    return Fit.model_validate(state | {"request": {}})
+
+
+def show_job(job: JobRow, access: Access) -> Forecasting:
+    return Forecasting.of(job, request={} if access.hides_job(job) else job.request)
 
 
 def made_from(id: str) -> ColumnElement[bool]:
@@ -90,12 +104,13 @@ def start_fit(body: FitRequest, service: Served) -> Fit:
 @router.get("")
 def list_fits(paging: NamedPaged, service: Served) -> Page[Fit]:
     """Newest first."""
-    return service.newest(FitRow, paging, show)
+    return service.newest(FitRow, paging, lambda row: show_to(row, service.access))
 
 
 @router.get("/{id}")
 async def get_fit(id: str, service: Served, wait: Wait = 0) -> Fit:
     row = await run_in_threadpool(fits.get, service.database, id)
+    await run_in_threadpool(service.access.check_fits, id)
     if wait:
         await service.wait_for(JobRow.id == row.job.id, wait)
         row = await run_in_threadpool(fits.get, service.database, id)
@@ -117,6 +132,7 @@ def delete_fit(id: str, service: Served) -> Fit | Response:
 @router.post("/{id}/catalogs", status_code=201)
 def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catalog_routes.Catalog:
     """A synthetic catalog, given the events of the fit's catalog before `start`."""
+    service.access.check_fits(id)
     fit = fits.load(service.database, id)
     source = fits.get(service.database, id).catalog_id
     catalog = body.simulate(fit, catalogs.load(service.database, source))
@@ -127,6 +143,8 @@ def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catal
 @router.post("/{id}/forecasts", status_code=202)
 def start_forecasting(id: str, body: ForecastingRequest, service: Served) -> Forecasting:
     """A forecast or a series, each window from the events before it. Ends with a `forecast_id`."""
+    service.access.check_fits(id)
+    service.access.check(body.grid_of)
     asked = body.model_dump(mode="json") | {"seed": resolve_seed(body.seed)}
     fits.forecasting(service.database, id, asked)
     job = JobRow(kind="forecast", fit_id=id, request=asked)
@@ -137,13 +155,14 @@ def start_forecasting(id: str, body: ForecastingRequest, service: Served) -> For
 def list_forecasting(id: str, paging: Paged, service: Served) -> Page[Forecasting]:
     """Newest first."""
     fits.get(service.database, id)
-    return service.newest(JobRow, paging, Forecasting.of, made_from(id))
+    return service.newest(JobRow, paging, lambda job: show_job(job, service.access), made_from(id))
 
 
 @router.get("/{id}/forecasts/{job_id}")
 async def get_forecasting(id: str, job_id: str, service: Served, wait: Wait = 0) -> Forecasting:
     await run_in_threadpool(fits.get, service.database, id)
-    return Forecasting.of(await jobs.find(job_id, made_from(id), service, wait))
+    job = await jobs.find(job_id, made_from(id), service, wait)
+    return await run_in_threadpool(show_job, job, service.access)
 
 
 @router.delete("/{id}/forecasts/{job_id}", response_model=Forecasting, responses=DELETED)

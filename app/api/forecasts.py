@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated, Any
 
@@ -10,7 +11,9 @@ from app.api.paging import NamedPaged, Page
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import forecasts
+from app.store.access import Access
 from app.store.blobs import Packed
+from app.store.resources import ForbiddenError
 from app.store.tables import ForecastRow
 from quakescore.data.extrapolation import Zone, extrapolate
 from quakescore.formats.description import ForecastReport, describe_forecast
@@ -24,6 +27,7 @@ router = APIRouter(prefix="/v1/forecasts", tags=["forecasts"])
 class ForecastForm(ForecastOptions, FileForm):
     region: UploadFile | None = Field(None, description="Cell centres, for simulated catalogs.")
     grid_of: str | None = Field(None, description="Or the id of a forecast whose bins they take.")
+    private: bool = Field(False, description="Hide it from others, until it is entered and opens.")
 
 
 class Joining(Strict):
@@ -35,6 +39,7 @@ class Forecast(ForecastReport):
     id: str
     created_at: datetime
     owner: str | None = Field(description="The id of the key that made it.")
+    private: bool = Field(description="Whether it was uploaded so.")
     parent_id: str | None = Field(description="The forecast that this one was derived from.")
     derivation: dict[str, Any] | None = Field(description="The request that derived it.")
 
@@ -47,12 +52,36 @@ class Extrapolation(Strict):
     name: Name | None = None
 
 
-def show(row: ForecastRow) -> Forecast:
+def show(row: ForecastRow, access: Access | None = None) -> Forecast:
+    """To others, a sealed forecast does not say how to make it."""
     own = {
         name: getattr(row, name)
-        for name in ("id", "created_at", "owner", "parent_id", "derivation")
+        for name in ("id", "created_at", "owner", "private", "parent_id", "derivation")
     }
+    if access and "fit_id" in (row.derivation or {}) and access.hidden(row.id):
+        own["derivation"] = None
     return Forecast.model_validate(row.report | own)
+
+
+def read(
+    form: ForecastForm, service: Service, dry_run: bool
+) -> ForecastReport | forecasts.Prepared:
+    service.access.check(form.grid_of)
+    with open_source(form.file.file, form.filename, service.settings) as source:
+        other = forecasts.load(service.database, form.grid_of) if form.grid_of else None
+        grid = testing_grid(form.region.file if form.region else None, other, form, source)
+        forecast, report = load_forecast(source, form, dry_run, grid)
+        return (
+            report
+            if dry_run
+            else forecasts.Prepared.of(forecast, report, Packed.of_file(form.file.file))
+        )
+
+
+def _any_private(ids: Sequence[str], service: Service) -> bool:
+    """What an owner makes from private forecasts is private too."""
+    rows = (forecasts.get(service.database, id) for id in ids)
+    return any(row.private and service.caller.acts_for(row.owner) for row in rows)
 
 
 def store(prepared: forecasts.Prepared, service: Service, **columns: Any) -> Forecast:
@@ -73,46 +102,57 @@ def upload_forecast(
     dry_run: bool = False,
 ) -> Forecast | Response:
     """Store a forecast. A file that holds no dates needs `start` and `end`."""
-    dry_run |= form.dry_run
-    with open_source(form.file.file, form.filename, service.settings) as source:
-        other = forecasts.load(service.database, form.grid_of) if form.grid_of else None
-        grid = testing_grid(form.region.file if form.region else None, other, form, source)
-        forecast, report = load_forecast(source, form, dry_run, grid)
-        if dry_run:
-            return JSONResponse(report.model_dump(mode="json"))
-        prepared = forecasts.Prepared.of(forecast, report, Packed.of_file(form.file.file))
-    return store(prepared, service, filename=form.filename)
+    found = read(form, service, dry_run or form.dry_run)
+    if isinstance(found, ForecastReport):
+        return JSONResponse(found.model_dump(mode="json"))
+    return store(found, service, filename=form.filename, private=form.private)
 
 
 @router.post("/series", status_code=201)
 def join_forecasts(body: Joining, service: Served) -> Forecast:
     """A new series of stored forecasts. To add a day, join the last series and that day."""
-    service.may_see(*body.forecast_ids)
+    service.access.check(*body.forecast_ids)
     name = body.name or forecasts.get(service.database, body.forecast_ids[0]).name
     prepared = forecasts.join(service.database, body.forecast_ids, name)
-    return store(prepared, service, derivation={"forecast_ids": body.forecast_ids})
+    return store(
+        prepared,
+        service,
+        derivation={"forecast_ids": body.forecast_ids},
+        private=_any_private(body.forecast_ids, service),
+    )
 
 
 @router.post("/{id}/extrapolations", status_code=201)
 def extrapolate_forecast(id: str, body: Extrapolation, service: Served) -> Forecast:
     """A new forecast with bins under this one's, by the tapered Gutenberg-Richter law."""
-    service.may_see(id)
+    service.access.check(id)
     parent: Any = forecasts.load(service.database, id)
     forecast = extrapolate(parent, **dict(body))
     prepared = forecasts.Prepared.of(forecast, describe_forecast(forecast))
     derivation = body.model_dump(mode="json", exclude={"name"})
-    return store(prepared, service, parent_id=id, derivation=derivation)
+    return store(
+        prepared, service, parent_id=id, derivation=derivation, private=_any_private([id], service)
+    )
 
 
 @router.get("")
 def list_forecasts(paging: NamedPaged, service: Served) -> Page[Forecast]:
     """Newest first."""
-    return service.newest(ForecastRow, paging, show, ForecastRow.listed.is_(True))
+    return service.newest(
+        ForecastRow,
+        paging,
+        lambda row: show(row, service.access),
+        ForecastRow.listed.is_(True),
+        service.access.listed(),
+    )
 
 
 @router.get("/{id}")
 def get_forecast(id: str, service: Served) -> Forecast:
-    return show(forecasts.get(service.database, id))
+    row = forecasts.get(service.database, id)
+    if (hidden := service.access.hidden(id)) and hidden.private:
+        raise ForbiddenError(hidden.reason)
+    return show(row, service.access)
 
 
 @router.delete("/{id}", status_code=204, response_class=Response)

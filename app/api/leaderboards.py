@@ -1,37 +1,88 @@
-from typing import Annotated, Literal
+from typing import Annotated
 
 import polars as pl
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.drawings import leaderboard_figure
+from app.api.drawings import Drawn, leaderboard_figure
 from app.api.files import tagged_files
 from app.api.requests import Wait
-from app.api.service import Served
+from app.api.service import Served, Service
 from app.store import leaderboards
-from quakescore.experiments.standings import Leaderboard
+from app.store.comparisons import AllEntries
+from quakescore.experiments.comparisons import Comparisons
+from quakescore.experiments.standings import Leaderboard, Missing
 from quakescore.formats.writers import as_text
 from quakescore.methods.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1/experiments/{id}", tags=["experiments"])
+FIGURE_SECONDS = 30  # that a figure waits for the gains
 AtRevision = Annotated[str | None, Query(description="Default: the latest.")]
+Filling = Annotated[
+    Missing | None,
+    Query(
+        description="With `baseline`, what an entry lacks counts as the baseline's, so all rank."
+    ),
+]
+
+
+def ask_for_gains(id: str, revision_id: str | None, service: Service, by_event: bool) -> None:
+    if started := leaderboards.ask_for_gains(service.database, id, revision_id, by_event):
+        service.dispatcher.wake(started)
+
+
+def standings(
+    id: str, revision_id: str | None, missing: Missing | None, service: Service
+) -> Leaderboard:
+    if missing:
+        ask_for_gains(id, revision_id, service, by_event=False)
+    return leaderboards.read(service.database, id, revision_id, missing)
 
 
 @router.get("/leaderboard")
 async def get_leaderboard(
-    id: str, service: Served, revision_id: AtRevision = None, wait: Wait = 0
+    id: str,
+    service: Served,
+    revision_id: AtRevision = None,
+    wait: Wait = 0,
+    missing: Filling = None,
 ) -> Leaderboard:
     """Ranked by information gain per earthquake over the baseline, on the same events."""
-    board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id)
+    board = await run_in_threadpool(standings, id, revision_id, missing, service)
     if wait and board.status == "running":
         await service.wait_for(leaderboards.work_of(board.revision_id), wait)
-        board = await run_in_threadpool(leaderboards.read, service.database, id, board.revision_id)
+        board = await run_in_threadpool(standings, id, board.revision_id, missing, service)
     return board
 
 
+async def _with_event_gains(
+    id: str, revision_id: str | None, service: Service, wait: float
+) -> str | None:
+    """The revision's id, once its scores have their gains by earthquake or the time is up."""
+    await run_in_threadpool(ask_for_gains, id, revision_id, service, True)
+    board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id)
+    await service.wait_for(leaderboards.gains_work_of(board.revision_id), wait)
+    return board.revision_id
+
+
+@router.get("/comparisons")
+async def get_comparisons(
+    id: str,
+    service: Served,
+    revision_id: AtRevision = None,
+    wait: Wait = 0,
+    missing: Annotated[Missing, Query(description="Pairs are always so.")] = "baseline",
+) -> Comparisons:
+    """Each pair of entries, with a verdict that allows for the number of pairs."""
+    at = await _with_event_gains(id, revision_id, service, wait)
+    return await run_in_threadpool(lambda: AllEntries.of(service.database, id, at).comparisons())
+
+
 @router.get("/leaderboard.csv", response_class=Response, responses=tagged_files("csv"))
-def get_leaderboard_as_csv(id: str, service: Served, revision_id: AtRevision = None) -> Response:
-    items = leaderboards.read(service.database, id, revision_id).items
+def get_leaderboard_as_csv(
+    id: str, service: Served, revision_id: AtRevision = None, missing: Filling = None
+) -> Response:
+    items = standings(id, revision_id, missing, service).items
     columns: dict[str, object] = {
         "rank": [item.rank for item in items],
         "name": as_text([i.name for i in items]),
@@ -58,13 +109,22 @@ def get_leaderboard_as_csv(id: str, service: Served, revision_id: AtRevision = N
         columns[f"{key}_verdict"] = [
             i.tests[key].verdict if key in i.tests else None for i in items
         ]
+    for name in ("prospective_rank", "baseline", "owner", "entries_made", "entries_withdrawn"):
+        columns[name] = pl.Series([getattr(item, name) for item in items], strict=False)
     return service.tagged(pl.DataFrame(columns).write_csv().encode(), "csv")
 
 
 async def _figure(
-    kind: Literal["gains", "tests"], id: str, revision_id: str | None, suffix: str, service: Served
+    kind: Drawn,
+    id: str,
+    revision_id: str | None,
+    missing: Missing | None,
+    suffix: str,
+    service: Service,
 ) -> Response:
-    board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id)
+    if missing:
+        revision_id = await _with_event_gains(id, revision_id, service, FIGURE_SECONDS)
+    board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id, missing)
     return service.tagged(
         await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix), suffix
     )
@@ -72,15 +132,31 @@ async def _figure(
 
 @router.get("/leaderboard.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_gains_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+    id: str, suffix: Image, service: Served, revision_id: AtRevision = None, missing: Filling = None
 ) -> Response:
     """The gains, with their intervals."""
-    return await _figure("gains", id, revision_id, suffix, service)
+    return await _figure("gains", id, revision_id, missing, suffix, service)
 
 
 @router.get("/consistency.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_consistency_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+    id: str, suffix: Image, service: Served, revision_id: AtRevision = None, missing: Filling = None
 ) -> Response:
     """Every entry's consistency tests, side by side."""
-    return await _figure("tests", id, revision_id, suffix, service)
+    return await _figure("tests", id, revision_id, missing, suffix, service)
+
+
+@router.get("/comparisons.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
+async def get_comparisons_figure(
+    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+) -> Response:
+    """Who beats whom, as a matrix."""
+    return await _figure("pairs", id, revision_id, "baseline", suffix, service)
+
+
+@router.get("/cumulative.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
+async def get_cumulative_figure(
+    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+) -> Response:
+    """Every entry's gain so far, through time."""
+    return await _figure("cumulative", id, revision_id, "baseline", suffix, service)

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.drawings import report_file, result_file
-from app.api.evaluations import entry
+from app.api.evaluations import entry, hidden
 from app.api.files import UNCHANGED, download, files, tagged_files
 from app.api.methods import formats_of
 from app.api.service import Served, Service
 from app.store import evaluations
-from app.store.resources import ConflictError, NotFoundError
+from app.store.resources import ConflictError, ForbiddenError, NotFoundError
 from app.store.tables import EvaluationRow, FigureRow, JobRow
 from quakescore import bundle
 from quakescore.methods.exports import IMAGES
@@ -25,9 +25,9 @@ AnyResult = reduce(operator.or_, [method.result for method in METHODS.values()])
 
 
 def visible(id: str, service: Service) -> EvaluationRow:
-    """Results show a forecast's rates, so they are sealed with it."""
     row = evaluations.get(service.database, id)
-    service.may_see(row.forecast_id, row.reference_id)
+    if found := hidden(row, service):
+        raise ForbiddenError(found.reason)
     return row
 
 
@@ -78,14 +78,16 @@ def get_result(id: str, key: str, service: Served) -> Response:
 async def get_report(id: str, service: Served) -> Response:
     """One HTML file that holds its figures, and needs nothing else."""
     row = await run_in_threadpool(ended, id, service)
-    await asyncio.gather(*(file_of(job, "png", service) for job in row.jobs if job.result_blob))
+    await asyncio.gather(*(file_of(job, "png", service) for job in row.jobs if job.outcome))
     return service.tagged(await service.drawing_pool.make(report_file, id), "html")
 
 
 @router.get("/bundle", response_class=Response, responses=files("zip"))
 def get_bundle(id: str, service: Served) -> Response:
     """The inputs, the request and the results, for `quakescore reproduce`."""
-    row, file = ended(id, service), TemporaryFile()  # noqa: SIM115
+    row = ended(id, service)
+    service.access.check(row.forecast_id, row.reference_id)  # it has the untested windows too
+    file = TemporaryFile()  # noqa: SIM115
     inputs = evaluations.load_inputs(service.database, row)
     bundle.write(file, inputs, evaluations.document(service.database, id))
 

@@ -18,7 +18,8 @@ from app.api.files import MEDIA_TYPES
 from app.api.paging import Page, Paging
 from app.api.short_reads import short_read
 from app.settings import Settings
-from app.store import jobs, keys, resources, seals
+from app.store import jobs, keys, resources
+from app.store.access import Access
 from app.store.database import Database
 from app.store.keys import Caller
 from app.store.resources import R
@@ -92,8 +93,9 @@ class Service(Parts):
         self.caller.must_own(row)
         return row
 
-    def may_see(self, *forecast_ids: str | None) -> None:
-        seals.check(self.database, self.caller, *forecast_ids)
+    @property
+    def access(self) -> Access:
+        return Access(self.database, self.caller)
 
     def newest(
         self, table: type[R], paging: Paging, show: Callable[[R], T], *where: ColumnElement[bool]

@@ -1,6 +1,7 @@
 """Bytes stored once, compressed, under their SHA-256."""
 
 import hashlib
+import io
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from tempfile import SpooledTemporaryFile
@@ -63,6 +64,11 @@ class Packed:
         plain = (np.ascontiguousarray(each, each.dtype.newbyteorder("<")) for each in arrays)
         return cls((each.reshape(-1).view(np.uint8).data for each in plain), spool)
 
+    @classmethod
+    def of_named(cls, arrays: Mapping[str, Any]) -> Self:
+        np.savez(file := io.BytesIO(), **arrays)
+        return cls([file.getbuffer()])
+
     def chunks(self) -> Iterator[bytes]:
         self._file.seek(self._start)
         return (self._file.read(length) for length in self._lengths)
@@ -108,6 +114,19 @@ def stream(database: Database, sha256: str) -> Iterator[bytes]:
 
 def get(database: Database, sha256: str) -> bytes:
     return b"".join(stream(database, sha256))
+
+
+def get_named(database: Database, sha256: str) -> dict[str, NDArray[Any]]:
+    return dict(np.load(io.BytesIO(get(database, sha256))))
+
+
+def get_small(database: Database, hashes: Iterable[str]) -> dict[str, bytes]:
+    """Blobs of one chunk each, in one query."""
+    query = select(ChunkRow.sha256, ChunkRow.data).where(ChunkRow.sha256.in_(set(hashes)))
+    with database.read() as session:
+        rows = session.execute(query).all()
+    unpack = zstandard.ZstdDecompressor().decompress
+    return {sha256: unpack(data) for sha256, data in rows}
 
 
 def get_array(

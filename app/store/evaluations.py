@@ -1,27 +1,33 @@
 """Evaluations in the database."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any, cast
 
 import numpy as np
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
-from app.store import blobs, catalogs, fits, forecasts, resources
+from app.store import blobs, catalogs, fits, forecasts, resources, scores
 from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
-from app.store.tables import EvaluationRow, JobRow
+from app.store.space import DiskFullError
+from app.store.tables import EntryRow, EvaluationRow, JobRow, ScoreRow
+from quakescore.data.series import AnyForecast
 from quakescore.evaluation import Evaluation
+from quakescore.experiments.scoring import SHARED
 from quakescore.methods.fit_inputs import Model, inputs_of
-from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.registry import METHODS, Choice, parse
 from quakescore.methods.results import HEADLINES, Result
 from quakescore.scope.catalog_coverage import EFFECT
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.progress import UNFINISHED
+from quakescore.support.records import Record
 from quakescore.support.wording import quoted
+from quakescore.version import __version__
 
 BRIEF = {"verdict", "summary", "warnings", "advice", "assumes_independence", "null_model"}
 _ROW = select(EvaluationRow.__table__).where(EvaluationRow.id == bindparam("id"))
@@ -39,9 +45,14 @@ def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
     tested = model(row.forecast_id, row.fit_id)
     assert tested is not None
     catalog = catalogs.load(database, row.catalog_id)
-    return inputs_of(
-        tested, catalog, model(row.reference_id, row.reference_fit_id), Scope.parse(row.scope)
-    )
+    reference, scope = model(row.reference_id, row.reference_fit_id), Scope.parse(row.scope)
+    if not row.experiment_id:
+        return inputs_of(tested, catalog, reference, scope)
+    with database.read() as session:
+        own = select(EntryRow.sums_blob).join(ScoreRow).where(ScoreRow.evaluation_id == row.id)
+        kept = session.scalar(own)
+    entry, baseline = cast(tuple[AnyForecast, AnyForecast], (tested, reference))
+    return Inputs(entry, catalog, baseline, scope, scores.sums_in(database, kept).get(SHARED))
 
 
 def plan(
@@ -57,7 +68,11 @@ def plan(
         warnings.append(
             f"The catalog was stored on {stored.date()}, before the window's end: {EFFECT}."
         )
-    row.findings = {"events": inputs.tally.model_dump(), "warnings": warnings}
+    row.findings = {
+        "events": inputs.tally.model_dump(),
+        "warnings": warnings,
+        "version": __version__,
+    }
     row.jobs = [JobRow(kind="method", request=choice.as_request()) for choice in choices]
 
 
@@ -109,8 +124,19 @@ def document(database: Database, id: str) -> Evaluation:
 
 
 def result_json(database: Database, job: JobRow) -> bytes:
-    assert job.result_blob is not None
-    return blobs.get(database, job.result_blob)
+    if job.result_blob is not None:
+        return blobs.get(database, job.result_blob)
+    # The map of a score that a later revision has replaced. Once it is asked for, it is kept.
+    row, choice = get(database, job.evaluation_id or ""), parse(job.request)
+    text = as_json(choice.method.run(load_inputs(database, row), choice.options, row.seed))
+    with suppress(DiskFullError), database.write() as session:
+        stored = blobs.columns(session, {"result_blob": blobs.Packed([text])})
+        session.execute(update(JobRow).filter_by(id=job.id).values(**stored))
+    return text
+
+
+def as_json(record: Record) -> bytes:
+    return record.__pydantic_serializer__.to_json(record)
 
 
 def load_result(database: Database, job: JobRow) -> Result:

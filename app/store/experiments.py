@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import delete as delete_where
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.store import blobs, catalogs, resources
@@ -24,9 +24,11 @@ from app.store.tables import (
 )
 from quakescore.data.window import short
 from quakescore.experiments.rules import Rules
+from quakescore.formats.description import by_todays_types
 from quakescore.support.progress import UNFINISHED
 
 REVISED_FOR = timedelta(days=30)  # after the last window, as networks review their catalogs
+_rules: dict[str, Rules] = {}
 
 
 def get(database: Database, id: str) -> ExperimentRow:
@@ -42,7 +44,12 @@ def locked(session: Session, id: str) -> ExperimentRow:
 
 
 def rules_of(row: ExperimentRow) -> Rules:
-    return Rules.parse(row.rules)
+    """Kept, as rules never change, and may list thousands of windows."""
+    if (rules := _rules.get(row.id)) is None:
+        if len(_rules) >= 50:
+            _rules.clear()
+        rules = _rules[row.id] = Rules.parse(row.rules)
+    return rules
 
 
 def check_open(row: ExperimentRow, received: datetime) -> None:
@@ -53,6 +60,22 @@ def check_open(row: ExperimentRow, received: datetime) -> None:
 def entries_of(session: Session, id: str) -> list[EntryRow]:
     return list(
         session.scalars(select(EntryRow).filter_by(experiment_id=id).order_by(EntryRow.serial))
+    )
+
+
+def entries_made(session: Session, row: ExperimentRow, owner: str | None) -> dict[str, int]:
+    """How many entries a key has made, and how many of those it has withdrawn."""
+    own = (EntryRow.experiment_id == row.id) & (EntryRow.owner == owner)
+    withdrawn = (row.withdrawn or {}).get(owner or "", 0)
+    standing = session.scalar(select(func.count()).where(own)) or 0
+    return {"entries_made": standing + withdrawn, "entries_withdrawn": withdrawn}
+
+
+def catalog_warnings(session: Session, revision: RevisionRow | None) -> list[str]:
+    if revision is None:
+        return []
+    return list(
+        by_todays_types(resources.find(session, CatalogRow, revision.catalog_id).report)["warnings"]
     )
 
 
@@ -72,24 +95,29 @@ def score(session: Session, entry: EntryRow, revision: RevisionRow | None) -> No
                 revision_id=revision.id,
                 forecast_id=entry.forecast_id,
                 prospective=entry.prospective,
-                job=JobRow(kind="score", request={}, owner=entry.owner),
+                jobs=[JobRow(kind="score", request={}, owner=entry.owner)],
             )
         )
 
 
 def drop_superseded(session: Session, id: str) -> None:
     """A series that was made by extending an entry, unless something still cites it."""
-    row = resources.find(session, ForecastRow, id)
-    if not row.listed and row.derivation:
+    row = session.scalar(select(ForecastRow).filter_by(id=id))
+    if row and not row.listed and row.derivation:
         session.flush()
         with suppress(ConflictError):
             resources.remove(session, row)
+            if row.list_id:
+                drop_superseded(session, row.list_id)
 
 
 def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
     row = locked(session, id)
-    until = catalogs.complete_until(catalog)
-    revision = RevisionRow(experiment_id=row.id, catalog_id=catalog.id, complete_until=until)
+    # An invented event to come would show the rate of its bin, whatever the catalog says of itself.
+    until = min(catalogs.complete_until(catalog), made := now())
+    revision = RevisionRow(
+        experiment_id=row.id, catalog_id=catalog.id, complete_until=until, created_at=made
+    )
     session.add(revision)
     for entry in entries_of(session, row.id):
         score(session, entry, revision)
@@ -156,12 +184,19 @@ def take_import(session: Session, id: str, prepared: catalogs.Prepared, **column
 def delete(session: Session, row: ExperimentRow | EntryRow) -> None:
     """With its scores and their evaluations. Forecasts and catalogs stay."""
     whole = isinstance(row, ExperimentRow)
-    locked(session, row.id if isinstance(row, ExperimentRow) else row.experiment_id)
+    experiment = locked(session, row.id if isinstance(row, ExperimentRow) else row.experiment_id)
+    if not whole:
+        counts, owner = experiment.withdrawn or {}, row.owner or ""
+        experiment.withdrawn = counts | {owner: counts.get(owner, 0) + 1}
     own = EntryRow.experiment_id == row.id if whole else EntryRow.id == row.id
     scored = select(ScoreRow.evaluation_id).join(EntryRow).where(own)
     ids = [id for id in session.scalars(scored) if id]
     results = select(JobRow.result_blob).where(JobRow.evaluation_id.in_(scored))
-    cited = {blob for blob in session.scalars(results) if blob}
+    kept = (
+        select(ScoreRow.event_gains_blob).join(EntryRow).where(own),
+        select(EntryRow.sums_blob).where(own),
+    )
+    cited = {blob for query in (results, *kept) for blob in session.scalars(query) if blob}
     entered = (
         select(EntryRow.forecast_id)
         .where(own)

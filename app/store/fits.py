@@ -36,7 +36,7 @@ def load(database: Database, id: str) -> Fit:
 
 def forecasting(database: Database, id: str, request: dict[str, Any]) -> Forecasting:
     """From the options of a forecast, with `catalog_id` and `grid_of`."""
-    options = dict(request)
+    options = {name: value for name, value in request.items() if name != "private"}
     catalog_id, grid_of = options.pop("catalog_id"), options.pop("grid_of")
     return Forecasting(
         load(database, id),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -12,12 +12,11 @@ from sqlalchemy.orm import Session
 from app.store import blobs, resources
 from app.store.blobs import Packed, Spool
 from app.store.database import Database
+from app.store.members import Members, members_of
 from app.store.tables import ForecastRow, Json, MemberRow
-from quakescore.data.forecast import Forecast, magnitude_edges
-from quakescore.data.grid import Grid
+from quakescore.data.forecast import magnitude_edges
 from quakescore.data.series import AnyForecast, Series
-from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
-from quakescore.data.window import Window
+from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.formats.description import ForecastReport, describe_forecast
 from quakescore.support.progress import steps
 
@@ -79,7 +78,8 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> ForecastRow:
     session.add(row)
     session.flush()
     for position, member in enumerate(prepared.members):
-        id = member if isinstance(member, str) else add(session, member, listed=False).id
+        own = {"listed": False, "private": row.private}
+        id = member if isinstance(member, str) else add(session, member, **own).id
         session.add(MemberRow(series_id=row.id, position=position, forecast_id=id))
     return row
 
@@ -89,65 +89,20 @@ def get(database: Database, id: str) -> ForecastRow:
         return resources.find(session, ForecastRow, id)
 
 
-def members_of(session: Session, row: ForecastRow) -> list[ForecastRow]:
-    listing = MemberRow.forecast_id == ForecastRow.id
-    query = select(ForecastRow).join(MemberRow, listing).where(MemberRow.series_id == row.id)
-    return list(session.scalars(query.order_by(MemberRow.position)))
-
-
-class _Stored(Sequence[Forecast]):
-    """Forecasts that are read when they are asked for. Equal grids are read once."""
-
-    def __init__(self, database: Database, rows: Sequence[ForecastRow]) -> None:
-        self._database, self._rows = database, rows
-        self._grids: dict[str, Grid] = {}
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def grid(self, row: ForecastRow) -> Grid:
-        if row.grid_blob not in self._grids:
-            sides = blobs.get_array(self._database, row.grid_blob, (4, row.layout["cells"]))
-            self._grids[row.grid_blob] = Grid(*sides)
-        return self._grids[row.grid_blob]
-
-    def __getitem__(self, index: Any) -> Any:
-        row, database = self._rows[index], self._database
-        layout = row.layout
-        grid = self.grid(row)
-        magnitudes = layout["magnitudes"]
-        window = Window(*layout["window"])
-        shape = (len(grid), len(magnitudes))
-        more = {"depth": layout["depth"], "name": row.name, "sha256": row.report["sha256"]}
-        if row.covered_blob:
-            more["covered"] = blobs.get_array(database, row.covered_blob, shape, bool)
-        if row.rates_blob:
-            return Forecast(
-                grid, magnitudes, blobs.get_array(database, row.rates_blob, shape), window, **more
-            )
-        catalog, cell, magnitude, time, depth = blobs.get_array(
-            database, row.events_blob, (5, layout["events"]), "<i8"
-        )
-        events = SimulatedEvents(catalog, cell, magnitude, time.view("<M8[us]"), depth.view("<f8"))
-        return SimulatedCatalogs(grid, magnitudes, events, layout["catalogs"], window, **more)
-
-
 def load(database: Database, id: str) -> AnyForecast:
     with database.read() as session:
         row = resources.find(session, ForecastRow, id)
-        rows = members_of(session, row)
-    stored = _Stored(database, rows or [row])
-    if not rows:
-        forecast: Forecast = stored[0]
-        return forecast
-    depth = row.layout["depth"]
+        stored = Members(database, members_of(session, row))
+    if row.rates_blob or row.events_blob:
+        return stored.load(0)
+    first = stored.members[0]
     return Series(
-        stored.grid(row),
-        magnitude_edges(row.layout["magnitudes"]),
-        depth and tuple(depth),
-        rows[0].events_blob is not None,
-        tuple(Window(*member.layout["window"]) for member in rows),
-        stored.__getitem__,
+        stored.grid(first),
+        magnitude_edges(first.magnitudes),
+        first.depth,
+        first.simulated,
+        tuple(member.window for member in stored.members),
+        stored.load,
         row.report["expected_count"],
         row.name,
         row.report["sha256"],
@@ -156,18 +111,33 @@ def load(database: Database, id: str) -> AnyForecast:
 
 def join(database: Database, ids: Sequence[str], name: str) -> Prepared:
     """Stored forecasts as one series. A series among them gives its members."""
-    rows = []
     with database.read() as session:
-        for id in ids:
-            row = resources.find(session, ForecastRow, id)
-            rows += members_of(session, row) or [row]
-    rows.sort(key=lambda row: Window(*row.layout["window"]).start)
-    series = Series.of(_Stored(database, rows), name)
-    return Prepared.of(series, describe_forecast(series), member_ids=[row.id for row in rows])
+        rows = (resources.find(session, ForecastRow, id) for id in ids)
+        stored = Members(database, [member for row in rows for member in members_of(session, row)])
+    series = stored.as_series(name)
+    report = describe_forecast(series, stored.alike())
+    return Prepared.of(series, report, member_ids=[member.id for member in stored.members])
+
+
+def add_continued(
+    session: Session, prepared: Prepared, before: ForecastRow, **columns: Any
+) -> ForecastRow:
+    """A series that holds all of `before`. It shares that one's list of members, if it can."""
+    list_id = before.list_id or before.id
+    listed = set(session.scalars(select(MemberRow.forecast_id).filter_by(series_id=list_id)))
+    layout = prepared.layout | {"members": len(prepared.members)}
+    if len(listed) != before.layout.get("members"):  # not made here, or already continued
+        return add(session, replace(prepared, layout=layout), **columns)
+    row = add(session, replace(prepared, layout=layout, members=()), list_id=list_id, **columns)
+    new = (id for id in prepared.members if id not in listed)
+    for position, id in enumerate(new, len(listed)):
+        session.add(MemberRow(series_id=list_id, position=position, forecast_id=id))
+    return row
 
 
 def delete(session: Session, row: ForecastRow) -> None:
-    unlisted = [member for member in members_of(session, row) if not member.listed]
+    own = select(ForecastRow).join(MemberRow, MemberRow.forecast_id == ForecastRow.id)
+    unlisted = session.scalars(own.where(MemberRow.series_id == row.id, ~ForecastRow.listed)).all()
     cited = blobs.cited_by([row, *unlisted])
     resources.remove(session, row)
     for member in unlisted:

@@ -3,12 +3,23 @@
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
-from app.store import experiments, jobs, resources
+from app.store import experiments, jobs, resources, scores
 from app.store.database import Database
-from app.store.tables import EntryRow, JobRow, RevisionRow, ScoreRow
+from app.store.tables import ExperimentRow, JobRow, KeyRow, RevisionRow, ScoreRow
+from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import GAIN
-from quakescore.experiments.standings import Consistency, Leaderboard, ScorePlan, Standing, ranked
+from quakescore.experiments.standings import (
+    Consistency,
+    Gain,
+    Gains,
+    Leaderboard,
+    Missing,
+    ScorePlan,
+    Standing,
+    ranked,
+)
 from quakescore.methods.registry import METHODS
+from quakescore.methods.results import deciding_interval
 from quakescore.support.progress import UNFINISHED
 
 
@@ -16,6 +27,11 @@ def revision_of(session: Session, id: str, revision_id: str | None) -> RevisionR
     if revision_id is None:
         return experiments.latest_revision(session, id)
     return resources.find(session, RevisionRow, revision_id, RevisionRow.experiment_id == id)
+
+
+def gains_work_of(revision_id: str | None) -> ColumnElement[bool]:
+    own = JobRow.score_id.in_(select(ScoreRow.id).filter_by(revision_id=revision_id))
+    return own & (JobRow.kind != "plan")
 
 
 def work_of(revision_id: str | None) -> ColumnElement[bool]:
@@ -28,46 +44,106 @@ def work_of(revision_id: str | None) -> ColumnElement[bool]:
     )
 
 
-def read(database: Database, id: str, revision_id: str | None = None) -> Leaderboard:
-    experiment = experiments.get(database, id)
-    with database.read() as session:
+def _scores_at(session: Session, revision_id: str | None) -> dict[str, ScoreRow]:
+    """Each entry's latest, by its id."""
+    own = ScoreRow.revision_id == revision_id
+    latest = select(func.max(ScoreRow.serial)).where(own).group_by(ScoreRow.entry_id)
+    return {
+        s.entry_id: s for s in session.scalars(select(ScoreRow).where(ScoreRow.serial.in_(latest)))
+    }
+
+
+def ask_for_gains(database: Database, id: str, revision_id: str | None, by_event: bool) -> int:
+    """Start a job for each score that lacks them, as an old one does, and say how many."""
+
+    def lacking(session: Session) -> list[ScoreRow]:
         revision = revision_of(session, id, revision_id)
-        own = ScoreRow.revision_id == (revision and revision.id)
-        latest = select(func.max(ScoreRow.serial)).where(own).group_by(ScoreRow.entry_id)
-        scores = {
-            s.entry_id: s
-            for s in session.scalars(select(ScoreRow).where(ScoreRow.serial.in_(latest)))
-        }
-        entries = [e for e in experiments.entries_of(session, id) if e.id in scores or not revision]
-    items = ranked([_standing(entry, scores.get(entry.id)) for entry in entries])
+        if revision is None or scores.scored_window(rules, revision) is None:
+            return []
+        return [
+            score
+            for score in _scores_at(session, revision.id).values()
+            if not (score.event_gains_blob if by_event else score.gains)
+            and all(job.status == "successful" for job in score.jobs)
+        ]
+
+    rules = experiments.rules_of(experiments.get(database, id))
+    with database.read() as session:
+        if not lacking(session):
+            return 0
+    with database.write() as session:
+        experiments.locked(session, id)
+        for score in (found := lacking(session)):
+            session.add(
+                JobRow(kind="gains", request={}, score_id=score.id, owner=score.jobs[0].owner)
+            )
+        return len(found)
+
+
+def read(
+    database: Database, id: str, revision_id: str | None = None, missing: Missing | None = None
+) -> Leaderboard:
+    with database.read() as session:
+        experiment = resources.find(session, ExperimentRow, id)
+        revision = revision_of(session, id, revision_id)
+        found, every = (
+            _scores_at(session, revision.id if revision else None),
+            experiments.entries_of(session, id),
+        )
+        owners = {entry.owner for entry in every}
+        names = dict(
+            session.execute(select(KeyRow.id, KeyRow.name).where(KeyRow.id.in_(owners)))
+            .tuples()
+            .all()
+        )
+        made = {owner: experiments.entries_made(session, experiment, owner) for owner in owners}
+        warnings = experiments.catalog_warnings(session, revision)
+    items = []
+    for entry in (e for e in every if e.id in found or not revision):
+        scored = found.get(entry.id) or entry
+        own = Standing(
+            name=entry.name,
+            entry_id=entry.id,
+            forecast_id=scored.forecast_id,
+            prospective=scored.prospective,
+            baseline=scored.forecast_id == experiment.baseline_id,
+            owner=entry.owner,
+            owner_name=names.get(entry.owner or ""),
+            **made[entry.owner],
+        )
+        items.append(_with_score(own, found.get(entry.id), missing is not None))
     window = experiments.rules_of(experiment).window
-    scored = revision is not None and revision.complete_until > window.start
+    until = revision and min(revision.complete_until, window.end)
+    if revision and until and (missing or all(score.gains for score in found.values())):
+        until = min(until, revision.created_at)
     return Leaderboard(
-        items=items,
+        items=ranked(items, missing is not None),
         revision_id=revision and revision.id,
         catalog_id=revision and revision.catalog_id,
-        scored_until=min(revision.complete_until, window.end) if revision and scored else None,
+        scored_until=until if until and until > window.start else None,
+        missing=missing,
+        warnings=warnings,
         status="running"
         if revision and any(i.status in UNFINISHED for i in items)
         else "successful",
     )
 
 
-def _standing(entry: EntryRow, score: ScoreRow | None) -> Standing:
-    scored = score or entry
-    own = Standing(
-        name=entry.name,
-        entry_id=entry.id,
-        forecast_id=scored.forecast_id,
-        prospective=scored.prospective,
-    )
+def _with_score(own: Standing, score: ScoreRow | None, filled: bool) -> Standing:
     if score is None:
         own.notes = ["There is no catalog yet."]
         return own
-    plan = ScorePlan.model_validate(score.job.outcome or {})
+    planning = [job for job in score.jobs if job.kind != "gains"]
+    plan = ScorePlan.model_validate(next((j.outcome for j in planning[::-1] if j.outcome), {}))
     own.notes, own.partial, own.coverage = plan.notes, plan.partial, plan.coverage
-    work = score.evaluation.jobs if score.evaluation else [score.job]
-    own.status = jobs.overall_status(work) if score.evaluation else score.job.status
+    work = score.evaluation.jobs if score.evaluation else planning[-1:]
+    own.status = jobs.overall_status(work)
+    gains = Gains.model_validate(score.gains) if score.gains else None
+    # The score's row is read before its jobs, which may have ended in between.
+    overtaken = own.status == "successful" and plan.coverage and not score.evaluation
+    if overtaken or (filled and not gains and score.jobs[-1].status in UNFINISHED):
+        own.status = "running"
+    gain = gains.own if gains else None
     if evaluation := score.evaluation:
         own.evaluation_id, own.events = evaluation.id, evaluation.findings["events"]["used"]
         own.notes += evaluation.findings["warnings"]
@@ -75,11 +151,36 @@ def _standing(entry: EntryRow, score: ScoreRow | None) -> Standing:
             key, method = job.request["key"], METHODS[job.request["method"]]
             if job.outcome and method.is_consistency_test:
                 own.tests[key] = Consistency.model_validate(job.outcome)
-            if job.outcome and key == GAIN:
-                own.set_gain(Consistency.model_validate(job.outcome))
+            if job.outcome and key == GAIN and "version" not in evaluation.findings:
+                gain = _as_stored(Consistency.model_validate(job.outcome), own.events or 0)
+    if filled:
+        own.fill(gains.filled if gains else None)
+    elif gain:
+        own.set_gain(gain)
     own.notes += [
         f"{job.request.get('key', 'Scoring')} failed: {job.error['detail']}"
-        for job in work
+        for job in dict.fromkeys([*work, *score.jobs])
         if job.error
     ]
     return own
+
+
+def _as_stored(test: Consistency, events: int) -> Gain:
+    """From a T-test of 0.1.0."""
+    return Gain(
+        information_gain=test.numbers["information_gain"],
+        interval=deciding_interval(test.numbers),
+        verdict=test.verdict,
+        summary=test.summary,
+        events=events,
+    )
+
+
+def event_gains(database: Database, revision_id: str | None) -> dict[str, EventGains] | None:
+    """By entry. None while some are still being made."""
+    with database.read() as session:
+        found = _scores_at(session, revision_id)
+    if any(not s.event_gains_blob and s.jobs[-1].status in UNFINISHED for s in found.values()):
+        return None
+    kept = {id: score.event_gains_blob for id, score in found.items()}
+    return {id: scores.event_gains(database, sha256) for id, sha256 in kept.items() if sha256}

@@ -130,7 +130,7 @@ class Space:
 
     def _free_and_reserve(self, file: Path) -> tuple[int, int]:
         disk = shutil.disk_usage(file.parent)
-        return disk.free, min(RESERVE, disk.total // 8)
+        return disk.free, min(RESERVE, disk.total // 10)
 
     def _is_low(self) -> bool:
         if self._reserve is None:
@@ -149,7 +149,7 @@ class Space:
         if self._reserve is None or self._reserve.exists():
             return True
         free, size = self._free_and_reserve(self._reserve)
-        if free < 2 * size:  # a file that cannot shrink may have room inside it
+        if free < 3 * size:  # a file that cannot shrink may have room inside it
             with suppress(sqlite3.OperationalError), self._sqlite() as connection:
                 pages = _pragma(connection, "freelist_count")
                 return bool(pages * _pragma(connection, "page_size") > size)

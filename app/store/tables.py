@@ -16,6 +16,7 @@ from sqlalchemy import (
     MetaData,
     Text,
     TypeDecorator,
+    false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -157,6 +158,9 @@ class ForecastRow(Sized):
     covered_blob: Mapped[str | None] = cites("blobs.sha256")
     events_blob: Mapped[str | None] = cites("blobs.sha256")  # of simulated catalogs
     listed: Mapped[bool] = mapped_column(default=True)  # not if it came in a series' archive
+    private: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The series whose list of members this one continues; its layout says how far.
+    list_id: Mapped[str | None] = cites("forecasts.id")
 
 
 class MemberRow(Base):
@@ -166,7 +170,7 @@ class MemberRow(Base):
     series_id: Mapped[str] = mapped_column(
         ForeignKey("forecasts.id", ondelete="CASCADE"), primary_key=True
     )
-    position: Mapped[int] = mapped_column(primary_key=True)  # in time order
+    position: Mapped[int] = mapped_column(primary_key=True)
     forecast_id: Mapped[str] = cites("forecasts.id")
 
 
@@ -246,6 +250,7 @@ class ExperimentRow(Owned):
     deadline: Mapped[datetime | None]
     source: Mapped[Json | None]  # of its scheduled imports
     next_import_at: Mapped[datetime | None] = mapped_column(index=True)
+    withdrawn: Mapped[Json | None]  # how many entries, by their owner; "" for none
 
 
 class EntryRow(Owned):
@@ -258,6 +263,8 @@ class EntryRow(Owned):
     prospective: Mapped[bool]
     by_admin: Mapped[bool]  # who can seal anyone's forecast by entering it
     received: Mapped[Json]  # each forecast that it was given, and when
+    findings: Mapped[Json | None]  # its warnings
+    sums_blob: Mapped[str | None] = cites("blobs.sha256")  # by window, for the next revision
 
 
 class RevisionRow(Owned):
@@ -272,7 +279,7 @@ class RevisionRow(Owned):
 
 
 class ScoreRow(Resource):
-    """An entry against a revision. A job of its own plans the evaluation."""
+    """An entry against a revision. Its jobs find the gain, and plan the evaluation."""
 
     __tablename__ = "scores"
     __table_args__ = ({"info": {"belongs_to": "entry_id"}},)
@@ -283,7 +290,12 @@ class ScoreRow(Resource):
     forecast_id: Mapped[str] = cites("forecasts.id")  # the entry's at that time
     prospective: Mapped[bool]
     evaluation_id: Mapped[str | None] = cites("evaluations.id")
-    job: Mapped["JobRow"] = relationship(lazy="selectin", passive_deletes="all")
+    gains: Mapped[Json | None]  # 0.1.0 had them only in the evaluation
+    # For the pairs. Dropped at the next revision, and made again when asked for.
+    event_gains_blob: Mapped[str | None] = cites("blobs.sha256")
+    jobs: Mapped[list["JobRow"]] = relationship(
+        order_by="JobRow.serial", lazy="selectin", passive_deletes="all"
+    )
     evaluation: Mapped[EvaluationRow | None] = relationship(lazy="selectin", viewonly=True)
 
 

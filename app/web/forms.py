@@ -7,12 +7,13 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from app.api.experiments import ExperimentRequest
+from app.api.forecasts import ForecastForm
 from app.api.service import Served, Service
 from app.store import resources
 from app.store.tables import CatalogRow, FitRow, ForecastRow
 from app.web.form_fields import fields_of
 from app.web.rendering import page
-from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.formats.options import CatalogOptions
 from quakescore.methods.registry import METHODS, STANDARD_SET
 from quakescore.models.kinds import MODELS
 from quakescore.models.options import FitOptions
@@ -32,12 +33,17 @@ def choices(service: Service) -> dict[str, Any]:
             rows = resources.newest(session, table, OFFERED, None, *where)
             return list(
                 dict.fromkeys(
-                    [*rows, *resources.newest(session, table, 9, None, table.id.in_(wanted))]
+                    [
+                        *rows,
+                        *resources.newest(
+                            session, table, 9, None, table.id.in_(wanted), *where[:1]
+                        ),
+                    ]
                 )
             )
 
         return {
-            "forecasts": offered(ForecastRow, ForecastRow.listed.is_(True)),
+            "forecasts": offered(ForecastRow, service.access.listed(), ForecastRow.listed),
             "catalogs": offered(CatalogRow),
             "fits": [row for row in offered(FitRow) if row.job.status == "successful"],
             "chosen": chosen,
@@ -59,7 +65,7 @@ def _methods() -> dict[str, Any]:
 @router.get("/upload")
 def upload_page(service: Served) -> Response:
     options = {
-        "forecasts": fields_of(ForecastOptions, ["shared"]),
+        "forecasts": fields_of(ForecastForm, ["shared", "file", "dry_run", "region", "grid_of"]),
         "catalogs": fields_of(CatalogOptions),
     }
     return page(service.request, "upload", options=options, **choices(service))

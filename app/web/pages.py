@@ -5,22 +5,23 @@ from typing import Any, Literal
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api import catalogs, evaluations, experiments, fits, forecasts, results
+from app.api import catalogs, evaluations, experiments, fits, forecasts, leaderboards, results
 from app.api.drawings import input_figure, result_file
 from app.api.paging import NamedPaging, Paging
 from app.api.path_prefix import own_path
 from app.api.service import Served, Service
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
-from app.store import leaderboards, resources
-from app.store.resources import ForbiddenError, NotFoundError
+from app.store import resources
+from app.store.access import Hidden
+from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, EvaluationRow, ExperimentRow, FitRow, ForecastRow, now
 from app.web.form_fields import fields_of
 from app.web.forms import choices
 from app.web.rendering import page
+from quakescore.formats.options import ForecastOptions
 from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
-from quakescore.models.forecasting import ForecastingOptions
 
 router = APIRouter()
 LATEST = 10
@@ -53,12 +54,8 @@ def _links(service: Service, ids: dict[str, tuple[str, str | None]]) -> dict[str
         }
 
 
-def _sealed(service: Service, *forecast_ids: str | None) -> str | None:
-    try:
-        service.may_see(*forecast_ids)
-    except ForbiddenError as error:
-        return str(error)
-    return None
+def _reason(hidden: Hidden | None) -> str | None:
+    return hidden.reason if hidden else None
 
 
 @router.get("/")
@@ -67,7 +64,7 @@ def home_page(service: Served) -> Response:
     found = experiments.list_experiments(latest, service).items
     own = EvaluationRow.experiment_id.is_(None)
     recent = service.newest(EvaluationRow, latest, lambda row: evaluations.show(row, service), own)
-    leading = leaderboards.read(service.database, found[0].id) if found else None
+    leading = leaderboards.standings(found[0].id, None, "baseline", service) if found else None
     return page(
         service.request,
         "home",
@@ -108,7 +105,7 @@ def evaluation_page(id: str, service: Served) -> Response:
         "evaluation",
         evaluation=evaluations.show(row, service).model_dump(),
         cited=_links(service, cited),
-        sealed=_sealed(service, row.forecast_id, row.reference_id),
+        sealed=_reason(evaluations.hidden(row, service)),
         mapped=MAPPED,
         owned=service.caller.acts_for(row.owner) and not row.experiment_id,
     )
@@ -127,7 +124,7 @@ async def result_map(id: str, key: str, service: Served) -> Response:
 @router.get("/{kind}/{id}/map")
 async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Served) -> Response:
     if kind == "forecasts":
-        await run_in_threadpool(service.may_see, id)
+        await run_in_threadpool(service.access.check, id)
     return service.tagged(await service.drawing_pool.make(input_figure, kind, id, "map"), "json")
 
 
@@ -135,7 +132,7 @@ async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Se
 def forecast_page(id: str, service: Served) -> Response:
     item = forecasts.get_forecast(id, service)
     own: dict[str, Any] = {
-        "sealed": _sealed(service, id),
+        "sealed": _reason(service.access.hidden(id)),
         "owned": service.caller.acts_for(item.owner),
     }
     return page(service.request, "input", kind="forecasts", item=item.model_dump(), **own)
@@ -151,6 +148,7 @@ def catalog_page(id: str, service: Served) -> Response:
 @router.get("/fits/{id}")
 def fit_page(id: str, service: Served) -> Response:
     row = stored_fits.get(service.database, id)
+    service.access.check_fits(id)
     return page(
         service.request,
         "fit",
@@ -158,15 +156,17 @@ def fit_page(id: str, service: Served) -> Response:
         owned=service.caller.acts_for(row.owner),
         cited=_links(service, {"Catalog": ("catalog", row.catalog_id)}),
         made=fits.list_forecasting(id, Paging(limit=LATEST), service).items,
-        forecasting=fields_of(ForecastingOptions),
+        forecasting=fields_of(fits.ForecastingRequest, ["catalog_id", "grid_of"]),
         **choices(service),
     )
 
 
 @router.get("/experiments/{id}")
-def experiment_page(id: str, service: Served, revision_id: str | None = None) -> Response:
+def experiment_page(
+    id: str, service: Served, revision_id: str | None = None, view: Literal["all", "own"] = "all"
+) -> Response:
     experiment = experiments.get_experiment(id, service)
-    board = leaderboards.read(service.database, id, revision_id)
+    board = leaderboards.standings(id, revision_id, "baseline" if view == "all" else None, service)
     cited = {
         "Baseline": ("forecast", experiment.baseline_id),
         "Catalog": ("catalog", board.catalog_id),
@@ -177,6 +177,7 @@ def experiment_page(id: str, service: Served, revision_id: str | None = None) ->
         experiment=experiment,
         board=board,
         cited=_links(service, cited),
+        upload=fields_of(ForecastOptions, ["shared"]),
         revisions=experiments.list_revisions(id, Paging(limit=30), service).items,
         is_open=experiment.deadline is None or now() < experiment.deadline,
         owned=service.caller.acts_for(experiment.owner),

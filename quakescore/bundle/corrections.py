@@ -48,7 +48,7 @@ ADDED = {
 }
 
 
-def _is_older(result: Mapping[str, Any], version: str) -> bool:
+def is_older(result: Mapping[str, Any], version: str) -> bool:
     was, then = (
         list(map(int, re.findall(r"\d+", str(v)))) for v in (result.get("version"), version)
     )
@@ -57,14 +57,12 @@ def _is_older(result: Mapping[str, Any], version: str) -> bool:
 
 def corrections_since(result: Mapping[str, Any]) -> list[Correction]:
     return [
-        c for c in CORRECTIONS if result.get("method") in c.methods and _is_older(result, c.version)
+        c for c in CORRECTIONS if result.get("method") in c.methods and is_older(result, c.version)
     ]
 
 
 def added_since(result: Mapping[str, Any]) -> list[str]:
-    return [
-        name for version, names in ADDED.items() if _is_older(result, version) for name in names
-    ]
+    return [name for version, names in ADDED.items() if is_older(result, version) for name in names]
 
 
 def as_typed_then(
@@ -75,7 +73,7 @@ def as_typed_then(
         each.strip().lower().replace("_", " ") in EARTHQUAKES_THEN for each in catalog.type.tolist()
     ]
     lost = catalog.is_earthquake & ~np.array(was, bool)
-    if not lost.any() or not any(_is_older(each, "0.2.0") for each in results):
+    if not lost.any() or not any(is_older(each, "0.2.0") for each in results):
         return catalog, []
     columns = {name: getattr(catalog, name) for name in COLUMNS}
     columns["type"] = np.where(lost, "other event", catalog.type)

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
-from quakescore.bundle.corrections import as_typed_then
+from quakescore.bundle.corrections import as_typed_then, is_older
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast, magnitude_edges
@@ -19,9 +19,11 @@ from quakescore.data.series import Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import Window
 from quakescore.errors import InputError
-from quakescore.evaluation import evaluate
-from quakescore.methods.fit_inputs import Model
+from quakescore.evaluation import Evaluation
+from quakescore.methods.fit_inputs import Model, inputs_of
+from quakescore.methods.inputs import Inputs
 from quakescore.models.kinds import read_fit
+from quakescore.scope.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,11 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
         if not done:
             raise InputError("no method of this evaluation succeeded, so there is nothing to match")
         catalog, corrected = as_typed_then(catalog, stored.values())
-        again = evaluate(forecast, catalog, reference, methods=done, **request).to_json()
+        seed = request.pop("seed", None)
+        inputs = inputs_of(forecast, catalog, reference, Scope.parse(request))
+        if isinstance(inputs, Inputs) and any(is_older(each, "0.2.0") for each in stored.values()):
+            inputs.step_by_step()
+        again = Evaluation.of(inputs, done, seed).to_json()
     matches = [compare("events", head["events"], again["events"])]
     matches[0].corrected += corrected
     fresh = {result["key"]: result for result in again["results"]}

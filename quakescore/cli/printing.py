@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from quakescore.data.window import short, utc
-from quakescore.experiments.standings import Standing
+from quakescore.experiments.standings import Standing, prospective_first
 from quakescore.methods.results import headlines
 from quakescore.models.fit import Fit
 from quakescore.support.wording import count, number
@@ -87,10 +87,13 @@ def print_leaderboard(name: str, items: Sequence[Standing]) -> None:
     table = Table(
         "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
     )
-    for item in items:
+    for item in prospective_first(items):
         gain = "-" if item.information_gain is None else number(item.information_gain)
-        verdict = (item.verdict or "-") + (", on a part" if item.partial else "")
-        table.add_row(str(item.rank or "-"), Text(item.name), gain, verdict)
+        verdict: str = "baseline" if item.baseline else item.verdict or "-"
+        verdict += ", on a part" * item.partial + ", with hindsight" * (not item.prospective)
+        table.add_row(
+            str(item.prospective_rank or item.rank or "-"), Text(item.name), gain, verdict
+        )
     output = console()
     output.print(name, style="bold")
     output.print(table)

@@ -7,6 +7,7 @@ import numpy
 import os
 import quakescore.client.connection
 import quakescore.evaluation
+import quakescore.experiments.comparisons
 import quakescore.experiments.standings
 import quakescore.methods.results
 import quakescore.models.fit
@@ -21,6 +22,7 @@ class StandingItem(dict[str, typing.Any]):
     """A standing. Its fields are typed attributes, and its keys hold them as the API gives them."""
 
     rank: int | None
+    prospective_rank: int | None
     name: str
     entry_id: str
     forecast_id: str
@@ -29,6 +31,11 @@ class StandingItem(dict[str, typing.Any]):
     verdict: typing.Literal['consistent', 'rejected', 'better', 'worse', 'undetermined'] | None
     events: int | None
     prospective: bool
+    baseline: bool
+    owner: str | None
+    owner_name: str | None
+    entries_made: int
+    entries_withdrawn: int
     partial: bool
     coverage: float | None
     status: typing.Literal['accepted', 'running', 'successful', 'failed', 'dismissed']
@@ -68,6 +75,12 @@ class Client:
     ) -> None:
         ...
 
+    def comparisons(
+        self,
+        experiment: quakescore.client.connection.Resource | str,
+    ) -> quakescore.experiments.comparisons.Comparisons:
+        """Each pair of entries, and those that cannot be told from the leader."""
+
     def create(
         self,
         path: str,
@@ -94,6 +107,7 @@ class Client:
         max_depth: float | None = None,
         allow_outside_period: bool = False,
         deadline: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+        max_entries: int | None = None,
         seed: int | None = None,
     ) -> quakescore.client.connection.Resource:
         """Fix an experiment's rules. It needs a `catalog`, or a `source` to import from.
@@ -105,7 +119,8 @@ class Client:
             start: Default: the baseline's.
             step_days: Cuts that into windows.
             allow_outside_period: Carry gridded rates on at their pace.
-            deadline: For entries, which are sealed until then."""
+            deadline: For entries, which are sealed until then.
+            max_entries: To a key, withdrawn ones too."""
 
     def delete(
         self,
@@ -123,10 +138,36 @@ class Client:
     def enter(
         self,
         experiment: quakescore.client.connection.Resource | str,
-        forecast: quakescore.client.connection.Resource | str,
+        forecast: quakescore.client.connection.Resource | str | os.PathLike[str] | bytes,
         name: str | None = None,
+        *,
+        grid_of: quakescore.client.connection.Resource | str | None = None,
+        format: str | None = None,
+        latitude_first: bool = False,
+        date_order: typing.Literal['ymd', 'dmy', 'mdy'] | None = None,
+        time_zone: str | None = None,
+        encoding: str | None = None,
+        start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+        end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+        min_magnitude: float | None = None,
+        catalog_count: int | None = None,
+        cell_size: float | None = None,
+        shared: bool = False,
     ) -> quakescore.client.connection.Resource:
-        ...
+        """Enter a stored forecast, or a file, which is then private. The options read a file.
+
+        Options:
+            format: Default: detected from the content.
+            latitude_first: For a file without a header.
+            date_order: For 01/02/2024.
+            time_zone: Of times that state none: Asia/Tokyo or +09:00. Default: UTC.
+            encoding: Such as shift_jis. Default: detected.
+            start: Start of the forecast's period.
+            end: End of the forecast's period.
+            min_magnitude: For a file that states no magnitudes.
+            catalog_count: Of simulated catalogs. Default: the last id plus one.
+            cell_size: In degrees, if the cells' centres do not show it.
+            shared: The options are for several files, and each takes only what it lacks."""
 
     def evaluate(
         self,
@@ -156,6 +197,41 @@ class Client:
             allow_outside_period: Test outside the forecast's period, at the same rate per day.
             windows: Test only these parts of the window.
             shared_bins: Run every method on the bins that the reference also covers."""
+
+    def extend(
+        self,
+        entry: quakescore.client.connection.Resource,
+        forecast: quakescore.client.connection.Resource | str | os.PathLike[str] | bytes,
+        *,
+        grid_of: quakescore.client.connection.Resource | str | None = None,
+        name: str | None = None,
+        format: str | None = None,
+        latitude_first: bool = False,
+        date_order: typing.Literal['ymd', 'dmy', 'mdy'] | None = None,
+        time_zone: str | None = None,
+        encoding: str | None = None,
+        start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+        end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+        min_magnitude: float | None = None,
+        catalog_count: int | None = None,
+        cell_size: float | None = None,
+        shared: bool = False,
+    ) -> quakescore.client.connection.Resource:
+        """Add further windows to an entry, as a next-day model does each day.
+
+        Options:
+            name: Default: from the file.
+            format: Default: detected from the content.
+            latitude_first: For a file without a header.
+            date_order: For 01/02/2024.
+            time_zone: Of times that state none: Asia/Tokyo or +09:00. Default: UTC.
+            encoding: Such as shift_jis. Default: detected.
+            start: Start of the forecast's period.
+            end: End of the forecast's period.
+            min_magnitude: For a file that states no magnitudes.
+            catalog_count: Of simulated catalogs. Default: the last id plus one.
+            cell_size: In degrees, if the cells' centres do not show it.
+            shared: The options are for several files, and each takes only what it lacks."""
 
     def fit(
         self,
@@ -245,8 +321,10 @@ class Client:
     def leaderboard(
         self,
         experiment: quakescore.client.connection.Resource | str,
+        *,
+        missing: typing.Literal['baseline'] | None = None,
     ) -> list[StandingItem]:
-        """The standings, once every entry is scored."""
+        """The standings, once every entry is scored. With `missing`, partial ones rank too."""
 
     def model(
         self,
@@ -339,6 +417,7 @@ class Client:
         *,
         region: str | os.PathLike[str] | bytes | None = None,
         grid_of: quakescore.client.connection.Resource | str | None = None,
+        private: bool = False,
         name: str | None = None,
         format: str | None = None,
         latitude_first: bool = False,

@@ -6,5 +6,5 @@ from quakescore.client.fits import Fits
 from quakescore.client.uploads import Uploads
 
 
-class Client(Uploads, Evaluations, Fits, Experiments):
+class Client(Evaluations, Fits, Experiments, Uploads):
     """`key` defaults to QUAKESCORE_KEY. A request is tried up to `retries` more times."""

@@ -1,11 +1,15 @@
 """Experiments, their entries and their leaderboards."""
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
-from quakescore.client.connection import Connection, Ref, Resource, id_of
+from quakescore.client.connection import File, Ref, Resource, id_of
+from quakescore.client.uploads import Uploads
+from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.options import ExperimentOptions
-from quakescore.experiments.standings import Standing
+from quakescore.experiments.standings import Missing, Standing
+from quakescore.formats.options import ForecastOptions
 from quakescore.methods.registry import Asked
 from quakescore.support.progress import UNFINISHED
 from quakescore.support.signatures import with_options
@@ -20,7 +24,7 @@ class StandingItem(dict[str, Any]):
         return getattr(Standing.model_validate(self), name)
 
 
-class Experiments(Connection):
+class Experiments(Uploads):
     @with_options(ExperimentOptions)
     def create_experiment(
         self,
@@ -35,16 +39,51 @@ class Experiments(Connection):
         ids = {"baseline_id": id_of(baseline), "catalog_id": id_of(catalog)}
         return self.create("experiments", {"name": name, "methods": methods} | ids | options)
 
-    def enter(self, experiment: Ref, forecast: Ref, name: str | None = None) -> Resource:
-        return self.create(
-            f"experiments/{id_of(experiment)}/entries",
-            {"forecast_id": id_of(forecast), "name": name},
-        )
+    @with_options(ForecastOptions)
+    def enter(
+        self,
+        experiment: Ref,
+        forecast: Ref | File,
+        name: str | None = None,
+        *,
+        grid_of: Ref | None = None,
+        **options: Any,
+    ) -> Resource:
+        """Enter a stored forecast, or a file, which is then private. The options read a file."""
+        path = f"experiments/{id_of(experiment)}/entries"
+        return self._send(path, forecast, {"name": name, "grid_of": grid_of} | options)
 
-    def leaderboard(self, experiment: Ref) -> list[StandingItem]:
-        """The standings, once every entry is scored."""
-        path = f"experiments/{id_of(experiment)}/leaderboard"
+    @with_options(ForecastOptions)
+    def extend(
+        self, entry: Resource, forecast: Ref | File, *, grid_of: Ref | None = None, **options: Any
+    ) -> Resource:
+        """Add further windows to an entry, as a next-day model does each day."""
+        path = f"experiments/{entry.experiment_id}/entries/{entry.id}/forecasts"
+        return self._send(path, forecast, {"grid_of": grid_of} | options)
+
+    def _send(self, path: str, forecast: Ref | File, options: dict[str, Any]) -> Resource:
+        given = {name: value for name, value in options.items() if value is not None}
+        if isinstance(forecast, Resource):
+            forecast = forecast.id
+        if isinstance(forecast, str) and forecast.isalnum() and not os.path.isfile(forecast):
+            return self.create(path, {"forecast_id": forecast} | given)
+        return self._upload(path, forecast, given)
+
+    def _once_scored(self, experiment: Ref, part: str, **query: str) -> Any:
         while True:
-            board = self.request("GET", path, wait=30).json()
-            if board["status"] not in UNFINISHED:
-                return list(map(StandingItem, board["items"]))
+            found = self.request(
+                "GET", f"experiments/{id_of(experiment)}/{part}", wait=30, **query
+            ).json()
+            if found["status"] not in UNFINISHED:
+                return found
+
+    def leaderboard(self, experiment: Ref, *, missing: Missing | None = None) -> list[StandingItem]:
+        """The standings, once every entry is scored. With `missing`, partial ones rank too."""
+        board = self._once_scored(
+            experiment, "leaderboard", **{"missing": missing} if missing else {}
+        )
+        return list(map(StandingItem, board["items"]))
+
+    def comparisons(self, experiment: Ref) -> Comparisons:
+        """Each pair of entries, and those that cannot be told from the leader."""
+        return Comparisons.model_validate(self._once_scored(experiment, "comparisons"))

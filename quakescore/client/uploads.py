@@ -30,10 +30,17 @@ class Uploads(Connection):
 
     @with_options(ForecastOptions)
     def upload_forecast(
-        self, file: File, *, region: File | None = None, grid_of: Ref | None = None, **options: Any
+        self,
+        file: File,
+        *,
+        region: File | None = None,
+        grid_of: Ref | None = None,
+        private: bool = False,
+        **options: Any,
     ) -> Resource:
         """Store a forecast. Simulated catalogs need a `region` file, or `grid_of`."""
-        return self._upload("forecasts", file, options | {"region": region, "grid_of": grid_of})
+        more = {"region": region, "grid_of": grid_of, "private": private or None}
+        return self._upload("forecasts", file, options | more)
 
     @with_options(CatalogOptions)
     def upload_catalog(self, file: File, **options: Any) -> Resource:

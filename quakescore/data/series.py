@@ -86,7 +86,8 @@ AnyForecast = Forecast | Series
 def _check_alike(first: Forecast, other: Forecast) -> None:
     same = {
         "kind": first.kind == other.kind,
-        "cells (list them all, and mask those that are left out)": first.grid == other.grid,
+        "cells (list them all, and mask those that are left out)": first.grid is other.grid
+        or first.grid == other.grid,
         "magnitude bins": np.array_equal(first.magnitudes, other.magnitudes),
         "depth layer": first.depth == other.depth,
     }

@@ -10,16 +10,19 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from quakescore.errors import InputError
-from quakescore.support.arrays import Bools, Floats, Times
+from quakescore.support.arrays import Bools, Floats, Ints, Times
 from quakescore.support.wording import quoted
 
 When = str | date | datetime | np.datetime64
 DAY = timedelta(days=1)
+EPOCH, TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 YEAR_DAYS = 365.25
 
 
 def utc(when: object) -> datetime:
     """An instant from ISO 8601 text, a date (midnight) or a datetime (UTC if it has no zone)."""
+    if type(when) is datetime and when.tzinfo is UTC:
+        return when
     try:
         value = when.astype("datetime64[us]").item() if isinstance(when, np.datetime64) else when
         if isinstance(value, str):
@@ -42,6 +45,11 @@ Instant = Annotated[datetime, BeforeValidator(utc)]
 
 def as_numpy(instant: datetime) -> np.datetime64:
     return np.datetime64(instant.replace(tzinfo=None), "us")
+
+
+def microseconds(instants: Sequence[datetime]) -> Ints:
+    """Since 1970."""
+    return np.array([(instant - EPOCH) // TICK for instant in instants], np.int64)
 
 
 def short(instant: datetime) -> str:
@@ -79,6 +87,8 @@ class Window:
 
     def within(self, other: "Window") -> "Window | None":
         """The part of this window that is also in the other."""
+        if other.covers(self):
+            return self
         start, end = max(self.start, other.start), min(self.end, other.end)
         return Window(start, end) if start < end else None
 

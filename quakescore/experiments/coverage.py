@@ -5,10 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from quakescore.experiments.rules import NO_EVENTS
-from quakescore.methods.inputs import Inputs
 from quakescore.scope.binned import Binned
-from quakescore.scope.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -19,10 +16,8 @@ class Coverage:
     lacks: list[str]
 
     @classmethod
-    def of(cls, inputs: Inputs, whole: Scope) -> Self:
-        assert inputs.reference is not None
-        own = inputs.pair[1]
-        every = Inputs(inputs.reference, NO_EVENTS, None, whole).bins
+    def of(cls, own: Binned, every: Binned) -> Self:
+        """From the baseline on the bins that it shares with the entry, and on all of its own."""
         (days, cells), (all_days, all_cells) = _extent(own), _extent(every)
         share = own.expected / every.expected if every.expected else 1.0
         short_of = {
@@ -32,19 +27,14 @@ class Coverage:
             "magnitude bins": len(own.layout.magnitudes) < len(every.layout.magnitudes),
         }
         lacks = [what for what, short in short_of.items() if short]
-        if not lacks and (share < 1 - 1e-9 or not _has_events_of(own, inputs, whole)):
+        # A masked bin of tiny rate hides in the expected count, but not with an event in it.
+        if not lacks and (share < 1 - 1e-9 or len(own.events) < len(every.events)):
             lacks = ["bins"]
         return cls(min(share, 1.0) if lacks else 1.0, lacks)
 
 
 def _extent(bins: Binned) -> tuple[float, float]:
     """The tested days, and the mean number of tested cells."""
-    days = np.array([step.window.days for step in bins.layout.steps])
-    cells = [bins.cells_unmasked(step).sum() for step in range(len(days))]
+    days = np.diff(bins.layout.times)[:, 0] / np.timedelta64(1, "D")
+    cells = np.bitwise_count(bins.sums.cells).sum(axis=1)
     return float(days.sum()), float(np.average(cells, weights=days))
-
-
-def _has_events_of(own: Binned, inputs: Inputs, whole: Scope) -> bool:
-    """A masked bin of tiny rate hides in the expected count, but not with an event in it."""
-    assert inputs.reference is not None
-    return len(own.events) == Inputs(inputs.reference, inputs.catalog, None, whole).tally.used

@@ -24,6 +24,9 @@ class ExperimentOptions(Checked):
     max_depth: float | None = Field(None, gt=0, le=10_000)
     allow_outside_period: bool = Field(False, description="Carry gridded rates on at their pace.")
     deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
+    max_entries: int | None = Field(
+        None, ge=1, le=10_000, description="To a key, withdrawn ones too."
+    )
     seed: Seed | None = None
 
     def scope(self, period: Window) -> Scope:

@@ -1,7 +1,9 @@
 """An experiment's rules, and how an entry is tested under them."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, Self
 
 from quakescore.data.catalog import Catalog
@@ -11,7 +13,8 @@ from quakescore.errors import Checked, InputError
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.needs import ETAS
 from quakescore.methods.registry import STANDARD_SET, Asked, Choice, distinct, parse
-from quakescore.scope.scope import Scope, Span
+from quakescore.scope.scope import Scope, Span, as_spans
+from quakescore.scope.step_sums import StepSums
 
 NO_EVENTS = Catalog([], [], [], [])
 GAIN = "t_test"  # the key of the result that ranks
@@ -26,6 +29,7 @@ class Rules(Checked):
     allow_outside_period: bool
     methods: list[dict[str, Any]]
     seed: int
+    max_entries: int | None = None
 
     @classmethod
     def of(
@@ -59,6 +63,14 @@ class Rules(Checked):
     def window(self) -> Window:
         return Window(self.windows[0].start, self.windows[-1].end)
 
+    @property
+    def gain_alpha(self) -> float:
+        return float(next(each["alpha"] for each in self.methods if each["key"] == GAIN))
+
+    def window_of(self, instant: datetime) -> Window:
+        """The window that this tested instant is in."""
+        return self.windows[bisect_right(self.windows, instant, key=lambda w: w.start) - 1].window
+
     def scope(self, within: Window) -> Scope | None:
         """Of the part of the windows that is within this one, if there is any."""
         parts = [part for span in self.windows if (part := span.window.within(within))]
@@ -67,12 +79,17 @@ class Rules(Checked):
         return Scope(
             start=parts[0].start,
             end=parts[-1].end,
-            windows=[Span(start=w.start, end=w.end) for w in parts] if len(parts) > 1 else None,
+            windows=as_spans(parts) if len(parts) > 1 else None,
             **self.model_dump(include={"min_magnitude", "max_depth", "allow_outside_period"}),
         )
 
     def inputs(
-        self, entry: AnyForecast, baseline: AnyForecast, catalog: Catalog, within: Window
+        self,
+        entry: AnyForecast,
+        baseline: AnyForecast,
+        catalog: Catalog,
+        within: Window,
+        earlier: StepSums | None = None,
     ) -> Inputs | None:
         """The entry against the baseline, where both have rates. None if that is at no time."""
         steady = self.allow_outside_period and entry.kind == "gridded"
@@ -82,7 +99,7 @@ class Rules(Checked):
             return None
         lowest = max(self.min_magnitude, float(entry.magnitudes[0]))
         chosen = scope.model_copy(update={"min_magnitude": lowest, "shared_bins": True})
-        return Inputs(entry, catalog, baseline, chosen)
+        return Inputs(entry, catalog, baseline, chosen, earlier)
 
     def first_window(self, entry: AnyForecast, baseline: AnyForecast, alone: bool) -> Window:
         """The first time at which an entry is tested. Refuses one that cannot be.

@@ -2,20 +2,45 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
-from quakescore.methods.results import deciding_interval
+from quakescore.methods.comparison.information_gain import TTest
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
+
+Missing = Literal["baseline"]
+NO_RANK = ", so it has no rank; its gain is on the rest."
+NO_TIME = "It covers none of the time that is scored so far."
+FILLED = ". There the baseline's rates stand in for it."
 
 
 class Consistency(BaseModel):
     verdict: Verdict | None
     summary: str
     numbers: dict[str, Any]
+
+
+class Gain(BaseModel):
+    """Of an entry over the baseline."""
+
+    information_gain: Number
+    interval: tuple[float, float] | None
+    verdict: Verdict | None
+    summary: str
+    events: int
+
+    @classmethod
+    def of(cls, test: TTest) -> Self:
+        own = test.model_dump(include={"information_gain", "verdict", "summary", "events"})
+        return cls(interval=test.sequence_interval, **own)
+
+
+class Gains(BaseModel):
+    own: Gain | None  # on what the entry covers
+    filled: Gain  # with the baseline's rates for the rest
 
 
 class ScorePlan(BaseModel):
@@ -28,6 +53,7 @@ class ScorePlan(BaseModel):
 
 class Standing(BaseModel, validate_assignment=True):
     rank: int | None = Field(None, description="Null for what is partial, or has no gain yet.")
+    prospective_rank: int | None = Field(None, description="Among the prospective entries alone.")
     name: str
     entry_id: str
     forecast_id: str
@@ -38,6 +64,11 @@ class Standing(BaseModel, validate_assignment=True):
     verdict: Verdict | None = Field(None, description="Against the baseline.")
     events: int | None = None
     prospective: bool
+    baseline: bool = Field(False, description="Whether this entry is the baseline itself.")
+    owner: str | None = Field(None, description="The id of the key that entered it.")
+    owner_name: str | None = None
+    entries_made: int = Field(1, description="By that key in this experiment, withdrawn ones too.")
+    entries_withdrawn: int = 0
     partial: bool = False
     coverage: float | None = Field(None, description="Its share of the baseline's expected count.")
     status: Status = "accepted"
@@ -45,12 +76,17 @@ class Standing(BaseModel, validate_assignment=True):
     evaluation_id: str | None = None
     tests: dict[str, Consistency] = Field({}, description="By key. They play no part in the rank.")
 
-    def set_gain(self, test: Consistency) -> None:
-        """From the T-test against the baseline."""
-        self.verdict, self.information_gain = test.verdict, test.numbers["information_gain"]
-        self.interval = deciding_interval(test.numbers)
-        if self.interval is None:
-            self.notes.append(test.summary)
+    def set_gain(self, gain: Gain) -> None:
+        self.information_gain, self.events = gain.information_gain, gain.events
+        if not self.baseline:
+            self.verdict, self.interval = gain.verdict, gain.interval
+            self.notes += [gain.summary] if gain.interval is None else []
+
+    def fill(self, gain: Gain | None) -> None:
+        """Take the gain on all of the experiment's earthquakes, if that is known yet."""
+        self.notes = [note.replace(NO_RANK, FILLED) for note in self.notes]
+        if gain:
+            self.set_gain(gain)
 
 
 class Leaderboard(BaseModel):
@@ -59,20 +95,30 @@ class Leaderboard(BaseModel):
     revision_id: str | None
     catalog_id: str | None
     scored_until: datetime | None
+    missing: Missing | None = Field(
+        None, description="What stands in for rates that an entry lacks."
+    )
+    warnings: list[str] = Field([], description="Those of the catalog.")
     status: Status = Field(description="Running until every entry is scored; ranks may change.")
 
 
-def ranked(items: Sequence[Standing]) -> list[Standing]:
+def ranked(items: Sequence[Standing], partial_too: bool = False) -> list[Standing]:
     """With their ranks, best first, and then those that have none."""
-    places = ranks([None if item.partial else item.information_gain for item in items])
+    gains = [None if item.partial and not partial_too else item.information_gain for item in items]
+    timely = [gain if item.prospective else None for item, gain in zip(items, gains, strict=True)]
+    places = zip(items, ranks(gains), ranks(timely), strict=True)
     return sorted(
-        (item.model_copy(update={"rank": rank}) for item, rank in zip(items, places, strict=True)),
+        (item.model_copy(update={"rank": a, "prospective_rank": b}) for item, a, b in places),
         key=lambda each: (
             each.rank is None,
             each.information_gain is None,
             -(each.information_gain or 0),
         ),
     )
+
+
+def prospective_first(items: Sequence[Standing]) -> list[Standing]:
+    return sorted(items, key=lambda each: not each.prospective)
 
 
 def ranks(gains: Sequence[float | None]) -> list[int | None]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakescore.experiments.standings import Standing
+from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
 from quakescore.figures.lettering import shortened
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
@@ -22,8 +22,27 @@ MARKS = {
 }
 
 
+def row_names(rows: Sequence[Standing]) -> list[str]:
+    """With the rank among its own kind: a prospective entry's is among the prospective."""
+    ranks = [row.prospective_rank if row.prospective else row.rank for row in rows]
+    return [
+        (f"{rank}. " if rank and row.prospective else f"({rank}) " if rank else "")
+        + shortened(row.name)
+        + (" (baseline)" if row.baseline else "")
+        for row, rank in zip(rows, ranks, strict=True)
+    ]
+
+
+def set_apart(axes: Axes, rows: Sequence[Standing]) -> None:
+    """Shade the entries that came with hindsight, which are the last."""
+    if (first := sum(row.prospective for row in rows)) < len(rows):
+        label = "Retrospective: entered after its window began"
+        axes.axhspan(first - 0.5, len(rows) - 0.4, color="#f3ece0", zorder=0, label=label)
+
+
 def _rows(axes: Axes, rows: Sequence[Standing], named: bool = True) -> None:
-    names = [(f"{row.rank}. " if row.rank else "") + shortened(row.name) for row in rows]
+    names = row_names(rows)
+    set_apart(axes, rows)
     axes.set_yticks(range(len(rows)), names if named else [""] * len(rows), parse_math=False)
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(axis="y", color="#eeeeee")
@@ -47,14 +66,19 @@ def _mark(axes: Axes, x: float, y: int, marker: str, colour: str, label: str) ->
         )
 
 
-def gains_page(name: str, subtitle: str, rows: Sequence[Standing]) -> Page:
+def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     caption = (
         "Bars are the intervals that give the verdicts. One that holds 0 does not tell the entry "
-        "from the baseline. Entries without a rank cover only a part, and their gains are on "
-        "that part."
+        "from the baseline. A rank in brackets is among all entries. "
     )
+    if any(row.partial for row in board.items):
+        caption += (
+            "Where a partial entry has no rates, the baseline's stand in."
+            if board.missing
+            else "A partial entry has no rank, and its gain is on the part that it covers."
+        )
     page = Page(f"Information gain: {name}", subtitle, caption)
-    rows = [r for r in rows if r.information_gain is not None]
+    rows = [r for r in prospective_first(board.items) if r.information_gain is not None]
     if not rows:
         page.caption = "No entry has a gain yet."
         page.nothing()
@@ -62,10 +86,10 @@ def gains_page(name: str, subtitle: str, rows: Sequence[Standing]) -> Page:
     axes = page.panel(7.4, 1.0 + 0.3 * len(rows))
     axes.axvline(0, color=INK, linewidth=0.8, linestyle="--", label="Baseline")
     for y, row in enumerate(rows):
-        colour, label = (BLUE, "Ranked") if row.rank else (GREY, "Partial")
+        colour, label = (GREY, "Partial") if row.partial else (BLUE, "Whole")
         if row.interval:
             axes.plot(row.interval, [y, y], "|-", color=colour, linewidth=1.6)
-        _mark(axes, row.information_gain or 0, y, "o" if row.rank else "D", colour, label)
+        _mark(axes, row.information_gain or 0, y, "D" if row.partial else "o", colour, label)
     _rows(axes, rows)
     axes.set_xlabel("Information gain per earthquake over the baseline (natural log)")
     page.legend([axes])
@@ -100,7 +124,7 @@ def tests_page(
         "reject only below it. These tests do not rank: a vague forecast passes easily."
     )
     page = Page(f"Consistency tests: {name}", subtitle, caption)
-    rows = [r for r in rows if tests[r.entry_id]]
+    rows = [r for r in prospective_first(rows) if tests[r.entry_id]]
     methods = {
         key: result.method
         for row in rows

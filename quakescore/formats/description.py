@@ -1,6 +1,7 @@
 """What was understood of a file."""
 
 from collections import Counter
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Literal
 
@@ -57,11 +58,15 @@ class CatalogReport(Report):
     complete_until: datetime | None
 
 
-def describe_forecast(forecast: AnyForecast, **notes: Any) -> ForecastReport:
+def describe_forecast(
+    forecast: AnyForecast, alike: Mapping[int, int] | None = None, **notes: Any
+) -> ForecastReport:
+    """`alike` names one member for each mask and count of catalogs, with how many have it."""
     cells, masked_bins, counts = np.zeros(len(forecast.grid), bool), 0, []
-    for member in map(forecast.member, range(len(forecast.windows))):
+    for index, times in (alike or dict.fromkeys(range(len(forecast.windows)), 1)).items():
+        member = forecast.member(index)
         cells |= member.covered_cells
-        masked_bins += 0 if member.covered is None else int((~member.covered).sum())
+        masked_bins += 0 if member.covered is None else times * int((~member.covered).sum())
         counts += [member.count] if isinstance(member, SimulatedCatalogs) else []
     if open_ends := gaps(forecast.windows, forecast.window):
         notes["warnings"] = [*notes.get("warnings", ()), gap_warning(open_ends)]

@@ -26,6 +26,7 @@ from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
 from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
+from quakescore.scope.step_sums import StepSums
 from quakescore.support.arrays import Floats
 
 
@@ -89,6 +90,7 @@ class Inputs(AnyInputs):
     """A forecast, a catalog and perhaps a reference forecast, within one scope.
 
     Building it checks that they fit together. The costly views are made on first use.
+    `earlier` is what `bins` summed before, of the same forecasts; it spares the unchanged steps.
     """
 
     reference: AnyForecast | None
@@ -99,6 +101,7 @@ class Inputs(AnyInputs):
         catalog: Catalog,
         reference: AnyForecast | None = None,
         scope: Scope | None = None,
+        earlier: StepSums | None = None,
     ) -> None:
         forecasts = (forecast, forecast if reference is None else reference)
         are_forecasts = all(isinstance(each, AnyForecast) for each in forecasts)
@@ -112,16 +115,26 @@ class Inputs(AnyInputs):
         self.catalog = catalog
         self.reference = reference
         self.scope = scope or Scope()
-        self.layout = lay_out([forecast], self.scope)
+        self._earlier = earlier
         self._shared: Layout | None = None
         self._whole = self
         self.kept: dict[Hashable, Any] = {}  # work that several methods share
+        if self.scope.shared_bins:
+            if reference is None:
+                raise InputError("shared_bins needs a reference forecast")
+            self.layout = self._shared = lay_out([forecast, reference], self.scope)
+            return
+        self.layout = lay_out([forecast], self.scope)
         if reference is not None:
             self._shared = lay_out([forecast, reference], self.scope)
-        if self.scope.shared_bins:
-            if self._shared is None:
-                raise InputError("shared_bins needs a reference forecast")
-            self.layout = self._shared
+
+    def step_by_step(self) -> None:
+        """Simulate a long series as 0.1.0 did. Call this before anything else."""
+        own = replace(self.layout, joins_steps=False)
+        if self._shared is not None:
+            shared = self._shared
+            self._shared = own if shared is self.layout else replace(shared, joins_steps=False)
+        self.layout = own
 
     @property
     def model(self) -> AnyForecast:
@@ -149,6 +162,8 @@ class Inputs(AnyInputs):
     @cached_property
     def selection(self) -> Selection:
         """The events that are tested, and why the others are not."""
+        if self._earlier or {"bins", "pair"} & vars(self).keys():
+            return self.bins.selection
         return select(self.catalog, self.layout)
 
     @cached_property
@@ -172,14 +187,15 @@ class Inputs(AnyInputs):
         """The forecast on its own bins."""
         if self.layout is self._shared:
             return self.pair[0]
-        return bin_up(self.layout, self.selection)[0]
+        return bin_up(self.layout, self.catalog, self._earlier)[0]
 
     @cached_property
     def pair(self) -> tuple[Binned, Binned]:
         """The forecast and the reference on the bins that both cover."""
         if self._shared is None:
             raise InputError("a comparison needs a reference forecast")
-        forecast, reference = bin_up(self._shared, select(self.catalog, self._shared))
+        earlier = self._earlier if self.layout is self._shared else None
+        forecast, reference = bin_up(self._shared, self.catalog, earlier)
         return forecast, reference
 
     def on_shared_bins(self, catalog: Catalog) -> "Inputs":
@@ -196,7 +212,7 @@ class Inputs(AnyInputs):
         other = object.__new__(Inputs)  # as these bins are already laid out and checked
         other.forecast, other.reference, other.scope = self.forecast, self.reference, self.scope
         other.layout, other.catalog = layout, catalog
-        other._whole, other.kept = self._whole, {}
+        other._whole, other.kept, other._earlier = self._whole, {}, None
         other._shared = layout if len(layout.sides) > 1 else None
         return other
 

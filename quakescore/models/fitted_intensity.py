@@ -21,6 +21,7 @@ from quakescore.models.sample import Events
 from quakescore.models.sources import Aftershocks, Sources, in_chunks
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity, Piece
+from quakescore.scope.step_table import StepTable
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Bools, Floats, Ints, draw, offsets_of
 from quakescore.support.edges import bin_of
@@ -372,5 +373,5 @@ class FittedIntensity(Intensity):
         cell = self.observed.cell
         return GriddedIntensity(
             self.region, self.window, self.units, self.spans, self.events, cell, 0 * cell,
-            lambda _: self.cell_totals, self.by_magnitude(),
+            StepTable.of_one(self.cell_totals), self.by_magnitude(),
         )  # fmt: skip

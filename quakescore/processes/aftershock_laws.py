@@ -5,6 +5,7 @@ Nobody knows them well, so each simulated catalog draws its own. Only what a use
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -59,7 +60,7 @@ class Clustering(Checked):
 class MagnitudeBins:
     edges: Floats
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         return np.diff(self.edges, append=max(LARGEST, self.edges[-1] + 0.1))
 
@@ -89,7 +90,7 @@ class Laws:
     productivity: Floats  # by magnitude bin
     per_history_event: Floats  # direct aftershocks per unit of productivity, if learned
 
-    def lags(self, catalog: Ints, days: float, rng: Generator) -> Floats:
+    def lags(self, catalog: Ints, days: Floats, rng: Generator) -> Floats:
         """By Omori's law, cut at `days`."""
         c, power = self.c[catalog], 1 - self.p[catalog]
         power[power == 0] = 1e-9

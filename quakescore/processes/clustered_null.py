@@ -19,11 +19,11 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from quakescore.data.grid import Grid, moved
-from quakescore.data.window import DAY, Window
+from quakescore.data.window import Window
 from quakescore.processes.aftershock_laws import LEAST_HISTORY, AftershockLaws, Laws
 from quakescore.processes.null import BinnedPoints, Null, NullModel, gathered
 from quakescore.scope.binned import Binned
-from quakescore.support.arrays import Floats, Ints, draw, frozen, groups_of
+from quakescore.support.arrays import Bools, Floats, Ints, draw, frozen, groups_of
 from quakescore.support.compilation import kernel
 from quakescore.support.progress import checkpoint
 from quakescore.support.wording import count
@@ -32,6 +32,7 @@ from quakescore.support.wording import count
 @dataclass(frozen=True)
 class _Generation:
     catalog: Ints
+    stretch: Ints  # among those that are simulated together
     sequence: Ints
     longitude: Floats
     latitude: Floats
@@ -102,7 +103,8 @@ class ClusteredNull(Null):
         """By the layout's bins, and by the region's cells. A stretch's gaps are filled."""
         bins, layout = self.bins, self.bins.layout
         if len(stretch) == 1:
-            rates, by_cell = layout.rates(stretch[0], bins.side), bins.cell_rates(stretch[0])
+            rates = bins.rates(stretch[0]).reshape(len(layout.grid), -1)
+            by_cell = bins.cell_rates(stretch[0])
         else:
             side, member = layout.sides[bins.side], layout.steps[stretch[0]].members[bins.side]
             rates = side.rates(member, self._window(stretch), layout.depth)
@@ -111,23 +113,42 @@ class ClusteredNull(Null):
             by_cell = rates.sum(axis=1)[bins.in_region]
         return frozen(np.ascontiguousarray(rates).view()), by_cell
 
+    @cached_property
+    def _runs(self) -> list[list[list[int]]]:
+        """The stretches that are simulated together. One of several steps is always alone."""
+        runs: list[list[list[int]]] = []
+        for stretch in self.stretches:
+            if (
+                runs
+                and len(runs[-1][0]) == len(stretch) == 1
+                and len(runs[-1]) < self.bins.rates.steps_to_a_run
+            ):
+                runs[-1].append(stretch)
+            else:
+                runs.append([stretch])
+        return runs
+
     def _simulate(
         self, catalogs: int, rng: Generator, most: int, scale: float | None
     ) -> tuple[BinnedPoints, Ints]:
         laws, parts, numbers, used = self.laws.draw(catalogs, rng), [], [], 0
         room = np.full(catalogs, most)
-        factor = 1 if scale is None else scale / (1 - self._ratios(laws, self.stretches[0]))
-        for stretch in self.stretches:
-            rates, by_cell = self._rates(stretch)
-            ratio, window = self._ratios(laws, stretch), self._window(stretch)
-            roots = rng.poisson(factor * (1 - ratio) * by_cell.sum())
-            room -= roots
-            cascade = _Cascade(self, laws, ratio, rates, by_cell, window.days, rng)
+        factor = 1 if scale is None else scale / (1 - self._ratios(laws, self._runs[0][0]))
+        for run in self._runs:
+            tables, rows = zip(*map(self._rates, run), strict=True)
+            rates, by_cell = frozen(np.vstack(tables)) if run[1:] else tables[0], np.array(rows)
+            ratio = np.array([self._ratios(laws, stretch) for stretch in run])
+            days = np.array([self._window(stretch).days for stretch in run])
+            roots = rng.poisson(factor * (1 - ratio) * by_cell.sum(axis=1, keepdims=True))
+            room -= roots.sum(axis=0)
+            cascade = _Cascade(self, laws, ratio, rates, by_cell, days, rng)
             left = room if scale is None else np.full(roots.sum(), most - 1)
             grown = list(cascade.generations(roots, left, by_sequence=scale is not None))
             every = _Generation(*map(np.concatenate, zip(*(vars(g).values() for g in grown))))  # noqa: B905
-            time = every.time + (window.start - self.bins.layout.window.start) / DAY
-            step, kept = self._tested(stretch, time, every)
+            step = np.array([stretch[0] for stretch in run])[every.stretch]
+            time, kept = every.time + self._spans[step, 0], np.ones(len(step), bool)
+            if len(run[0]) > 1:
+                step, kept = self._tested(time, every)
             columns = (every.longitude, every.latitude, time, every.cell, time * np.nan)
             rest = (step, every.magnitude, every.magnitude_bin, np.zeros(len(time)))
             points = BinnedPoints(*columns, np.array([0, len(time)]), *rest)
@@ -137,12 +158,8 @@ class ClusteredNull(Null):
         points, order = gathered(parts, catalogs)
         return points, np.concatenate(numbers)[order]
 
-    def _tested(
-        self, stretch: list[int], time: Floats, events: _Generation
-    ) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
+    def _tested(self, time: Floats, events: _Generation) -> tuple[Ints, Bools]:
         """Each event's step, and whether it is outside the gaps and the other forecast's masks."""
-        if len(stretch) == 1:
-            return np.full(len(time), stretch[0]), np.ones(len(time), bool)
         step = np.searchsorted(self._spans[:, 0], time, side="right") - 1
         kept, layout = time < self._spans[step, 1], self.bins.layout
         for index, own in groups_of(step) if len(layout.sides) > 1 else ():
@@ -153,51 +170,67 @@ class ClusteredNull(Null):
 
 @dataclass(frozen=True)
 class _Cascade:
-    """The events of several catalogs in one stretch."""
+    """The events of several catalogs in some stretches, each of which is on its own."""
 
     null: ClusteredNull
     laws: Laws
-    ratio: Floats
-    rates: Floats
-    by_cell: Floats
-    days: float
+    ratio: Floats  # stretches by catalogs
+    rates: Floats  # the stretches' tables, one under another
+    by_cell: Floats  # stretches by cells
+    days: Floats
     rng: Generator
 
     def generations(self, roots: Ints, room: Ints, by_sequence: bool) -> Iterator[_Generation]:
         """`room` counts down the aftershocks that each catalog or each sequence may have."""
         rng, size = self.rng, int(roots.sum())
-        cell = draw(self.by_cell, size, rng)
+        sizes = zip(self.by_cell, roots.sum(axis=1).tolist(), strict=True)
+        cell = np.concatenate([draw(rates, number, rng) for rates, number in sizes])
         place = self.null.bins.region.scatter(cell, "km", rng)
-        catalog = np.arange(len(roots)).repeat(roots)
-        born = self._born(catalog, np.arange(size), *place, rng.random(size) * self.days, cell)
+        stretch, catalog = np.divmod(np.arange(roots.size).repeat(roots.ravel()), roots.shape[1])
+        time = rng.random(size) * self.days[stretch]
+        born = self._born(catalog, stretch, np.arange(size), *place, time, cell)
         yield born
         while len(born.cell):
             checkpoint()
-            usual = self._productivity(born.catalog, born.cell)
+            usual = self._productivity(born.catalog, born.stretch, born.cell)
             above = born.magnitude - self.null.laws.bins.edges[0]
-            own = self.ratio[born.catalog] * np.exp(self.laws.alpha[born.catalog] * above) / usual
+            ratio = self.ratio[born.stretch, born.catalog]
+            own = ratio * np.exp(self.laws.alpha[born.catalog] * above) / usual
             children = _allowed(
                 rng.poisson(own), born.sequence if by_sequence else born.catalog, room
             )
             parent = np.arange(len(own)).repeat(children)
-            catalog = born.catalog[parent]
-            time = (born.time[parent] + self.laws.lags(catalog, self.days, rng)) % self.days
+            catalog, stretch = born.catalog[parent], born.stretch[parent]
+            days = self.days[stretch]
+            time = (born.time[parent] + self.laws.lags(catalog, days, rng)) % days
             longitude, latitude, cell = self._places(born, parent, usual[parent])
-            born = self._born(catalog, born.sequence[parent], longitude, latitude, time, cell)
+            born = self._born(
+                catalog, stretch, born.sequence[parent], longitude, latitude, time, cell
+            )
             yield born
 
-    def _born(
-        self, catalog: Ints, sequence: Ints, lon: Floats, lat: Floats, time: Floats, cell: Ints
-    ) -> _Generation:
-        share = self.rng.random(len(cell)) * self.by_cell[cell]
-        bins = _bin_holding(self.rates, self.null._rows[cell], share)
-        magnitude = self.null.laws.bins.draw(bins, self.rng)
-        return _Generation(catalog, sequence, lon, lat, time, cell, bins, magnitude)
+    def _row(self, stretch: Ints, cell: Ints) -> Ints:
+        return stretch * len(self.null.bins.layout.grid) + self.null._rows[cell]
 
-    def _productivity(self, catalog: Ints, cell: Ints) -> Floats:
+    def _born(
+        self,
+        catalog: Ints,
+        stretch: Ints,
+        sequence: Ints,
+        lon: Floats,
+        lat: Floats,
+        time: Floats,
+        cell: Ints,
+    ) -> _Generation:
+        share = self.rng.random(len(cell)) * self.by_cell[stretch, cell]
+        bins = _bin_holding(self.rates, self._row(stretch, cell), share)
+        magnitude = self.null.laws.bins.draw(bins, self.rng)
+        return _Generation(catalog, stretch, sequence, lon, lat, time, cell, bins, magnitude)
+
+    def _productivity(self, catalog: Ints, stretch: Ints, cell: Ints) -> Floats:
         """The mean of exp(alpha m) in each of these cells."""
-        sums = _row_products(self.rates, self.null._rows[cell], self.laws.productivity, catalog)
-        return sums / np.maximum(self.by_cell[cell], 1e-300)
+        sums = _row_products(self.rates, self._row(stretch, cell), self.laws.productivity, catalog)
+        return sums / np.maximum(self.by_cell[stretch, cell], 1e-300)
 
     def _places(
         self, born: _Generation, parent: Ints, usual: Floats
@@ -205,16 +238,19 @@ class _Cascade:
         """The step keeps the density of the children of parents of each magnitude bin."""
         null, rng, region = self.null, self.rng, self.null.bins.region
         catalog, here, bins = born.catalog[parent], born.cell[parent], born.magnitude_bin[parent]
-        km = self.laws.distances(catalog, born.magnitude[parent], rng)
+        stretch, km = (
+            born.stretch[parent],
+            self.laws.distances(catalog, born.magnitude[parent], rng),
+        )
         bearing = rng.random(len(km)) * 2 * np.pi
         longitude, latitude = moved(born.longitude[parent], born.latitude[parent], km, bearing)
         there = region.locate(longitude, latitude)
         there = np.where(there < 0, here, there)
-        odds = [self.rates[null._rows[cell], bins] / null._areas[cell] for cell in (here, there)]
-        accepted = (
-            rng.random(len(km)) * odds[0] * self._productivity(catalog, there) < odds[1] * usual
-        )
-        cell = np.where(accepted, there, here)
+        odds = [
+            self.rates[self._row(stretch, cell), bins] / null._areas[cell] for cell in (here, there)
+        ]
+        productivity = self._productivity(catalog, stretch, there)
+        cell = np.where(rng.random(len(km)) * odds[0] * productivity < odds[1] * usual, there, here)
         return *_reflected(region, longitude, latitude, cell), cell
 
 

@@ -13,6 +13,7 @@ from quakescore.data.window import Window
 from quakescore.processes.intensity import Intensity, Piece, T
 from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
+from quakescore.scope.step_table import StepTable
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Bools, Floats, Ints, draw, groups_of
 from quakescore.support.parallel import in_batches
@@ -27,7 +28,7 @@ class GriddedIntensity(Intensity):
     events: Catalog
     cell: Ints  # of each event
     step: Ints  # of each event
-    rates: Callable[[int], Floats]  # expected count by cell, in one step
+    rates: StepTable  # expected count by cell, in one step
     magnitudes: tuple[Floats, Floats]
     tested: Callable[[int], Bools] | None = None  # cells that are not masked, in one step
     open_share: Floats | None = None  # of the time in which each cell's rate is positive
@@ -77,10 +78,7 @@ class GriddedIntensity(Intensity):
         return self._at(points.cell, self.span_of(points.time))
 
     def _at(self, cell: Ints, step: Ints) -> Floats:
-        expected = np.empty(len(cell))
-        for index, points in groups_of(step):
-            expected[points] = self.rates(index)[cell[points]]
-        return self._per_area(expected, cell, step)
+        return self._per_area(self.rates.at(step, cell), cell, step)
 
     def _per_area(self, expected: Floats, cell: Ints, step: Ints) -> Floats:
         return expected / (self.cell_areas[cell] * self.shares[step])
@@ -108,12 +106,14 @@ class GriddedIntensity(Intensity):
 
     def simulate(self, catalogs: int, rng: Generator) -> Points:
         sizes = rng.poisson(self.expected, catalogs)
-        step = draw(self.span_totals, int(sizes.sum()), rng)
-        cell, expected = np.empty_like(step), np.empty(len(step))
-        for index, points in groups_of(step):
-            rates = self.rates(index)
-            cell[points] = draw(rates, len(points), rng)
-            expected[points] = rates[cell[points]]
+        run = draw(self.rates.by_run(self.span_totals), int(sizes.sum()), rng)
+        place, expected = np.empty_like(run), np.empty(len(run))
+        for index, points in groups_of(run):
+            rates = self.rates.run(index)
+            place[points] = draw(rates, len(points), rng)
+            expected[points] = rates[place[points]]
+        later, cell = np.divmod(place, self.rates.width)
+        step = run * self.rates.steps_to_a_run + later
         return self._placed(cell, step, self._per_area(expected, cell, step), sizes, rng)
 
     def simulated(
@@ -137,7 +137,7 @@ class GriddedIntensity(Intensity):
             points = replace(points, cell=self.region.locate(points.longitude, points.latitude))
             points = points.where(points.cell >= 0)
         own = points.own_rate * (self.shares[points.step] if self.averaged else 1)
-        expected = points.rates(self.rates, points.cell) - own
+        expected = self.rates.at(points.step, points.cell) - own
         level = self._per_area(expected, points.cell, points.step)
         return replace(points, intensity=level).where(expected > 1e-9 * own)
 
@@ -154,7 +154,9 @@ class GriddedIntensity(Intensity):
             events=self.events.take(kept),
             cell=(np.cumsum(cells) - 1)[self.cell[kept]],
             step=self.step[kept],
-            rates=lambda step: self.rates(step)[cells],
+            rates=replace(
+                self.rates, row=lambda step: self.rates(step)[cells], width=int(cells.sum())
+            ),
             tested=lambda step: self.rates(step)[cells] > 0,
             open_share=open_share[cells],
         )
@@ -163,4 +165,4 @@ class GriddedIntensity(Intensity):
         def rates(step: int) -> Floats:
             return self.cell_totals * self.shares[step]
 
-        return replace(self, rates=rates, tested=None, averaged=True)
+        return replace(self, rates=replace(self.rates, row=rates), tested=None, averaged=True)

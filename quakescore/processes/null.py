@@ -16,7 +16,7 @@ from quakescore.data.window import as_numpy
 from quakescore.errors import InputError
 from quakescore.scope.binned import Binned
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Floats, Ints, groups_of, offsets_of
+from quakescore.support.arrays import Floats, Ints, offsets_of
 from quakescore.support.parallel import in_batches
 from quakescore.support.progress import uncounted
 from quakescore.support.records import Number, Record
@@ -50,13 +50,6 @@ class BinnedPoints(Points):
     magnitude: Floats
     magnitude_bin: Ints
     own_rate: Floats  # what its own catalog has added to the forecast of its cell
-
-    def rates(self, table: Callable[[int], Floats], index: Ints) -> Floats:
-        """Each point's entry in the table of its step."""
-        found = np.empty(len(self))
-        for step, points in groups_of(self.step):
-            found[points] = table(step)[index[points]]
-        return found
 
 
 class Null(ABC):

@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
@@ -15,26 +16,31 @@ from quakescore.data.grid import Grid, wrap
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import as_numpy
 from quakescore.scope.layout import Layout
-from quakescore.scope.selection import Selection
+from quakescore.scope.selection import Placement, Selection
+from quakescore.scope.step_sums import StepSums
+from quakescore.scope.step_table import StepTable
 from quakescore.support.arrays import Bools, Floats, Ints, draw
-from quakescore.support.progress import checkpoint
 
 
-class Rows:
-    """A table with a row per step, which moves to a temporary file when a series is long."""
+class CellSums:
+    """Each step's rates by cell, which move to a temporary file when a series is long."""
 
-    def __init__(self, width: int) -> None:
-        self._bytes = 8 * width
+    def __init__(self, cells: int) -> None:
+        self._cells, self._bytes = cells, 8 * cells
         self._file = SpooledTemporaryFile(max_size=max(64 << 20, self._bytes))  # noqa: SIM115
         self._lock = threading.Lock()
+        self._starts: dict[int, int] = {}
         weakref.finalize(self, self._file.close)
 
-    def append(self, row: Floats) -> None:
-        self._file.write(row.tobytes())
+    def add(self, step: int, rates: Floats) -> None:
+        self._starts[step] = self._file.seek(0, 2)
+        self._file.write(rates.sum(axis=1).tobytes())
 
-    def __getitem__(self, index: int) -> Floats:
+    def read(self, step: int, rates: Callable[[int], Floats]) -> Floats:
         with self._lock:
-            self._file.seek(index * self._bytes)
+            if step not in self._starts:
+                self.add(step, rates(step).reshape(self._cells, -1))
+            self._file.seek(self._starts[step])
             return np.frombuffer(self._file.read(self._bytes))
 
 
@@ -45,12 +51,20 @@ class Binned:
     layout: Layout
     side: int
     selection: Selection
-    count: int  # unmasked bins
+    sums: StepSums
     in_region: Bools  # the layout's cells that are ever unmasked
     event_rates: Floats  # of each event's bin
-    by_magnitude: Floats  # steps by magnitudes
-    _by_cell: Rows
-    _unmasked: Rows
+    _by_cell: CellSums
+
+    @property
+    def count(self) -> int:
+        """Of the unmasked bins."""
+        return int(self.sums.bins.sum())
+
+    @property
+    def by_magnitude(self) -> Floats:
+        """Steps by magnitudes."""
+        return self.sums.by_magnitude[self.side]
 
     @property
     def events(self) -> Catalog:
@@ -81,26 +95,30 @@ class Binned:
     def expected(self) -> float:
         return float(self.totals.sum())
 
-    def rates(self, step: int) -> Floats:
-        """The expected count of every bin in one step, as a flat list."""
-        return self.layout.rates(step, self.side).ravel()
+    def table(self, row: Callable[[int], Floats], width: int) -> StepTable:
+        return StepTable(row, len(self.layout.steps), width, self.layout.is_long)
 
-    def cell_rates(self, step: int) -> Floats:
-        """The expected count of each cell of `region` in one step."""
-        return self._by_cell[step][self.in_region]
+    @cached_property
+    def rates(self) -> StepTable:
+        """The expected count of every bin in a step, as a flat list."""
+        layout, side = self.layout, self.side
+        width = len(layout.grid) * len(layout.magnitudes)
+        return self.table(lambda step: layout.rates(step, side).ravel(), width)
+
+    @cached_property
+    def cell_rates(self) -> StepTable:
+        """The expected count of each cell of `region` in a step."""
+        by_cell, rates, in_region = self._by_cell, self.rates, self.in_region
+        return self.table(lambda step: by_cell.read(step, rates)[in_region], int(in_region.sum()))
 
     def cells_unmasked(self, step: int) -> Bools:
         """Whether each cell of `region` is tested in one step."""
-        return self._unmasked[step][self.in_region] > 0
+        return self.sums.unmasked(step, len(self.in_region))[self.in_region]
 
     @cached_property
     def event_cell_rates(self) -> Floats:
         """The expected count of each event's cell in its own step."""
-        rates = np.empty(len(self.events))
-        for step in np.unique(self.selection.step).tolist():
-            now = self.selection.during(step)
-            rates[now] = self.cell_rates(step)[self.cell[now]]
-        return rates
+        return self.cell_rates.at(self.selection.step, self.cell)
 
     @property
     def simulated(self) -> bool:
@@ -150,39 +168,15 @@ class Binned:
         return sum(map(self.cell_rates, range(1, len(self.totals))), self.cell_rates(0))
 
 
-def bin_up(layout: Layout, selection: Selection) -> list[Binned]:
-    """One pass over the rates of each of the layout's forecasts."""
-    sides = range(len(layout.sides))
-    steps = len(layout.steps)
-    cells = len(layout.grid)
-    in_region, count = np.zeros(cells, bool), 0
-    event_rates = np.zeros((len(sides), len(selection.events)))
-    by_magnitude = np.zeros((len(sides), steps, len(layout.magnitudes)))
-    by_cell, unmasked = [Rows(cells) for _ in sides], Rows(cells)
-    for step in range(steps):
-        checkpoint()
-        covered = layout.covered(step)
-        tested = np.ones(cells, bool) if covered is None else covered.any(axis=1)
-        in_region |= tested
-        unmasked.append(np.asarray(tested, np.float64))
-        count += cells * len(layout.magnitudes) if covered is None else int(covered.sum())
-        now = selection.during(step)
-        for side in sides:
-            rates = layout.rates(step, side)
-            event_rates[side, now] = rates[selection.cell[now], selection.magnitude[now]]
-            by_magnitude[side, step] = rates.sum(axis=0)
-            by_cell[side].append(rates.sum(axis=1))
+def bin_up(layout: Layout, catalog: Catalog, earlier: StepSums | None = None) -> list[Binned]:
+    """One pass over the rates of each of the layout's forecasts, or over what is new since."""
+    placed, cells = Placement.of(catalog, layout), len(layout.grid)
+    by_cell = [CellSums(cells) for _ in layout.sides]
+    sums = StepSums.of(layout, placed, earlier, lambda side, *step: by_cell[side].add(*step))
+    selection = placed.selection(np.isnan(sums.event_rates[0]))
+    event_rates = sums.event_rates[:, np.searchsorted(placed.binned, selection.row)]
+    in_region = sums.ever_unmasked(cells)
     return [
-        Binned(
-            layout,
-            i,
-            selection,
-            count,
-            in_region,
-            event_rates[i],
-            by_magnitude[i],
-            by_cell[i],
-            unmasked,
-        )
-        for i in sides
+        Binned(layout, side, selection, sums, in_region, event_rates[side].copy(), own)
+        for side, own in enumerate(by_cell)
     ]

@@ -1,23 +1,24 @@
 """The bins that are tested: one forecast's own, or those that two forecasts share."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 
 from quakescore.data.forecast import Forecast, Layer
 from quakescore.data.grid import Grid, wrap
 from quakescore.data.series import AnyForecast
-from quakescore.data.window import DAY, Window
+from quakescore.data.window import EPOCH, Window, microseconds
 from quakescore.errors import InputError
 from quakescore.scope.scope import Scope
 from quakescore.support import edges
-from quakescore.support.arrays import Bools, Floats, Ints
+from quakescore.support.arrays import Bools, Floats, Ints, Times
 from quakescore.support.wording import place
 
 ROLES = ("forecast", "reference")
+LONG = 100  # steps
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,22 @@ class Layout:
     magnitudes: Floats
     depth: Layer | None
     sides: list[Side]
+    joins_steps: bool = True  # 0.1.0 did not, and so drew other random numbers for a long series
+
+    @property
+    def is_long(self) -> bool:
+        return self.joins_steps and len(self.steps) > LONG
+
+    @cached_property
+    def times(self) -> Times:
+        """Each step's start and end."""
+        ends = [end for step in self.steps for end in (step.window.start, step.window.end)]
+        return microseconds(ends).reshape(-1, 2).view("M8[us]")
 
     @property
     def spans(self) -> Floats:
         """Each step's start and end, in days from the window's start."""
-        ends = [(step.window.start, step.window.end) for step in self.steps]
-        return np.array([[(end - self.window.start) / DAY for end in pair] for pair in ends])
+        return self.window.days_to(self.times)
 
     def covered(self, step: int) -> Bools | None:
         """Which bins no forecast masks; None if that is all of them."""
@@ -138,13 +149,24 @@ def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> li
             )
         spans.append([window] if forecast.kind == "gridded" else forecast.windows)
     spans.append(scope.parts_of(window))
-    cuts = {end for windows in spans for span in windows for end in (span.start, span.end)}
-    inner = sorted(cut for cut in cuts if window.start < cut < window.end)
-    steps = []
-    for start, end in pairwise([window.start, *inner, window.end]):
-        members = [bisect_right(own, start, key=lambda span: span.start) - 1 for own in spans]
-        if all(i >= 0 and start < own[i].end for i, own in zip(members, spans, strict=True)):
-            steps.append(Step(Window(start, end), tuple(members[:-1])))
+    starts, ends = (
+        [microseconds([getattr(span, side) for span in own]) for own in spans]
+        for side in ("start", "end")
+    )
+    first, last = microseconds([window.start, window.end])
+    cuts = np.unique(np.concatenate([*starts, *ends, [first, last]]).clip(first, last))
+    members = np.array([np.searchsorted(own, cuts[:-1], side="right") - 1 for own in starts])
+    inside = [
+        (i >= 0) & (cuts[:-1] < own[i]) if len(own) else i >= 0
+        for i, own in zip(members, ends, strict=True)
+    ]
+    is_tested = np.all(inside, axis=0).tolist()
+    instants = [EPOCH + timedelta(microseconds=cut) for cut in cuts.tolist()]
+    steps = [
+        Step(Window(instants[i], instants[i + 1]), tuple(own))
+        for i, own in enumerate(members[:-1].T.tolist())
+        if is_tested[i]
+    ]
     if not steps:
         who = "both the forecast and the reference" if len(forecasts) > 1 else "the forecast"
         raise InputError(f"no part of the window {window} is covered by {who}")

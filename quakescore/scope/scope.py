@@ -1,12 +1,14 @@
 """The part of a forecast that is tested."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from quakescore.data.window import Instant, Window
+from quakescore.data.window import DAY, Instant, Window
 from quakescore.errors import Checked
 
 MAX_WINDOWS = 20_000
@@ -17,6 +19,13 @@ class Span(Checked):
 
     start: Instant
     end: Instant
+    step_days: float | None = Field(
+        None,
+        ge=1e-3,
+        le=1e6,
+        exclude_if=lambda days: days is None,
+        description="Cuts it into windows.",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -27,6 +36,30 @@ class Span(Checked):
     @cached_property
     def window(self) -> Window:
         return Window(self.start, self.end)
+
+    @cached_property
+    def parts(self) -> list[Window]:
+        return self.window.cut(self.step_days, MAX_WINDOWS) if self.step_days else [self.window]
+
+
+def as_spans(windows: Sequence[Window]) -> list[Span]:
+    """The same windows, with each run of equal ones as one span."""
+    runs: list[tuple[datetime, datetime, timedelta]] = []
+    for each in windows:
+        length = each.end - each.start
+        if runs and runs[-1][1:] == (each.start, length) and _survives_as_days(length):
+            runs[-1] = runs[-1][0], each.end, length
+        else:
+            runs.append((each.start, each.end, length))
+    return [
+        Span(start=start, end=end, step_days=length / DAY if end - start > length else None)
+        for start, end, length in runs
+    ]
+
+
+@lru_cache(100)
+def _survives_as_days(length: timedelta) -> bool:
+    return length / DAY >= 1e-3 and timedelta(length / DAY) == length
 
 
 def in_order(spans: list[Span]) -> list[Span]:
@@ -62,10 +95,15 @@ class Scope(Checked):
     @field_validator("windows")
     @classmethod
     def _apart(cls, windows: list[Span] | None) -> list[Span] | None:
+        if (
+            sum(span.window.days / (span.step_days or 1e9) for span in windows or ())
+            > MAX_WINDOWS + 1
+        ):
+            raise ValueError(f"that makes more than {MAX_WINDOWS:,} windows")
         return windows and in_order(windows)
 
     def parts_of(self, whole: Window) -> list[Window]:
         """What `windows` leave of a window."""
         if self.windows is None:
             return [whole]
-        return [part for span in self.windows if (part := span.window.within(whole))]
+        return [part for span in self.windows for own in span.parts if (part := own.within(whole))]

@@ -1,6 +1,8 @@
 """Which events fall in the tested bins."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from pydantic import BaseModel
@@ -10,7 +12,7 @@ from quakescore.data.forecast import in_layer
 from quakescore.data.window import as_numpy
 from quakescore.scope.layout import Layout
 from quakescore.support import edges
-from quakescore.support.arrays import Bools, Ints
+from quakescore.support.arrays import Bools, Ints, groups_of
 
 
 class Tally(BaseModel):
@@ -25,6 +27,7 @@ class Selection:
     """The tested events, each with its step, cell and magnitude bin."""
 
     events: Catalog
+    row: Ints  # in the whole catalog
     step: Ints
     cell: Ints
     magnitude: Ints
@@ -55,27 +58,54 @@ def history(catalog: Catalog, layout: Layout, in_region: Bools) -> Catalog:
     )
 
 
-def select(catalog: Catalog, layout: Layout) -> Selection:
-    starts = np.array([as_numpy(step.window.start) for step in layout.steps])
-    ends = np.array([as_numpy(step.window.end) for step in layout.steps])
-    step = np.searchsorted(starts, catalog.time, side="right") - 1
-    cell = layout.grid.locate(catalog.longitude, catalog.latitude)
-    magnitude = edges.bin_of(catalog.magnitude, layout.magnitudes)
+@dataclass(frozen=True)
+class Placement:
+    """Each event's place in a layout, before any mask is looked at."""
 
-    reasons = {
-        "not_earthquake": ~catalog.is_earthquake,
-        "outside_window": ~layout.window.holds(catalog.time),
-        "in_gap": (step < 0) | (catalog.time >= ends[step]),
-        "below_magnitude": magnitude < 0,
-        "outside_region": cell < 0,
-        "outside_depth": ~in_layer(catalog.depth, layout.depth),
-    }
-    used = sift({k: v for k, v in reasons.items() if k != "not_earthquake"})[0]
-    masked = np.zeros(len(catalog), bool)
-    for index in np.unique(step[used]).tolist():
-        if (covered := layout.covered(index)) is not None:
-            now = np.flatnonzero(used & (step == index))
-            masked[now] = ~covered[cell[now], magnitude[now]]
-    others = catalog.type[used & ~masked & ~catalog.is_earthquake].tolist()
-    used, tally = sift(reasons | {"masked": masked})
-    return Selection(catalog.take(used), step[used], cell[used], magnitude[used], tally, others)
+    catalog: Catalog
+    step: Ints
+    cell: Ints
+    magnitude: Ints
+    reasons: dict[str, Bools]
+
+    @classmethod
+    def of(cls, catalog: Catalog, layout: Layout) -> Self:
+        starts, ends = layout.times.T
+        step = np.searchsorted(starts, catalog.time, side="right") - 1
+        cell = layout.grid.locate(catalog.longitude, catalog.latitude)
+        magnitude = edges.bin_of(catalog.magnitude, layout.magnitudes)
+        reasons = {
+            "outside_window": ~layout.window.holds(catalog.time),
+            "in_gap": (step < 0) | (catalog.time >= ends[step]),
+            "below_magnitude": magnitude < 0,
+            "outside_region": cell < 0,
+            "outside_depth": ~in_layer(catalog.depth, layout.depth),
+        }
+        return cls(catalog, step, cell, magnitude, reasons)
+
+    @cached_property
+    def binned(self) -> Ints:
+        """The events that are in some bin, of whatever type."""
+        return np.flatnonzero(sift(self.reasons)[0])
+
+    def selection(self, is_masked: Bools) -> Selection:
+        """`is_masked` is of `binned`."""
+        catalog, masked = self.catalog, np.zeros(len(self.catalog), bool)
+        masked[self.binned] = is_masked
+        open_bins = self.binned[~is_masked]
+        others = catalog.type[open_bins[~catalog.is_earthquake[open_bins]]].tolist()
+        used, tally = sift(
+            {"not_earthquake": ~catalog.is_earthquake, **self.reasons, "masked": masked}
+        )
+        places = (self.step[used], self.cell[used], self.magnitude[used])
+        return Selection(catalog.take(used), np.flatnonzero(used), *places, tally, others)
+
+
+def select(catalog: Catalog, layout: Layout) -> Selection:
+    placed = Placement.of(catalog, layout)
+    masked = np.zeros(len(placed.binned), bool)
+    for step, own in groups_of(placed.step[placed.binned]):
+        if (covered := layout.covered(step)) is not None:
+            events = placed.binned[own]
+            masked[own] = ~covered[placed.cell[events], placed.magnitude[events]]
+    return placed.selection(masked)

@@ -1,4 +1,4 @@
-import { setUpForm } from "./forms.js";
+import { setUpForm, showWarnings } from "./forms.js";
 import { setUpMap } from "./map.js";
 
 function setUp(root) {
@@ -33,4 +33,5 @@ async function follow() {
 }
 
 follow();
+showWarnings();
 setUp(document);

@@ -78,18 +78,33 @@ function send(method, url, body, onProgress) {
   });
 }
 
+// What is said of an entry is shown once the page has come back.
+function goOn(form, reply) {
+  if (reply?.experiment_id && reply.received) sessionStorage.setItem("warnings", JSON.stringify(reply.warnings));
+  if (form.dataset.then) location.assign(form.dataset.then.replace("{id}", reply?.id));
+  else location.reload();
+}
+
+export function showWarnings() {
+  for (const text of JSON.parse(sessionStorage.getItem("warnings") ?? "[]")) {
+    document.querySelector("main .heading")?.after(Object.assign(element("p", text), { className: "warning", role: "status" }));
+  }
+  sessionStorage.removeItem("warnings");
+}
+
 async function upload(form) {
   const [bar, report, body] = [form.querySelector("progress"), form.querySelector(".report"), new FormData()];
   for (const [name, value] of Object.entries(valuesIn(form))) {
     body.append(name, typeof value === "string" ? value : JSON.stringify(value));
   }
   for (const input of form.querySelectorAll("[type=file]")) if (input.files[0]) body.append(input.name, input.files[0]);
-  report.replaceChildren();
+  report?.replaceChildren();
   bar.hidden = false;
   try {
     const stored = await send("POST", form.dataset.upload, body, (share) =>
       share < 1 ? (bar.value = share) : bar.removeAttribute("value"),
     );
+    if (!report) return goOn(form, stored);
     const href = form.dataset.page.replace("{id}", stored.id);
     const page = new DOMParser().parseFromString(await (await fetch(href)).text(), "text/html");
     const heading = element("h3", "Stored: ");
@@ -131,8 +146,7 @@ async function act(form) {
   // The work may have ended since the page was drawn, and then DELETE would not cancel but delete.
   const ended = deletes && !then && (await send("GET", deletes)).finished_at;
   const reply = ended ? null : await (post ? send("POST", post, JSON.stringify(bodyOf(form))) : send("DELETE", deletes));
-  if (then) location.assign(then.replace("{id}", reply?.id));
-  else location.reload();
+  goOn(form, reply);
 }
 
 export function setUpForm(form) {

@@ -1,5 +1,6 @@
 """The information gain per earthquake, its intervals, and the sequences that it comes from."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -8,8 +9,9 @@ from scipy.special import stdtrit
 
 from quakescore.data.catalog import Catalog
 from quakescore.methods.comparison.log_ratios import (
+    AtEvents,
     Comparison,
-    event_ratios,
+    log_ratio,
     settled_by_zeros,
     shared_fields,
     total,
@@ -55,11 +57,17 @@ T = TypeVar("T", bound=TTest)
 
 def gain_test(kind: type[T], inputs: Inputs, counted: Ints, alpha: float) -> T:
     """`counted` are the earthquakes, or one of them for each of whatever `kind.per` names."""
-    forecast, reference = inputs.pair
-    x = event_ratios(inputs)[counted]
-    n, fields = len(x), shared_fields(inputs)
+    return gain_between(kind, inputs.pair, counted, alpha, shared_fields(inputs))
+
+
+def gain_between(
+    kind: type[T], pair: Sequence[AtEvents], counted: Ints, alpha: float, fields: dict[str, Any]
+) -> T:
+    forecast, reference = pair
+    x = log_ratio(forecast.event_rates, reference.event_rates)[counted]
+    n = len(x)
     gain = (total(x) - (forecast.expected - reference.expected)) / n if n else None
-    if settled := settled_by_zeros(inputs):
+    if settled := settled_by_zeros(pair):
         known = None if settled["verdict"] == "undetermined" else gain
         return kind(information_gain=known, **fields, **settled)
     if gain is None or n < 2:

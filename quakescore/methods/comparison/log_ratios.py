@@ -1,10 +1,12 @@
 """What comparisons of two forecasts share."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from pydantic import Field
 
+from quakescore.data.catalog import Catalog
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import (
     TOO_FEW_CATALOGS,
@@ -16,6 +18,19 @@ from quakescore.methods.results import (
 from quakescore.scope.layout import ROLES
 from quakescore.support.arrays import Floats, log
 from quakescore.support.wording import count
+
+
+class AtEvents(Protocol):
+    """All that a gain needs of a forecast."""
+
+    @property
+    def events(self) -> Catalog: ...
+    @property
+    def event_rates(self) -> Floats: ...
+    @property
+    def expected(self) -> float: ...
+    @property
+    def simulated(self) -> bool: ...
 
 
 class Comparison(Result):
@@ -47,11 +62,11 @@ def event_ratios(inputs: Inputs) -> Floats:
     return log_ratio(*(side.event_rates for side in inputs.pair))
 
 
-def settled_by_zeros(inputs: Inputs) -> dict[str, Any] | None:
+def settled_by_zeros(pair: Sequence[AtEvents]) -> dict[str, Any] | None:
     """The verdict and the summary, if some event has a rate of zero."""
     zeros = [
         (role, side.simulated, named_events(side.events, side.event_rates == 0))
-        for role, side in zip(ROLES, inputs.pair, strict=True)
+        for role, side in zip(ROLES, pair, strict=True)
         if not side.event_rates.all()
     ]
     for role, simulated, events in zeros:

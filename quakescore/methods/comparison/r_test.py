@@ -49,7 +49,7 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
     shared = shared_fields(inputs)
     excess = forecast.expected - reference.expected
     observed = total(event_ratios(inputs)) - excess
-    settled = settled_by_zeros(inputs)
+    settled = settled_by_zeros(inputs.pair)
     if settled and settled["verdict"] == "undetermined":
         return RTest(**settled, **shared)
 
@@ -85,16 +85,16 @@ def _simulate(
 
         def sums(points: BinnedPoints) -> Floats:
             index = View.whole(null).index(points)
-            ratios = log_ratio(*(points.rates(side.rates, index) for side in (null, other)))
+            ratios = log_ratio(*(side.rates.at(points.step, index) for side in (null, other)))
             return sum_by(points.pattern, ratios, len(points.sizes))
 
         return clustered.statistic(sums, options.simulations, rng) - excess
 
-    def table(step: int) -> tuple[Floats, Scores]:
-        ours, theirs = null.rates(step), other.rates(step)
+    def table(run: int) -> tuple[Floats, Scores]:
+        ours, theirs = null.rates.run(run), other.rates.run(run)
         return ours, lambda bins: log_ratio(ours[bins], theirs[bins])
 
-    return simulate_sums(table, null.totals, options.simulations, rng) - excess
+    return simulate_sums(table, null.rates.by_run(null.totals), options.simulations, rng) - excess
 
 
 def _judge(ours: Rank, theirs: Rank, options: SimulationOptions) -> tuple[Verdict, str]:

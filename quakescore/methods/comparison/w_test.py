@@ -33,7 +33,7 @@ def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
     """
     forecast, reference = inputs.pair
     fields, x = shared_fields(inputs), event_ratios(inputs)
-    if settled := settled_by_zeros(inputs):
+    if settled := settled_by_zeros(inputs.pair):
         return WTest(**fields, **settled)
     gains = x - (forecast.expected - reference.expected) / max(len(x), 1)
     signed = gains[np.abs(gains) > ROUND_OFF]

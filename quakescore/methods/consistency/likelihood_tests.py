@@ -13,6 +13,7 @@ from quakescore.methods.results import TOO_FEW_CATALOGS, Event, named_events, ze
 from quakescore.methods.simulated_test import SimulatedTest, one_sided
 from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
+from quakescore.scope.step_table import StepTable
 from quakescore.statistics.distinct_bins import simulate_distinct
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.statistics.poisson_likelihood import log_likelihood, simulate_log_likelihoods
@@ -29,7 +30,7 @@ class View:
     """A forecast's bins as they are, or summed over magnitude or space. Steps stay apart."""
 
     bins: Binned
-    rates: Callable[[int], Floats]
+    rates: StepTable
     event_rates: Floats
     event_bins: Ints
     index: Callable[[BinnedPoints], Ints]  # of simulated events, in their step's rates
@@ -53,7 +54,13 @@ class View:
     def of_magnitudes(cls, bins: Binned) -> Self:
         table, where = bins.by_magnitude, (bins.selection.step, bins.selection.magnitude)
         numbers = where[0] * table.shape[1] + where[1]
-        return cls(bins, table.__getitem__, table[where], numbers, lambda own: own.magnitude_bin)
+        return cls(
+            bins,
+            bins.table(table.__getitem__, table.shape[1]),
+            table[where],
+            numbers,
+            lambda own: own.magnitude_bin,
+        )
 
     def occurrences(self, points: BinnedPoints) -> tuple[Floats, Ints]:
         """Each event's rate, and whether it is the first, the second and so on in its bin."""
@@ -64,14 +71,15 @@ class View:
         count = np.arange(len(order))
         number = np.empty_like(count)
         number[order] = count + 1 - np.maximum.accumulate(count * is_first)
-        return points.rates(self.rates, index), number
+        return self.rates.at(points.step, index), number
 
     def log_likelihoods(
         self, null: Null | None, simulations: int, rng: Generator, events: int | None = None
     ) -> Floats:
         """Of simulated catalogs; of `events` events each, if given."""
         if null is None:
-            return simulate_log_likelihoods(self.rates, self.bins.totals, simulations, rng, events)
+            totals = self.rates.by_run(self.bins.totals)
+            return simulate_log_likelihoods(self.rates.run, totals, simulations, rng, events)
 
         def sums(points: BinnedPoints) -> Floats:
             rates, number = self.occurrences(points)

@@ -9,8 +9,9 @@ import numpy as np
 from quakescore.methods.cell_residuals.blocks import Blocks
 from quakescore.processes.null import BinnedPoints
 from quakescore.scope.binned import Binned
+from quakescore.scope.step_table import StepTable
 from quakescore.statistics.scan import Discs
-from quakescore.support.arrays import Floats, groups_of
+from quakescore.support.arrays import Floats
 
 MAX_BLOCKS = 12_000
 DETAIL_KM, AFTERSHOCK_KM = 20.0, 60.0  # radii of smoothing, which are at least two blocks
@@ -66,16 +67,23 @@ class MapFeatures:
     def _only_step(self) -> tuple[Floats, Floats, Floats] | None:
         return self.of_step(0) if len(self.bins.totals) == 1 else None
 
+    @cached_property
+    def _table(self) -> StepTable:
+        """Of both features and the expected counts, end to end."""
+
+        def row(step: int) -> Floats:
+            values, rates, _ = self._only_step or self.of_step(step)
+            return np.concatenate((*values, rates))
+
+        return self.bins.table(row, 3 * len(self.areas))
+
     def at(self, points: BinnedPoints) -> Floats:
         """A row of each feature, as it would be without the point's own catalog."""
-        found = np.empty((2, len(points)))
-        for step, own in groups_of(points.step):
-            values, rates, _ = self._only_step or self.of_step(step)
-            cell = points.cell[own]
-            found[:, own] = values[:, cell]
-            if self.floor:
-                found[:, own] += np.log1p(-points.own_rate[own] / rates[cell])
-        return found.round(9)
+        columns = points.cell[:, None] + len(self.areas) * np.arange(3 if self.floor else 2)
+        found = self._table.at(points.step[:, None], columns).T
+        if self.floor:
+            found = found[:2] + np.log1p(-points.own_rate / found[2])
+        return np.ascontiguousarray(found.round(9))
 
     @cached_property
     def spread(self) -> Floats:

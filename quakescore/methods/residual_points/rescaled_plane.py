@@ -11,6 +11,7 @@ from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.null import BinnedPoints
+from quakescore.scope.step_table import StepTable
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats, Ints
 from quakescore.support.edges import bin_of
@@ -140,6 +141,6 @@ def rescale(model: Intensity, events: Points, plane: Plane) -> tuple[Intensity, 
     whole = np.array([[0, model.window.days]])
     flat = GriddedIntensity(
         region, model.window, "degrees", whole, model.events, cell, 0 * cell,
-        lambda _: rate * region.areas("degrees"), model.by_magnitude(),
+        StepTable.of_one(rate * region.areas("degrees")), model.by_magnitude(),
     )  # fmt: skip
     return flat, points

@@ -128,7 +128,7 @@ def _against_reference(inputs: Inputs, cut: _Windows, alpha: float) -> dict[str,
         "cumulative_gain": running,
         "information_gain": per_event,
     }
-    if settled := settled_by_zeros(inputs):
+    if settled := settled_by_zeros(inputs.pair):
         return fields | settled
     if len(x) < 2 or len(gain) < 2 or np.abs(gain).max() < ROUND_OFF:
         summary = "The test needs two windows, two earthquakes and forecasts that differ."

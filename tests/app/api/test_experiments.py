@@ -3,36 +3,17 @@ import io
 
 import numpy as np
 import pytest
-from sqlalchemy import update
+from sqlalchemy import func, select
 
 import quakescore as q
-from app.store.tables import ExperimentRow, now
-from quakescore.data.example import simulate_catalog
+from app.store.tables import JobRow, MemberRow
 from quakescore.experiments.rules import Rules
 from quakescore.scope.scope import Scope
 from tests.support import made, needs
+from tests.support.experiments import EVENTS, FLAT, QUICK, TRUTH, catalog, enter, experiment
 from tests.support.servers import database_of
 
 RELM = {"start": "2006-01-01", "end": "2011-01-01"}
-TRUTH = made.bumpy(200)
-EVENTS = simulate_catalog(TRUTH, np.random.default_rng(1))
-FLAT = made.bumpy(200, roughness=0)
-QUICK = ["n_test", {"method": "s_test", "simulations": 200}]
-
-
-def catalog(api, until, events=EVENTS):
-    return api.upload("catalogs", made.as_file(events), complete_until=until)["id"]
-
-
-def experiment(api, until="2021-01-01", **rules):
-    given = {"baseline_id": api.forecast(FLAT), "catalog_id": catalog(api, until), "methods": QUICK}
-    return api.post_json("experiments", name="trial", **given | rules)
-
-
-def enter(api, own, forecast, name):
-    return api.post_json(
-        f"experiments/{own['id']}/entries", forecast_id=api.forecast(forecast), name=name
-    )
 
 
 def test_the_relm_forecasts_get_the_gains_of_the_t_test(api):
@@ -62,6 +43,12 @@ def test_the_relm_forecasts_get_the_gains_of_the_t_test(api):
         assert (item["interval"], item["prospective"]) == (alone["sequence_interval"], False)
     assert (items[0]["name"], items[0]["rank"], items[0]["events"]) == (names[1], 1, 31)
     assert [(item["rank"], item["partial"]) for item in items[1:]] == [(None, True)] * 3
+    everyone = api.leaderboard(own, missing="baseline")["items"]
+    assert [(item["rank"], item["events"]) for item in everyone] == [(i, 31) for i in (1, 2, 3, 4)]
+    for item in everyone:  # what it lacks adds nothing to its total gain
+        (alone,) = (each for each in items if each["entry_id"] == item["entry_id"])
+        total = alone["information_gain"] * alone["events"]
+        assert 31 * item["information_gain"] == pytest.approx(total)
 
 
 def test_ranks_revisions_and_parts(api):
@@ -165,13 +152,14 @@ def test_prospective_is_by_the_servers_clock_and_a_daily_model_extends_its_entry
         )
     assert (extended["prospective"], len(extended["received"])) == (True, 3)
     api.post_json(f"{url}/revisions", catalog_id=catalog(api, str(today + 5), events))
-    items = api.leaderboard(own)["items"]
-    assert [(i["rank"], i["events"]) for i in items] == [(1, 3)] * 2
-    assert "before the window's end" in " ".join(items[0]["notes"])  # it claims to know the future
+    board = api.leaderboard(own)  # the catalog claims to know the future
+    assert (board["scored_until"], [i["events"] for i in board["items"]]) == (None, [None] * 2)
 
     begun = experiment(api, baseline_id=api.forecast(day(-1, 9)))
     assert not enter(api, begun, day(-1, 9), "late")["prospective"]
-    assert enter(api, begun, day(2), "in time")["prospective"]
+    assert not enter(api, begun, day(2), "second half")["prospective"]
+    halves = experiment(api, baseline_id=begun["baseline_id"], step_days=3)
+    assert enter(api, halves, day(2), "in time")["prospective"]
 
 
 def test_what_breaks_the_rules_is_refused(embedded):
@@ -208,71 +196,94 @@ def test_what_breaks_the_rules_is_refused(embedded):
         assert said in api.post_json("experiments", 422, **ids | rules)["detail"]
 
 
-def test_an_entry_is_sealed_from_others_until_the_deadline(keyed):
-    own = experiment(keyed.bob, deadline="2999-01-01")
-    id = enter(keyed.ann, own, TRUTH, "secret")["forecast_id"]
-    score = keyed.bob.leaderboard(own)["items"][0]["evaluation_id"]
-    derived = keyed.ann.post_json(f"forecasts/{id}/extrapolations", min_magnitude=4.5)["id"]
-    paths = [f"/v1/forecasts/{id}{part}" for part in ("/original", ".dat", ".png")]
-    paths += [f"/v1/forecasts/{derived}.dat", f"/forecasts/{id}/map"]
-    paths += [
-        f"/v1/evaluations/{score}/{part}"
-        for part in ("results/s_test", "results/s_test.svg", "report", "bundle")
+def test_pairs_and_prospective_ranks(api):
+    own = experiment(api, methods=["t_test"], step_days=61)
+    url = f"/v1/experiments/{own['id']}"
+    near = made.forecast(TRUTH.rates * 1.02, made.BOX, [5, 5.5, 6])
+    forecasts = {"right": TRUTH, "near": near, "wrong": made.bumpy(200, seed=5)}
+    entries = {name: enter(api, own, each, name) for name, each in forecasts.items()}
+    api.post_json(f"{url[4:]}/entries", forecast_id=own["baseline_id"], name="flat")
+    found = api.ok("GET", f"{url}/comparisons?wait=120")
+    items = {item["entry_id"]: item for item in api.leaderboard(own)["items"]}
+    (flat,) = (item for item in items.values() if item["baseline"])
+    assert (flat["name"], flat["information_gain"], flat["verdict"]) == ("flat", 0, None)
+    assert {item["prospective_rank"] for item in items.values()} == {None}
+
+    forecasts["flat"], p_values = FLAT, sorted(pair["p_value"] for pair in found["items"])
+    assert len(p_values) == 6
+    for pair in found["items"]:
+        a, b = (items[pair[key]]["name"] for key in ("entry_id", "reference_entry_id"))
+        alone = q.t_test(forecasts[a], EVENTS, forecasts[b])
+        assert pair["information_gain"] == pytest.approx(alone.information_gain)
+        assert pair["interval"] == pytest.approx(alone.sequence_interval)
+        at_the_edge = q.t_test(
+            forecasts[a], EVENTS, forecasts[b], alpha=min(max(pair["p_value"], 1e-9), 0.5)
+        )
+        if 1e-9 < pair["p_value"] < 0.5:
+            assert at_the_edge.sequence_interval[0] == pytest.approx(0, abs=1e-6)
+        holm = max((6 - i) * p for i, p in enumerate(p_values) if p <= pair["p_value"])
+        assert pair["adjusted_p_value"] == pytest.approx(min(holm, 1))
+        assert pair["verdict"] == ("undetermined" if {a, b} == {"right", "near"} else "better")
+    assert {found["leader_id"], *found["level_with_leader"]} == {
+        entries[k]["id"] for k in ("right", "near")
+    }
+
+    first = found["revision_id"]
+    api.post_json(f"{url[4:]}/revisions", catalog_id=catalog(api, "2020-07-01"))
+    assert api.ok("GET", f"{url}/comparisons?wait=120") != found
+    assert api.ok("GET", f"{url}/comparisons?wait=120&revision_id={first}") == found
+    for name in ("comparisons", "cumulative"):
+        assert api.get(f"{url}/{name}.png").content.startswith(b"\x89PNG")
+
+
+def test_a_night_stores_no_more_as_the_days_go_by(embedded):
+    api, days = embedded.api, made.daily(range(8))
+    events, methods = made.drawn_from(days, np.random.default_rng(0)), ["pearson_residuals"]
+    own = experiment(api, "2020-01-01", step_days=1, methods=methods)
+    entry, boards, maps = enter(api, own, days.member(0), "daily"), [], []
+    url = f"experiments/{own['id']}"
+
+    def map_of(board):
+        id = board["items"][0]["evaluation_id"]
+        return api.ok("GET", f"/v1/evaluations/{id}/results/pearson_residuals")
+
+    def rows(*which):
+        with database_of(embedded).read() as session:
+            return session.scalar(select(func.count()).where(*which))
+
+    members = rows(MemberRow.position >= 0)
+    for day in range(1, 8):
+        api.post_json(
+            f"{url}/entries/{entry['id']}/forecasts", forecast_id=api.forecast(days.member(day))
+        )
+        api.post_json(f"{url}/revisions", catalog_id=catalog(api, f"2020-01-{day + 2:02}", events))
+        boards.append(api.leaderboard(own))
+        maps.append(map_of(boards[-1]))
+    assert rows(MemberRow.position >= 0) - members == 8
+    ids = [board["items"][0]["evaluation_id"] for board in boards]
+    assert rows(JobRow.evaluation_id.in_(ids), JobRow.result_blob.is_(None)) == 6
+    assert list(map(map_of, boards)) == maps
+    assert [api.leaderboard(own, revision_id=each["revision_id"]) for each in boards] == boards
+    request = api.ok("GET", f"/v1/evaluations/{ids[-1]}")["request"]
+    assert request["windows"] == [
+        {"start": "2020-01-01T00:00:00Z", "end": "2020-01-09T00:00:00Z", "step_days": 1}
     ]
-    for path in paths:
-        statuses = [
-            each.get(path).status_code for each in (keyed.bob, keyed.reader, keyed.ann, keyed.admin)
-        ]
-        assert statuses == [403, 403, 200, 200], path
-    for path, body in [
-        (f"forecasts/{id}/extrapolations", {"min_magnitude": 4.5}),
-        ("forecasts/series", {"forecast_ids": [id]}),
-        (
-            "evaluations",
-            {
-                "forecast_id": own["baseline_id"],
-                "reference_id": id,
-                "catalog_id": own["catalog_id"],
-            },
-        ),
-        ("experiments", {"name": "x", "baseline_id": id, "catalog_id": own["catalog_id"]}),
-        (f"experiments/{own['id']}/entries", {"forecast_id": id}),
-    ]:
-        assert "sealed" in keyed.bob.post_json(path, 403, **body)["detail"]
-    assert "sealed" in keyed.bob.get(f"/evaluations/{score}").text
-    keyed.bob.ok("DELETE", f"/v1/experiments/{own['id']}", 409)
-
-    database = database_of(keyed)
-    with database.write() as session:  # time passes
-        session.execute(update(ExperimentRow).filter_by(id=own["id"]).values(deadline=now()))
-    assert all(keyed.reader.get(path).status_code == 200 for path in paths)
-    entry = keyed.ann.ok("GET", f"/v1/experiments/{own['id']}/entries")["items"][0]
-    keyed.ann.ok("DELETE", f"/v1/experiments/{own['id']}/entries/{entry['id']}", 409)
+    again = api.submit(**request)
+    assert api.results(again)["pearson_residuals"]["cells"] == maps[-1]["cells"]
+    api.ok("DELETE", f"/v1/evaluations/{again['id']}", 204)
+    gain = q.t_test(days, events, FLAT).information_gain
+    assert boards[-1]["items"][0]["information_gain"] == pytest.approx(gain)
+    api.ok("DELETE", f"/v1/{url}", 204)
+    assert rows(MemberRow.position >= 0) == members
 
 
-def test_a_seal_follows_what_the_entrant_owns_and_nothing_else(keyed):
-    ann = keyed.ann
-    bob = keyed.bob
-    own = experiment(keyed.admin, deadline="2999-01-01", min_magnitude=5.5)
-    url = f"experiments/{own['id']}/entries"
-    days = [ann.forecast(made.bumpy(window=made.day(i))) for i in range(2)]
-    first, second, sibling = (
-        ann.post_json(f"forecasts/{id}/extrapolations", min_magnitude=4.5)["id"]
-        for id in (*days, days[0])
-    )
-    bob.post_json(url, forecast_id=first)  # which keeps Ann neither from entering nor from her seal
-    entry = ann.post_json(url, forecast_id=first)
-    ann.post_json(f"{url}/{entry['id']}/forecasts", forecast_id=second)
-    assert {
-        keyed.reader.get(f"/v1/forecasts/{id}.dat").status_code
-        for id in (*days, first, second, sibling)
-    } == {403}
-
-    public = ann.forecast(TRUTH)
-    bob.post_json(url, forecast_id=bob.post_json("forecasts/series", forecast_ids=[public])["id"])
-    keyed.admin.post_json(url, forecast_id=own["baseline_id"])
-    for id in (public, own["baseline_id"]):
-        keyed.reader.ok("GET", f"/v1/forecasts/{id}.dat")
+def test_a_catalogs_warnings_show_on_the_experiment(embedded):
+    api = embedded.api
+    file = b"time,lat,lon,mag,type\n2020-02-01T01:00,41,11,5.2,rumble"
+    own = experiment(api, catalog_id=api.upload("catalogs", file)["id"])
+    assert "rumble" in own["warnings"][0]
+    assert api.leaderboard(own)["warnings"] == own["warnings"]
+    assert "rumble" in api.get(f"/experiments/{own['id']}").text
 
 
 def test_a_day_that_comes_in_time_keeps_a_carried_on_entry_prospective():

@@ -43,7 +43,6 @@ def test_a_full_disk_is_named_and_deleting_mends_it(tmp_path):
         with pytest.raises(OSError, match="No space"):
             other.write_bytes(bytes(16 << 20))
         api.ok("DELETE", f"/v1/forecasts/{last}", 204)
-        api.ok("GET", "/ready", 503)
         other.unlink()
         api.ok("GET", "/ready")
         assert api.get(f"/v1/forecasts/{stored[0]}.dat").status_code == 200

@@ -1,0 +1,213 @@
+"""Who may see a forecast's rates. Every route that could show them asks here.
+
+A forecast holds the rates of its members and of its parent, and is hidden if any of those is. Rates
+are hidden from all but their owner and admins
+
+- while they are private, which is until they are entered in an experiment;
+- while they are sealed: entered, and before the deadline or before their window begins.
+
+An entry seals only what its entrant owns, so nobody can hide what is another's. A baseline is never
+hidden. A fit is hidden with the forecasts that its owner made from it, as it would give them again.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, select, true
+from sqlalchemy.orm import Session
+
+from app.store import experiments, resources
+from app.store.database import Database
+from app.store.keys import Caller
+from app.store.resources import ForbiddenError
+from app.store.tables import EntryRow, ExperimentRow, FitRow, ForecastRow, JobRow, MemberRow, now
+from quakescore.data.window import short, utc
+from quakescore.support.progress import UNFINISHED
+
+AT_A_TIME = 10_000  # ids in one query
+
+
+@dataclass(frozen=True)
+class Hidden:
+    reason: str
+    private: bool  # then its description is hidden too
+
+
+@dataclass(frozen=True)
+class _Held:
+    owner: str | None
+    private: bool
+    start: datetime | None  # None for a series, which has no rates but its members'
+    fit_id: str | None
+
+
+@dataclass(frozen=True)
+class Access:
+    database: Database
+    caller: Caller
+
+    def check(self, *forecast_ids: str | None, until: datetime | None = None) -> None:
+        if hidden := self.hidden(*forecast_ids, until=until):
+            raise ForbiddenError(hidden.reason)
+
+    def check_fits(self, *fit_ids: str | None) -> None:
+        if hidden := self.hidden_fit(*fit_ids):
+            raise ForbiddenError(hidden.reason)
+
+    def listed(self) -> ColumnElement[bool]:
+        """The forecasts that a list may name."""
+        own = ForecastRow.owner == (self.caller.id or "")
+        return true() if self.caller.role == "admin" else own | ~ForecastRow.private
+
+    def hidden(self, *forecast_ids: str | None, until: datetime | None = None) -> Hidden | None:
+        """With `until`, the later windows of a series do not count."""
+        if self.caller.role == "admin":
+            return None
+        with self.database.read() as session:
+            for id in filter(resources.is_id, filter(None, forecast_ids)):
+                held = _held_by(session, [id])
+                cut = until if id in held and held[id].start is None else None
+                theirs = {
+                    part: own
+                    for part, own in held.items()
+                    if not self.caller.acts_for(own.owner)
+                    and not (cut and own.start and own.start >= cut)
+                }
+                if theirs and (found := self._among(session, id, theirs)):
+                    return found
+        return None
+
+    def hidden_fit(self, *fit_ids: str | None) -> Hidden | None:
+        if self.caller.role == "admin":
+            return None
+        for id in filter(resources.is_id, filter(None, fit_ids)):
+            with self.database.read() as session:
+                owner = session.scalar(select(FitRow.owner).filter_by(id=id))
+                if self.caller.acts_for(owner):
+                    continue
+                own = (ForecastRow.owner == owner) & (
+                    ForecastRow.derivation["fit_id"].as_string() == id
+                )
+                made = session.scalars(
+                    select(ForecastRow.id).where(own).order_by(ForecastRow.serial.desc())
+                ).all()
+                making = select(JobRow.request).filter_by(fit_id=id, owner=owner)
+                asked = session.scalars(making.where(JobRow.status.in_(UNFINISHED))).all()
+            if any(each.get("private") for each in asked) or self.hidden(*made):
+                return Hidden(f"the fit {id} is sealed, as a forecast that it gives is", True)
+        return None
+
+    def hides_job(self, job: JobRow) -> bool:
+        """Whether a request for a fit's forecast is hidden, as it could be sent again."""
+        if made := (job.outcome or {}).get("forecast_id"):
+            return self.hidden(made) is not None
+        return bool(job.request.get("private")) and not self.caller.acts_for(job.owner)
+
+    def _among(self, session: Session, id: str, parts: dict[str, _Held]) -> Hidden | None:
+        unentered = {part for part, own in parts.items() if own.private}
+        latest = max((own.start for own in parts.values() if own.start), default=None)
+        sealed: dict[str, datetime] = {}
+        for entry, experiment in _entries_of(session, {own.owner for own in parts.values()}):
+            if not unentered and (latest is None or _opens(experiment, latest) <= now()):
+                continue
+            for part in (
+                parts.keys() & _held_by(session, [entry.forecast_id, *entry.received]).keys()
+            ):
+                own = parts[part]
+                if entry.by_admin or own.owner == entry.owner:
+                    unentered.discard(part)
+                    if own.start and (opens := _opens(experiment, own.start)) > now():
+                        sealed[part] = max(opens, sealed.get(part, opens))
+        if not (hidden := unentered | sealed.keys()) or not (
+            hidden := hidden - _baselines(session)
+        ):
+            return None
+        if hidden & unentered:
+            return Hidden(f"the forecast {id} is private, and sealed from all but its owner", True)
+        reason = f"the forecast {id} has rates of an entry in an experiment, and is sealed until "
+        return Hidden(
+            reason + short(max(sealed[part] for part in hidden)),
+            any(parts[part].private for part in hidden),
+        )
+
+
+def exposure(session: Session, caller: Caller, experiment: ExperimentRow, id: str) -> list[str]:
+    """How others could know the rates of a forecast that is being entered."""
+    held, warnings = _held_by(session, [id]), []
+    rated = {part: own for part, own in held.items() if own.start}
+    if any(not own.private for own in rated.values()):
+        warnings.append(
+            "This forecast was public before it was entered, so others may have a copy. Upload it "
+            "with private, or enter the file itself."
+        )
+    if any(own.fit_id for own in held.values()):
+        warnings.append(
+            "It was made from a fit that was public, from which others can make it too."
+        )
+    if rated.keys() & _baselines(session):
+        warnings.append("It stays public, as it has the rates of a baseline.")
+    elif not all(caller.acts_for(own.owner) for own in rated.values()):
+        warnings.append("It stays public, as it has the rates of another's forecast.")
+    elif all(own.start and _opens(experiment, own.start) <= now() for own in rated.values()):
+        warnings.append(
+            "It stays public from now on, as its window has begun and no deadline is to come."
+        )
+    return warnings
+
+
+def _opens(experiment: ExperimentRow, start: datetime) -> datetime:
+    """When entered rates that begin at `start` become public."""
+    return max(experiment.deadline or start, start, experiments.rules_of(experiment).window.start)
+
+
+def _entries_of(
+    session: Session, owners: set[str | None]
+) -> Iterator[tuple[EntryRow, ExperimentRow]]:
+    """Those that could seal a forecast of these owners."""
+    theirs = EntryRow.by_admin | EntryRow.owner.in_(owners - {None})
+    for entry in session.scalars(select(EntryRow).where(theirs)).all():
+        if entry.experiment_id not in session.info:
+            session.info[entry.experiment_id] = resources.find(
+                session, ExperimentRow, entry.experiment_id
+            )
+        yield entry, session.info[entry.experiment_id]
+
+
+def _baselines(session: Session) -> set[str]:
+    return set(
+        _held_by(session, list(session.scalars(select(ExperimentRow.baseline_id).distinct())))
+    )
+
+
+def _held_by(session: Session, ids: list[str]) -> dict[str, _Held]:
+    """These forecasts, and all whose rates they hold."""
+    found: dict[str, _Held] = {}
+    row: Any = ForecastRow
+    while ids := [id for id in dict.fromkeys(ids) if id not in found]:
+        some, ids = ids[:AT_A_TIME], ids[AT_A_TIME:]
+        names = (
+            "id",
+            "owner",
+            "private",
+            "parent_id",
+            "list_id",
+            "layout",
+            "rates_blob",
+            "events_blob",
+        )
+        query = select(
+            *(getattr(row, name) for name in names), row.derivation["fit_id"].as_string()
+        )
+        for own in session.execute(query.where(row.id.in_(some))).all():
+            is_series = not (own.rates_blob or own.events_blob)
+            start = None if is_series else utc(own.layout["window"][0])
+            found[own.id] = _Held(own.owner, own.private, start, own[-1])
+            ids += [own.parent_id] if own.parent_id else []
+            if is_series:
+                members = select(MemberRow.forecast_id).filter_by(series_id=own.list_id or own.id)
+                ids += session.scalars(
+                    members.order_by(MemberRow.position).limit(own.layout.get("members"))
+                )
+    return found

@@ -1,0 +1,120 @@
+"""An entry's score at a revision, and what it keeps for the next one."""
+
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from typing import Self
+
+from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
+
+from app.store import blobs, catalogs, experiments, forecasts, resources
+from app.store.blobs import Packed
+from app.store.database import Database
+from app.store.resources import NotFoundError
+from app.store.tables import EntryRow, ExperimentRow, FigureRow, RevisionRow, ScoreRow
+from quakescore.data.window import Window
+from quakescore.experiments.event_gains import EventGains
+from quakescore.experiments.rules import Rules
+from quakescore.experiments.scoring import Score
+from quakescore.methods.exports import table_formats
+from quakescore.methods.registry import METHODS
+from quakescore.scope.step_sums import StepSums
+from quakescore.version import __version__
+
+LOOK_BACK = 3  # scores; one may still have been running when the next came
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """A score's rows."""
+
+    score: ScoreRow
+    entry: EntryRow
+    revision: RevisionRow
+    experiment: ExperimentRow
+
+    @classmethod
+    def of(cls, database: Database, score_id: str) -> Self:
+        with database.read() as session:
+            score = resources.find(session, ScoreRow, score_id)
+            entry = resources.find(session, EntryRow, score.entry_id)
+            revision = resources.find(session, RevisionRow, score.revision_id)
+            return cls(
+                score, entry, revision, resources.find(session, ExperimentRow, entry.experiment_id)
+            )
+
+    @property
+    def rules(self) -> Rules:
+        return experiments.rules_of(self.experiment)
+
+    @property
+    def window(self) -> Window | None:
+        return scored_window(self.rules, self.revision)
+
+    def compute(self, database: Database) -> Score:
+        assert self.window is not None
+        entry, baseline = (
+            forecasts.load(database, id)
+            for id in (self.score.forecast_id, self.experiment.baseline_id)
+        )
+        catalog, earlier = (
+            catalogs.load(database, self.revision.catalog_id),
+            sums_in(database, self.entry.sums_blob),
+        )
+        return Score.of(self.rules, entry, baseline, catalog, self.window, earlier)
+
+    def store(self, session: Session, found: Score) -> None:
+        # Locked, as two revisions may be scored at once.
+        entry = session.scalars(
+            select(EntryRow).filter_by(id=self.entry.id).with_for_update(key_share=True)
+        ).one()
+        latest = experiments.latest_revision(session, self.experiment.id)
+        dropped = {entry.sums_blob}
+        if latest and latest.id == self.revision.id:
+            dropped |= self._drop_earlier(session)
+            named = {
+                f"{k}.{name}": v for k, sums in found.sums.items() for name, v in vars(sums).items()
+            }
+            entry.sums_blob = blobs.put(session, Packed.of_named(named))
+        by_event = blobs.put(session, Packed.of_named(vars(found.event_gains)))
+        own = update(ScoreRow).filter_by(id=self.score.id)
+        session.execute(
+            own.values(gains=found.gains.model_dump(mode="json"), event_gains_blob=by_event)
+        )
+        blobs.drop_unused(session, filter(None, dropped))
+
+    def _drop_earlier(self, session: Session) -> set[str | None]:
+        """What grows with the earthquakes so far. All of it is made again when it is asked for."""
+        earlier = (ScoreRow.entry_id == self.entry.id) & (ScoreRow.serial < self.score.serial)
+        dropped: set[str | None] = set()
+        for score in resources.newest(session, ScoreRow, LOOK_BACK, None, earlier):
+            dropped.add(score.event_gains_blob)
+            score.event_gains_blob = None
+            # Only a score that this version planned: another would not give the same result again.
+            is_ours = score.evaluation and score.evaluation.findings.get("version") == __version__
+            for job in score.evaluation.jobs if score.evaluation and is_ours else ():
+                if job.result_blob and "geojson" in table_formats(
+                    METHODS[job.request["method"]].result
+                ):
+                    dropped.add(job.result_blob)
+                    job.result_blob, job.size = None, 0
+                    session.execute(delete(FigureRow).filter_by(job_id=job.id))
+        return dropped
+
+
+def scored_window(rules: Rules, revision: RevisionRow) -> Window | None:
+    """0.1.0 let a revision reach past the time when it was made."""
+    until = min(revision.complete_until, revision.created_at, rules.window.end)
+    return Window(rules.window.start, until) if until > rules.window.start else None
+
+
+def sums_in(database: Database, sha256: str | None) -> dict[str, StepSums]:
+    with suppress(NotFoundError):  # a later score has replaced it
+        named = blobs.get_named(database, sha256) if sha256 else {}
+        kinds = {name.partition(".")[0] for name in named}
+        return {k: StepSums(*(named[f"{k}.{f.name}"] for f in fields(StepSums))) for k in kinds}
+    return {}
+
+
+def event_gains(database: Database, sha256: str) -> EventGains:
+    return EventGains(**blobs.get_named(database, sha256))

@@ -1,0 +1,97 @@
+"""Every pair of entries against each other, on the same earthquakes."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+from pydantic import BaseModel, Field
+
+from quakescore.data.catalog import Catalog
+from quakescore.experiments.event_gains import EventGains, Rated
+from quakescore.experiments.standings import Standing
+from quakescore.methods.comparison.information_gain import LEAST_SEQUENCES, ROUND_OFF
+from quakescore.methods.comparison.log_ratios import log_ratio, settled_by_zeros, total
+from quakescore.seismicity.sequences import Sequences, find_sequences
+from quakescore.statistics.grouped_mean import jackknife_half_width, jackknife_p_value
+from quakescore.statistics.monte_carlo import Verdict
+from quakescore.support.arrays import sum_by
+from quakescore.support.progress import Status
+from quakescore.support.records import Number
+
+
+class Pair(BaseModel):
+    forecast_id: str = Field(description="Of the entry that ranks higher.")
+    reference_id: str
+    entry_id: str
+    reference_entry_id: str
+    information_gain: Number = Field(description="Per earthquake.")
+    interval: tuple[float, float] | None = Field(None, description="For this pair alone.")
+    p_value: Number = Field(None, description="For this pair alone.")
+    adjusted_p_value: Number = Field(None, description="By Holm's method, for all the pairs.")
+    verdict: Verdict = Field("undetermined", description="From `adjusted_p_value`.")
+
+
+class Comparisons(BaseModel):
+    items: list[Pair] = []
+    next: None = None
+    revision_id: str | None
+    status: Status = Field(description="Running, and without pairs, until every entry is scored.")
+    leader_id: str | None = Field(None, description="The best entry; a prospective one if any is.")
+    level_with_leader: list[str] = Field([], description="Entries that cannot be told from it.")
+
+
+def compare(
+    standings: Sequence[Standing], gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
+) -> list[Pair]:
+    """`standings` are in the order of their ranks, and `gains` by their ids."""
+    scored = [each for each in standings if each.entry_id in gains]
+    if len(scored) < 2:
+        return []
+    events = catalog.take(gains[scored[0].entry_id].row)
+    sequences = find_sequences(events)
+    rated = {
+        id: Rated(events, own.rates[0], own.excess, bool(own.simulated[0]))
+        for id, own in gains.items()
+    }
+    pairs = [
+        _pair(a, b, (rated[a.entry_id], rated[b.entry_id]), sequences, alpha)
+        for a, b in combinations(scored, 2)
+    ]
+    tested, adjusted = [pair for pair in pairs if pair.p_value is not None], 0.0
+    for passed, pair in enumerate(sorted(tested, key=lambda pair: pair.p_value or 0)):
+        adjusted = min(max(adjusted, (len(tested) - passed) * (pair.p_value or 0)), 1)
+        pair.adjusted_p_value = adjusted
+        if adjusted < alpha:
+            pair.verdict = "better" if (pair.information_gain or 0) > 0 else "worse"
+    return pairs
+
+
+def _pair(
+    a: Standing, b: Standing, rated: tuple[Rated, Rated], sequences: Sequences, alpha: float
+) -> Pair:
+    x = log_ratio(rated[0].event_rates, rated[1].event_rates)
+    gained = total(x) - (rated[0].expected - rated[1].expected)
+    gain = gained / len(x) if len(x) else None
+    pair = Pair(
+        forecast_id=a.forecast_id,
+        reference_id=b.forecast_id,
+        entry_id=a.entry_id,
+        reference_entry_id=b.entry_id,
+        information_gain=gain,
+    )
+    if settled := settled_by_zeros(rated):
+        pair.verdict = settled["verdict"]
+        pair.information_gain = None if pair.verdict == "undetermined" else gain
+    elif gain is not None and len(sequences) >= LEAST_SEQUENCES:
+        groups = sum_by(sequences.label, x, len(sequences)), sequences.sizes
+        half = jackknife_half_width(gained, *groups, alpha)
+        pair.interval = gain - half, gain + half
+        pair.p_value = jackknife_p_value(gained, *groups) if abs(gain) > ROUND_OFF else 1.0
+    return pair
+
+
+def level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:
+    return [
+        pair.reference_entry_id if pair.entry_id == leader_id else pair.entry_id
+        for pair in pairs
+        if pair.verdict == "undetermined" and leader_id in (pair.entry_id, pair.reference_entry_id)
+    ]

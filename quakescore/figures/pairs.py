@@ -1,0 +1,133 @@
+"""An experiment's entries against each other: as a matrix, and through time."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.window import Window, as_numpy
+from quakescore.experiments.comparisons import Comparisons
+from quakescore.experiments.event_gains import EventGains
+from quakescore.experiments.standings import Leaderboard, prospective_first
+from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, Page, date_axis
+from quakescore.figures.standings import row_names
+
+CELLS = {
+    "worse": ("#f5c08a", "Row is worse"),
+    "undetermined": ("#f2f2f2", "Cannot be told apart"),
+    "better": ("#9ecbe8", "Row is better"),
+}
+COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", SKY, INK)
+MOST_NUMBERED, MOST_NAMED, MOST_MARKED = 14, 14, 5
+
+
+def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons) -> Page:
+    caption = (
+        "Each cell is the row's gain per earthquake over the column. Colours allow for sequences "
+        "and for the number of pairs. A star marks the leader and the entries that cannot be told "
+        "from it. Ranks in brackets are of retrospective entries, among all."
+    )
+    page = Page(f"Who beats whom: {name}", subtitle, caption)
+    paired = {id for pair in found.items for id in (pair.entry_id, pair.reference_entry_id)}
+    rows = [row for row in prospective_first(board.items) if row.entry_id in paired]
+    if not rows:
+        page.caption = "It takes two entries that have been scored."
+        page.nothing()
+        return page
+    n, place = len(rows), {row.entry_id: i for i, row in enumerate(rows)}
+    side = 0.55 if n <= MOST_NUMBERED else 0.2
+    axes = page.panel(max(3.4 + side * n, 6.6), 0.7 + min(side, 0.4) * n)
+    signs = np.full((n, n), np.nan)
+    for pair in found.items:
+        i, j, sign = (
+            place[pair.entry_id],
+            place[pair.reference_entry_id],
+            list(CELLS).index(pair.verdict) - 1,
+        )
+        signs[i, j], signs[j, i] = sign, -sign
+        if n <= MOST_NUMBERED and (gain := pair.information_gain) is not None:
+            for x, y, value in ((j, i, gain), (i, j, -gain)):
+                text = f"{value:+.2f}".replace("inf", "∞").replace("-", "\u2212")
+                axes.text(x, y, text, ha="center", va="center", fontsize=8)
+    edges, colours = np.arange(n + 1) - 0.5, ListedColormap([c for c, _ in CELLS.values()])
+    axes.pcolormesh(edges, edges, signs, cmap=colours, vmin=-1.5, vmax=1.5, edgecolors="white")
+    level, names = {found.leader_id, *found.level_with_leader}, row_names(rows)
+    starred = [
+        f"{'★ ' if r.entry_id in level else ''}{own}" for r, own in zip(rows, names, strict=True)
+    ]
+    axes.set_yticks(range(n), starred, parse_math=False)
+    ranks = [
+        own.split()[0].rstrip(".") if r.rank else "" for r, own in zip(rows, names, strict=True)
+    ]
+    axes.set_xticks(range(n), ranks, rotation=0 if n <= MOST_NUMBERED else 90)
+    axes.set(ylim=(n - 0.5, -0.5), xlabel="The same entries, by rank")
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    if 0 < (first := sum(row.prospective for row in rows)) < n:
+        axes.axhline(first - 0.5, color=INK, linewidth=1, label="Retrospective beyond")
+        axes.axvline(first - 0.5, color=INK, linewidth=1)
+    for colour, label in reversed(CELLS.values()):
+        axes.fill([], [], color=colour, label=label)
+    page.legend([axes])
+    return page
+
+
+def cumulative_page(
+    name: str,
+    subtitle: str,
+    board: Leaderboard,
+    gains: Mapping[str, EventGains],
+    catalog: Catalog,
+    scored: Window,
+) -> Page:
+    caption = (
+        "Each line is an entry's log-likelihood less the baseline's. It jumps at each earthquake, "
+        "and sinks between them where the entry expects more. Dashed lines are retrospective. A "
+        "line ends at an earthquake of rate zero."
+    )
+    page = Page(f"Gain through time: {name}", subtitle, caption)
+    rows = [r for r in prospective_first(board.items) if r.entry_id in gains and not r.baseline]
+    if not rows:
+        page.caption = "No entry has a gain yet."
+        page.nothing()
+        return page
+    axes = page.panel(9.0, 4.2)
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    lines = []
+    for i, (row, colour) in enumerate(zip(rows, cycle(COLOURS), strict=False)):
+        times, gained = gains[row.entry_id].so_far(
+            catalog, as_numpy(scored.start), as_numpy(scored.end)
+        )
+        named = i < MOST_NAMED
+        width = 1.6 if i < len(COLOURS) else 0.8
+        line = "-" if row.prospective else "--"
+        lines += axes.plot(
+            times, gained, line, color=colour if named else PALE, linewidth=width, zorder=2 + named
+        )
+    shown = row_names(rows)[:MOST_NAMED] + [f"{len(rows) - MOST_NAMED} more"] * (
+        len(rows) > MOST_NAMED
+    )
+    legend = axes.legend(lines[: len(shown)], shown, loc="upper left", bbox_to_anchor=(1, 1))
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    _mark_largest(axes, catalog.take(gains[rows[0].entry_id].row), scored)
+    date_axis(axes)
+    axes.set_ylabel("Gain over the baseline so far (natural log)")
+    return page
+
+
+def _mark_largest(axes: Axes, events: Catalog, scored: Window) -> None:
+    """The largest earthquakes, as far apart as their labels need."""
+    share, marked = scored.days_to(events.time) / scored.days, list[float]()
+    for i in np.argsort(-events.magnitude, kind="stable")[: 10 * MOST_MARKED]:
+        if len(marked) < MOST_MARKED and all(abs(share[i] - other) > 0.07 for other in marked):
+            marked.append(share[i])
+            axes.axvline(events.time[i], color=GREY, linewidth=0.6, linestyle=":", zorder=1)
+            place = axes.get_xaxis_transform()
+            text = f"M{events.magnitude[i]:.1f}"
+            axes.text(
+                events.time[i], 1.01, text, transform=place, ha="center", fontsize=8, color=GREY
+            )
