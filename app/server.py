@@ -13,6 +13,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from app import web
 from app.api import (
     catalogs,
+    derivations,
     downloads,
     entries,
     evaluations,
@@ -51,8 +52,8 @@ may carry an `Idempotency-Key` header, which makes it safe to send again.
 """
 # Routes with a suffix or a fixed name come before those that take any id.
 RESOURCES = (
-    downloads, imports, forecasts, catalogs, fits, evaluations, results, experiments, entries,
-    leaderboards, methods, health,
+    downloads, imports, derivations, forecasts, catalogs, fits, evaluations, results, experiments,
+    entries, leaderboards, methods, health,
 )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ import quakescore.data.forecast
 import quakescore.data.grid
 import quakescore.data.series
 import quakescore.evaluation
+import quakescore.experiments.ranking
 import quakescore.methods.branching.background_stationarity
 import quakescore.methods.branching.declustering
 import quakescore.methods.branching.reconstruction
@@ -49,6 +50,7 @@ import quakescore.models.fit
 import quakescore.models.kernel
 import quakescore.processes.aftershock_laws
 import quakescore.scope.scope
+import quakescore.seismicity.completeness
 import typing
 from quakescore import bundle as bundle
 from quakescore import client as client
@@ -56,6 +58,7 @@ from quakescore import errors as errors
 from quakescore import figures as figures
 from quakescore import report as report
 from quakescore.public import Catalog as Catalog
+from quakescore.public import DerivationWarning as DerivationWarning
 from quakescore.public import Evaluation as Evaluation
 from quakescore.public import EventServiceError as EventServiceError
 from quakescore.public import Fit as Fit
@@ -73,7 +76,48 @@ from quakescore.public import Zone as Zone
 from quakescore.public import __version__ as __version__
 from quakescore.public import extrapolate as extrapolate
 from quakescore.public import find_sequences as find_sequences
+from quakescore.public import mainshocks as mainshocks
+from quakescore.public import mix as mix
 from quakescore.public import read_fit as read_fit
+from quakescore.public import region as region
+from quakescore.public import regrid as regrid
+
+def compare(
+    forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | collections.abc.Mapping[str, quakescore.data.forecast.Forecast | quakescore.data.series.Series],
+    catalog: quakescore.data.catalog.Catalog,
+    baseline: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
+    *,
+    alpha: float = 0.05,
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+) -> quakescore.experiments.ranking.Ranking:
+    """Rank forecasts by their gain per earthquake, and say which beats which.
+
+    The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
+
+    Options:
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window."""
+
+def completeness(
+    catalog: quakescore.data.catalog.Catalog,
+    *,
+    magnitude_step: float = 0.1,
+    min_magnitude: float | None = None,
+) -> quakescore.seismicity.completeness.Completeness:
+    """From which magnitude the catalog has all earthquakes, by three methods, and its b-value.
+
+    Options:
+        magnitude_step: Magnitudes are rounded to this.
+        min_magnitude: For the b-values. Default: `stability`."""
 
 def evaluate(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -89,6 +133,8 @@ def evaluate(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.evaluation.Evaluation:
     """Run `methods`, by default the standard set, with the same numbers as the service gives.
 
@@ -101,7 +147,9 @@ def evaluate(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def fetch_catalog(
     source: str,
@@ -249,7 +297,7 @@ def read_catalog(
 def read_forecast(
     file: str | os.PathLike[str] | bytes | typing.IO[bytes],
     *,
-    region: str | os.PathLike[str] | bytes | typing.IO[bytes] | quakescore.data.grid.Grid | None = None,
+    region: str | os.PathLike[str] | bytes | typing.IO[bytes] | quakescore.data.grid.Grid | collections.abc.Mapping[str, typing.Any] | None = None,
     grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
     name: str | None = None,
     format: str | None = None,
@@ -266,7 +314,8 @@ def read_forecast(
 ) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series:
     """A forecast from a path, bytes or an open binary file.
 
-    Simulated catalogs need a `region`, which may be a file of cell centres, or `grid_of`.
+    Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
+    nz_csep_region, GeoJSON, or a file of that or of cell centres.
 
     Options:
         name: Default: from the file.
@@ -317,6 +366,8 @@ def diagnosis(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.diagnosis.diagnosis.Diagnosis:
     """Does the forecast hold for earthquakes that cluster, and if not, what should change?
 
@@ -335,7 +386,9 @@ def diagnosis(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def hot_spots(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -354,6 +407,8 @@ def hot_spots(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.diagnosis.hot_spots.HotSpots:
     """Which zones have too many or too few earthquakes, for the number in the whole region?
 
@@ -372,7 +427,9 @@ def hot_spots(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def sequences(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -388,6 +445,8 @@ def sequences(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.diagnosis.sequences.CatalogSequences:
     """Which of the tested earthquakes belong together?
 
@@ -402,7 +461,9 @@ def sequences(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def binary_cl_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -421,6 +482,8 @@ def binary_cl_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the bins that had any earthquake consistent with the forecast?
 
@@ -438,7 +501,9 @@ def binary_cl_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def binary_s_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -450,6 +515,7 @@ def binary_s_test(
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 10000,
+    rescaled: bool = False,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -457,6 +523,8 @@ def binary_s_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the cells that had any earthquake consistent with the forecast?
 
@@ -468,13 +536,16 @@ def binary_s_test(
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
+        rescaled: Scale the rates to the number of active cells.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def brier(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -493,6 +564,8 @@ def brier(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Is the Brier score as good as those of the forecast's own catalogs?
 
@@ -510,7 +583,9 @@ def brier(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def cl_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -529,6 +604,8 @@ def cl_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Given their number, are the earthquakes' places and magnitudes consistent with the forecast?
 
@@ -546,7 +623,9 @@ def cl_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def l_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -565,6 +644,8 @@ def l_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Is the catalog as likely as the catalogs that the forecast itself would make?
 
@@ -582,7 +663,9 @@ def l_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def m_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -601,6 +684,8 @@ def m_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' magnitudes consistent with the forecast?
 
@@ -619,7 +704,9 @@ def m_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def mll_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -638,6 +725,8 @@ def mll_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Do the observed and the simulated magnitudes come from one multinomial distribution?
 
@@ -657,7 +746,9 @@ def mll_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def n_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -677,6 +768,8 @@ def n_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.n_test.NTest:
     """Is the number of earthquakes consistent with the forecast?
 
@@ -696,7 +789,9 @@ def n_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def pl_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -715,6 +810,8 @@ def pl_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' number and places like those of the simulated catalogs?
 
@@ -732,7 +829,9 @@ def pl_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def resampled_m_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -751,6 +850,8 @@ def resampled_m_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the magnitudes like a sample of as many from the forecast's pooled magnitudes?
 
@@ -768,7 +869,9 @@ def resampled_m_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def s_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -787,6 +890,8 @@ def s_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' places consistent with the forecast?
 
@@ -805,7 +910,9 @@ def s_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def binary_t_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -821,6 +928,8 @@ def binary_t_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.comparison.binary_t_test.BinaryTTest:
     """How much information per active bin does the forecast gain over the reference?
 
@@ -834,7 +943,9 @@ def binary_t_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def r_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -853,6 +964,8 @@ def r_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.comparison.r_test.RTest:
     """Does the catalog reject one of two forecasts in favour of the other?
 
@@ -870,7 +983,9 @@ def r_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def t_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -886,6 +1001,8 @@ def t_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.comparison.information_gain.TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
@@ -901,7 +1018,9 @@ def t_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def w_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -917,6 +1036,8 @@ def w_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.comparison.w_test.WTest:
     """Does the typical earthquake favour the forecast or the reference?
 
@@ -931,7 +1052,9 @@ def w_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def molchan(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -947,6 +1070,8 @@ def molchan(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.skill.molchan.Molchan:
     """How many earthquakes are missed by an alarm over the highest rates, against its size?
 
@@ -961,7 +1086,9 @@ def molchan(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def reliability(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -976,6 +1103,8 @@ def reliability(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.skill.reliability.Reliability:
     """Do cells with a given expected count have that many earthquakes, on average?
 
@@ -989,7 +1118,9 @@ def reliability(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def roc(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1005,6 +1136,8 @@ def roc(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.skill.roc.Roc:
     """How well does the forecast tell the cells that had earthquakes from those that had none?
 
@@ -1019,7 +1152,9 @@ def roc(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def scores(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1035,6 +1170,8 @@ def scores(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.skill.scores.Scores:
     """What are the forecast's log-likelihood, information criteria and gain over a uniform one?
 
@@ -1049,7 +1186,9 @@ def scores(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def calibration_test(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1070,6 +1209,8 @@ def calibration_test(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.through_time.calibration_test.Calibration:
     """Are a test's quantiles uniform over the windows, as they are for a calibrated forecast?
 
@@ -1089,7 +1230,9 @@ def calibration_test(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def over_time(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1106,6 +1249,8 @@ def over_time(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.through_time.over_time.OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 
@@ -1121,7 +1266,9 @@ def over_time(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def deviance_residuals(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1137,6 +1284,8 @@ def deviance_residuals(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.cell_residuals.deviance_residuals.DevianceResiduals:
     """In which cells does the forecast do better or worse than the reference?
 
@@ -1151,7 +1300,9 @@ def deviance_residuals(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def pearson_residuals(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1169,6 +1320,8 @@ def pearson_residuals(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.cell_residuals.blocks.CellResiduals:
     """In which cells is the count furthest from the forecast, in standard deviations?
 
@@ -1185,7 +1338,9 @@ def pearson_residuals(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def raw_residuals(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1201,6 +1356,8 @@ def raw_residuals(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.cell_residuals.blocks.CellResiduals:
     """In which cells were there more or fewer earthquakes than forecast?
 
@@ -1214,7 +1371,9 @@ def raw_residuals(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def voronoi_residuals(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1234,6 +1393,8 @@ def voronoi_residuals(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.cell_residuals.voronoi_residuals.VoronoiResiduals:
     """Where is the forecast too high or too low, in tiles that adapt to the earthquakes?
 
@@ -1252,7 +1413,9 @@ def voronoi_residuals(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def autocorrelation(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1273,6 +1436,8 @@ def autocorrelation(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.autocorrelation.Autocorrelation:
     """Does a spell with more earthquakes than forecast tend to be followed by another?
 
@@ -1292,7 +1457,9 @@ def autocorrelation(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def correlation_dimension(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1315,6 +1482,8 @@ def correlation_dimension(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.correlation_dimension.CorrelationDimension:
     """Do the weighted earthquakes fill space and time evenly across scales?
 
@@ -1336,7 +1505,9 @@ def correlation_dimension(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def local_l(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1359,6 +1530,8 @@ def local_l(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.local_l.LocalL:
     """Where is the clustering that the forecast does not explain?
 
@@ -1380,7 +1553,9 @@ def local_l(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def periodogram(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1400,6 +1575,8 @@ def periodogram(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.periodogram.Periodogram:
     """At what periods do the earthquakes' times vary more than the forecast does?
 
@@ -1419,7 +1596,9 @@ def periodogram(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def rescaled_range(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1439,6 +1618,8 @@ def rescaled_range(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.rescaled_range.RescaledRange:
     """Do excesses and deficits of earthquakes persist over long spans of time?
 
@@ -1457,7 +1638,9 @@ def rescaled_range(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def ripley_l(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1478,6 +1661,8 @@ def ripley_l(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.ripley_l.RipleyL:
     """At what distances are the earthquakes more clustered than uniform points?
 
@@ -1497,7 +1682,9 @@ def ripley_l(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def weighted_l(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1520,6 +1707,8 @@ def weighted_l(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.second_order.weighted_l.WeightedL:
     """At what distances are the earthquakes more or less clustered than forecast?
 
@@ -1542,7 +1731,9 @@ def weighted_l(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def cumulative_residuals(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1562,6 +1753,8 @@ def cumulative_residuals(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.cumulative_residuals.CumulativeResiduals:
     """Along time, longitude and latitude, where do the earthquakes run ahead of the forecast?
 
@@ -1580,7 +1773,9 @@ def cumulative_residuals(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def rescaling(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1606,6 +1801,8 @@ def rescaling(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.rescaling.Rescaling:
     """Are the earthquakes uniform once one axis is stretched by the forecast's rate along it?
 
@@ -1630,7 +1827,9 @@ def rescaling(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def separability(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1651,6 +1850,8 @@ def separability(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.separability.Separability:
     """Do the earthquakes of some magnitudes cluster in time more than the forecast allows?
 
@@ -1670,7 +1871,9 @@ def separability(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def super_thinning(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1696,6 +1899,8 @@ def super_thinning(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.super_thinning.SuperThinning:
     """Where is the forecast too low or too high, seen as clusters and gaps in a uniform pattern?
 
@@ -1721,7 +1926,9 @@ def super_thinning(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def superposition(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1746,6 +1953,8 @@ def superposition(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.superposition.Superposition:
     """Are the earthquakes uniform once points fill up the forecast's quiet places?
 
@@ -1768,7 +1977,9 @@ def superposition(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def thinning(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1794,6 +2005,8 @@ def thinning(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.residual_points.thinning.Thinning:
     """Are the earthquakes uniform once those in the forecast's active places are thinned out?
 
@@ -1819,7 +2032,9 @@ def thinning(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def background_stationarity(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1839,6 +2054,8 @@ def background_stationarity(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.branching.background_stationarity.BackgroundStationarity:
     """Does the background keep a steady rate, in the whole region and in its parts?
 
@@ -1857,7 +2074,9 @@ def background_stationarity(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def declustering(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1872,6 +2091,8 @@ def declustering(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.branching.declustering.Declustering:
     """Which earthquakes are background, and which earlier one triggered each of the others?
 
@@ -1885,7 +2106,9 @@ def declustering(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def reconstruction(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1901,6 +2124,8 @@ def reconstruction(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.branching.reconstruction.Reconstruction:
     """Do distance, productivity and scale follow the model's curves?
 
@@ -1915,7 +2140,9 @@ def reconstruction(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
 def power(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
@@ -1938,6 +2165,8 @@ def power(
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
 ) -> quakescore.methods.studies.power.Power:
     """If the reference were right, how often would each test reject the forecast?
 
@@ -1959,4 +2188,6 @@ def power(
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
         windows: Test only these parts of the window.
-        shared_bins: Run every method on the bins that the reference also covers."""
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""

@@ -4,11 +4,15 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.extrapolation import Zone, extrapolate
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
+from quakescore.data.mixing import mix
+from quakescore.data.regions import region
+from quakescore.data.regridding import DerivationWarning, regrid
 from quakescore.data.series import Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation, evaluate
+from quakescore.experiments.ranking import compare
 from quakescore.formats.fdsn import EventServiceError, fetch_catalog
 from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
 from quakescore.methods.registry import METHODS
@@ -18,12 +22,15 @@ from quakescore.models.fit import Fit
 from quakescore.models.forecasting import FitWarning, forecast_from, simulate
 from quakescore.models.kernel import fit_kernel
 from quakescore.models.kinds import read_fit
+from quakescore.seismicity.completeness import completeness
+from quakescore.seismicity.mainshocks import mainshocks
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.version import __version__
 
 __all__ = [
     "METHODS",
     "Catalog",
+    "DerivationWarning",
     "Evaluation",
     "EventServiceError",
     "Fit",
@@ -38,6 +45,8 @@ __all__ = [
     "Window",
     "Zone",
     "__version__",
+    "compare",
+    "completeness",
     "evaluate",
     "extrapolate",
     "fetch_catalog",
@@ -45,9 +54,13 @@ __all__ = [
     "fit_etas",
     "fit_kernel",
     "forecast_from",
+    "mainshocks",
+    "mix",
     "read_catalog",
     "read_fit",
     "read_forecast",
+    "region",
+    "regrid",
     "simulate",
 ]
 __all__.extend(METHODS)

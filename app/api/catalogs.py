@@ -9,17 +9,19 @@ from sqlalchemy import ColumnElement, and_, or_
 
 from app.api.files import FileForm
 from app.api.paging import NamedPaged, Page, Paging
-from app.api.requests import Name
+from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import catalogs, resources
 from app.store.blobs import Packed
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.grid import wrap
 from quakescore.data.window import Instant
-from quakescore.formats.description import CatalogReport, by_todays_types
+from quakescore.formats.description import CatalogReport, by_todays_types, describe_catalog
 from quakescore.formats.options import CatalogOptions
 from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source
+from quakescore.seismicity.completeness import Completeness, CompletenessOptions, completeness
+from quakescore.seismicity.mainshocks import Windows, mainshocks
 
 router = APIRouter(prefix="/v1/catalogs", tags=["catalogs"])
 
@@ -33,6 +35,13 @@ class Catalog(CatalogReport):
     created_at: datetime
     owner: str | None
     imported: dict[str, Any] | None = Field(description="The source, query and time of an import.")
+    parent_id: str | None = Field(None, description="The catalog that this one was derived from.")
+    derivation: dict[str, Any] | None = Field(None, description="The request that derived it.")
+
+
+class MainshockRequest(Strict):
+    windows: Windows = "gardner_knopoff"
+    name: Name | None = None
 
 
 class CatalogEvent(BaseModel, from_attributes=True):
@@ -83,6 +92,8 @@ def show(row: CatalogRow) -> Catalog:
         "owner": row.owner,
         "complete_until": catalogs.complete_until(row),
         "imported": row.imported,
+        "parent_id": row.parent_id,
+        "derivation": row.derivation,
     }
     return Catalog.model_validate(by_todays_types(row.report) | own)
 
@@ -111,6 +122,24 @@ def upload_catalog(
         return JSONResponse(report.model_dump(mode="json"))
     prepared = catalogs.Prepared.of(catalog, report, Packed.of_file(form.file.file))
     return store(prepared, service, filename=form.filename)
+
+
+@router.post("/{id}/mainshocks", status_code=201)
+def find_mainshocks(id: str, body: MainshockRequest, service: Served) -> Catalog:
+    """A new catalog without the foreshocks and aftershocks."""
+    until = catalogs.complete_until(catalogs.get(service.database, id))
+    kept = mainshocks(catalogs.load(service.database, id), body.windows, name=body.name)
+    report = describe_catalog(kept).model_copy(update={"complete_until": until})
+    prepared = catalogs.Prepared.of(kept, report)
+    return store(prepared, service, parent_id=id, derivation={"windows": body.windows})
+
+
+@router.get("/{id}/completeness")
+def get_completeness(
+    id: str, options: Annotated[CompletenessOptions, Query()], service: Served
+) -> Completeness:
+    """From which magnitude it has all earthquakes, and its b-value."""
+    return completeness(catalogs.load(service.database, id), **dict(options))
 
 
 @router.get("")

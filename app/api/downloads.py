@@ -70,6 +70,15 @@ async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
     return service.tagged(data, suffix)
 
 
+@router.get("/catalogs/{id}/completeness.{suffix}", responses=tagged_files(*IMAGES))
+async def get_completeness_figure(id: str, suffix: Image, service: Served) -> Response:
+    """Its magnitudes, and its completeness through time."""
+    await run_in_threadpool(catalogs.get, service.database, id)
+    return service.tagged(
+        await service.drawing_pool.make(input_figure, "completeness", id, suffix), suffix
+    )
+
+
 @router.get("/fits/{id}.json", responses=files("json"))
 def get_saved_fit(id: str, service: Served) -> Response:
     """The whole model, as the command line and `read_fit` take it."""

@@ -15,6 +15,7 @@ from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.methods import exports
 from quakescore.methods.results import Result
+from quakescore.seismicity.completeness import completeness
 
 Drawn = Literal["gains", "tests", "pairs", "cumulative"]
 
@@ -39,8 +40,8 @@ def result_file(database: Database, job_id: str, suffix: str) -> bytes:
 def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
     from quakescore import figures
 
-    load: Any = {"forecasts": forecasts.load, "catalogs": catalogs.load, "fits": fits.load}[kind]
-    subject = load(database, id)
+    load: Any = {"forecasts": forecasts.load, "fits": fits.load}.get(kind, catalogs.load)
+    subject = completeness(load(database, id)) if kind == "completeness" else load(database, id)
     return _map_json(subject) if suffix == "map" else figures.render(subject, suffix)
 
 

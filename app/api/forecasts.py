@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Annotated, Any
+from typing import IO, Annotated, Any
 
 from fastapi import APIRouter, File, Response, UploadFile
 from fastapi.responses import JSONResponse
@@ -15,8 +15,9 @@ from app.store.access import Access
 from app.store.blobs import Packed
 from app.store.resources import ForbiddenError
 from app.store.tables import ForecastRow
-from quakescore.data.extrapolation import Zone, extrapolate
-from quakescore.formats.description import ForecastReport, describe_forecast
+from quakescore.data import regions
+from quakescore.data.grid import Grid
+from quakescore.formats.description import ForecastReport
 from quakescore.formats.options import ForecastOptions
 from quakescore.formats.reading import load_forecast, testing_grid
 from quakescore.formats.source import open_source
@@ -25,7 +26,10 @@ router = APIRouter(prefix="/v1/forecasts", tags=["forecasts"])
 
 
 class ForecastForm(ForecastOptions, FileForm):
-    region: UploadFile | None = Field(None, description="Cell centres, for simulated catalogs.")
+    region: UploadFile | str | None = Field(
+        None,
+        description="For simulated catalogs: a name, GeoJSON, or a file of cell centres.",
+    )
     grid_of: str | None = Field(None, description="Or the id of a forecast whose bins they take.")
     private: bool = Field(False, description="Hide it from others, until it is entered and opens.")
 
@@ -41,15 +45,8 @@ class Forecast(ForecastReport):
     owner: str | None = Field(description="The id of the key that made it.")
     private: bool = Field(description="Whether it was uploaded so.")
     parent_id: str | None = Field(description="The forecast that this one was derived from.")
+    parent_ids: list[str] = Field([], description="All that it was derived from, as in a mixture.")
     derivation: dict[str, Any] | None = Field(description="The request that derived it.")
-
-
-class Extrapolation(Strict):
-    min_magnitude: float = Field(description="The new lower edge.")
-    b_value: float = Field(1.0, gt=0, le=5)
-    corner_magnitude: float | None = Field(None, description="Default: no taper.")
-    zones: list[Zone] = Field([], max_length=100)
-    name: Name | None = None
 
 
 def show(row: ForecastRow, access: Access | None = None) -> Forecast:
@@ -58,9 +55,22 @@ def show(row: ForecastRow, access: Access | None = None) -> Forecast:
         name: getattr(row, name)
         for name in ("id", "created_at", "owner", "private", "parent_id", "derivation")
     }
+    own["parent_ids"] = (row.derivation or {}).get("parent_ids") or [row.parent_id] * bool(
+        row.parent_id
+    )
     if access and "fit_id" in (row.derivation or {}) and access.hidden(row.id):
         own["derivation"] = None
     return Forecast.model_validate(row.report | own)
+
+
+def _region(form: ForecastForm) -> Grid | IO[bytes] | None:
+    if isinstance(form.region, str):  # never as it stands, as the reader would take it for a path
+        return (
+            regions.cells_of(regions.described(form.region), form.cell_size or 0.1)
+            if form.region
+            else None
+        )
+    return form.region.file if form.region else None
 
 
 def read(
@@ -69,7 +79,7 @@ def read(
     service.access.check(form.grid_of)
     with open_source(form.file.file, form.filename, service.settings) as source:
         other = forecasts.load(service.database, form.grid_of) if form.grid_of else None
-        grid = testing_grid(form.region.file if form.region else None, other, form, source)
+        grid = testing_grid(_region(form), other, form, source)
         forecast, report = load_forecast(source, form, dry_run, grid)
         return (
             report
@@ -78,7 +88,7 @@ def read(
         )
 
 
-def _any_private(ids: Sequence[str], service: Service) -> bool:
+def any_private(ids: Sequence[str], service: Service) -> bool:
     """What an owner makes from private forecasts is private too."""
     rows = (forecasts.get(service.database, id) for id in ids)
     return any(row.private and service.caller.acts_for(row.owner) for row in rows)
@@ -118,20 +128,7 @@ def join_forecasts(body: Joining, service: Served) -> Forecast:
         prepared,
         service,
         derivation={"forecast_ids": body.forecast_ids},
-        private=_any_private(body.forecast_ids, service),
-    )
-
-
-@router.post("/{id}/extrapolations", status_code=201)
-def extrapolate_forecast(id: str, body: Extrapolation, service: Served) -> Forecast:
-    """A new forecast with bins under this one's, by the tapered Gutenberg-Richter law."""
-    service.access.check(id)
-    parent: Any = forecasts.load(service.database, id)
-    forecast = extrapolate(parent, **dict(body))
-    prepared = forecasts.Prepared.of(forecast, describe_forecast(forecast))
-    derivation = body.model_dump(mode="json", exclude={"name"})
-    return store(
-        prepared, service, parent_id=id, derivation=derivation, private=_any_private([id], service)
+        private=any_private(body.forecast_ids, service),
     )
 
 

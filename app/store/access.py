@@ -1,6 +1,6 @@
 """Who may see a forecast's rates. Every route that could show them asks here.
 
-A forecast holds the rates of its members and of its parent, and is hidden if any of those is. Rates
+A forecast holds the rates of its members and its parents, and is hidden if any of those is. Rates
 are hidden from all but their owner and admins
 
 - while they are private, which is until they are entered in an experiment;
@@ -13,7 +13,6 @@ hidden. A fit is hidden with the forecasts that its owner made from it, as it wo
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from sqlalchemy import ColumnElement, select, true
 from sqlalchemy.orm import Session
@@ -27,6 +26,17 @@ from quakescore.data.window import short, utc
 from quakescore.support.progress import UNFINISHED
 
 AT_A_TIME = 10_000  # ids in one query
+_COLUMNS = (
+    "id",
+    "owner",
+    "private",
+    "parent_id",
+    "list_id",
+    "layout",
+    "derivation",
+    "rates_blob",
+    "events_blob",
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class _Held:
     private: bool
     start: datetime | None  # None for a series, which has no rates but its members'
     fit_id: str | None
+    as_parent: bool  # then it is sealed with its child, but keeps its own privacy
 
 
 @dataclass(frozen=True)
@@ -106,18 +117,17 @@ class Access:
         return bool(job.request.get("private")) and not self.caller.acts_for(job.owner)
 
     def _among(self, session: Session, id: str, parts: dict[str, _Held]) -> Hidden | None:
-        unentered = {part for part, own in parts.items() if own.private}
+        unentered = {part for part, own in parts.items() if own.private and not own.as_parent}
         latest = max((own.start for own in parts.values() if own.start), default=None)
         sealed: dict[str, datetime] = {}
         for entry, experiment in _entries_of(session, {own.owner for own in parts.values()}):
             if not unentered and (latest is None or _opens(experiment, latest) <= now()):
                 continue
-            for part in (
-                parts.keys() & _held_by(session, [entry.forecast_id, *entry.received]).keys()
-            ):
+            held = _held_by(session, [entry.forecast_id, *entry.received])
+            for part in parts.keys() & held.keys():
                 own = parts[part]
                 if entry.by_admin or own.owner == entry.owner:
-                    unentered.discard(part)
+                    unentered -= set() if held[part].as_parent else {part}
                     if own.start and (opens := _opens(experiment, own.start)) > now():
                         sealed[part] = max(opens, sealed.get(part, opens))
         if not (hidden := unentered | sealed.keys()) or not (
@@ -181,33 +191,21 @@ def _baselines(session: Session) -> set[str]:
     )
 
 
-def _held_by(session: Session, ids: list[str]) -> dict[str, _Held]:
+def _held_by(session: Session, ids: list[str], as_parent: bool = False) -> dict[str, _Held]:
     """These forecasts, and all whose rates they hold."""
     found: dict[str, _Held] = {}
-    row: Any = ForecastRow
+    parents: list[str] = []
+    columns = [ForecastRow.__table__.c[name] for name in _COLUMNS]
     while ids := [id for id in dict.fromkeys(ids) if id not in found]:
         some, ids = ids[:AT_A_TIME], ids[AT_A_TIME:]
-        names = (
-            "id",
-            "owner",
-            "private",
-            "parent_id",
-            "list_id",
-            "layout",
-            "rates_blob",
-            "events_blob",
-        )
-        query = select(
-            *(getattr(row, name) for name in names), row.derivation["fit_id"].as_string()
-        )
-        for own in session.execute(query.where(row.id.in_(some))).all():
-            is_series = not (own.rates_blob or own.events_blob)
-            start = None if is_series else utc(own.layout["window"][0])
-            found[own.id] = _Held(own.owner, own.private, start, own[-1])
-            ids += [own.parent_id] if own.parent_id else []
+        for row in session.execute(select(*columns).where(ForecastRow.id.in_(some))).all():
+            is_series, made = not (row.rates_blob or row.events_blob), row.derivation or {}
+            start = None if is_series else utc(row.layout["window"][0])
+            found[row.id] = _Held(row.owner, row.private, start, made.get("fit_id"), as_parent)
+            parents += made.get("parent_ids") or [row.parent_id] * bool(row.parent_id)
             if is_series:
-                members = select(MemberRow.forecast_id).filter_by(series_id=own.list_id or own.id)
+                members = select(MemberRow.forecast_id).filter_by(series_id=row.list_id or row.id)
                 ids += session.scalars(
-                    members.order_by(MemberRow.position).limit(own.layout.get("members"))
+                    members.order_by(MemberRow.position).limit(row.layout.get("members"))
                 )
-    return found
+    return (_held_by(session, parents, True) if parents else {}) | found

@@ -6,10 +6,10 @@ from typing import Self
 from app.store import catalogs, experiments, leaderboards
 from app.store.database import Database
 from quakescore.data.catalog import Catalog
-from quakescore.experiments.comparisons import Comparisons, compare, level_with
+from quakescore.experiments.comparisons import Comparisons, compare_all
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import NO_EVENTS
-from quakescore.experiments.standings import Leaderboard, prospective_first
+from quakescore.experiments.standings import Leaderboard
 
 
 @dataclass(frozen=True)
@@ -34,17 +34,6 @@ class AllEntries:
         return cls(board, gains, catalog, alpha)
 
     def comparisons(self) -> Comparisons:
-        revision_id = self.board.revision_id
         if self.gains is None:
-            return Comparisons(revision_id=revision_id, status="running")
-        pairs = compare(self.board.items, self.gains, self.catalog, self.alpha)
-        leader = next(
-            (each.entry_id for each in prospective_first(self.board.items) if each.rank), None
-        )
-        return Comparisons(
-            items=pairs,
-            revision_id=revision_id,
-            status="successful",
-            leader_id=leader,
-            level_with_leader=level_with(leader, pairs) if leader else [],
-        )
+            return Comparisons(revision_id=self.board.revision_id, status="running")
+        return compare_all(self.board, self.gains, self.catalog, self.alpha)

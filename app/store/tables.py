@@ -183,6 +183,8 @@ class CatalogRow(Sized):
     report: Mapped[Json]
     filename: Mapped[str | None]
     imported: Mapped[Json | None]  # the query, and when it was made
+    parent_id: Mapped[str | None] = cites("catalogs.id")
+    derivation: Mapped[Json | None]
     source_blob: Mapped[str | None] = cites("blobs.sha256")
     # The events again, as columns: a worker reads these many times faster than the rows.
     numbers_blob: Mapped[str] = cites("blobs.sha256")

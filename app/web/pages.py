@@ -22,6 +22,7 @@ from app.web.rendering import page
 from quakescore.formats.options import ForecastOptions
 from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
+from quakescore.seismicity.completeness import LEAST, CompletenessOptions
 
 router = APIRouter()
 LATEST = 10
@@ -142,6 +143,9 @@ def forecast_page(id: str, service: Served) -> Response:
 def catalog_page(id: str, service: Served) -> Response:
     item = catalogs.get_catalog(id, service)
     own: dict[str, Any] = {"sealed": None, "owned": service.caller.acts_for(item.owner)}
+    if item.earthquakes >= LEAST:
+        own["completeness"] = catalogs.get_completeness(id, CompletenessOptions(), service)
+    own["declustering"] = fields_of(catalogs.MainshockRequest, ["name"])
     return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
 
 

@@ -1,4 +1,4 @@
-"""Private forecasts, withdrawn entries, and what a score keeps for the next revision."""
+"""Private forecasts, derived catalogs, withdrawn entries, and what scores keep."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -26,3 +26,5 @@ def upgrade() -> None:
     _add_citation("entries", "sums_blob", "blobs", "sha256")
     op.add_column("scores", sa.Column("gains", sa.JSON))
     _add_citation("scores", "event_gains_blob", "blobs", "sha256")
+    _add_citation("catalogs", "parent_id", "catalogs", "id")
+    op.add_column("catalogs", sa.Column("derivation", sa.JSON))

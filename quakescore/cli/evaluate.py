@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from quakescore import bundle
-from quakescore.cli.files import catalog_from, model_from, writing
+from quakescore.cli.files import area_from, catalog_from, model_from, writing
 from quakescore.cli.printing import print_evaluation
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
@@ -74,6 +74,8 @@ def scope_of(arguments: Namespace) -> dict[str, Any]:
         "min_magnitude": arguments.min_magnitude,
         "max_depth": arguments.max_depth,
         "allow_outside_period": arguments.allow_outside_period,
+        "region": area_from(arguments),
+        "skip_incomplete": arguments.skip_incomplete,
     }
 
 

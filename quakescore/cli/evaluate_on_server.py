@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from quakescore.cli.files import is_fit, options_of
+from quakescore.cli.files import area_from, is_fit, options_of
 from quakescore.client import Client, Resource
 from quakescore.errors import InputError
 from quakescore.formats.options import CatalogOptions, ForecastOptions
@@ -27,8 +27,10 @@ def submit(client: Client, arguments: Namespace, **request: Any) -> Resource:
         return stored
 
     bins = arguments.grid_of and upload(arguments.grid_of, ForecastOptions, shared=True)
+    area = area_from(arguments)
+    region = arguments.region if area is None else None if bins else area
     forecast, reference = (
-        path and upload(path, ForecastOptions, shared=True, region=arguments.region, grid_of=bins)
+        path and upload(path, ForecastOptions, shared=True, region=region, grid_of=bins)
         for path in (arguments.forecast, arguments.reference)
     )
     evaluation = client.submit(

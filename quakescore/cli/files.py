@@ -1,23 +1,29 @@
 """Reading and writing the files that a command names."""
 
+import os
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
+from quakescore.data import regions
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
-from quakescore.data.series import AnyForecast
+from quakescore.data.regions import Region
+from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import Checked, InputError
+from quakescore.formats.forecasts.assembly import UNDATED
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
 from quakescore.formats.source import Source, open_source
+from quakescore.formats.writers import catalog_csv, csep_ascii, series_archive
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import read_fit
+from quakescore.support.progress import progress_bar, reporting_to
 
 O = TypeVar("O", bound=Checked)  # noqa: E741
 
@@ -56,9 +62,35 @@ def bins_from(arguments: Namespace) -> AnyForecast | None:
         return load_forecast(bins, options, True)[0]
 
 
+def area_from(arguments: Namespace) -> Region | None:
+    """That of --region, unless it is a file of cell centres."""
+    if (text := arguments.region) is None:
+        return None
+    if os.path.exists(text):
+        with suppress(OSError), open(text, "rb") as file:
+            is_json = os.path.isfile(text) and file.read(200).lstrip(
+                b"\xef\xbb\xbf \t\r\n"
+            ).startswith(b"{")
+            return regions.described(Path(text)) if is_json else None
+        return None
+    if re.fullmatch(r"-?[\d.]+,-?[\d.]+,[\d.]+", text):
+        return regions.described(
+            dict(zip(regions.Circle.model_fields, text.split(","), strict=True))
+        )
+    if re.search(r"[./\\]", text) and "{" not in text:
+        raise InputError(f"cannot read {text}: there is no such file")
+    return regions.described(text)
+
+
 def grid_from(arguments: Namespace, source: Source) -> Grid | Forecast | None:
-    options = options_of(ForecastOptions, arguments)
-    return testing_grid(arguments.region, bins_from(arguments), options, source)
+    options, area, bins = (
+        options_of(ForecastOptions, arguments),
+        area_from(arguments),
+        bins_from(arguments),
+    )
+    if area is None:
+        return testing_grid(arguments.region and Path(arguments.region), bins, options, source)
+    return bins.member(0) if bins else regions.cells_of(area, options.cell_size or 0.1)
 
 
 def fit_from(path: Path) -> Fit:
@@ -93,3 +125,35 @@ def catalog_from(path: Path, arguments: Namespace) -> Catalog:
     with opened(path) as source:
         options = options_of(CatalogOptions, arguments).model_copy(update={"name": None})
         return load_catalog(source, options)[0]
+
+
+def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
+    """For a command that writes CSEP ASCII, which holds no dates."""
+    options = options_of(ForecastOptions, arguments)
+    dates = {"start": options.start or UNDATED.start, "end": options.end or UNDATED.end}
+    with opened(path) as source:
+        return load_forecast(
+            source, options.model_copy(update=dates | {"shared": True, "cell_size": None})
+        )[0]
+
+
+def write_forecast(forecast: AnyForecast, path: Path, notes: Sequence[str] = ()) -> None:
+    if isinstance(forecast, Series) and path.suffix != ".zip":
+        raise InputError("a series is written as an archive, so --out must end in .zip")
+    for note in notes:
+        print(f"Warning: {note}", file=sys.stderr)
+    with (
+        writing(),
+        path.open("wb") as file,
+        progress_bar("Writing") as report,
+        reporting_to(report),
+    ):
+        if isinstance(forecast, Series):
+            series_archive(forecast, file)
+        else:
+            file.writelines(csep_ascii(forecast))
+
+
+def write_catalog(catalog: Catalog, path: Path) -> None:
+    with writing(), path.open("wb") as file:
+        file.writelines(catalog_csv(catalog))

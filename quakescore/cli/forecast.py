@@ -1,10 +1,8 @@
 import sys
 from argparse import Namespace
 
-from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, writing
-from quakescore.data.series import Series
+from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, write_forecast
 from quakescore.errors import InputError
-from quakescore.formats.writers import csep_ascii, series_archive
 from quakescore.models.forecasting import Forecasting, ForecastingOptions
 from quakescore.support.progress import progress_bar, reporting_to
 from quakescore.support.seeds import resolve_seed
@@ -23,16 +21,7 @@ def run(arguments: Namespace) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
     with progress_bar("Simulating") as report, reporting_to(report):
         forecast = forecasting.run()
-    with (
-        writing(),
-        arguments.out.open("wb") as file,
-        progress_bar("Writing") as report,
-        reporting_to(report),
-    ):
-        if isinstance(forecast, Series):
-            series_archive(forecast, file)
-        else:
-            file.writelines(csep_ascii(forecast))
+    write_forecast(forecast, arguments.out)
     print(
         f"{arguments.out}: {number(forecast.expected_count)} earthquakes expected in "
         f"{count(len(forecast.windows), 'window')}, {forecast.window}; seed {options.seed}"

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from quakescore.version import __version__
@@ -29,6 +30,8 @@ def build_parser() -> argparse.ArgumentParser:
     _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
     _forecast(command("forecast", "make a forecast or a series from a fit"))
     _simulate(command("simulate", "draw a synthetic catalog from a fit"))
+    _preparing(command)
+    _experiment(command("experiment", "run a floatCSEP experiment"))
     command("methods", "list the methods and their options")
 
     serve = command("serve", "run the HTTP service")
@@ -45,6 +48,61 @@ def build_parser() -> argparse.ArgumentParser:
     command("backup", "copy the whole database into a file").add_argument("file", type=Path)
     command("restore", "fill an empty database from a backup").add_argument("file", type=Path)
     return parser
+
+
+def _experiment(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    add = actions.add_parser("run", help="run the experiment of a folder").add_argument
+    add("config", type=Path, help="its config.yml")
+    add("--out", type=Path, metavar="DIR", help="default: its run_dir, or results beside it")
+    add("--model", action="append", metavar="NAME", help="run only this one; may be repeated")
+    add(
+        "--server", metavar="URL", help="make it a live experiment there; the key is QUAKESCORE_KEY"
+    )
+
+
+def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
+    area = "a name such as italy_csep_region, a GeoJSON file, or a circle as LON,LAT,KM"
+    region = command("region", "list the cell centres of a region")
+    region.add_argument("region", nargs="?", help=f"{area}; default: list the names")
+    region.add_argument("--cell-size", type=float, default=0.1, metavar="DEGREES")
+    region.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+
+    regrid = command("regrid", "put a forecast on other cells, or merge its magnitude bins")
+    regrid.add_argument("forecast", type=Path)
+    regrid.add_argument("--region", metavar="REGION", help=f"{area}; or a file of cell centres")
+    regrid.add_argument("--cell-size", type=float, metavar="DEGREES", help="default: 0.1")
+    regrid.add_argument(
+        "--grid-of", type=Path, metavar="FILE", help="or a forecast whose cells to use"
+    )
+    regrid.add_argument(
+        "--magnitudes", type=_numbers, metavar="M,...", help="the lower edges to keep"
+    )
+    mix = command("mix", "add up forecasts with weights, or scale one")
+    mix.add_argument("forecasts", type=Path, nargs="+")
+    mix.add_argument("--weights", type=_numbers, metavar="W,...", help="default: their mean")
+    for parser in (regrid, mix):
+        add = parser.add_argument
+        add("--out", type=Path, metavar="FILE", required=True, help="CSEP ASCII; a series as .zip")
+        add("--start", metavar="DATE", help="not needed, as CSEP ASCII holds no dates")
+        add("--end", metavar="DATE")
+        add("--min-magnitude", type=float, metavar="M", help="for a file that states none")
+        add("--latitude-first", action="store_true", help="in a file without a header")
+
+    mainshocks = command("mainshocks", "take a catalog's foreshocks and aftershocks out")
+    mainshocks.add_argument("catalog", type=Path)
+    windows = ["gardner_knopoff", "gruenthal", "uhrhammer", "nearest_neighbour"]
+    mainshocks.add_argument("--windows", choices=windows, default=windows[0])
+    mainshocks.add_argument("--out", type=Path, metavar="FILE", required=True, help="CSV")
+    completeness = command("completeness", "estimate a catalog's completeness and b-value")
+    add = completeness.add_argument
+    add("catalog", type=Path)
+    add("--magnitude-step", type=float, metavar="M", help="round to this; default: 0.1")
+    add("--min-magnitude", type=float, metavar="M", help="for the b-values; default: estimated")
+    add("--json", action="store_true", help="print every number as JSON")
+    add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
+    for parser in (mainshocks, completeness):
+        _reading_catalogs(parser)
 
 
 def _keys(parser: argparse.ArgumentParser) -> None:
@@ -75,6 +133,7 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
     add("--min-magnitude", type=float, metavar="M", help="test from this bin edge up")
     add("--max-depth", type=float, metavar="KM", help="for a forecast that states no depths")
     add("--allow-outside-period", action="store_true", help="test outside the forecast's period")
+    add("--skip-incomplete", action="store_true", help="leave out what large earthquakes hide")
     add("--seed", type=int, help="default: drawn, and printed")
     add("--json", action="store_true", help="print every number as JSON")
     add("--out", type=Path, metavar="DIR", help="write the report, figures and bundle here")
@@ -167,7 +226,11 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
 
 def _reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a forecast").add_argument
-    add("--region", type=Path, metavar="FILE", help="cell centres, for simulated catalogs")
+    add(
+        "--region",
+        help="for simulated catalogs: a file of cell centres. A name, a GeoJSON file or LON,LAT,KM "
+        "does that too, and limits any test to its cells",
+    )
     add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins they take")
     add("--catalog-count", type=int, metavar="N", help="if the last simulated catalogs are empty")
     add("--cell-size", type=float, metavar="DEGREES", help="if the cells' centres do not show it")

@@ -83,14 +83,16 @@ def print_fit(fit: Fit) -> None:
         output.print(f"\nWarning: {warning}", style="yellow")
 
 
-def print_leaderboard(name: str, items: Sequence[Standing]) -> None:
+def print_leaderboard(name: str, items: Sequence[Standing], entered: bool = True) -> None:
     table = Table(
         "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
     )
     for item in prospective_first(items):
         gain = "-" if item.information_gain is None else number(item.information_gain)
         verdict: str = "baseline" if item.baseline else item.verdict or "-"
-        verdict += ", on a part" * item.partial + ", with hindsight" * (not item.prospective)
+        verdict += ", on a part" * item.partial + ", with hindsight" * (
+            entered and not item.prospective
+        )
         table.add_row(
             str(item.prospective_rank or item.rank or "-"), Text(item.name), gain, verdict
         )

@@ -1,7 +1,6 @@
 from argparse import Namespace
 
-from quakescore.cli.files import catalog_from, fit_from, options_of, writing
-from quakescore.formats.writers import catalog_csv
+from quakescore.cli.files import catalog_from, fit_from, options_of, write_catalog
 from quakescore.models.forecasting import SimulationOptions
 from quakescore.support.wording import count
 
@@ -11,6 +10,5 @@ def run(arguments: Namespace) -> None:
     fit = fit_from(arguments.fit)
     history = catalog_from(arguments.catalog, arguments) if arguments.catalog else None
     catalog = options.simulate(fit, history)
-    with writing(), arguments.out.open("wb") as file:
-        file.writelines(catalog_csv(catalog))
+    write_catalog(catalog, arguments.out)
     print(f"{arguments.out}: {count(len(catalog), 'event')}. {catalog.name}")

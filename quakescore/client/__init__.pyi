@@ -12,6 +12,7 @@ import quakescore.experiments.standings
 import quakescore.methods.results
 import quakescore.models.fit
 import quakescore.scope.scope
+import quakescore.seismicity.completeness
 import typing
 from quakescore.client.connection import File as File
 from quakescore.client.connection import Ref as Ref
@@ -80,6 +81,12 @@ class Client:
         experiment: quakescore.client.connection.Resource | str,
     ) -> quakescore.experiments.comparisons.Comparisons:
         """Each pair of entries, and those that cannot be told from the leader."""
+
+    def completeness(
+        self,
+        catalog: quakescore.client.connection.Resource | str,
+    ) -> quakescore.seismicity.completeness.Completeness:
+        ...
 
     def create(
         self,
@@ -184,6 +191,8 @@ class Client:
         allow_outside_period: bool = False,
         windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
         shared_bins: bool = False,
+        region: str | dict[str, typing.Any] | None = None,
+        skip_incomplete: bool = False,
         name: str | None = None,
         seed: int | None = None,
     ) -> quakescore.evaluation.Evaluation:
@@ -196,7 +205,9 @@ class Client:
             max_depth: Depth limit in km, for a forecast that states none.
             allow_outside_period: Test outside the forecast's period, at the same rate per day.
             windows: Test only these parts of the window.
-            shared_bins: Run every method on the bins that the reference also covers."""
+            shared_bins: Run every method on the bins that the reference also covers.
+            region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
     def extend(
         self,
@@ -326,11 +337,41 @@ class Client:
     ) -> list[StandingItem]:
         """The standings, once every entry is scored. With `missing`, partial ones rank too."""
 
+    def mainshocks(
+        self,
+        catalog: quakescore.client.connection.Resource | str,
+        windows: typing.Literal['gardner_knopoff', 'gruenthal', 'uhrhammer', 'nearest_neighbour'] = 'gardner_knopoff',
+        *,
+        name: str | None = None,
+    ) -> quakescore.client.connection.Resource:
+        """A new catalog without the foreshocks and aftershocks."""
+
+    def mix(
+        self,
+        forecasts: collections.abc.Sequence[quakescore.client.connection.Resource | str],
+        weights: collections.abc.Sequence[float] | None = None,
+        *,
+        name: str | None = None,
+    ) -> quakescore.client.connection.Resource:
+        """A new forecast that is their weighted sum."""
+
     def model(
         self,
         fit: quakescore.client.connection.Resource,
     ) -> quakescore.models.fit.Fit:
         """A finished fit, for use without the service."""
+
+    def regrid(
+        self,
+        forecast: quakescore.client.connection.Resource | str,
+        region: typing.Any = None,
+        *,
+        cell_size: float = 0.1,
+        grid_of: quakescore.client.connection.Resource | str | None = None,
+        magnitudes: collections.abc.Sequence[float] | None = None,
+        name: str | None = None,
+    ) -> quakescore.client.connection.Resource:
+        """A new forecast on the cells of a region or of another forecast, or with merged bins."""
 
     def request(
         self,
@@ -370,6 +411,8 @@ class Client:
         allow_outside_period: bool = False,
         windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
         shared_bins: bool = False,
+        region: str | dict[str, typing.Any] | None = None,
+        skip_incomplete: bool = False,
         name: str | None = None,
         seed: int | None = None,
     ) -> quakescore.client.connection.Resource:
@@ -382,7 +425,9 @@ class Client:
             max_depth: Depth limit in km, for a forecast that states none.
             allow_outside_period: Test outside the forecast's period, at the same rate per day.
             windows: Test only these parts of the window.
-            shared_bins: Run every method on the bins that the reference also covers."""
+            shared_bins: Run every method on the bins that the reference also covers.
+            region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
 
     def upload_catalog(
         self,
@@ -415,7 +460,7 @@ class Client:
         self,
         file: str | os.PathLike[str] | bytes,
         *,
-        region: str | os.PathLike[str] | bytes | None = None,
+        region: str | os.PathLike[str] | bytes | collections.abc.Mapping[str, typing.Any] | None = None,
         grid_of: quakescore.client.connection.Resource | str | None = None,
         private: bool = False,
         name: str | None = None,
@@ -431,7 +476,7 @@ class Client:
         cell_size: float | None = None,
         shared: bool = False,
     ) -> quakescore.client.connection.Resource:
-        """Store a forecast. Simulated catalogs need a `region` file, or `grid_of`.
+        """Store a forecast. Simulated catalogs need a `region`, or `grid_of`.
 
         Options:
             name: Default: from the file.

@@ -119,7 +119,10 @@ class SimulatedCatalogs(Forecast):
         """Never scaled: the events are selected as the observed ones are."""
         if window == self.window and layer == self.depth:
             return self.rates
-        return _mean(self.events_in(window, layer), self.count, self.rates.shape)
+        return self.mean_of(self.events_in(window, layer))
+
+    def mean_of(self, events: SimulatedEvents) -> Floats:
+        return _mean(events, self.count, self.rates.shape)
 
 
 def _mean(events: SimulatedEvents, count: int, shape: tuple[int, ...]) -> Floats:

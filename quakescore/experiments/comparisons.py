@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from quakescore.data.catalog import Catalog
 from quakescore.experiments.event_gains import EventGains, Rated
-from quakescore.experiments.standings import Standing
+from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
 from quakescore.methods.comparison.information_gain import LEAST_SEQUENCES, ROUND_OFF
 from quakescore.methods.comparison.log_ratios import log_ratio, settled_by_zeros, total
 from quakescore.seismicity.sequences import Sequences, find_sequences
@@ -39,7 +39,21 @@ class Comparisons(BaseModel):
     level_with_leader: list[str] = Field([], description="Entries that cannot be told from it.")
 
 
-def compare(
+def compare_all(
+    board: Leaderboard, gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
+) -> Comparisons:
+    pairs = _pairs(board.items, gains, catalog, alpha)
+    leader = next((each.entry_id for each in prospective_first(board.items) if each.rank), None)
+    return Comparisons(
+        items=pairs,
+        revision_id=board.revision_id,
+        status="successful",
+        leader_id=leader,
+        level_with_leader=_level_with(leader, pairs) if leader else [],
+    )
+
+
+def _pairs(
     standings: Sequence[Standing], gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
 ) -> list[Pair]:
     """`standings` are in the order of their ranks, and `gains` by their ids."""
@@ -89,7 +103,7 @@ def _pair(
     return pair
 
 
-def level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:
+def _level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:
     return [
         pair.reference_entry_id if pair.entry_id == leader_id else pair.entry_id
         for pair in pairs

@@ -1,6 +1,6 @@
 """An experiment's entries against each other: as a matrix, and through time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import cycle
 
 import numpy as np
@@ -11,9 +11,10 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, as_numpy
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.event_gains import EventGains
+from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard, prospective_first
 from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, Page, date_axis
-from quakescore.figures.standings import row_names
+from quakescore.figures.standings import came_late, gains_page, row_names
 
 CELLS = {
     "worse": ("#f5c08a", "Row is worse"),
@@ -28,8 +29,9 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
     caption = (
         "Each cell is the row's gain per earthquake over the column. Colours allow for sequences "
         "and for the number of pairs. A star marks the leader and the entries that cannot be told "
-        "from it. Ranks in brackets are of retrospective entries, among all."
+        "from it."
     )
+    caption += " Ranks in brackets are of retrospective entries." * any(map(came_late, board.items))
     page = Page(f"Who beats whom: {name}", subtitle, caption)
     paired = {id for pair in found.items for id in (pair.entry_id, pair.reference_entry_id)}
     rows = [row for row in prospective_first(board.items) if row.entry_id in paired]
@@ -85,9 +87,10 @@ def cumulative_page(
 ) -> Page:
     caption = (
         "Each line is an entry's log-likelihood less the baseline's. It jumps at each earthquake, "
-        "and sinks between them where the entry expects more. Dashed lines are retrospective. A "
-        "line ends at an earthquake of rate zero."
+        "and sinks between them where the entry expects more. A line ends at an earthquake of rate "
+        "zero."
     )
+    caption += " Dashed lines are retrospective." * any(map(came_late, board.items))
     page = Page(f"Gain through time: {name}", subtitle, caption)
     rows = [r for r in prospective_first(board.items) if r.entry_id in gains and not r.baseline]
     if not rows:
@@ -103,7 +106,7 @@ def cumulative_page(
         )
         named = i < MOST_NAMED
         width = 1.6 if i < len(COLOURS) else 0.8
-        line = "-" if row.prospective else "--"
+        line = "--" if came_late(row) else "-"
         lines += axes.plot(
             times, gained, line, color=colour if named else PALE, linewidth=width, zorder=2 + named
         )
@@ -131,3 +134,16 @@ def _mark_largest(axes: Axes, events: Catalog, scored: Window) -> None:
             axes.text(
                 events.time[i], 1.01, text, transform=place, ha="center", fontsize=8, color=GREY
             )
+
+
+def ranking_pages(name: str, own: Ranking) -> dict[str, Callable[[], Page]]:
+    """By what each shows."""
+    heading, board = (name, own.subtitle), own.leaderboard
+    pages: dict[str, Callable[[], Page]] = {
+        "gains": lambda: gains_page(*heading, board),
+        "pairs": lambda: matrix_page(*heading, board, own.comparisons),
+        "cumulative": lambda: cumulative_page(
+            *heading, board, own.event_gains, own.catalog, own.window
+        ),
+    }
+    return {kind: page for kind, page in pages.items() if kind != "pairs" or board.items[1:]}

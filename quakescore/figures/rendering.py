@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from quakescore.data.catalog import Catalog
 from quakescore.data.series import AnyForecast
 from quakescore.errors import InputError
+from quakescore.figures.completeness import completeness_page
 from quakescore.figures.fits import fit_page
 from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page
 from quakescore.figures.page import STYLE, Page, drawing
@@ -20,6 +21,7 @@ from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import FAMILIES, METHODS
 from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
+from quakescore.seismicity.completeness import Completeness
 
 _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
@@ -28,7 +30,7 @@ for _family in FAMILIES:
     importlib.import_module(f"{__package__}.{_family}")
 
 
-Subject = Result | AnyForecast | Catalog | Fit | Callable[[], Page]
+Subject = Result | AnyForecast | Catalog | Fit | Completeness | Callable[[], Page]
 
 
 def draw(subject: Subject) -> Figure:
@@ -39,6 +41,8 @@ def draw(subject: Subject) -> Figure:
             drawing(subject, page)
         elif callable(subject):
             page = subject()
+        elif isinstance(subject, Completeness):
+            page = completeness_page(subject)
         elif isinstance(subject, Fit):
             page = fit_page(subject)
         else:

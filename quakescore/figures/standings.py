@@ -22,11 +22,16 @@ MARKS = {
 }
 
 
+def came_late(row: Standing) -> bool:
+    """Forecasts that are compared outside an experiment, by their names, were never entered."""
+    return not row.prospective and row.entry_id != row.name
+
+
 def row_names(rows: Sequence[Standing]) -> list[str]:
     """With the rank among its own kind: a prospective entry's is among the prospective."""
     ranks = [row.prospective_rank if row.prospective else row.rank for row in rows]
     return [
-        (f"{rank}. " if rank and row.prospective else f"({rank}) " if rank else "")
+        ("" if not rank else f"({rank}) " if came_late(row) else f"{rank}. ")
         + shortened(row.name)
         + (" (baseline)" if row.baseline else "")
         for row, rank in zip(rows, ranks, strict=True)
@@ -35,7 +40,7 @@ def row_names(rows: Sequence[Standing]) -> list[str]:
 
 def set_apart(axes: Axes, rows: Sequence[Standing]) -> None:
     """Shade the entries that came with hindsight, which are the last."""
-    if (first := sum(row.prospective for row in rows)) < len(rows):
+    if (first := sum(not came_late(row) for row in rows)) < len(rows):
         label = "Retrospective: entered after its window began"
         axes.axhspan(first - 0.5, len(rows) - 0.4, color="#f3ece0", zorder=0, label=label)
 
@@ -69,8 +74,9 @@ def _mark(axes: Axes, x: float, y: int, marker: str, colour: str, label: str) ->
 def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     caption = (
         "Bars are the intervals that give the verdicts. One that holds 0 does not tell the entry "
-        "from the baseline. A rank in brackets is among all entries. "
+        "from the baseline. "
     )
+    caption += "A rank in brackets is among all entries. " * any(map(came_late, board.items))
     if any(row.partial for row in board.items):
         caption += (
             "Where a partial entry has no rates, the baseline's stand in."

@@ -1,12 +1,15 @@
 """Reading forecasts and catalogs. The format is detected from the content."""
 
+import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from quakescore.data import regions
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
@@ -72,13 +75,14 @@ class ReadWarning(UserWarning):
 def read_forecast(
     file: File,
     *,
-    region: File | Grid | None = None,
+    region: File | Grid | Mapping[str, Any] | None = None,
     grid_of: AnyForecast | None = None,
     **options: Any,
 ) -> AnyForecast:
     """A forecast from a path, bytes or an open binary file.
 
-    Simulated catalogs need a `region`, which may be a file of cell centres, or `grid_of`.
+    Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
+    nz_csep_region, GeoJSON, or a file of that or of cell centres.
     """
     parsed = ForecastOptions.parse(options)
     with open_source(file) as source:
@@ -89,7 +93,7 @@ def read_forecast(
 
 
 def testing_grid(
-    region: File | Grid | None,
+    region: File | Grid | Mapping[str, Any] | None,
     grid_of: AnyForecast | None,
     options: ForecastOptions,
     source: Source,
@@ -99,10 +103,20 @@ def testing_grid(
         raise InputError("give region or grid_of, not both")
     if region is None or isinstance(region, Grid):
         return region if grid_of is None else grid_of.member(0)
+    if isinstance(region, Mapping) or _is_a_name(region):
+        return regions.region(region, options.cell_size or 0.1)
     with open_source(region, limits=source.limits) as centres, np.errstate(all="ignore"):
+        if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
+            area = regions.described("".join(islice(centres.text(), 10)))
+            return regions.cells_of(area, options.cell_size or 0.1)
         grid = simulated.read_region(centres, options)
     source.warnings += [f"region: {warning}" for warning in centres.warnings]
     return grid
+
+
+def _is_a_name(region: object) -> bool:
+    """A file of the same name comes first, as it did before regions had names."""
+    return regions.name_of(region) is not None and not os.path.exists(str(region))
 
 
 @with_options(CatalogOptions)

@@ -22,6 +22,7 @@ from quakescore.processes.null import NullModel
 from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally, sift
+from quakescore.seismicity.completeness import completeness_warnings
 from quakescore.support.arrays import Bools
 from quakescore.support.edges import edge_at
 from quakescore.support.wording import count
@@ -52,8 +53,11 @@ class FitInputs(AnyInputs):
             self.scope.start or asked.window.start, self.scope.end or asked.window.end
         )
         before(fit, None, self.window)
-        if self.scope.windows or self.scope.shared_bins:
-            raise InputError("windows and shared_bins are for forecasts, and this is a fit")
+        for name in ("windows", "shared_bins", "region", "skip_incomplete"):
+            if getattr(self.scope, name):
+                raise InputError(
+                    f"{name} is for forecasts, and this is a fit; make a forecast from it"
+                )
         for name in ("min_magnitude", "max_depth"):
             given, own = getattr(self.scope, name), getattr(asked, name)
             if given is not None and (own is None or abs(given - own) > 1e-6):
@@ -119,6 +123,7 @@ class FitInputs(AnyInputs):
             ~self.catalog.is_earthquake & self.window.holds(self.catalog.time)
         ]
         layer = (0, fit.request.max_depth) if fit.request.max_depth else None
+        found += completeness_warnings(self.fitted().events.magnitude, fit.request.threshold)
         found += event_warnings(self.fitted().events, others.tolist(), layer)
         if self.in_sample:
             found.append(OWN_EVENTS)

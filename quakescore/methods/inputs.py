@@ -27,6 +27,7 @@ from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
 from quakescore.scope.step_sums import StepSums
+from quakescore.seismicity.completeness import completeness_warnings
 from quakescore.support.arrays import Floats
 
 
@@ -122,11 +123,11 @@ class Inputs(AnyInputs):
         if self.scope.shared_bins:
             if reference is None:
                 raise InputError("shared_bins needs a reference forecast")
-            self.layout = self._shared = lay_out([forecast, reference], self.scope)
+            self.layout = self._shared = lay_out([forecast, reference], self.scope, catalog)
             return
-        self.layout = lay_out([forecast], self.scope)
+        self.layout = lay_out([forecast], self.scope, catalog)
         if reference is not None:
-            self._shared = lay_out([forecast, reference], self.scope)
+            self._shared = lay_out([forecast, reference], self.scope, catalog)
 
     def step_by_step(self) -> None:
         """Simulate a long series as 0.1.0 did. Call this before anything else."""
@@ -177,6 +178,10 @@ class Inputs(AnyInputs):
         found = coverage_warnings(
             self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
         )
+        if not any("smallest magnitude" in each for each in found):
+            found += completeness_warnings(
+                self.selection.events.magnitude, self.layout.magnitudes[0]
+            )
         found += event_warnings(
             self.selection.events, self.selection.other_types, self.layout.depth
         )

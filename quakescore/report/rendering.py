@@ -42,13 +42,20 @@ def _when(instant: str | datetime) -> str:
     return f"{own.date()} {own:%H:%M}".removesuffix(" 00:00")
 
 
+def embedded(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def style() -> str:
+    return (files(PACKAGE) / "static" / "base.css").read_text(encoding="utf-8")
+
+
 def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
     """`drawn` holds the results' figures as PNG, by key, where they are already made."""
     from quakescore import figures  # slow to import
 
     images = {
-        key: "data:image/png;base64,"
-        + base64.b64encode((drawn or {}).get(key) or figures.render(result, "png")).decode()
+        key: embedded((drawn or {}).get(key) or figures.render(result, "png"))
         for key, result in evaluation.results.items()
     }
     first = next(iter(evaluation.results.values()), None)
@@ -60,6 +67,6 @@ def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> 
             images=images,
             inputs=first.inputs if first else {},
             versions=sorted({result.version for result in evaluation.results.values()}),
-            style=(files(PACKAGE) / "static" / "base.css").read_text(encoding="utf-8"),
+            style=style(),
         )
     )

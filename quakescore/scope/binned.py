@@ -131,7 +131,7 @@ class Binned:
         side = layout.sides[self.side]
         member = side.member(own.members[self.side])
         assert isinstance(member, SimulatedCatalogs)
-        events = member.events_in(own.window, layout.depth)
+        events = side.events(member, own.window, layout.depth)
         in_layout = np.full(len(member.grid), -1)
         in_layout[side.cells] = np.arange(len(layout.grid))
         cell = in_layout[events.cell]

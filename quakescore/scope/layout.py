@@ -7,17 +7,22 @@ from functools import cached_property
 
 import numpy as np
 
+from quakescore.data import regions
+from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast, Layer
 from quakescore.data.grid import Grid, wrap
 from quakescore.data.series import AnyForecast
+from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import EPOCH, Window, microseconds
 from quakescore.errors import InputError
+from quakescore.scope.incompleteness import Incompleteness
 from quakescore.scope.scope import Scope
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, Ints, Times
 from quakescore.support.wording import place
 
 ROLES = ("forecast", "reference")
+REGRID = "regrid puts one on the other's cells"
 LONG = 100  # steps
 
 
@@ -36,6 +41,7 @@ class Side:
     forecast: AnyForecast
     cells: Ints | slice
     magnitudes: slice
+    incomplete: Incompleteness | None = None
     _last: tuple[int, Forecast] | None = field(default=None, repr=False)
 
     def member(self, index: int) -> Forecast:
@@ -55,12 +61,27 @@ class Side:
 
     def rates(self, index: int, window: Window, layer: Layer | None) -> Floats:
         member = self.member(index)
-        every = member.rates_in(window, layer)
+        if self.incomplete and isinstance(member, SimulatedCatalogs):
+            every = member.mean_of(self.events(member, window, layer))
+        else:
+            every = member.rates_in(window, layer)
         rates = every[self.cells, self.magnitudes]
         if self.magnitudes.stop < len(member.magnitudes):
             rates = rates.copy()
             rates[:, -1] = every[self.cells, self.magnitudes.stop - 1 :].sum(axis=1)
+        if self.incomplete and not member.simulated:
+            rates = rates * self.incomplete.complete_share(window)
         return rates
+
+    def events(
+        self, member: SimulatedCatalogs, window: Window, layer: Layer | None
+    ) -> SimulatedEvents:
+        events = member.events_in(window, layer)
+        if self.incomplete is None:
+            return events
+        return events.take(
+            ~self.incomplete.hides(events.time, events.magnitude - self.magnitudes.start)
+        )
 
 
 @dataclass(frozen=True)
@@ -110,7 +131,7 @@ class Layout:
         )
 
 
-def lay_out(forecasts: Sequence[AnyForecast], scope: Scope) -> Layout:
+def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, catalog: Catalog) -> Layout:
     own = (
         Window(scope.windows[0].start, scope.windows[-1].end)
         if scope.windows
@@ -124,7 +145,14 @@ def lay_out(forecasts: Sequence[AnyForecast], scope: Scope) -> Layout:
     if len(forecasts) > 1 and grid != forecasts[1].grid:
         ours, theirs = _shared_cells(grid, forecasts[1].grid)
         grid, rows = grid.take(ours), [ours, theirs]
-    sides = [Side(*parts) for parts in zip(forecasts, rows, columns, strict=True)]
+    incomplete = Incompleteness.of(catalog, grid, magnitudes) if scope.skip_incomplete else None
+    if scope.region is not None:
+        inside = regions.holds(scope.region, *grid.centres)
+        if not inside.any():
+            raise InputError("the region holds the centre of none of the forecast's cells")
+        rows = [np.arange(len(f.grid))[own][inside] for f, own in zip(forecasts, rows, strict=True)]
+        grid = grid.take(inside)
+    sides = [Side(*parts, incomplete) for parts in zip(forecasts, rows, columns, strict=True)]
     layout = Layout(window, steps, grid, magnitudes, _depth(forecasts, scope.max_depth), sides)
     if not any(
         (flags := layout.covered(step)) is None or flags.any() for step in range(len(steps))
@@ -197,7 +225,9 @@ def _magnitudes(
         columns.append(slice(first, last + 1))
     shared = [each.magnitudes[part] for each, part in zip(forecasts, columns, strict=True)]
     if len(shared[0]) != len(shared[-1]) or np.abs(shared[0] - shared[-1]).max() > 1e-6:
-        raise InputError(f"the magnitude bins from {low:g} to {top:g} do not coincide")
+        raise InputError(
+            f"the magnitude bins from {low:g} to {top:g} do not coincide; regrid merges bins"
+        )
     return shared[0], columns
 
 
@@ -209,13 +239,17 @@ def _shared_cells(ours: Grid, theirs: Grid) -> tuple[Ints, Ints]:
         same &= np.abs(wrap(a[mine] - b[match[mine]])) < 1e-6
     if not same.all():
         where = place(*(axis[mine[~same][0]] for axis in ours.centres))
-        raise InputError(f"the two forecasts' cells do not coincide, for instance at {where}")
+        raise InputError(
+            f"the two forecasts' cells do not coincide, for instance at {where}; {REGRID}"
+        )
     rest = np.ones(len(ours), bool)
     rest[mine] = False
     try:  # cells can also overlap without holding each other's centres
         Grid.from_bounds(*map(np.concatenate, zip(theirs.sides, (s[rest] for s in ours.sides))))  # noqa: B905
     except InputError:
-        raise InputError("the two forecasts' cells overlap but do not coincide") from None
+        raise InputError(
+            f"the two forecasts' cells overlap but do not coincide; {REGRID}"
+        ) from None
     if not len(mine):
         raise InputError("the forecast and the reference share no cell")
     return mine, match[mine]

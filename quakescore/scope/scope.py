@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
+from quakescore.data.regions import Region
 from quakescore.data.window import DAY, Instant, Window
 from quakescore.errors import Checked
 
@@ -90,6 +91,16 @@ class Scope(Checked):
     )
     shared_bins: bool = Field(
         False, description="Run every method on the bins that the reference also covers."
+    )
+    region: Region | None = Field(
+        None,
+        exclude_if=lambda region: region is None,
+        description="Test only the cells whose centres are in this: a name, GeoJSON or a circle.",
+    )
+    skip_incomplete: bool = Field(
+        False,
+        exclude_if=lambda skip: not skip,
+        description="Leave out the events and the rates that large earthquakes hide for a while.",
     )
 
     @field_validator("windows")

@@ -81,6 +81,8 @@ class Placement:
             "outside_region": cell < 0,
             "outside_depth": ~in_layer(catalog.depth, layout.depth),
         }
+        if incomplete := layout.sides[0].incomplete:
+            reasons["incomplete"] = incomplete.hides(catalog.time, magnitude)
         return cls(catalog, step, cell, magnitude, reasons)
 
     @cached_property

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from quakescore.support.arrays import Floats
 from quakescore.support.records import Counts, Number, Numbers, Record
@@ -27,6 +28,12 @@ class Distribution(Record):
     minus_infinity: int
     plus_infinity: int
     quantiles: dict[str, Number]
+    _values: Floats | None = PrivateAttr(None)
+
+    @property
+    def values(self) -> Floats | None:
+        """Each simulated value. They are not stored, so a result that was read has none."""
+        return self._values
 
     @classmethod
     def of_counts(cls, values: Floats, long_tails: bool = False) -> Self:
@@ -50,13 +57,15 @@ class Distribution(Record):
         edges = np.linspace(low, high, BARS + 1) if edges is None else edges
         below = np.searchsorted(finite, [-np.inf, *edges[1:-1]])
         at = [min(math.ceil(level * len(ordered)), len(ordered)) - 1 for level in LEVELS]
-        return cls(
+        made = cls(
             edges=edges,
             counts=np.diff(below, append=len(finite)),
             minus_infinity=int(np.isneginf(ordered).sum()),
             plus_infinity=int(np.isposinf(ordered).sum()),
             quantiles=dict(zip(map(str, LEVELS), ordered[at].tolist(), strict=True)),
         )
+        made._values = values
+        return made
 
 
 def _range(ordered: Floats, long_tails: bool) -> tuple[float, float]:

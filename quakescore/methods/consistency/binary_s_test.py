@@ -1,4 +1,6 @@
+import numpy as np
 from numpy.random import Generator
+from pydantic import Field
 
 from quakescore.methods.consistency.likelihood_tests import (
     LikelihoodTest,
@@ -9,17 +11,27 @@ from quakescore.methods.consistency.likelihood_tests import (
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
+from quakescore.support.arrays import Floats
+
+
+class BinarySOptions(SimulationOptions):
+    rescaled: bool = Field(False, description="Scale the rates to the number of active cells.")
 
 
 @method("Binary S-test")
-def binary_s_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
+def binary_s_test(inputs: Inputs, options: BinarySOptions, rng: Generator) -> LikelihoodTest:
     """Are the cells that had any earthquake consistent with the forecast?
 
     The log-likelihood of whether each cell had an event, with p = 1 - exp(-r). A cluster counts
     once. Simulations draw the observed number of distinct cells (Bayona et al. 2022).
     """
-    view = View.of_cells(inputs.bins)
+    view, expected = View.of_cells(inputs.bins), inputs.bins.expected
+    scale = len(np.unique(view.event_bins)) / expected if options.rescaled and expected else 1.0
+
+    def worth(rates: Floats) -> Floats:
+        return binary_log_worth(rates * scale)
+
     statistic = "binary spatial log-likelihood"
     return binary_test(
-        view, inputs.null(options), statistic, -inputs.bins.expected, binary_log_worth, options, rng
+        view, inputs.null(options), statistic, -expected * scale, worth, options, rng
     )

@@ -1,0 +1,106 @@
+"""Forecasts that are made from others, and the named regions."""
+
+from typing import Any, Self
+
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, model_validator
+
+from app.api.forecasts import Forecast, any_private, store
+from app.api.paging import Page
+from app.api.requests import Name, Strict
+from app.api.service import Served, Service
+from app.store import forecasts
+from quakescore.data import regions
+from quakescore.data.extrapolation import Zone, extrapolate
+from quakescore.data.mixing import mixed
+from quakescore.data.regridding import regridded
+from quakescore.data.series import AnyForecast
+from quakescore.formats.description import describe_forecast
+
+router = APIRouter(prefix="/v1", tags=["forecasts"])
+
+
+class Extrapolation(Strict):
+    min_magnitude: float = Field(description="The new lower edge.")
+    b_value: float = Field(1.0, gt=0, le=5)
+    corner_magnitude: float | None = Field(None, description="Default: no taper.")
+    zones: list[Zone] = Field([], max_length=100)
+    name: Name | None = None
+
+
+class Regridding(Strict):
+    region: regions.Region | None = Field(None, description="A name, GeoJSON or a circle.")
+    cell_size: float = Field(0.1, ge=1e-4, le=180, description="In degrees, of a region's cells.")
+    grid_of: str | None = Field(None, description="Or the id of a forecast whose cells to use.")
+    magnitudes: list[float] | None = Field(
+        None, min_length=1, max_length=1000, description="The lower edges to keep."
+    )
+    name: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> Self:
+        if self.region is not None and self.grid_of is not None:
+            raise ValueError("give region or grid_of, not both")
+        return self
+
+
+class Mixture(Strict):
+    forecast_ids: list[str] = Field(min_length=1, max_length=100)
+    weights: list[float] | None = Field(None, max_length=100, description="Default: their mean.")
+    name: Name | None = None
+
+
+class NamedRegion(BaseModel):
+    name: str
+    outline: dict[str, Any] = Field(description="A GeoJSON polygon.")
+
+
+def _load(id: str, service: Service) -> Any:
+    service.access.check(id)
+    return forecasts.load(service.database, id)
+
+
+def _store(
+    made: AnyForecast, notes: list[str], parents: list[str], body: Strict, service: Service
+) -> Forecast:
+    prepared = forecasts.Prepared.of(made, describe_forecast(made, warnings=notes))
+    derivation = body.model_dump(mode="json", exclude={"name"})
+    derivation |= {"parent_ids": parents} if parents[1:] else {}
+    private = any_private(parents, service)
+    return store(prepared, service, parent_id=parents[0], derivation=derivation, private=private)
+
+
+@router.post("/forecasts/{id}/extrapolations", status_code=201)
+def extrapolate_forecast(id: str, body: Extrapolation, service: Served) -> Forecast:
+    """A new forecast with bins under this one's, by the tapered Gutenberg-Richter law."""
+    return _store(extrapolate(_load(id, service), **dict(body)), [], [id], body, service)
+
+
+@router.post("/forecasts/{id}/regriddings", status_code=201)
+def regrid_forecast(id: str, body: Regridding, service: Served) -> Forecast:
+    """A new forecast on other cells, or with merged magnitude bins. Rates are shared by area."""
+    parent, grid = _load(id, service), _load(body.grid_of, service).grid if body.grid_of else None
+    if body.region is not None:
+        grid = regions.cells_of(body.region, body.cell_size)
+    service.settings.check_bins(
+        len(grid or parent.grid) * len(body.magnitudes or parent.magnitudes)
+    )
+    return _store(*regridded(parent, grid, body.magnitudes, body.name), [id], body, service)
+
+
+@router.post("/forecasts/mixtures", status_code=201)
+def mix_forecasts(body: Mixture, service: Served) -> Forecast:
+    """A new forecast that is the weighted sum of others. One forecast is scaled."""
+    parents = [_load(id, service) for id in body.forecast_ids]
+    return _store(*mixed(parents, body.weights, body.name), body.forecast_ids, body, service)
+
+
+@router.get("/regions")
+def list_regions() -> Page[NamedRegion]:
+    """The names that every `region` takes."""
+    rings = {name: regions.polygons_of(name)[0][0].tolist() for name in regions.NAMES}
+    items = [
+        NamedRegion(name=name, outline={"type": "Polygon", "coordinates": [ring + ring[:1]]})
+        for name, ring in rings.items()
+    ]
+    return Page(items=items, next=None)

@@ -1,0 +1,51 @@
+import sys
+from argparse import Namespace
+
+from quakescore.cli.files import write_catalog, writing
+from quakescore.cli.printing import print_leaderboard
+from quakescore.experiments.floatcsep.config import Config
+from quakescore.experiments.floatcsep.folder import Folder
+from quakescore.experiments.floatcsep.run import Run
+from quakescore.formats.fdsn import EventServiceError
+from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.wording import count
+
+
+def run(arguments: Namespace) -> int:
+    folder = Folder(Config.read(arguments.config, arguments.model))
+    try:
+        (_on_server if arguments.server else _here)(folder, arguments)
+    except EventServiceError as error:
+        print(f"quakescore: {error}", file=sys.stderr)
+        return 1
+    for note in folder.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    return 0
+
+
+def _here(folder: Folder, arguments: Namespace) -> None:
+    from quakescore.report.several import render_several  # slow to import
+
+    name, out = folder.config.name, arguments.out or folder.config.run_dir
+    done, catalog = Run(folder, out), folder.catalog
+    with writing(), progress_bar("Testing") as report, reporting_to(report):
+        done.run()
+        if folder.source:
+            write_catalog(catalog, out / "catalog.csv")
+        page = render_several(
+            name, done.ranking, done.diagnoses, done.results, folder.notes, done.seed
+        )
+        (out / "report.html").write_text(page, encoding="utf-8")
+    if done.ranking:
+        print_leaderboard(name, done.ranking.leaderboard.items, entered=False)
+    print(f"{count(done.files, 'result')} and report.html are in {out}; seed {done.seed}")
+
+
+def _on_server(folder: Folder, arguments: Namespace) -> None:
+    from quakescore.cli.experiment_on_server import check, create
+    from quakescore.client import Client
+
+    check(folder)
+    with Client(arguments.server) as client:
+        experiment = create(client, folder)
+        print(f"It is at {client.url}/experiments/{experiment.id}")

@@ -1,0 +1,97 @@
+"""A weighted sum of forecasts."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from quakescore.data.forecast import Forecast
+from quakescore.data.grid import Grid, wrap
+from quakescore.data.regridding import DerivationWarning
+from quakescore.data.series import AnyForecast, Series
+from quakescore.errors import InputError
+from quakescore.support.arrays import Ints, frozen
+
+
+def mix(
+    forecasts: Sequence[AnyForecast] | AnyForecast,
+    weights: Sequence[float] | float | None = None,
+    *,
+    name: str | None = None,
+) -> AnyForecast:
+    """The weighted sum of forecasts on the same bins and windows. One forecast is scaled.
+
+    The weights need not add up to 1; by default they give the mean. What any masks is masked.
+    """
+    listed = [forecasts] if isinstance(forecasts, AnyForecast) else list(forecasts)
+    made, notes = mixed(listed, weights, name)
+    for note in notes:
+        warnings.warn(note, DerivationWarning, stacklevel=2)
+    return made
+
+
+def mixed(
+    forecasts: Sequence[AnyForecast], weights: Sequence[float] | float | None, name: str | None
+) -> tuple[AnyForecast, list[str]]:
+    """The new forecast, and what was lost."""
+    if not forecasts:
+        raise InputError("there is no forecast to mix")
+    given = np.full(len(forecasts), 1 / len(forecasts)) if weights is None else weights
+    factors = np.atleast_1d(np.asarray(given, np.float64))
+    if factors.shape != (len(forecasts),):
+        raise InputError(f"there are {factors.size} weights for {len(forecasts)} forecasts")
+    if not (np.isfinite(factors).all() and factors.min() >= 0 and factors.max() > 0):
+        raise InputError("the weights must be finite and not negative, and not all zero")
+    first, rows = forecasts[0], [_rows_in(forecasts[0], other) for other in forecasts]
+    terms = (f"{w:g} \u00d7 {each.name}" for w, each in zip(factors, forecasts, strict=True))
+    name = name or " + ".join(terms)[:200]
+
+    def one(index: int) -> Forecast:
+        rates = np.zeros((len(first.grid), len(first.magnitudes)))
+        covered = np.ones(rates.shape, bool)
+        for forecast, own, factor in zip(forecasts, rows, factors, strict=True):
+            member = forecast.member(index)
+            with np.errstate(over="ignore"):
+                rates += factor * member.rates[own]
+            if member.covered is not None:
+                covered &= member.covered[own]
+        window = first.windows[index]
+        return Forecast(
+            first.grid,
+            first.magnitudes,
+            frozen(rates),
+            window,
+            covered=covered,
+            depth=first.depth,
+            name=name,
+        )
+
+    members = map(one, range(len(first.windows)))
+    made = Series.of(members, name) if isinstance(first, Series) else next(members)
+    notes = ["Simulated catalogs count by their mean rate."] * any(f.simulated for f in forecasts)
+    lost = 1 - made.expected_count / (factors @ [f.expected_count for f in forecasts] or 1)
+    if made.expected_count and lost > 1e-9:
+        notes.append(f"{lost:.2%} of the rate is in bins that another of the forecasts masks.")
+    return made, notes
+
+
+def _rows_in(first: AnyForecast, other: AnyForecast) -> Ints | slice:
+    """Of the first one's cells in the other, which must have the same in any order."""
+    rows = slice(None) if first.grid == other.grid else _same_cells(first.grid, other.grid)
+    same = {
+        "cells; regrid one first": rows is not None,
+        "magnitude bins; regrid merges them": np.array_equal(first.magnitudes, other.magnitudes),
+        "depth layers": first.depth == other.depth,
+        "windows": first.windows == other.windows,
+    }
+    if rows is None or not all(same.values()):
+        what = next(what for what, alike in same.items() if not alike)
+        raise InputError(f"{first.name} and {other.name} differ in their {what}")
+    return rows
+
+
+def _same_cells(ours: Grid, theirs: Grid) -> Ints | None:
+    rows = theirs.locate(*ours.centres)
+    sides = zip(ours.sides, theirs.sides, strict=True)
+    alike = all(np.abs(wrap(a - b[rows])).max() < 1e-6 for a, b in sides)
+    return rows if alike and len(ours) == len(theirs) else None

@@ -1,0 +1,215 @@
+"""A part of the Earth: one of CSEP's named regions, a GeoJSON polygon or a circle."""
+
+import json
+import math
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from quakescore.data.grid import EARTH_RADIUS, Grid, in_space, turned_to
+from quakescore.data.region_outlines import OUTLINES
+from quakescore.errors import Checked, InputError, TooLargeError
+from quakescore.support.arrays import Bools, Floats
+from quakescore.support.wording import quoted
+
+GLOBAL = "global_region"
+NAMES = (*OUTLINES, GLOBAL)
+MAX_VERTICES, MAX_CELLS, MAX_FILE = 20_000, 30_000_000, 20 << 20
+KINDS = "a region is a name, GeoJSON with polygons, or a circle's longitude, latitude and radius_km"
+
+
+class Circle(Checked):
+    longitude: float = Field(ge=-180, le=360)
+    latitude: float = Field(ge=-90, le=90)
+    radius_km: float = Field(gt=0, le=20_016)
+
+
+def name_of(text: object) -> str | None:
+    """pyCSEP's name, which may be given without `_region`."""
+    name = f"{text.strip().lower().removesuffix('_region')}_region" if isinstance(text, str) else ""
+    return name if name in NAMES else None
+
+
+def described(region: Any) -> str | dict[str, Any]:
+    """As a request holds it: a name, a circle or a MultiPolygon. Text is never a path here."""
+    if isinstance(region, os.PathLike):
+        region = _in_file(Path(region))
+    elif isinstance(region, str) and region.lstrip().startswith("{"):
+        region = _parsed(region)
+    if isinstance(region, str):
+        if name := name_of(region):
+            return name
+        raise InputError(f"unknown region {quoted(region)}; there are {', '.join(NAMES)}")
+    if isinstance(region, Grid):
+        return {"type": "MultiPolygon", "coordinates": list(_strips(region))}
+    region = getattr(region, "__geo_interface__", region)
+    if not isinstance(region, Mapping):
+        raise InputError(KINDS)
+    if "type" not in region:
+        return Circle.parse(region).model_dump()
+    try:
+        polygons = [[_ring(ring) for ring in rings] for rings in _polygons(region)]
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError, RecursionError):
+        raise InputError("the GeoJSON's polygons are not lists of rings of coordinates") from None
+    if not polygons or not all(polygons):
+        raise InputError("the GeoJSON has no polygon")
+    if sum(len(ring) for rings in polygons for ring in rings) > MAX_VERTICES:
+        raise TooLargeError(f"a region may have {MAX_VERTICES:,} vertices; simplify it")
+    return {"type": "MultiPolygon", "coordinates": polygons}
+
+
+Region = Annotated[str | dict[str, Any], BeforeValidator(described)]
+
+
+def region(
+    area: Any = None,
+    cell_size: float = 0.1,
+    *,
+    longitude: float | None = None,
+    latitude: float | None = None,
+    radius_km: float | None = None,
+) -> Grid:
+    """The square cells whose centres are in an area. Their edges are multiples of `cell_size`.
+
+    `area` is a name, such as italy_csep_region or global, or GeoJSON or its file. A circle is given
+    by the keywords instead.
+    """
+    circle = {"longitude": longitude, "latitude": latitude, "radius_km": radius_km}
+    if (area is None) == all(value is None for value in circle.values()):
+        raise InputError(KINDS)
+    is_file = isinstance(area, str) and not name_of(area) and os.path.isfile(area)
+    return cells_of(
+        described(Path(area) if is_file else circle if area is None else area), cell_size
+    )
+
+
+def cells_of(area: Region, size: float) -> Grid:
+    if not 1e-4 <= size <= 180:
+        raise InputError("cell_size must be from 0.0001 to 180 degrees")
+    west, south, east, north = _bounds(area)
+    if east - west + size >= 360:
+        west, east = -180, 180
+    columns, rows = (
+        np.arange(math.floor(low / size + 1e-9), math.ceil(high / size - 1e-9))
+        for low, high in ((west, east), (south, north))
+    )
+    rows = rows[(rows * size > -90 - 1e-9) & ((rows + 1) * size < 90 + 1e-9)]
+    if len(columns) * len(rows) > MAX_CELLS:
+        raise TooLargeError(f"that is over {MAX_CELLS:,} cells; give a larger cell_size")
+    if east - west == 360 and abs(180 / size - round(180 / size)) > 1e-6:
+        raise InputError(f"cells of {size:g} degrees do not go round the globe exactly")
+    x, y = (axis.ravel() for axis in np.meshgrid(columns, rows))
+    inside = holds(area, (x + 0.5) * size, (y + 0.5) * size)
+    if not inside.any():
+        raise InputError(f"the region holds the centre of no cell of {size:g} degrees")
+    x, y = x[inside], y[inside]
+    return Grid.from_bounds(x * size, (x + 1) * size, y * size, (y + 1) * size)
+
+
+def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
+    """A polygon's sides are straight in longitude and latitude, as in GeoJSON."""
+    if area == GLOBAL:
+        return np.ones(len(longitude), bool)
+    if isinstance(area, dict) and "radius_km" in area:
+        centre = in_space(np.array([area["longitude"]]), np.array([area["latitude"]]))
+        chord = 2 * EARTH_RADIUS * math.sin(area["radius_km"] / EARTH_RADIUS / 2)
+        return np.linalg.norm(in_space(longitude, latitude) - centre, axis=1) <= chord
+    inside = np.zeros(len(longitude), bool)
+    for rings in polygons_of(area):
+        low, high = rings[0].min(axis=0), rings[0].max(axis=0)
+        near = np.flatnonzero((latitude >= low[1]) & (latitude <= high[1]))
+        middle = (low[0] + high[0]) / 2
+        x, y, odd = turned_to(middle, longitude[near]), latitude[near], np.zeros(len(near), bool)
+        for ring in rings:
+            turn = 360 * round((middle - (ring[:, 0].min() + ring[:, 0].max()) / 2) / 360)
+            for (x0, y0), (x1, y1) in zip(
+                ring.tolist(), np.roll(ring, -1, 0).tolist(), strict=True
+            ):
+                own = np.flatnonzero((y0 > y) != (y1 > y))
+                odd[own] ^= x[own] < turn + x0 + (y[own] - y0) * (x1 - x0) / (y1 - y0 or 1)
+        inside[near[odd]] = True
+    return inside
+
+
+def polygons_of(area: Region) -> list[list[Floats]]:
+    if area == GLOBAL:
+        return [[np.array([[-180.0, -90], [180, -90], [180, 90], [-180, 90]])]]
+    if isinstance(area, str):
+        return [[np.array([pair.split(",") for pair in OUTLINES[area].split()], np.float64)]]
+    return [[np.array(ring) for ring in rings] for rings in area["coordinates"]]
+
+
+def _bounds(area: Region) -> tuple[float, float, float, float]:
+    if isinstance(area, dict) and "radius_km" in area:
+        x, y, arc = area["longitude"], area["latitude"], area["radius_km"] / EARTH_RADIUS
+        reach, half = math.degrees(arc), 180.0
+        if abs(y) + reach < 90:
+            half = math.degrees(math.asin(math.sin(arc) / math.cos(math.radians(y))))
+        return x - half, max(y - reach, -90), x + half, min(y + reach, 90)
+    outer = [rings[0] for rings in polygons_of(area)]
+    turns = [360 * np.round((outer[0][:, 0].mean() - ring[:, 0].mean()) / 360) for ring in outer]
+    corners = np.vstack(
+        [ring + np.array([turn, 0]) for ring, turn in zip(outer, turns, strict=True)]
+    )
+    (west, south), (east, north) = corners.min(axis=0).tolist(), corners.max(axis=0).tolist()
+    return west, south, east, north
+
+
+def _polygons(item: Mapping[str, Any]) -> Iterator[Any]:
+    match item["type"]:
+        case "Polygon":
+            yield item["coordinates"]
+        case "MultiPolygon":
+            yield from item["coordinates"]
+        case "Feature":
+            yield from _polygons(item["geometry"])
+        case "FeatureCollection" | "GeometryCollection":
+            for part in item.get("features") or item.get("geometries") or ():
+                yield from _polygons(part)
+        case other:
+            raise InputError(f"a region's GeoJSON holds polygons, and not {quoted(other)}")
+
+
+def _ring(given: Any) -> list[list[float]]:
+    ring = np.array([point[:2] for point in given], np.float64)
+    if len(np.unique(ring, axis=0)) < 3 or ring.shape[1] != 2:
+        raise InputError("a polygon needs three corners")
+    if not (np.abs(ring) <= (540, 90)).all():
+        raise InputError("a polygon's corners are a longitude and a latitude, in that order")
+    # A side that jumps from 170 to -170 crosses 180. One from -180 to 180 goes round the globe.
+    steps = np.diff(ring[:, 0])
+    jumps = (np.abs(steps) > 180) & (np.abs(steps) != 360)
+    ring[1:, 0] -= 360 * np.cumsum(np.sign(steps) * jumps)
+    return ring.tolist()
+
+
+def _strips(grid: Grid) -> Iterator[list[list[list[float]]]]:
+    """The cells as boxes, with neighbours in a row joined. Each has a corner in the middle of its
+    long sides, or a wide one would seem to cross 180."""
+    lats, row, cell = grid.rows()
+    west, east = grid.lon_min[cell], grid.lon_max[cell]
+    first = np.flatnonzero(np.r_[True, (np.diff(row) != 0) | (west[1:] != east[:-1])])
+    ends = west[first], east[np.r_[first[1:], len(row)] - 1], lats[row[first]], lats[row[first] + 1]
+    for w, e, s, n in np.column_stack(ends).tolist():
+        yield [[[w, s], [(w + e) / 2, s], [e, s], [e, n], [(w + e) / 2, n], [w, n], [w, s]]]
+
+
+def _parsed(text: str | bytes) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the region is not valid JSON: {error}") from None
+
+
+def _in_file(path: Path) -> Any:
+    try:
+        with path.open("rb") as file:
+            return _parsed(file.read(MAX_FILE))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None

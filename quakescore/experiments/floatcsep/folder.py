@@ -1,0 +1,188 @@
+"""The catalog and the forecasts of a floatCSEP folder, cut and scaled by its rules."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from quakescore.data import regions
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import Forecast
+from quakescore.data.grid import Grid
+from quakescore.data.series import AnyForecast, Series
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.experiments.floatcsep.config import Config, Model
+from quakescore.experiments.floatcsep.windows import years_in
+from quakescore.formats import fdsn
+from quakescore.formats.faults import Faults
+from quakescore.formats.fdsn.services import find_service
+from quakescore.formats.format import Upload
+from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.formats.reading import load_catalog, load_forecast
+from quakescore.formats.source import Source, open_source
+from quakescore.support.arrays import Floats
+from quakescore.support.wording import quoted
+
+QUERIES = {"query_comcat": "usgs", "query_bsi": "ingv", "query_gns": "geonet"}
+
+
+class Folder:
+    def __init__(self, config: Config) -> None:
+        self.config, self.notes = config, list(config.notes)
+        self._read: dict[str, tuple[Path, Forecast]] = {}  # each model's last file
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @contextmanager
+    def _opened(self, path: Path) -> Iterator[Source]:
+        try:
+            with open_source(path) as source:
+                yield source
+        except InputError as error:
+            raise error.within(str(path)) from None
+        for warning in source.warnings:
+            self.note(f"{path.name}: {warning}")
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        given = self.config.region.region
+        if isinstance(given, dict):
+            try:
+                corners = np.array(
+                    [(each["lon"], each["lat"]) for each in given["polygons"]], float
+                )
+                return _from_corners(corners[:, 0], corners[:, 1], float(given["dh"]))
+            except (KeyError, TypeError, ValueError):
+                raise InputError(
+                    "region_config: region has no polygons with lon and lat, or no dh"
+                ) from None
+        if given is None or regions.name_of(given):
+            return regions.region(regions.name_of(given)) if given else None
+        if not (path := self.config.folder / given).is_file():
+            raise InputError(
+                f"region {quoted(given)} is no file, nor one of {', '.join(regions.NAMES)}"
+            )
+        with self._opened(path) as source:
+            table, faults = Upload(source, ForecastOptions()).table, Faults()
+            found = table.read({"x": 0, "y": 1}, {}, faults, source.limits.check_bins).numbers
+            faults.check()
+            sizes = [size for axis in found.values() if (size := _commonest_gap(axis))]
+            if not sizes:
+                raise InputError("one corner does not show the size of a cell")
+            return _from_corners(found["x"], found["y"], min(sizes))
+
+    @property
+    def period(self) -> Window:
+        windows = self.config.windows
+        return Window(min(each.start for each in windows), max(each.end for each in windows))
+
+    @property
+    def source(self) -> str | None:
+        """The event service of a catalog that is a query."""
+        if (self.config.folder / self.config.catalog).is_file():
+            return None
+        if (name := self.config.catalog.rpartition(".")[2]) not in QUERIES:
+            raise InputError(
+                f"the catalog {quoted(self.config.catalog)} is no file, nor one of "
+                f"{', '.join(QUERIES)}; download it, and name its file"
+            )
+        return QUERIES[name]
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        """In the region and the magnitudes, at any time. A file's depths are not looked at."""
+        low, high = self.config.region.limits
+        if self.source is None:
+            with self._opened(self.config.folder / self.config.catalog) as source:
+                every = load_catalog(source, CatalogOptions(columns={"id": "none"}))[0]
+        else:
+            bbox = self.grid.bbox if self.grid else None
+            query = fdsn.Query(
+                start=self.period.start, end=self.period.end, bbox=bbox, min_magnitude=low
+            )
+            every, report = fdsn.fetch(find_service(self.source), query, self.source)
+            every = every.take(~(every.depth > self.config.region.depth_max))
+            self.notes += report.warnings
+        kept = (every.magnitude >= low) & (every.magnitude < high)
+        return every.take(
+            kept & (self.grid.locate(every.longitude, every.latitude) >= 0) if self.grid else kept
+        )
+
+    @cached_property
+    def bins(self) -> Forecast | None:
+        """Those of simulated catalogs."""
+        if self.grid is None:
+            return None
+        edges = self.config.region.edges
+        return Forecast(self.grid, edges, np.zeros((len(self.grid), len(edges))), self.period)
+
+    def forecast(self, model: Model, window: Window) -> Forecast:
+        own = self._in_file(model, window)
+        if own.simulated:
+            return own
+        scale = 1 if model.has_a_file_per_window else years_in(window) / model.given.forecast_unit
+        return Forecast(
+            own.grid,
+            own.magnitudes,
+            own.rates * scale,
+            window,
+            covered=own.covered,
+            name=model.name,
+            sha256=own.sha256,
+        )
+
+    def _in_file(self, model: Model, window: Window) -> Forecast:
+        path, last = model.file(window), self._read.get(model.name)
+        if last and last[0] == path and not (last[1].simulated and last[1].window != window):
+            return last[1]
+        options = ForecastOptions(
+            name=model.name,
+            start=window.start,
+            end=window.end,
+            catalog_count=model.given.n_sims,
+            shared=True,
+        )
+        with self._opened(path) as source:
+            own = load_forecast(source, options, grid=self.bins)[0]
+            if isinstance(own, Series):
+                raise InputError("it holds several windows, and a model's file holds one")
+        self._read[model.name] = path, own
+        if own.covered is not None:
+            self.note(
+                f"{model.name}: its masked bins are left out, where floatCSEP counts their rates."
+            )
+        if own.magnitudes[0] < (low := self.config.region.limits[0]) - 1e-6:
+            self.note(
+                f"{model.name} keeps its rates from magnitude {own.magnitudes[0]:g}, as in "
+                f"floatCSEP, though earthquakes count only from {low:g}."
+            )
+        return own
+
+    @cached_property
+    def disjoint_windows(self) -> list[Window]:
+        """As much of the time as the windows cover without overlapping."""
+        chosen: list[Window] = []
+        for window in sorted(self.config.windows, key=lambda each: (each.start, -each.days)):
+            if not chosen or window.start >= chosen[-1].end:
+                chosen.append(window)
+        return chosen
+
+    def whole(self, model: Model) -> AnyForecast:
+        """A model over all of `disjoint_windows`."""
+        members = (self.forecast(model, window) for window in self.disjoint_windows)
+        return Series.of(members, model.name) if self.disjoint_windows[1:] else next(members)
+
+
+def _from_corners(west: Floats, south: Floats, size: float) -> Grid:
+    order = np.lexsort((west, south))
+    return Grid.from_bounds(west[order], west[order] + size, south[order], south[order] + size)
+
+
+def _commonest_gap(axis: Floats) -> float | None:
+    gaps, counts = np.unique(np.diff(np.unique(axis.round(8))).round(8), return_counts=True)
+    return float(gaps[counts.argmax()]) if len(gaps) else None

@@ -1,0 +1,121 @@
+"""Several forecasts against one catalog, with no server: the leaderboard and the pairs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.forecast import Forecast
+from quakescore.data.series import AnyForecast, Series
+from quakescore.data.window import Window
+from quakescore.errors import InputError
+from quakescore.experiments.comparisons import Comparisons, compare_all
+from quakescore.experiments.event_gains import EventGains
+from quakescore.experiments.rules import GAIN, Rules
+from quakescore.experiments.scoring import WHOLE, Score
+from quakescore.experiments.standings import Leaderboard, Standing, ranked
+from quakescore.scope.scope import Scope
+from quakescore.support.progress import steps
+from quakescore.support.signatures import with_options
+
+UNIFORM = "uniform"
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Forecasts on the same earthquakes. Where one has no rates, the baseline's stand in."""
+
+    leaderboard: Leaderboard
+    comparisons: Comparisons
+    baseline: str
+    window: Window
+    min_magnitude: float
+    catalog: Catalog
+    event_gains: dict[str, EventGains]
+
+    @property
+    def subtitle(self) -> str:
+        return f"Baseline: {self.baseline}; {self.window}, M ≥ {self.min_magnitude:g}"
+
+
+def uniform_like(forecast: AnyForecast) -> AnyForecast:
+    """The same expected counts and magnitudes, spread evenly over the area."""
+
+    def flat(member: Forecast) -> Forecast:
+        tested = np.ones(member.rates.shape, bool) if member.covered is None else member.covered
+        areas = member.grid.areas()[:, None] * tested
+        by_magnitude = (member.rates * tested).sum(axis=0)
+        # A bin that it gives no rate would decide every comparison by one earthquake.
+        law = 10 ** (member.magnitudes[0] - member.magnitudes) * max(by_magnitude.sum(), 1e-6)
+        by_magnitude = np.where(by_magnitude > 0, by_magnitude, law / 10)
+        rates = areas * by_magnitude / np.maximum(areas.sum(axis=0), 1e-300)
+        more: dict[str, Any] = {"covered": member.covered, "depth": member.depth, "name": UNIFORM}
+        return Forecast(member.grid, member.magnitudes, rates, member.window, **more)
+
+    if isinstance(forecast, Series):
+        return Series.of(map(flat, map(forecast.member, range(len(forecast.windows)))), UNIFORM)
+    return flat(forecast)
+
+
+def widest(forecasts: Sequence[AnyForecast]) -> AnyForecast:
+    """The first of those that cover the most time and area."""
+
+    def extent(forecast: AnyForecast) -> float:
+        area = forecast.grid.areas()[forecast.member(0).covered_cells].sum()
+        return float(f"{area * sum(window.days for window in forecast.windows):.6g}")
+
+    return max(forecasts, key=extent)
+
+
+@with_options(Scope, omit=("shared_bins", "region", "skip_incomplete"))
+def compare(
+    forecasts: Sequence[AnyForecast] | Mapping[str, AnyForecast],
+    catalog: Catalog,
+    baseline: AnyForecast | None = None,
+    *,
+    alpha: float = 0.05,
+    **scope: Any,
+) -> Ranking:
+    """Rank forecasts by their gain per earthquake, and say which beats which.
+
+    The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
+    """
+    named = dict(forecasts) if isinstance(forecasts, Mapping) else _by_name(forecasts)
+    if not named:
+        raise InputError("there is no forecast to compare")
+    if unknown := {"shared_bins", "region", "skip_incomplete"} & set(scope):
+        raise InputError(f"{min(unknown)} is for an evaluation; regrid the baseline to limit this")
+    baseline = baseline or uniform_like(widest(list(named.values())))
+    rules = Rules.of(baseline, Scope.parse(scope), [{"method": GAIN, "alpha": alpha}], 0)
+    items, gains, kept = [], {}, dict[str, Any]()
+    for name, forecast in steps(list(named.items())):
+        try:
+            score = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
+        except InputError as error:
+            raise error.within(name) from None
+        kept, gains[name] = {WHOLE: score.sums[WHOLE]}, score.event_gains
+        own = Standing(
+            name=name, entry_id=name, forecast_id=name, prospective=False, status="successful",
+            baseline=forecast is baseline, **score.plan.model_dump(),
+        )  # fmt: skip
+        own.notes += score.inputs.warnings if score.inputs else []
+        own.fill(score.gains.filled)
+        items.append(own)
+    board = Leaderboard(
+        items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
+        scored_until=rules.window.end, missing="baseline", status="successful",
+    )  # fmt: skip
+    pairs = compare_all(board, gains, catalog, alpha)
+    return Ranking(board, pairs, baseline.name, rules.window, rules.min_magnitude, catalog, gains)
+
+
+def _by_name(forecasts: Sequence[AnyForecast]) -> dict[str, AnyForecast]:
+    """Those that share a name are numbered."""
+    names = [each.name for each in forecasts]
+    return {
+        each.name
+        + (f" {names[:i].count(each.name) + 1}" if names.count(each.name) > 1 else ""): each
+        for i, each in enumerate(forecasts)
+    }

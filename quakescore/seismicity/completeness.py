@@ -1,0 +1,230 @@
+"""The magnitude from which a catalog is complete, and its b-value above that."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator, default_rng
+from pydantic import Field
+
+from quakescore.data.catalog import Catalog
+from quakescore.data.window import utc
+from quakescore.errors import Checked, InputError
+from quakescore.support.arrays import Floats, Ints
+from quakescore.support.edges import lifted
+from quakescore.support.records import Counts, Number, Numbers, Record
+from quakescore.support.signatures import with_options
+from quakescore.support.wording import count
+
+LEAST = 20  # earthquakes for any estimate
+CURVATURE_OFFSET, STABLE_OVER, KS_LEVEL = 0.2, 0.5, 0.1
+RESAMPLES, SIMULATIONS = 100, 5000
+PERIODS, TO_A_PERIOD = 40, 200
+
+
+class CompletenessOptions(Checked):
+    magnitude_step: float = Field(
+        0.1, ge=0.01, le=0.5, description="Magnitudes are rounded to this."
+    )
+    min_magnitude: float | None = Field(
+        None, ge=-10, le=12, description="For the b-values. Default: `stability`."
+    )
+
+
+class Period(Record):
+    start: datetime
+    end: datetime
+    maximum_curvature: float
+    error: float
+
+
+class Completeness(Record):
+    """Magnitudes are bins' centres. Errors are standard ones, for independent earthquakes."""
+
+    name: str
+    summary: str
+    events: int
+    magnitude_step: float
+    maximum_curvature: float = Field(description="The fullest bin, plus 0.2.")
+    maximum_curvature_error: Number
+    ks: Number = Field(description="The lowest from which a Gutenberg-Richter law fits, at p 0.1.")
+    ks_error: Number
+    stability: Number = Field(description="The lowest from which b stays the same for 0.5.")
+    stability_error: Number
+    min_magnitude: float = Field(description="From which the b-values are.")
+    events_above: int
+    b_value: Number
+    b_value_error: Number
+    b_positive: Number = Field(description="From the rises between successive magnitudes.")
+    b_positive_error: Number
+    magnitudes: Numbers
+    counts: Counts
+    periods: list[Period] = Field(description="Of equal numbers of earthquakes.")
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Counts of rounded magnitudes. Its methods take and give the numbers of bins."""
+
+    counts: Ints
+    lowest: int  # in steps
+    step: float
+
+    @classmethod
+    def of(cls, steps: Ints, step: float) -> Self:
+        return cls(np.bincount(steps - steps.min()), int(steps.min()), step)
+
+    def magnitude(self, index: float) -> float:
+        return round((self.lowest + index) * self.step, 6)
+
+    def b_values(self) -> tuple[Ints, Floats, Floats]:
+        """From each bin up: the count, b by maximum likelihood, and Shi and Bolt's error."""
+        index = np.arange(len(self.counts))
+        n, first, second = (np.cumsum((self.counts * index**k)[::-1])[::-1] for k in range(3))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean = first / n
+            b = np.log10(1 + 1 / (mean - index)) / self.step
+            spread = np.sqrt(np.maximum(second / n - mean**2, 0) / (n - 1)) * self.step
+            known = (n >= 2) & np.isfinite(b)
+            return (
+                n,
+                np.where(known, b, np.nan),
+                np.where(known, math.log(10) * b**2 * spread, np.nan),
+            )
+
+    def curvature(self) -> float:
+        return int(self.counts.argmax()) + CURVATURE_OFFSET / self.step
+
+    def stability(self) -> int | None:
+        (n, b, error), reach = self.b_values(), max(round(STABLE_OVER / self.step), 2)
+        for i in range(len(b) - reach + 1):
+            if n[i] >= LEAST and abs(b[i : i + reach].mean() - b[i]) < error[i]:
+                return i
+        return None
+
+    def ks(self, simulations: int, rng: Generator) -> int | None:
+        n, b, _ = self.b_values()
+        for i in np.flatnonzero((n >= LEAST) & np.isfinite(b)).tolist():
+            law = 1 - 10 ** (-b[i] * self.step * np.arange(1, len(b) - i + 1))
+            distance = np.abs(np.cumsum(self.counts[i:]) / n[i] - law).max()
+            if distance * math.sqrt(n[i]) > 2:  # p is under 0.001 for any law
+                continue
+            drawn = rng.multinomial(n[i], np.diff([0, *law, 1]), simulations)[:, :-1]
+            distances = np.abs(np.cumsum(drawn, axis=1) / n[i] - law).max(axis=1)
+            if (distances >= distance).mean() >= KS_LEVEL:
+                return i
+        return None
+
+    def error(self, estimate: Callable[["Histogram"], float | None], rng: Generator) -> float:
+        """By the bootstrap."""
+        total = self.counts.sum()
+        again = rng.multinomial(total, self.counts / total, RESAMPLES)
+        found = [
+            x
+            for row in again
+            if (x := estimate(Histogram(row, self.lowest, self.step))) is not None
+        ]
+        return float(np.std(found) * self.step) if len(found) > RESAMPLES / 2 else math.nan
+
+
+def in_steps(magnitudes: Floats, step: float) -> Ints:
+    """Halves are rounded up."""
+    return np.floor(lifted(magnitudes) / step + 0.5).astype(np.int64)
+
+
+@with_options(CompletenessOptions)
+def completeness(catalog: Catalog, **options: float | None) -> Completeness:
+    """From which magnitude the catalog has all earthquakes, by three methods, and its b-value."""
+    given, rng = CompletenessOptions.parse(options), default_rng(0)
+    quakes, step = catalog.take(catalog.is_earthquake), given.magnitude_step
+    if len(quakes) < LEAST:
+        raise InputError(f"completeness takes {LEAST} earthquakes, and there are {len(quakes)}")
+    steps = in_steps(quakes.magnitude, step)
+    every = Histogram.of(steps, step)
+    stability, ks = every.stability(), every.ks(SIMULATIONS, rng)
+    first = next(i for i in (stability, ks, round(every.curvature())) if i is not None)
+    if given.min_magnitude is not None:
+        first = math.ceil(given.min_magnitude / step - 1e-6) - every.lowest
+    above = steps[steps >= every.lowest + first] - every.lowest - first
+    rises = np.diff(above)
+    (b, b_error), (positive, positive_error) = _b(above, step), _b(rises[rises > 0] - 1, step)
+    found = [every.magnitude(i) for i in (every.curvature(), ks, stability) if i is not None]
+    summary = f"Complete from about M {min(found):g}" + f" to {max(found):g}" * (
+        len(set(found)) > 1
+    )
+    if math.isfinite(b):
+        summary += f"; from M {every.magnitude(first):g}, b is {b:.2f} ± {b_error:.2f}"
+    summary += f" ({count(len(above), 'earthquake')})."
+    if others := len(catalog) - len(quakes):
+        summary += f" Left out, as no earthquakes: {others:,}."
+    return Completeness(
+        name=catalog.name,
+        summary=summary,
+        events=len(quakes),
+        magnitude_step=step,
+        maximum_curvature=every.magnitude(every.curvature()),
+        maximum_curvature_error=every.error(Histogram.curvature, rng),
+        ks=None if ks is None else every.magnitude(ks),
+        ks_error=every.error(lambda own: own.ks(100, rng), rng),
+        stability=None if stability is None else every.magnitude(stability),
+        stability_error=every.error(Histogram.stability, rng),
+        min_magnitude=every.magnitude(first),
+        events_above=len(above),
+        b_value=b,
+        b_value_error=b_error,
+        b_positive=positive,
+        b_positive_error=positive_error,
+        magnitudes=np.array(list(map(every.magnitude, range(len(every.counts))))),
+        counts=every.counts,
+        periods=_periods(quakes, steps, step, rng),
+    )
+
+
+def _b(excess: Ints, step: float) -> tuple[float, float]:
+    """From the steps by which magnitudes pass the lowest."""
+    _, b, error = Histogram(np.bincount(excess, minlength=1), 0, step).b_values()
+    return float(b[0]), float(error[0])
+
+
+def _periods(quakes: Catalog, steps: Ints, step: float, rng: Generator) -> list[Period]:
+    periods = []
+    for own in np.array_split(
+        np.arange(len(steps)), min(max(len(steps) // TO_A_PERIOD, 1), PERIODS)
+    ):
+        part = Histogram.of(steps[own], step)
+        periods.append(
+            Period(
+                start=utc(quakes.time[own[0]]),
+                end=utc(quakes.time[min(own[-1] + 1, len(steps) - 1)]),
+                maximum_curvature=part.magnitude(part.curvature()),
+                error=part.error(Histogram.curvature, rng),
+            )
+        )
+    return periods
+
+
+def completeness_warnings(magnitudes: Floats, lowest: float) -> list[str]:
+    """Of tested earthquakes, if clearly fewer small ones occur than the larger ones imply."""
+    if len(magnitudes) < 5 * LEAST:
+        return []
+    # Bins from the lower edge on, so that the first is as wide as the others.
+    steps = np.floor((lifted(magnitudes) - lowest) / 0.1).astype(np.int64).clip(min=0)
+    every = Histogram(np.bincount(steps), 0, 0.1)
+    first = every.stability()
+    # Rounding to more than a tenth leaves empty bins, and a law that rolls off has no such peak.
+    if not first or not every.counts[first : first + 4].all():
+        return []
+    n, b, error = every.b_values()
+    implied = n[first] * 10 ** (b[first] * 0.1 * first)
+    doubt = math.hypot(math.log(10) * error[first] * 0.1 * first, 1 / math.sqrt(n[first]))
+    level = every.counts[0] < 1.1 * every.counts[1 : first + 1].max()
+    if not level or n[0] > 0.85 * implied or math.log(implied / n[0]) < 3 * doubt:
+        return []
+    return [
+        f"The catalog looks complete only from about magnitude {lowest + 0.1 * first:.3g}, and the "
+        f"test starts at {lowest:g}: about {1 - n[0] / implied:.0%} of the earthquakes may be "
+        "missing, which would look like overprediction."
+    ]
