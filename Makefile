@@ -3,13 +3,16 @@ PORT ?= 8000
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: run test lint bench
+.PHONY: run test test-slow lint bench
 
 run: .venv/has-package
 	$(BIN)/quakescore serve --example --open --port $(PORT)
 
 test: .venv/has-test
-	$(BIN)/pytest -n 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup -m 'not slow' $(ARGS)
+
+test-slow: .venv/has-test
+	$(BIN)/pytest -n 2 --dist loadgroup -m slow $(ARGS)
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

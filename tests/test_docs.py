@@ -57,6 +57,7 @@ def test_the_python_examples_run(folder, embedded, capsys):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "sh")], ids=lambda p: p.stem)
+@pytest.mark.slow
 def test_the_shell_examples_run(page, folder, embedded):
     """Blocks that install, deploy, measure or reach another host are marked bash."""
     needs.program("curl")

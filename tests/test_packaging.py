@@ -10,6 +10,7 @@ import venv
 from contextlib import ExitStack
 
 import numpy as np
+import pytest
 import yaml
 
 import quakescore as q
@@ -73,6 +74,7 @@ def test_help_imports_no_science():
     assert run(sys.executable, "-c", code) == "False\n"
 
 
+@pytest.mark.slow
 def test_installed_outside_the_checkout(tmp_path, monkeypatch):
     source, home = tmp_path / "source", tmp_path / "home"
     source.mkdir()
@@ -122,6 +124,7 @@ def test_installed_outside_the_checkout(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.slow
 def test_the_commands_and_settings_of_the_compose_file(postgres, tmp_path):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert json.loads(re.search("^CMD (.*)", DOCKERFILE, re.M)[1]) == services["api"]["command"]

@@ -92,6 +92,8 @@ def leaderboard_figure(
         return figures.render(lambda: standings.gains_page(*heading, board), suffix)
     if kind != "tests":
         every = AllEntries.of(database, id, board.revision_id)
+        if every.gains is None:
+            return figures.render(lambda: pairs.pending_page(*heading), suffix)
         if kind == "pairs":
             return figures.render(
                 lambda: pairs.matrix_page(*heading, every.board, every.comparisons()), suffix

@@ -16,7 +16,7 @@ from quakescore.formats.writers import as_text
 from quakescore.methods.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1/experiments/{id}", tags=["experiments"])
-FIGURE_SECONDS = 30  # that a figure waits for the gains
+FIGURE_SECONDS = 30  # that a figure waits for the gains, unless told
 AtRevision = Annotated[str | None, Query(description="Default: the latest.")]
 Filling = Annotated[
     Missing | None,
@@ -121,9 +121,10 @@ async def _figure(
     missing: Missing | None,
     suffix: str,
     service: Service,
+    wait: float,
 ) -> Response:
     if missing:
-        revision_id = await _with_event_gains(id, revision_id, service, FIGURE_SECONDS)
+        revision_id = await _with_event_gains(id, revision_id, service, wait)
     board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id, missing)
     return service.tagged(
         await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix), suffix
@@ -132,31 +133,49 @@ async def _figure(
 
 @router.get("/leaderboard.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_gains_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None, missing: Filling = None
+    id: str,
+    suffix: Image,
+    service: Served,
+    revision_id: AtRevision = None,
+    missing: Filling = None,
+    wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """The gains, with their intervals."""
-    return await _figure("gains", id, revision_id, missing, suffix, service)
+    return await _figure("gains", id, revision_id, missing, suffix, service, wait)
 
 
 @router.get("/consistency.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_consistency_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None, missing: Filling = None
+    id: str,
+    suffix: Image,
+    service: Served,
+    revision_id: AtRevision = None,
+    missing: Filling = None,
+    wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's consistency tests, side by side."""
-    return await _figure("tests", id, revision_id, missing, suffix, service)
+    return await _figure("tests", id, revision_id, missing, suffix, service, wait)
 
 
 @router.get("/comparisons.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_comparisons_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+    id: str,
+    suffix: Image,
+    service: Served,
+    revision_id: AtRevision = None,
+    wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Who beats whom, as a matrix."""
-    return await _figure("pairs", id, revision_id, "baseline", suffix, service)
+    return await _figure("pairs", id, revision_id, "baseline", suffix, service, wait)
 
 
 @router.get("/cumulative.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
 async def get_cumulative_figure(
-    id: str, suffix: Image, service: Served, revision_id: AtRevision = None
+    id: str,
+    suffix: Image,
+    service: Served,
+    revision_id: AtRevision = None,
+    wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's gain so far, through time."""
-    return await _figure("cumulative", id, revision_id, "baseline", suffix, service)
+    return await _figure("cumulative", id, revision_id, "baseline", suffix, service, wait)

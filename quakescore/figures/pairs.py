@@ -25,6 +25,12 @@ COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", SKY, INK)
 MOST_NUMBERED, MOST_NAMED, MOST_MARKED = 14, 14, 5
 
 
+def pending_page(name: str, subtitle: str) -> Page:
+    page = Page(name, subtitle, "The entries are still being scored. Ask again in a moment.")
+    page.nothing()
+    return page
+
+
 def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons) -> Page:
     caption = (
         "Each cell is the row's gain per earthquake over the column. Colours allow for sequences "

@@ -14,8 +14,8 @@ KINDS |= {"catalog": "catalogs", "fit": "fits"}
 
 @schemathesis.hook
 def before_call(context, case, kwargs):
-    if case.query and "wait" in case.query:
-        case.query["wait"] = 0
+    if any(each.name == "wait" for each in case.operation.query):  # no worker would end it
+        case.query = (case.query or {}) | {"wait": 0}
     if case.method.upper() == "DELETE" or rng.random() < 0.2:
         return
     in_path = case.path_parameters or {}

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from sqlalchemy import text
 
 from app.settings import Settings
@@ -12,6 +13,8 @@ from app.store import schema
 from app.store.database import Database
 from tests.support import made, needs
 from tests.support.servers import PgBouncer, Process, Redis, Server, cli, environment, free_port
+
+pytestmark = pytest.mark.slow
 
 SPAWNING = """
 import billiard, sys

@@ -20,7 +20,7 @@ from tests.support import made
 from tests.support.servers import Postgres, Server, database_of, deployment, job_of, until
 from workers.celery_queue import CeleryQueue
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.xdist_group("faults"), pytest.mark.slow]
 METHODS = [{"method": "weighted_l", "simulations": 7999}, "n_test"]
 RECOVERY = 120
 

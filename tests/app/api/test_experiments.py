@@ -11,7 +11,7 @@ from quakescore.experiments.rules import Rules
 from quakescore.scope.scope import Scope
 from tests.support import made, needs
 from tests.support.experiments import EVENTS, FLAT, QUICK, TRUTH, catalog, enter, experiment
-from tests.support.servers import database_of
+from tests.support.servers import Server, database_of
 
 RELM = {"start": "2006-01-01", "end": "2011-01-01"}
 
@@ -290,3 +290,12 @@ def test_a_day_that_comes_in_time_keeps_a_carried_on_entry_prospective():
     rules = Rules.of(FLAT, Scope(allow_outside_period=True), None, 0)
     day = made.bumpy(window=made.day(40))
     assert [rules.first_window(day, FLAT, alone).start.month for alone in (True, False)] == [1, 2]
+
+
+def test_a_figure_says_that_it_lacks_the_gains(tmp_path):
+    with Server(data_dir=tmp_path, workers=0) as server:
+        own = experiment(server.api, methods=["t_test"])
+        enter(server.api, own, TRUTH, "right")
+        for name in ("comparisons", "cumulative"):
+            figure = server.api.get(f"/v1/experiments/{own['id']}/{name}.svg?wait=0")
+            assert "still being scored" in figure.text

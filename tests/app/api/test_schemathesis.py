@@ -20,6 +20,7 @@ EXAMPLES = os.environ.get("QUAKESCORE_TEST_EXAMPLES", "4")
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
+@pytest.mark.slow
 def test_generated_requests(kind, postgres, tmp_path):
     (tmp_path / "kept.db").write_bytes(kept(VERSIONS[-1], "quakescore.db"))
     settings = (

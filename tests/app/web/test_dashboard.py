@@ -153,7 +153,7 @@ def test_names_stay_text(browser, embedded):
         page.get_by_role("button", name="Create the experiment").click()
         page.get_by_role("button", name="Enter the forecast").click()
         expect(page.locator(".standings .rank")).to_have_text("1")
-        figures_load(page, 2)
+        figures_load(page, 3)
         url = page.url.replace("/experiments", "/v1/experiments")
         own = [f"/{kind[:-3]}s/{id}" for kind, id in ids.items()] + [
             f"/evaluations/{evaluation['id']}"

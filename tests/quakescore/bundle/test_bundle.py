@@ -158,3 +158,11 @@ def test_a_correction_excuses_no_later_result_and_no_other_field():
     assert compare("t", old, fresh).differences == []
     assert compare("t", old | {"version": "0.2.0"}, fresh).differences
     assert compare("t", old | {"information_gain": 2.0}, fresh).differences
+
+
+@pytest.mark.parametrize(("faults", "cut"), [(3, False), (5, True)])
+def test_a_headline_gives_three_pieces_of_advice_and_counts_them_all(faults, cut):
+    advice = list("abcde"[:faults])
+    _, change = conclusions([{"method": "diagnosis", "verdict": "rejected", "advice": advice}])
+    assert (change.advice, bool(change.note)) == (["a", "b", "c"], cut)
+    assert f"{faults} faults" in change.answer

@@ -65,6 +65,7 @@ def workbook_of_empty_strings():
     return file.getvalue()
 
 
+@pytest.mark.slow
 def test_no_reader_holds_what_it_will_not_keep(tmp_path):
     (tmp_path / "0 ordinary").write_text(samples.CSV)
     for name, (first, repeated, _) in FILES.items():

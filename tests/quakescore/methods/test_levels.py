@@ -78,6 +78,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("name", "options", "model", "truth", "wrong"), CASES)
+@pytest.mark.slow
 def test_level_and_power(name, options, model, truth, wrong):
     rng, method = np.random.default_rng(7), getattr(q, name)
     reference = wrong if q.METHODS[name].family == "comparison" else None

@@ -82,6 +82,7 @@ def test_the_search_against_scipy():
     )
 
 
+@pytest.mark.slow
 def test_a_misspecified_fit_fails_its_residuals():
     heavy = etas.model("power", 800)
     heavy = heavy.model_copy(update={"parameters": heavy.parameters | {"q": 1.4, "K": 0.08}})
