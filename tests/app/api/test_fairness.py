@@ -25,6 +25,7 @@ SHOW_RATES = {
     "result_map", "get_fit", "get_saved_fit", "get_fit_figure", "fit_page",
 }  # fmt: skip
 WITHHOLD = {"get_evaluation", "evaluation_page", "list_forecasting", "get_forecasting"}
+SEED = 424_242_424_242  # too long to turn up by chance in an id or a time
 NO_FORECAST = ("/catalogs/", "/experiments/")
 
 
@@ -62,7 +63,7 @@ def test_no_route_shows_hidden_rates(keyed, state):
     making = f"fits/{fit}/forecasts"
     asked = {"grid_of": ann.forecast(made.forecast(TRUTH.rates[:, 1:], made.BOX, [5.5, 6]))}
     job = ann.finished(
-        ann.post_json(making, 202, private=True, seed=4242, **asked | made.PERIOD), making
+        ann.post_json(making, 202, private=True, seed=SEED, **asked | made.PERIOD), making
     )
     uploaded = ann.forecast(TRUTH, private=True)
     for id in (job["forecast_id"], uploaded) if state == "entered" else ():
@@ -79,7 +80,7 @@ def test_no_route_shows_hidden_rates(keyed, state):
         url = path.format(id=ids[re.search(r"([^/]+)/\{id", path)[1]], **parts)
         reply = bob.get(url)
         if name in WITHHOLD:
-            assert (reply.status_code, "4242" in reply.text, summary[:30] in reply.text) == (
+            assert (reply.status_code, str(SEED) in reply.text, summary[:30] in reply.text) == (
                 200,
                 False,
                 False,
@@ -93,6 +94,7 @@ def test_no_route_shows_hidden_rates(keyed, state):
         assert ann.get(url).status_code == 200, name
         opened.append(url)
     assert len(opened) == len(SHOW_RATES | WITHHOLD)
+    assert str(SEED) in ann.get(f"/v1/{making}/{job['id']}").text
     for kind in ("v1/forecasts", "v1/evaluations", "v1/fits", "", "forecasts", "evaluations/new"):
         text = bob.get(f"/{kind}").text
         assert summary[:30] not in text
