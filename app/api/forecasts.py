@@ -14,7 +14,7 @@ from app.store import forecasts
 from app.store.access import Access
 from app.store.blobs import Packed
 from app.store.resources import ForbiddenError
-from app.store.tables import ForecastRow
+from app.store.tables import ForecastRow, parents_of
 from quakescore.data import regions
 from quakescore.data.grid import Grid
 from quakescore.formats.description import ForecastReport
@@ -55,9 +55,7 @@ def show(row: ForecastRow, access: Access | None = None) -> Forecast:
         name: getattr(row, name)
         for name in ("id", "created_at", "owner", "private", "parent_id", "derivation")
     }
-    own["parent_ids"] = (row.derivation or {}).get("parent_ids") or [row.parent_id] * bool(
-        row.parent_id
-    )
+    own["parent_ids"] = parents_of(row.parent_id, row.derivation)
     if access and "fit_id" in (row.derivation or {}) and access.hidden(row.id):
         own["derivation"] = None
     return Forecast.model_validate(row.report | own)

@@ -21,7 +21,16 @@ from app.store import experiments, resources
 from app.store.database import Database
 from app.store.keys import Caller
 from app.store.resources import ForbiddenError
-from app.store.tables import EntryRow, ExperimentRow, FitRow, ForecastRow, JobRow, MemberRow, now
+from app.store.tables import (
+    EntryRow,
+    ExperimentRow,
+    FitRow,
+    ForecastRow,
+    JobRow,
+    MemberRow,
+    now,
+    parents_of,
+)
 from quakescore.data.window import short, utc
 from quakescore.support.progress import UNFINISHED
 
@@ -202,7 +211,7 @@ def _held_by(session: Session, ids: list[str], as_parent: bool = False) -> dict[
             is_series, made = not (row.rates_blob or row.events_blob), row.derivation or {}
             start = None if is_series else utc(row.layout["window"][0])
             found[row.id] = _Held(row.owner, row.private, start, made.get("fit_id"), as_parent)
-            parents += made.get("parent_ids") or [row.parent_id] * bool(row.parent_id)
+            parents += parents_of(row.parent_id, made)
             if is_series:
                 members = select(MemberRow.forecast_id).filter_by(series_id=row.list_id or row.id)
                 ids += session.scalars(

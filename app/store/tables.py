@@ -174,6 +174,11 @@ class MemberRow(Base):
     forecast_id: Mapped[str] = cites("forecasts.id")
 
 
+def parents_of(parent_id: str | None, derivation: Json | None) -> list[str]:
+    """Of a forecast. A mixture's row cites the first, and its derivation lists them all."""
+    return (derivation or {}).get("parent_ids") or ([parent_id] if parent_id else [])
+
+
 class CatalogRow(Sized):
     __tablename__ = "catalogs"
     __table_args__ = (Index(None, "owner", "size"),)

@@ -37,7 +37,7 @@ def _here(folder: Folder, arguments: Namespace) -> None:
         )
         (out / "report.html").write_text(page, encoding="utf-8")
     if done.ranking:
-        print_leaderboard(name, done.ranking.leaderboard.items, entered=False)
+        print_leaderboard(name, done.ranking.leaderboard.items)
     print(f"{count(done.files, 'result')} and report.html are in {out}; seed {done.seed}")
 
 

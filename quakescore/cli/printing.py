@@ -8,7 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from quakescore.data.window import short, utc
-from quakescore.experiments.standings import Standing, prospective_first
+from quakescore.experiments.standings import Standing, came_late, prospective_first
 from quakescore.methods.results import headlines
 from quakescore.models.fit import Fit
 from quakescore.support.wording import count, number
@@ -83,16 +83,14 @@ def print_fit(fit: Fit) -> None:
         output.print(f"\nWarning: {warning}", style="yellow")
 
 
-def print_leaderboard(name: str, items: Sequence[Standing], entered: bool = True) -> None:
+def print_leaderboard(name: str, items: Sequence[Standing]) -> None:
     table = Table(
         "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
     )
     for item in prospective_first(items):
         gain = "-" if item.information_gain is None else number(item.information_gain)
         verdict: str = "baseline" if item.baseline else item.verdict or "-"
-        verdict += ", on a part" * item.partial + ", with hindsight" * (
-            entered and not item.prospective
-        )
+        verdict += ", on a part" * item.partial + ", with hindsight" * came_late(item)
         table.add_row(
             str(item.prospective_rank or item.rank or "-"), Text(item.name), gain, verdict
         )

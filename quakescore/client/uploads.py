@@ -1,7 +1,6 @@
 """Sending forecasts and catalogs, and making others from them."""
 
 import json
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,7 +13,7 @@ from quakescore.client.connection import (
     id_of,
     to_json,
 )
-from quakescore.data.regions import described, name_of
+from quakescore.data.regions import described, is_a_name
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.seismicity.completeness import Completeness
 from quakescore.seismicity.mainshocks import Windows
@@ -24,10 +23,7 @@ from quakescore.support.signatures import with_options
 class Uploads(Connection):
     def _upload(self, kind: str, file: File, options: dict[str, Any]) -> Resource:
         files, region = {"file": file}, options.get("region")
-        is_text = isinstance(region, Mapping) or (
-            name_of(region) and not os.path.exists(str(region))
-        )
-        if region and not is_text:
+        if region and not (isinstance(region, Mapping) or is_a_name(region)):
             files["region"] = options.pop("region")
         plain = json.loads(
             json.dumps({k: v for k, v in options.items() if v is not None}, default=to_json)

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Bbox, Grid
-from quakescore.data.series import Series
+from quakescore.data.series import Series, map_members
 from quakescore.errors import InputError
 from quakescore.support.arrays import Bools, Floats, frozen
 
@@ -59,9 +59,8 @@ def extrapolate(
             "corner_magnitude": corner_magnitude,
             "zones": zones,
         }
-        members = map(forecast.member, range(len(forecast.windows)))
-        extended = (extrapolate(each, min_magnitude, **law) for each in members)
-        return cast(F, Series.of(extended, name))  # type: ignore[redundant-cast]
+        extended = map_members(forecast, lambda each: extrapolate(each, min_magnitude, **law), name)
+        return cast(F, extended)
     lowest = forecast.magnitudes[0]
     if not 0 < b_value <= 5:
         raise InputError("b_value must be above 0 and at most 5")

@@ -39,6 +39,11 @@ def in_space(longitude: Floats, latitude: Floats) -> Floats:
     return EARTH_RADIUS * np.column_stack((out * np.cos(lon), out * np.sin(lon), np.sin(lat)))
 
 
+def chord_of(km: Floats | float) -> Floats:
+    """The straight distance, as between rows of `in_space`, of places this far over the surface."""
+    return np.asarray(2 * EARTH_RADIUS * np.sin(np.minimum(km / EARTH_RADIUS, np.pi) / 2))
+
+
 def moved(
     longitude: Floats | float, latitude: Floats | float, km: Floats | float, bearing: Floats
 ) -> tuple[Floats, Floats]:
@@ -152,6 +157,14 @@ class Grid:
     def unwrap(self, longitude: ArrayLike) -> Floats:
         """Longitudes moved by whole turns to lie nearest to the grid."""
         return turned_to((self.bbox[0] + self.bbox[2]) / 2, longitude)
+
+    def locate_cells(self, other: "Grid") -> tuple[Ints, Bools]:
+        """The cell at each of the other's centres, or -1; and whether it is that very cell."""
+        rows = self.locate(*other.centres)
+        same = rows >= 0
+        for own, theirs in zip(self.sides, other.sides, strict=True):
+            same &= np.abs(wrap(theirs - own[rows])) < 1e-6
+        return rows, same
 
     def locate(self, longitude: ArrayLike, latitude: ArrayLike) -> Ints:
         """The cell of each point, or -1. A point on an edge is in the cell that starts there."""

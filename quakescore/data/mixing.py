@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from quakescore.data.forecast import Forecast
-from quakescore.data.grid import Grid, wrap
+from quakescore.data.grid import Grid
 from quakescore.data.regridding import DerivationWarning
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
@@ -91,7 +91,5 @@ def _rows_in(first: AnyForecast, other: AnyForecast) -> Ints | slice:
 
 
 def _same_cells(ours: Grid, theirs: Grid) -> Ints | None:
-    rows = theirs.locate(*ours.centres)
-    sides = zip(ours.sides, theirs.sides, strict=True)
-    alike = all(np.abs(wrap(a - b[rows])).max() < 1e-6 for a, b in sides)
-    return rows if alike and len(ours) == len(theirs) else None
+    rows, same = theirs.locate_cells(ours)
+    return rows if same.all() and len(ours) == len(theirs) else None

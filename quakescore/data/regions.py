@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from quakescore.data.grid import EARTH_RADIUS, Grid, in_space, turned_to
+from quakescore.data.grid import EARTH_RADIUS, Grid, chord_of, in_space, turned_to
 from quakescore.data.region_outlines import OUTLINES
 from quakescore.errors import Checked, InputError, TooLargeError
 from quakescore.support.arrays import Bools, Floats
@@ -32,6 +32,11 @@ def name_of(text: object) -> str | None:
     """pyCSEP's name, which may be given without `_region`."""
     name = f"{text.strip().lower().removesuffix('_region')}_region" if isinstance(text, str) else ""
     return name if name in NAMES else None
+
+
+def is_a_name(region: object) -> bool:
+    """Where a file is also taken, one of the same name comes first."""
+    return name_of(region) is not None and not os.path.exists(str(region))
 
 
 def described(region: Any) -> str | dict[str, Any]:
@@ -118,7 +123,7 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
         return np.ones(len(longitude), bool)
     if isinstance(area, dict) and "radius_km" in area:
         centre = in_space(np.array([area["longitude"]]), np.array([area["latitude"]]))
-        chord = 2 * EARTH_RADIUS * math.sin(area["radius_km"] / EARTH_RADIUS / 2)
+        chord = chord_of(area["radius_km"])
         return np.linalg.norm(in_space(longitude, latitude) - centre, axis=1) <= chord
     inside = np.zeros(len(longitude), bool)
     for rings in polygons_of(area):

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from quakescore.data import regions
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import MAX_STRIPS, Grid, wrap
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.series import AnyForecast, map_members
 from quakescore.errors import InputError, TooLargeError
 from quakescore.support import edges
 from quakescore.support.arrays import Floats, Ints, frozen, offsets_of
@@ -67,8 +67,7 @@ def regridded(
             grid, forecast.magnitudes[first], frozen(of_source @ rates), member.window, **more
         )
 
-    members = map(one, map(forecast.member, range(len(forecast.windows))))
-    made = Series.of(members, name) if isinstance(forecast, Series) else next(members)
+    made = map_members(forecast, one, name)
     notes = ["It is the mean rate of the simulated catalogs."] * forecast.simulated
     if made.expected_count < forecast.expected_count * WHOLE:
         lost = 1 - made.expected_count / forecast.expected_count

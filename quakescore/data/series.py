@@ -83,6 +83,14 @@ class Series:
 AnyForecast = Forecast | Series
 
 
+def map_members(
+    forecast: AnyForecast, change: Callable[[Forecast], Forecast], name: str
+) -> AnyForecast:
+    """The forecast with each of its windows changed. `name` is for a series."""
+    members = map(change, map(forecast.member, range(len(forecast.windows))))
+    return Series.of(members, name) if isinstance(forecast, Series) else next(members)
+
+
 def _check_alike(first: Forecast, other: Forecast) -> None:
     same = {
         "kind": first.kind == other.kind,

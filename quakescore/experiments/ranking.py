@@ -8,7 +8,7 @@ import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.series import AnyForecast, map_members
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.experiments.comparisons import Comparisons, compare_all
@@ -54,9 +54,7 @@ def uniform_like(forecast: AnyForecast) -> AnyForecast:
         more: dict[str, Any] = {"covered": member.covered, "depth": member.depth, "name": UNIFORM}
         return Forecast(member.grid, member.magnitudes, rates, member.window, **more)
 
-    if isinstance(forecast, Series):
-        return Series.of(map(flat, map(forecast.member, range(len(forecast.windows)))), UNIFORM)
-    return flat(forecast)
+    return map_members(forecast, flat, UNIFORM)
 
 
 def widest(forecasts: Sequence[AnyForecast]) -> AnyForecast:

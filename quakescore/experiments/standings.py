@@ -117,6 +117,11 @@ def ranked(items: Sequence[Standing], partial_too: bool = False) -> list[Standin
     )
 
 
+def came_late(row: Standing) -> bool:
+    """Forecasts that are compared outside an experiment, by their names, were never entered."""
+    return not row.prospective and row.entry_id != row.name
+
+
 def prospective_first(items: Sequence[Standing]) -> list[Standing]:
     return sorted(items, key=lambda each: not each.prospective)
 

@@ -12,9 +12,9 @@ from quakescore.data.window import Window, as_numpy
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.ranking import Ranking
-from quakescore.experiments.standings import Leaderboard, prospective_first
+from quakescore.experiments.standings import Leaderboard, came_late, prospective_first
 from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, Page, date_axis
-from quakescore.figures.standings import came_late, gains_page, row_names
+from quakescore.figures.standings import gains_page, row_names
 
 CELLS = {
     "worse": ("#f5c08a", "Row is worse"),

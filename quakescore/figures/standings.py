@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
+from quakescore.experiments.standings import Leaderboard, Standing, came_late, prospective_first
 from quakescore.figures.lettering import shortened
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
@@ -20,11 +20,6 @@ MARKS = {
     "rejected": ("X", RED, "Observed: rejected"),
     "undetermined": ("s", GREY, "Observed: undetermined"),
 }
-
-
-def came_late(row: Standing) -> bool:
-    """Forecasts that are compared outside an experiment, by their names, were never entered."""
-    return not row.prospective and row.entry_id != row.name
 
 
 def row_names(rows: Sequence[Standing]) -> list[str]:

@@ -1,6 +1,5 @@
 """Reading forecasts and catalogs. The format is detected from the content."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -103,7 +102,7 @@ def testing_grid(
         raise InputError("give region or grid_of, not both")
     if region is None or isinstance(region, Grid):
         return region if grid_of is None else grid_of.member(0)
-    if isinstance(region, Mapping) or _is_a_name(region):
+    if isinstance(region, Mapping) or regions.is_a_name(region):
         return regions.region(region, options.cell_size or 0.1)
     with open_source(region, limits=source.limits) as centres, np.errstate(all="ignore"):
         if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
@@ -112,11 +111,6 @@ def testing_grid(
         grid = simulated.read_region(centres, options)
     source.warnings += [f"region: {warning}" for warning in centres.warnings]
     return grid
-
-
-def _is_a_name(region: object) -> bool:
-    """A file of the same name comes first, as it did before regions had names."""
-    return regions.name_of(region) is not None and not os.path.exists(str(region))
 
 
 @with_options(CatalogOptions)

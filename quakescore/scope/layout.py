@@ -10,7 +10,7 @@ import numpy as np
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast, Layer
-from quakescore.data.grid import Grid, wrap
+from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import EPOCH, Window, microseconds
@@ -232,13 +232,10 @@ def _magnitudes(
 
 
 def _shared_cells(ours: Grid, theirs: Grid) -> tuple[Ints, Ints]:
-    match = theirs.locate(*ours.centres)
+    match, same = theirs.locate_cells(ours)
     mine = np.flatnonzero(match >= 0)
-    same = np.ones(len(mine), bool)
-    for a, b in zip(ours.sides, theirs.sides, strict=True):
-        same &= np.abs(wrap(a[mine] - b[match[mine]])) < 1e-6
-    if not same.all():
-        where = place(*(axis[mine[~same][0]] for axis in ours.centres))
+    if len(unlike := mine[~same[mine]]):
+        where = place(*(axis[unlike[0]] for axis in ours.centres))
         raise InputError(
             f"the two forecasts' cells do not coincide, for instance at {where}; {REGRID}"
         )

@@ -1,13 +1,12 @@
 """A catalog without its foreshocks and aftershocks."""
 
-import math
 from collections.abc import Callable
 from typing import Literal, get_args
 
 import numpy as np
 
 from quakescore.data.catalog import COLUMNS, Catalog
-from quakescore.data.grid import EARTH_RADIUS, in_space
+from quakescore.data.grid import chord_of, in_space
 from quakescore.errors import InputError
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.support.arrays import Bools, Floats, Ints
@@ -56,7 +55,7 @@ def mainshocks(
     kept: Ints | Bools
     if windows in WINDOWS:
         km, days = WINDOWS[windows](quakes.magnitude)
-        chord = 2 * EARTH_RADIUS * np.sin(np.minimum(km / EARTH_RADIUS, math.pi) / 2)
+        chord = chord_of(km)
         time = (quakes.time - quakes.time[:1]) / np.timedelta64(1, "D")
         first, last = (
             np.searchsorted(time, time - days),

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import xlogy
 
-from quakescore.data.grid import EARTH_RADIUS, in_space
+from quakescore.data.grid import EARTH_RADIUS, chord_of, in_space
 from quakescore.support.arrays import Floats, Ints
 from quakescore.support.compilation import kernel
 
@@ -38,7 +38,7 @@ class Discs:
             own = np.unique(row * 1e8 + column, return_index=True)[1]
             centres.append(own[np.argsort(places[own, 2], kind="stable")])
         sizes, centre = [len(each) for each in centres], np.concatenate(centres)
-        chords = 2 * EARTH_RADIUS * np.sin(radii / EARTH_RADIUS / 2)
+        chords = chord_of(radii)
         heights = places[:, 2] + np.array([-1, 1])[:, None, None] * chords[:, None]
         bands = [
             first + np.searchsorted(places[own, 2], heights[:, i])
