@@ -13,15 +13,18 @@ from sqlalchemy.orm import Session
 
 from app.store import blobs
 from app.store.database import Database
+from app.store.read_blobs import read_blobs
 from app.store.tables import ForecastRow, MemberRow
 from quakescore.data.forecast import Forecast, Layer, magnitude_edges
 from quakescore.data.grid import Grid
 from quakescore.data.series import Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import Window
+from quakescore.scope.layout import LONG
 from quakescore.support.arrays import frozen
 
 READ_AHEAD = 4 << 20  # bytes
+LARGEST_KEPT = 1 << 20  # numbers
 MOST_KEPT = 100_000  # members
 _COLUMNS = (
     "id",
@@ -93,13 +96,12 @@ def members_of(session: Session, row: ForecastRow) -> list[Member]:
 
 
 class Members:
-    """In time order. Equal grids are read once, and small rates many at a time."""
+    """In time order. Equal grids are read once, and so are the rates of a long series."""
 
     def __init__(self, database: Database, members: list[Member]) -> None:
         self._database = database
         self.members = sorted(members, key=lambda member: member.window.start)
         self._grids: dict[str, Grid] = {}
-        self._ahead: dict[str, bytes] = {}
         self._in_a_row, self._last = 0, -1
 
     def grid(self, member: Member) -> Grid:
@@ -128,13 +130,17 @@ class Members:
         """The longer the members have been read in order, the further."""
         self._in_a_row, self._last = self._in_a_row + 1 if index == self._last + 1 else 0, index
         coming = self.members[index : index + min(self._in_a_row, READ_AHEAD // size, 500)]
-        if len(coming) > 3 and (sha256 := coming[0].rates_blob) and sha256 not in self._ahead:
+        kept = read_blobs() if len(self.members) > LONG else None
+        if kept and len(coming) > 3 and (first := coming[0].rates_blob) and first not in kept:
             hashes = (sha for m in coming for sha in (m.rates_blob, m.covered_blob) if sha)
-            self._ahead = blobs.get_small(self._database, hashes)
+            for sha256, data in blobs.get_small(self._database, hashes).items():
+                kept.keep(sha256, data)
 
     def _array(self, sha256: str, shape: tuple[int, int], dtype: DTypeLike) -> NDArray[Any]:
-        if (data := self._ahead.get(sha256)) is None:
+        if len(self.members) <= LONG or shape[0] * shape[1] > LARGEST_KEPT:
             return blobs.get_array(self._database, sha256, shape, dtype)
+        if (data := read_blobs().get(sha256)) is None:
+            read_blobs().keep(sha256, data := blobs.get(self._database, sha256))
         return frozen(np.frombuffer(data, dtype).reshape(shape))
 
     def as_series(self, name: str) -> Series:

@@ -7,7 +7,7 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import func, select
 
 from app.settings import Settings
-from app.store import blobs, forecasts, jobs, schema
+from app.store import blobs, forecasts, jobs, read_blobs, schema
 from app.store.database import Database
 from app.store.tables import Base, BlobRow, ChunkRow, JobRow
 from quakescore.formats.description import describe_forecast
@@ -53,6 +53,23 @@ def test_arrays_are_chunked_shared_and_dropped_with_their_last_user(database, mo
     with database.write() as session:
         forecasts.delete(session, second)
     assert rows(database, BlobRow) == rows(database, ChunkRow) == 0
+
+
+@pytest.mark.parametrize("room", [1 << 20, 5000])
+def test_a_long_series_is_read_from_the_database_once(database, monkeypatch, room):
+    monkeypatch.setattr(read_blobs, "MOST_BYTES", room)
+    read_blobs._of_process.cache_clear()
+    given = made.daily(range(120), covered=np.arange(64) > 3)
+    with database.write() as session:
+        id = forecasts.add(session, forecasts.Prepared.of(given, describe_forecast(given))).id
+    for again in (False, True):
+        loaded = forecasts.load(database, id)
+        if again and room > 5000:
+            monkeypatch.setattr(blobs, "get", None)
+            monkeypatch.setattr(blobs, "get_small", None)
+        for i in range(120):
+            assert (loaded.member(i).rates == given.member(i).rates).all()
+            assert (loaded.member(i).covered == given.member(i).covered).all()
 
 
 def test_a_lapsed_claim_cannot_write_and_attempts_are_capped(database):
