@@ -5,6 +5,7 @@ import datetime
 import numpy
 import os
 import quakescore.data.catalog
+import quakescore.data.event_likelihoods
 import quakescore.data.forecast
 import quakescore.data.grid
 import quakescore.data.series
@@ -19,6 +20,7 @@ import quakescore.methods.cell_residuals.voronoi_residuals
 import quakescore.methods.comparison.binary_t_test
 import quakescore.methods.comparison.information_gain
 import quakescore.methods.comparison.r_test
+import quakescore.methods.comparison.score_test
 import quakescore.methods.comparison.w_test
 import quakescore.methods.consistency.likelihood_tests
 import quakescore.methods.consistency.n_test
@@ -39,6 +41,7 @@ import quakescore.methods.second_order.rescaled_range
 import quakescore.methods.second_order.ripley_l
 import quakescore.methods.second_order.weighted_l
 import quakescore.methods.skill.molchan
+import quakescore.methods.skill.murphy
 import quakescore.methods.skill.reliability
 import quakescore.methods.skill.roc
 import quakescore.methods.skill.scores
@@ -60,6 +63,7 @@ from quakescore import report as report
 from quakescore.public import Catalog as Catalog
 from quakescore.public import DerivationWarning as DerivationWarning
 from quakescore.public import Evaluation as Evaluation
+from quakescore.public import EventLikelihoods as EventLikelihoods
 from quakescore.public import EventServiceError as EventServiceError
 from quakescore.public import Fit as Fit
 from quakescore.public import FitWarning as FitWarning
@@ -74,6 +78,7 @@ from quakescore.public import SimulatedCatalogs as SimulatedCatalogs
 from quakescore.public import Window as Window
 from quakescore.public import Zone as Zone
 from quakescore.public import __version__ as __version__
+from quakescore.public import event_likelihoods as event_likelihoods
 from quakescore.public import extrapolate as extrapolate
 from quakescore.public import find_sequences as find_sequences
 from quakescore.public import mainshocks as mainshocks
@@ -88,16 +93,20 @@ def compare(
     baseline: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
     *,
     alpha: float = 0.05,
+    score: typing.Literal['poisson', 'quadratic', 'ranked_probability'] | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
     max_depth: float | None = None,
     allow_outside_period: bool = False,
     windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    overlapping: bool = False,
 ) -> quakescore.experiments.ranking.Ranking:
     """Rank forecasts by their gain per earthquake, and say which beats which.
 
     The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
+    A `score` ranks in place of the gain. Windows that overlap are by default ranked by poisson, and
+    simulated catalogs by ranked_probability.
 
     Options:
         start: Start of the test window.
@@ -105,7 +114,8 @@ def compare(
         min_magnitude: A lower edge of a magnitude bin.
         max_depth: Depth limit in km, for a forecast that states none.
         allow_outside_period: Test outside the forecast's period, at the same rate per day.
-        windows: Test only these parts of the window."""
+        windows: Test only these parts of the window.
+        overlapping: Allow `windows` to overlap."""
 
 def completeness(
     catalog: quakescore.data.catalog.Catalog,
@@ -120,9 +130,9 @@ def completeness(
         min_magnitude: For the b-values. Default: `stability`."""
 
 def evaluate(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     methods: collections.abc.Sequence[str | collections.abc.Mapping[str, typing.Any]] | None = None,
     seed: int | None = None,
@@ -135,6 +145,7 @@ def evaluate(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.evaluation.Evaluation:
     """Run `methods`, by default the standard set, with the same numbers as the service gives.
 
@@ -149,7 +160,8 @@ def evaluate(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def fetch_catalog(
     source: str,
@@ -311,11 +323,14 @@ def read_forecast(
     catalog_count: int | None = None,
     cell_size: float | None = None,
     shared: bool = False,
-) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series:
+    overlapping: bool = False,
+    area_km2: float | None = None,
+) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any:
     """A forecast from a path, bytes or an open binary file.
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
-    nz_csep_region, GeoJSON, or a file of that or of cell centres.
+    nz_csep_region, GeoJSON, or a file of that, of cell centres or of a polygon's corners.
+    A table of likelihoods per event gives `EventLikelihoods`.
 
     Options:
         name: Default: from the file.
@@ -329,7 +344,9 @@ def read_forecast(
         min_magnitude: For a file that states no magnitudes.
         catalog_count: Of simulated catalogs. Default: the last id plus one.
         cell_size: In degrees, if the cells' centres do not show it.
-        shared: The options are for several files, and each takes only what it lacks."""
+        shared: Use start, end and min_magnitude only if the file does not state its own.
+        overlapping: Allow a series' windows to overlap, as weeks issued daily do.
+        area_km2: For likelihoods per event. Default: their region's."""
 
 def simulate(
     fit: quakescore.models.fit.Fit,
@@ -350,9 +367,9 @@ def simulate(
         seed: Default: drawn."""
 
 def diagnosis(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -368,6 +385,7 @@ def diagnosis(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.diagnosis.diagnosis.Diagnosis:
     """Does the forecast hold for earthquakes that cluster, and if not, what should change?
 
@@ -388,12 +406,13 @@ def diagnosis(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def hot_spots(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -409,6 +428,7 @@ def hot_spots(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.diagnosis.hot_spots.HotSpots:
     """Which zones have too many or too few earthquakes, for the number in the whole region?
 
@@ -429,12 +449,13 @@ def hot_spots(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def sequences(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     threshold: float = 1e-05,
@@ -447,6 +468,7 @@ def sequences(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.diagnosis.sequences.CatalogSequences:
     """Which of the tested earthquakes belong together?
 
@@ -463,12 +485,13 @@ def sequences(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def binary_cl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -484,6 +507,7 @@ def binary_cl_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the bins that had any earthquake consistent with the forecast?
 
@@ -503,12 +527,13 @@ def binary_cl_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def binary_s_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -525,6 +550,7 @@ def binary_s_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the cells that had any earthquake consistent with the forecast?
 
@@ -545,12 +571,13 @@ def binary_s_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def brier(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -566,6 +593,7 @@ def brier(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Is the Brier score as good as those of the forecast's own catalogs?
 
@@ -585,12 +613,13 @@ def brier(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def cl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -606,6 +635,7 @@ def cl_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Given their number, are the earthquakes' places and magnitudes consistent with the forecast?
 
@@ -625,12 +655,13 @@ def cl_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def l_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -646,6 +677,7 @@ def l_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Is the catalog as likely as the catalogs that the forecast itself would make?
 
@@ -665,12 +697,13 @@ def l_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def m_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -686,6 +719,7 @@ def m_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' magnitudes consistent with the forecast?
 
@@ -706,12 +740,13 @@ def m_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def mll_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -727,6 +762,7 @@ def mll_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Do the observed and the simulated magnitudes come from one multinomial distribution?
 
@@ -748,12 +784,13 @@ def mll_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def n_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -770,6 +807,7 @@ def n_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.n_test.NTest:
     """Is the number of earthquakes consistent with the forecast?
 
@@ -791,12 +829,13 @@ def n_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def pl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -812,6 +851,7 @@ def pl_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' number and places like those of the simulated catalogs?
 
@@ -831,12 +871,13 @@ def pl_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def resampled_m_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -852,6 +893,7 @@ def resampled_m_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the magnitudes like a sample of as many from the forecast's pooled magnitudes?
 
@@ -871,12 +913,13 @@ def resampled_m_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def s_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -892,6 +935,7 @@ def s_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.consistency.likelihood_tests.LikelihoodTest:
     """Are the earthquakes' places consistent with the forecast?
 
@@ -912,12 +956,13 @@ def s_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def binary_t_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -930,6 +975,7 @@ def binary_t_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.comparison.binary_t_test.BinaryTTest:
     """How much information per active bin does the forecast gain over the reference?
 
@@ -945,12 +991,13 @@ def binary_t_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def r_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -966,6 +1013,7 @@ def r_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.comparison.r_test.RTest:
     """Does the catalog reject one of two forecasts in favour of the other?
 
@@ -985,15 +1033,18 @@ def r_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
-def t_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+def score_test(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
+    score: typing.Literal['poisson', 'quadratic', 'ranked_probability'] | None = None,
+    lag: int | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -1003,6 +1054,46 @@ def t_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
+) -> quakescore.methods.comparison.score_test.ScoreTest:
+    """Does the forecast have a better score than the reference, window after window?
+
+    A score is summed over the cells. With d the T windows' differences and g_k their
+    autocovariances, z = sqrt(T) mean(d)/sqrt(g_0 + 2 (g_1 + ... + g_lag)) (Brehmer et al. 2025).
+
+    Options:
+        alpha: Level of the test.
+        score: Default: poisson, or for simulated catalogs ranked_probability.
+        lag: In windows. Default: the overlap, plus the cube root of their number.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
+
+def t_test(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
+    catalog: quakescore.data.catalog.Catalog,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    *,
+    seed: int | None = None,
+    alpha: float = 0.05,
+    part: typing.Literal['total', 'temporal', 'spatial'] = 'total',
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.comparison.information_gain.TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
@@ -1012,6 +1103,7 @@ def t_test(
 
     Options:
         alpha: Level of the test.
+        part: Of likelihoods per event: the gain in time alone, or in space alone.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
@@ -1020,12 +1112,13 @@ def t_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def w_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1038,6 +1131,7 @@ def w_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.comparison.w_test.WTest:
     """Does the typical earthquake favour the forecast or the reference?
 
@@ -1054,12 +1148,13 @@ def w_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def molchan(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     units: typing.Literal['km', 'degrees'] = 'km',
@@ -1072,6 +1167,7 @@ def molchan(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.skill.molchan.Molchan:
     """How many earthquakes are missed by an alarm over the highest rates, against its size?
 
@@ -1088,14 +1184,16 @@ def molchan(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
-def reliability(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+def murphy(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
+    thresholds: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -1105,13 +1203,16 @@ def reliability(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
-) -> quakescore.methods.skill.reliability.Reliability:
-    """Do cells with a given expected count have that many earthquakes, on average?
+    overlapping: bool = False,
+) -> quakescore.methods.skill.murphy.Murphy:
+    """For whom is the forecast better: those who act on low rates, or on high ones?
 
-    The cells' counts are fitted by a non-decreasing function of their expected counts (isotonic
-    regression). For a calibrated forecast it follows the diagonal.
+    Someone who acts where a cell's expected count x is over a threshold loses |y - threshold| if
+    that lies between x and the observed y (Ehm et al. 2016). This is summed over the cells and
+    averaged over the windows. Every proper score of the mean is a weighted area under the curve.
 
     Options:
+        thresholds: Expected counts of a cell. Default: 15 to a decade, wherever a score shows.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
@@ -1120,12 +1221,59 @@ def reliability(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
+
+def reliability(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
+    catalog: quakescore.data.catalog.Catalog,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    *,
+    seed: int | None = None,
+    alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    simulations: int = 999,
+    score: typing.Literal['poisson', 'quadratic'] = 'poisson',
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
+    overlapping: bool = False,
+) -> quakescore.methods.skill.reliability.Reliability:
+    """Do cells with a given expected count have that many earthquakes, on average?
+
+    The cells' counts are fitted by a non-decreasing function r of their expected counts x (isotonic
+    regression). For a calibrated forecast it follows the diagonal. With S a score summed over cells
+    and averaged over windows, the miscalibration is S(x) - S(r), the uncertainty S(mean count), and
+    the discrimination that less S(r) (Brehmer et al. 2025).
+
+    Options:
+        alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
+        simulations: Catalogs to simulate.
+        score: The one that is taken apart.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def roc(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     units: typing.Literal['km', 'degrees'] = 'km',
@@ -1138,6 +1286,7 @@ def roc(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.skill.roc.Roc:
     """How well does the forecast tell the cells that had earthquakes from those that had none?
 
@@ -1154,12 +1303,13 @@ def roc(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def scores(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     k: int | None = None,
@@ -1172,6 +1322,7 @@ def scores(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.skill.scores.Scores:
     """What are the forecast's log-likelihood, information criteria and gain over a uniform one?
 
@@ -1188,12 +1339,13 @@ def scores(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def calibration_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1211,6 +1363,7 @@ def calibration_test(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.through_time.calibration_test.Calibration:
     """Are a test's quantiles uniform over the windows, as they are for a calibrated forecast?
 
@@ -1232,12 +1385,13 @@ def calibration_test(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def over_time(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1251,6 +1405,7 @@ def over_time(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.through_time.over_time.OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 
@@ -1268,12 +1423,13 @@ def over_time(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def deviance_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1286,6 +1442,7 @@ def deviance_residuals(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.cell_residuals.deviance_residuals.DevianceResiduals:
     """In which cells does the forecast do better or worse than the reference?
 
@@ -1302,12 +1459,13 @@ def deviance_residuals(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def pearson_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1322,6 +1480,7 @@ def pearson_residuals(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.cell_residuals.blocks.CellResiduals:
     """In which cells is the count furthest from the forecast, in standard deviations?
 
@@ -1340,12 +1499,13 @@ def pearson_residuals(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def raw_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1358,6 +1518,7 @@ def raw_residuals(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.cell_residuals.blocks.CellResiduals:
     """In which cells were there more or fewer earthquakes than forecast?
 
@@ -1373,12 +1534,13 @@ def raw_residuals(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def voronoi_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1395,6 +1557,7 @@ def voronoi_residuals(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.cell_residuals.voronoi_residuals.VoronoiResiduals:
     """Where is the forecast too high or too low, in tiles that adapt to the earthquakes?
 
@@ -1415,12 +1578,13 @@ def voronoi_residuals(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def autocorrelation(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1438,6 +1602,7 @@ def autocorrelation(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.autocorrelation.Autocorrelation:
     """Does a spell with more earthquakes than forecast tend to be followed by another?
 
@@ -1459,12 +1624,13 @@ def autocorrelation(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def correlation_dimension(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1484,6 +1650,7 @@ def correlation_dimension(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.correlation_dimension.CorrelationDimension:
     """Do the weighted earthquakes fill space and time evenly across scales?
 
@@ -1507,12 +1674,13 @@ def correlation_dimension(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def local_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1532,6 +1700,7 @@ def local_l(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.local_l.LocalL:
     """Where is the clustering that the forecast does not explain?
 
@@ -1555,12 +1724,13 @@ def local_l(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def periodogram(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1577,6 +1747,7 @@ def periodogram(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.periodogram.Periodogram:
     """At what periods do the earthquakes' times vary more than the forecast does?
 
@@ -1598,12 +1769,13 @@ def periodogram(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def rescaled_range(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1620,6 +1792,7 @@ def rescaled_range(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.rescaled_range.RescaledRange:
     """Do excesses and deficits of earthquakes persist over long spans of time?
 
@@ -1640,12 +1813,13 @@ def rescaled_range(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def ripley_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1663,6 +1837,7 @@ def ripley_l(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.ripley_l.RipleyL:
     """At what distances are the earthquakes more clustered than uniform points?
 
@@ -1684,12 +1859,13 @@ def ripley_l(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def weighted_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1709,6 +1885,7 @@ def weighted_l(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.second_order.weighted_l.WeightedL:
     """At what distances are the earthquakes more or less clustered than forecast?
 
@@ -1733,12 +1910,13 @@ def weighted_l(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def cumulative_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1755,6 +1933,7 @@ def cumulative_residuals(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.cumulative_residuals.CumulativeResiduals:
     """Along time, longitude and latitude, where do the earthquakes run ahead of the forecast?
 
@@ -1775,12 +1954,13 @@ def cumulative_residuals(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def rescaling(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1803,6 +1983,7 @@ def rescaling(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.rescaling.Rescaling:
     """Are the earthquakes uniform once one axis is stretched by the forecast's rate along it?
 
@@ -1829,12 +2010,13 @@ def rescaling(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def separability(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1852,6 +2034,7 @@ def separability(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.separability.Separability:
     """Do the earthquakes of some magnitudes cluster in time more than the forecast allows?
 
@@ -1873,12 +2056,13 @@ def separability(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def super_thinning(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1901,6 +2085,7 @@ def super_thinning(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.super_thinning.SuperThinning:
     """Where is the forecast too low or too high, seen as clusters and gaps in a uniform pattern?
 
@@ -1928,12 +2113,13 @@ def super_thinning(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def superposition(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1955,6 +2141,7 @@ def superposition(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.superposition.Superposition:
     """Are the earthquakes uniform once points fill up the forecast's quiet places?
 
@@ -1979,12 +2166,13 @@ def superposition(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def thinning(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2007,6 +2195,7 @@ def thinning(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.residual_points.thinning.Thinning:
     """Are the earthquakes uniform once those in the forecast's active places are thinned out?
 
@@ -2034,12 +2223,13 @@ def thinning(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def background_stationarity(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2056,6 +2246,7 @@ def background_stationarity(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.branching.background_stationarity.BackgroundStationarity:
     """Does the background keep a steady rate, in the whole region and in its parts?
 
@@ -2076,12 +2267,13 @@ def background_stationarity(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def declustering(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -2093,6 +2285,7 @@ def declustering(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.branching.declustering.Declustering:
     """Which earthquakes are background, and which earlier one triggered each of the others?
 
@@ -2108,12 +2301,13 @@ def declustering(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def reconstruction(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     magnitude_step: float = 0.25,
@@ -2126,6 +2320,7 @@ def reconstruction(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.branching.reconstruction.Reconstruction:
     """Do distance, productivity and scale follow the model's curves?
 
@@ -2142,12 +2337,13 @@ def reconstruction(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def power(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
     catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | None = None,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2167,6 +2363,7 @@ def power(
     shared_bins: bool = False,
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
+    overlapping: bool = False,
 ) -> quakescore.methods.studies.power.Power:
     """If the reference were right, how often would each test reject the forecast?
 
@@ -2190,4 +2387,5 @@ def power(
         windows: Test only these parts of the window.
         shared_bins: Run every method on the bins that the reference also covers.
         region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""

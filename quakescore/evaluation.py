@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from quakescore.data.catalog import Catalog
-from quakescore.methods.fit_inputs import Model, inputs_of
 from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import Asked, Choice, choose
 from quakescore.methods.results import Result
 from quakescore.scope.scope import Scope

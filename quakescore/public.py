@@ -1,6 +1,7 @@
 """The names that `import quakescore` gives. `python -m scripts.stubs` writes their type stub."""
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.extrapolation import Zone, extrapolate
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
@@ -22,6 +23,7 @@ from quakescore.models.fit import Fit
 from quakescore.models.forecasting import FitWarning, forecast_from, simulate
 from quakescore.models.kernel import fit_kernel
 from quakescore.models.kinds import read_fit
+from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
 from quakescore.seismicity.mainshocks import mainshocks
 from quakescore.seismicity.sequences import find_sequences
@@ -32,6 +34,7 @@ __all__ = [
     "Catalog",
     "DerivationWarning",
     "Evaluation",
+    "EventLikelihoods",
     "EventServiceError",
     "Fit",
     "FitWarning",
@@ -48,6 +51,7 @@ __all__ = [
     "compare",
     "completeness",
     "evaluate",
+    "event_likelihoods",
     "extrapolate",
     "fetch_catalog",
     "find_sequences",

@@ -45,6 +45,11 @@ def folder(tmp_path, monkeypatch):
     }
     for name, content in files.items():
         (tmp_path / name).write_bytes(made.as_file(content))
+    weeks = {
+        f"2006-01-{i:02}_2006-01-{i + 7:02}.dat": made.as_file(made.bumpy(1, i, grid))
+        for i in range(1, 20)
+    }
+    (tmp_path / "weeks.zip").write_bytes(made.archive(weeks))
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

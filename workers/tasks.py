@@ -99,7 +99,8 @@ def score_entry(database: Database, settings: Settings, job: JobRow) -> Finish:
     scoring = Scoring.of(database, job.score_id or "")
     if scoring.window is None:
         until = short(min(scoring.revision.complete_until, scoring.revision.created_at))
-        note = f"The catalog is complete until {until}, before the first window."
+        note = f"The catalog is complete until {until}, before the first window"
+        note += " ends." if scoring.rules.overlapping else "."
         return lambda session: {"outcome": ScorePlan(notes=[note]).model_dump()}
     found = scoring.compute(database)
     goes_on = found.inputs is not None and job.kind == "score"

@@ -1,15 +1,18 @@
 """Forecasts, catalogs and fits as files and as figures."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.drawings import input_figure
+from app.api.drawings import input_figure, likelihoods_file
 from app.api.files import download, files, tagged_files
 from app.api.service import Served, Service
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow
 from quakescore.data.series import Series
+from quakescore.data.window import Instant
 from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.methods.exports import IMAGES, Image
 
@@ -84,6 +87,23 @@ def get_saved_fit(id: str, service: Served) -> Response:
     """The whole model, as the command line and `read_fit` take it."""
     service.access.check_fits(id)
     return download(iter([fits.saved(service.database, id)]), f"{id}.json", "json")
+
+
+@router.get("/fits/{id}/likelihoods.csv", responses=files("csv"))
+async def get_likelihoods(
+    id: str,
+    service: Served,
+    catalog_id: Annotated[str | None, Query(description="Default: the fit's.")] = None,
+    start: Instant | None = None,
+    end: Instant | None = None,
+) -> Response:
+    """Its likelihood of each earthquake, as the `etas` package writes them."""
+    await run_in_threadpool(service.access.check_fits, id)
+    await run_in_threadpool(fits.saved, service.database, id)
+    if catalog_id:
+        await run_in_threadpool(catalogs.get, service.database, catalog_id)
+    data = await service.drawing_pool.make(likelihoods_file, id, catalog_id, start, end)
+    return download(iter([data]), "likelihoods.csv", "csv")
 
 
 @router.get("/fits/{id}.{suffix}", responses=tagged_files(*IMAGES))

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import select
@@ -13,8 +14,10 @@ from app.store.database import Database
 from app.store.tables import FigureRow, JobRow
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
+from quakescore.formats.writers import likelihoods_csv
 from quakescore.methods import exports
 from quakescore.methods.results import Result
+from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
 
 Drawn = Literal["gains", "tests", "pairs", "cumulative"]
@@ -40,9 +43,22 @@ def result_file(database: Database, job_id: str, suffix: str) -> bytes:
 def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
     from quakescore import figures
 
-    load: Any = {"forecasts": forecasts.load, "fits": fits.load}.get(kind, catalogs.load)
+    load: Any = {"forecasts": forecasts.load_any, "fits": fits.load}.get(kind, catalogs.load)
     subject = completeness(load(database, id)) if kind == "completeness" else load(database, id)
     return _map_json(subject) if suffix == "map" else figures.render(subject, suffix)
+
+
+def likelihoods_file(
+    database: Database,
+    id: str,
+    catalog_id: str | None,
+    start: datetime | None,
+    end: datetime | None,
+) -> bytes:
+    catalog = catalogs.load(database, catalog_id or fits.get(database, id).catalog_id)
+    return b"".join(
+        likelihoods_csv(event_likelihoods(fits.load(database, id), catalog, start=start, end=end))
+    )
 
 
 def _map_json(subject: Any) -> bytes:

@@ -129,7 +129,9 @@ def _extend(
     begins, before = _first_tested(row, forecast_id, service, alone=False), entry.forecast_id
     if row.deadline and received >= max(row.deadline, begins):
         raise ConflictError(f"the deadline has passed, and this window began at {short(begins)}")
-    prepared = forecasts.join(service.database, [before, forecast_id], entry.name)
+    prepared = forecasts.join(
+        service.database, [before, forecast_id], entry.name, experiments.rules_of(row).overlapping
+    )
     with service.creating() as session:
         experiments.locked(session, id)
         entry = resources.find(session, EntryRow, entry_id, own)

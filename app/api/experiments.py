@@ -94,7 +94,9 @@ def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     """Fix the grid, magnitudes, windows, methods, baseline and deadline. None can be changed."""
     service.access.check(body.baseline_id)
     baseline = forecasts.load(service.database, body.baseline_id)
-    rules = Rules.of(baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed))
+    rules = Rules.of(
+        baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed), body.score
+    )
     row = ExperimentRow(
         **body.model_dump(include={"name", "description", "baseline_id", "deadline"}),
         rules=rules.model_dump(mode="json") | {"max_entries": body.max_entries},

@@ -28,7 +28,7 @@ router = APIRouter(prefix="/v1/forecasts", tags=["forecasts"])
 class ForecastForm(ForecastOptions, FileForm):
     region: UploadFile | str | None = Field(
         None,
-        description="For simulated catalogs: a name, GeoJSON, or a file of cell centres.",
+        description="For simulated catalogs or likelihoods: a name, GeoJSON, or a file.",
     )
     grid_of: str | None = Field(None, description="Or the id of a forecast whose bins they take.")
     private: bool = Field(False, description="Hide it from others, until it is entered and opens.")
@@ -37,6 +37,7 @@ class ForecastForm(ForecastOptions, FileForm):
 class Joining(Strict):
     forecast_ids: list[str] = Field(min_length=1, max_length=50_000, description="In any order.")
     name: Name | None = None
+    overlapping: bool = Field(False, description="Allow their windows to overlap.")
 
 
 class Forecast(ForecastReport):
@@ -64,7 +65,7 @@ def show(row: ForecastRow, access: Access | None = None) -> Forecast:
 def _region(form: ForecastForm) -> Grid | IO[bytes] | None:
     if isinstance(form.region, str):  # never as it stands, as the reader would take it for a path
         return (
-            regions.cells_of(regions.described(form.region), form.cell_size or 0.1)
+            regions.RegionCells.of(regions.described(form.region), form.cell_size)
             if form.region
             else None
         )
@@ -121,7 +122,7 @@ def join_forecasts(body: Joining, service: Served) -> Forecast:
     """A new series of stored forecasts. To add a day, join the last series and that day."""
     service.access.check(*body.forecast_ids)
     name = body.name or forecasts.get(service.database, body.forecast_ids[0]).name
-    prepared = forecasts.join(service.database, body.forecast_ids, name)
+    prepared = forecasts.join(service.database, body.forecast_ids, name, body.overlapping)
     return store(
         prepared,
         service,

@@ -47,7 +47,7 @@ async def get_leaderboard(
     wait: Wait = 0,
     missing: Filling = None,
 ) -> Leaderboard:
-    """Ranked by information gain per earthquake over the baseline, on the same events."""
+    """Ranked by information gain per earthquake over the baseline, or by the rules' score."""
     board = await run_in_threadpool(standings, id, revision_id, missing, service)
     if wait and board.status == "running":
         await service.wait_for(leaderboards.work_of(board.revision_id), wait)
@@ -111,6 +111,9 @@ def get_leaderboard_as_csv(
         ]
     for name in ("prospective_rank", "baseline", "owner", "entries_made", "entries_withdrawn"):
         columns[name] = pl.Series([getattr(item, name) for item in items], strict=False)
+    if any(item.score is not None for item in items):
+        for name in ("score", "score_gain"):
+            columns[name] = pl.Series([getattr(item, name) for item in items], dtype=pl.Float64)
     return service.tagged(pl.DataFrame(columns).write_csv().encode(), "csv")
 
 

@@ -17,8 +17,8 @@ from app.store.tables import EntryRow, EvaluationRow, JobRow, ScoreRow
 from quakescore.data.series import AnyForecast
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.scoring import SHARED
-from quakescore.methods.fit_inputs import Model, inputs_of
 from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import METHODS, Choice, parse
 from quakescore.methods.results import HEADLINES, Result
 from quakescore.scope.catalog_coverage import EFFECT
@@ -39,7 +39,7 @@ _JOBS = (
 def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
     def model(forecast_id: str | None, fit_id: str | None) -> Model | None:
         if forecast_id is not None:
-            return forecasts.load(database, forecast_id)
+            return forecasts.load_any(database, forecast_id)
         return None if fit_id is None else fits.load(database, fit_id)
 
     tested = model(row.forecast_id, row.fit_id)

@@ -14,6 +14,7 @@ from app.store.blobs import Packed, Spool
 from app.store.database import Database
 from app.store.members import Members, members_of
 from app.store.tables import ForecastRow, Json, MemberRow
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import magnitude_edges
 from quakescore.data.series import AnyForecast, Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
@@ -33,18 +34,28 @@ class Prepared:
     @classmethod
     def of(
         cls,
-        forecast: AnyForecast,
+        forecast: AnyForecast | EventLikelihoods,
         report: ForecastReport,
         source: Packed | None = None,
         member_ids: Sequence[str] = (),
         spool: Spool | None = None,
     ) -> Self:
         spool = spool or Spool()
-        layout = {
+        layout: Json = {
+            "window": [forecast.window.start.isoformat(), forecast.window.end.isoformat()]
+        }
+        if isinstance(forecast, EventLikelihoods):
+            own = {"grid_blob": Packed([]), "events_blob": Packed.of_named(forecast.columns())}
+            return cls(
+                report,
+                layout | {"settings": forecast.settings()},
+                {"source_blob": source, **own},
+                (),
+            )
+        layout |= {
             "cells": len(forecast.grid),
             "magnitudes": forecast.magnitudes.tolist(),
             "depth": forecast.depth,
-            "window": [forecast.window.start.isoformat(), forecast.window.end.isoformat()],
         }
         packed = {
             "source_blob": source,
@@ -89,7 +100,15 @@ def get(database: Database, id: str) -> ForecastRow:
         return resources.find(session, ForecastRow, id)
 
 
+def load_any(database: Database, id: str) -> AnyForecast | EventLikelihoods:
+    if (row := get(database, id)).report["kind"] != EventLikelihoods.kind:
+        return load(database, id)
+    columns = blobs.get_named(database, row.events_blob or "")
+    return EventLikelihoods(**columns | row.layout["settings"])
+
+
 def load(database: Database, id: str) -> AnyForecast:
+    """Refuses likelihoods per event."""
     with database.read() as session:
         row = resources.find(session, ForecastRow, id)
         stored = Members(database, members_of(session, row))
@@ -109,12 +128,12 @@ def load(database: Database, id: str) -> AnyForecast:
     )
 
 
-def join(database: Database, ids: Sequence[str], name: str) -> Prepared:
+def join(database: Database, ids: Sequence[str], name: str, overlapping: bool) -> Prepared:
     """Stored forecasts as one series. A series among them gives its members."""
     with database.read() as session:
         rows = (resources.find(session, ForecastRow, id) for id in ids)
         stored = Members(database, [member for row in rows for member in members_of(session, row)])
-    series = stored.as_series(name)
+    series = stored.as_series(name, overlapping)
     report = describe_forecast(series, stored.alike())
     return Prepared.of(series, report, member_ids=[member.id for member in stored.members])
 

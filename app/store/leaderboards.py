@@ -112,7 +112,7 @@ def read(
             **made[entry.owner],
         )
         items.append(_with_score(own, found.get(entry.id), missing is not None))
-    window = experiments.rules_of(experiment).window
+    window = (rules := experiments.rules_of(experiment)).window
     until = revision and min(revision.complete_until, window.end)
     if revision and until and (missing or all(score.gains for score in found.values())):
         until = min(until, revision.created_at)
@@ -122,6 +122,7 @@ def read(
         catalog_id=revision and revision.catalog_id,
         scored_until=until if until and until > window.start else None,
         missing=missing,
+        score=rules.score,
         warnings=warnings,
         status="running"
         if revision and any(i.status in UNFINISHED for i in items)
@@ -157,6 +158,7 @@ def _with_score(own: Standing, score: ScoreRow | None, filled: bool) -> Standing
         own.fill(gains.filled if gains else None)
     elif gain:
         own.set_gain(gain)
+    own.set_score(gains.by_score if gains else None)
     own.notes += [
         f"{job.request.get('key', 'Scoring')} failed: {job.error['detail']}"
         for job in dict.fromkeys([*work, *score.jobs])

@@ -15,11 +15,13 @@ from app.store import blobs
 from app.store.database import Database
 from app.store.read_blobs import read_blobs
 from app.store.tables import ForecastRow, MemberRow
+from quakescore.data.event_likelihoods import EventLikelihoods, without_rates
 from quakescore.data.forecast import Forecast, Layer, magnitude_edges
 from quakescore.data.grid import Grid
 from quakescore.data.series import Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import Window
+from quakescore.errors import InputError
 from quakescore.scope.layout import LONG
 from quakescore.support.arrays import frozen
 
@@ -81,6 +83,8 @@ def _shared(magnitudes: tuple[float, ...]) -> tuple[float, ...]:
 
 def members_of(session: Session, row: ForecastRow) -> list[Member]:
     """A forecast that is no series is its own only member."""
+    if row.report["kind"] == EventLikelihoods.kind:
+        raise InputError(without_rates(row.name))
     if row.rates_blob or row.events_blob:
         return [Member.of(row)]
     list_id, count = row.list_id or row.id, row.report["windows"]
@@ -143,7 +147,7 @@ class Members:
             read_blobs().keep(sha256, data := blobs.get(self._database, sha256))
         return frozen(np.frombuffer(data, dtype).reshape(shape))
 
-    def as_series(self, name: str) -> Series:
+    def as_series(self, name: str, overlapping: bool) -> Series:
         """Checked as any series is, but from what the rows say."""
         edges = cache(magnitude_edges)
         heads: Any = [
@@ -154,7 +158,7 @@ class Members:
             )
             for m in self.members
         ]  # fmt: skip
-        return replace(Series.of(heads, name), member=self.load)
+        return replace(Series.of(heads, name, overlapping=overlapping), member=self.load)
 
     def alike(self) -> dict[int, int]:
         """One member for each mask and count of catalogs, with how many have it."""

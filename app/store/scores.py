@@ -15,10 +15,9 @@ from app.store.tables import EntryRow, ExperimentRow, FigureRow, RevisionRow, Sc
 from quakescore.data.window import Window
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import Rules
-from quakescore.experiments.scoring import Score
+from quakescore.experiments.scoring import Kept, Score, kind_of
 from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
-from quakescore.scope.step_sums import StepSums
 from quakescore.version import __version__
 
 LOOK_BACK = 3  # scores; one may still have been running when the next came
@@ -73,10 +72,12 @@ class Scoring:
         if latest and latest.id == self.revision.id:
             dropped |= self._drop_earlier(session)
             named = {
-                f"{k}.{name}": v for k, sums in found.sums.items() for name, v in vars(sums).items()
+                f"{k}.{f.name}": getattr(sums, f.name)
+                for k, sums in found.sums.items()
+                for f in fields(sums)
             }
             entry.sums_blob = blobs.put(session, Packed.of_named(named))
-        by_event = blobs.put(session, Packed.of_named(vars(found.event_gains)))
+        by_event = blobs.put(session, Packed.of_named(found.event_gains.arrays()))
         own = update(ScoreRow).filter_by(id=self.score.id)
         session.execute(
             own.values(gains=found.gains.model_dump(mode="json"), event_gains_blob=by_event)
@@ -105,14 +106,15 @@ class Scoring:
 def scored_window(rules: Rules, revision: RevisionRow) -> Window | None:
     """0.1.0 let a revision reach past the time when it was made."""
     until = min(revision.complete_until, revision.created_at, rules.window.end)
-    return Window(rules.window.start, until) if until > rules.window.start else None
+    window = Window(rules.window.start, until) if until > rules.window.start else None
+    return window if window and (not rules.overlapping or rules.parts(window)) else None
 
 
-def sums_in(database: Database, sha256: str | None) -> dict[str, StepSums]:
+def sums_in(database: Database, sha256: str | None) -> Kept:
     with suppress(NotFoundError):  # a later score has replaced it
         named = blobs.get_named(database, sha256) if sha256 else {}
         kinds = {name.partition(".")[0] for name in named}
-        return {k: StepSums(*(named[f"{k}.{f.name}"] for f in fields(StepSums))) for k in kinds}
+        return {k: kind_of(k)(*(named[f"{k}.{f.name}"] for f in fields(kind_of(k)))) for k in kinds}
     return {}
 
 

@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import AnyInputs
 from quakescore.models.fit import Fit
@@ -32,6 +33,10 @@ def write(
             if isinstance(model, Fit):
                 archive.writestr(f"inputs/{role}.json", model.model_dump_json())
                 return {"kind": "fit"}
+            if isinstance(model, EventLikelihoods):
+                for name, array in model.columns().items():
+                    put(f"{role}/{name}", array)
+                return {"kind": model.kind} | model.settings()
             put(f"{role}/cells", np.array(model.grid.sides))
             members = []
             for index in range(len(model.windows)):

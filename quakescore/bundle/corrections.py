@@ -44,6 +44,9 @@ ADDED = {
         "sequence_shares",
         "median_l_function",
         "realisations",
+        *("temporal", "spatial", "log_likelihoods"),
+        *("score", "miscalibration", "discrimination", "uncertainty"),
+        *("reliability.lower", "reliability.upper"),
     )
 }
 
@@ -62,7 +65,10 @@ def corrections_since(result: Mapping[str, Any]) -> list[Correction]:
 
 
 def added_since(result: Mapping[str, Any]) -> list[str]:
-    return [name for version, names in ADDED.items() if is_older(result, version) for name in names]
+    added = (
+        name for version, names in ADDED.items() if is_older(result, version) for name in names
+    )
+    return [name.removeprefix(f"{result.get('method')}.") for name in added]
 
 
 def as_typed_then(

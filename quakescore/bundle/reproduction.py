@@ -13,6 +13,7 @@ from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
 from quakescore.bundle.corrections import as_typed_then, is_older
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import PLACES, VALUES, EventLikelihoods
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import Grid
 from quakescore.data.series import Series
@@ -20,8 +21,8 @@ from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvent
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
-from quakescore.methods.fit_inputs import Model, inputs_of
 from quakescore.methods.inputs import Inputs
+from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.models.kinds import read_fit
 from quakescore.scope.scope import Scope
 
@@ -108,6 +109,9 @@ def _array(archive: zipfile.ZipFile, name: str) -> Any:
 def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
     if own["kind"] == "fit":
         return read_fit(archive.read(f"inputs/{role}.json"))
+    if own["kind"] == EventLikelihoods.kind:
+        columns = {name: _array(archive, f"{role}/{name}") for name in (*PLACES, *VALUES)}
+        return EventLikelihoods(**columns, **{k: v for k, v in own.items() if k != "kind"})
     grid = Grid.from_bounds(*_array(archive, f"{role}/cells"))
     magnitudes = magnitude_edges(own["magnitudes"])
     windows = tuple(Window(each["start"], each["end"]) for each in own["windows"])

@@ -10,8 +10,8 @@ from quakescore.cli.printing import print_evaluation
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.methods import exports
-from quakescore.methods.fit_inputs import inputs_of
 from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.model_inputs import inputs_of
 from quakescore.methods.registry import parse
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope

@@ -11,9 +11,10 @@ from typing import TypeVar
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
-from quakescore.data.regions import Region
+from quakescore.data.regions import Region, RegionCells
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import Checked, InputError
 from quakescore.formats.forecasts.assembly import UNDATED
@@ -21,6 +22,7 @@ from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
 from quakescore.formats.source import Source, open_source
 from quakescore.formats.writers import catalog_csv, csep_ascii, series_archive
+from quakescore.methods.model_inputs import Model
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import read_fit
 from quakescore.support.progress import progress_bar, reporting_to
@@ -59,7 +61,7 @@ def bins_from(arguments: Namespace) -> AnyForecast | None:
         return None
     options = options_of(ForecastOptions, arguments).model_copy(update={"format": None})
     with opened(arguments.grid_of, warn=False) as bins:
-        return load_forecast(bins, options, True)[0]
+        return with_rates(load_forecast(bins, options, True)[0])
 
 
 def area_from(arguments: Namespace) -> Region | None:
@@ -90,7 +92,7 @@ def grid_from(arguments: Namespace, source: Source) -> Grid | Forecast | None:
     )
     if area is None:
         return testing_grid(arguments.region and Path(arguments.region), bins, options, source)
-    return bins.member(0) if bins else regions.cells_of(area, options.cell_size or 0.1)
+    return bins.member(0) if bins else RegionCells.of(area, options.cell_size)
 
 
 def fit_from(path: Path) -> Fit:
@@ -110,11 +112,11 @@ def is_fit(path: Path) -> bool:
     return False
 
 
-def model_from(path: Path, arguments: Namespace) -> AnyForecast | Fit:
+def model_from(path: Path, arguments: Namespace) -> Model:
     return fit_from(path) if is_fit(path) else forecast_from(path, arguments)
 
 
-def forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
+def forecast_from(path: Path, arguments: Namespace) -> AnyForecast | EventLikelihoods:
     with opened(path) as source:
         grid = grid_from(arguments, source)
         options = options_of(ForecastOptions, arguments).model_copy(update={"shared": True})
@@ -132,9 +134,8 @@ def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
     options = options_of(ForecastOptions, arguments)
     dates = {"start": options.start or UNDATED.start, "end": options.end or UNDATED.end}
     with opened(path) as source:
-        return load_forecast(
-            source, options.model_copy(update=dates | {"shared": True, "cell_size": None})
-        )[0]
+        more = {"shared": True, "cell_size": None, "overlapping": True}
+        return with_rates(load_forecast(source, options.model_copy(update=dates | more))[0])
 
 
 def write_forecast(forecast: AnyForecast, path: Path, notes: Sequence[str] = ()) -> None:

@@ -30,6 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
     _fit(command("fit", "fit ETAS or a kernel intensity to a catalog"))
     _forecast(command("forecast", "make a forecast or a series from a fit"))
     _simulate(command("simulate", "draw a synthetic catalog from a fit"))
+    _likelihoods(command("likelihoods", "write a fit's likelihood of each earthquake"))
     _preparing(command)
     _experiment(command("experiment", "run a floatCSEP experiment"))
     command("methods", "list the methods and their options")
@@ -224,14 +225,27 @@ def _simulate(parser: argparse.ArgumentParser) -> None:
     _from_fit(parser, "CSV", needs_dates=False)
 
 
+def _likelihoods(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("fit", type=Path, help="as `quakescore fit --out` wrote it")
+    add("catalog", type=Path)
+    add("--start", metavar="DATE", help="default: the fit's")
+    add("--end", metavar="DATE")
+    add("--out", type=Path, metavar="FILE", required=True, help="CSV, as the etas package has it")
+    _reading_catalogs(parser)
+
+
 def _reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading a forecast").add_argument
     add(
         "--region",
-        help="for simulated catalogs: a file of cell centres. A name, a GeoJSON file or LON,LAT,KM "
+        help="for simulated catalogs or likelihoods: a file of cell centres, or a .npy polygon. "
+        "A name, a GeoJSON file or LON,LAT,KM "
         "does that too, and limits any test to its cells",
     )
     add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins they take")
+    add("--overlapping", action="store_true", help="allow a series' windows to overlap")
+    add("--area-km2", type=float, metavar="KM2", help="of the region of likelihoods per event")
     add("--catalog-count", type=int, metavar="N", help="if the last simulated catalogs are empty")
     add("--cell-size", type=float, metavar="DEGREES", help="if the cells' centres do not show it")
     _reading_catalogs(parser)

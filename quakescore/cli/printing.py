@@ -83,12 +83,12 @@ def print_fit(fit: Fit) -> None:
         output.print(f"\nWarning: {warning}", style="yellow")
 
 
-def print_leaderboard(name: str, items: Sequence[Standing]) -> None:
-    table = Table(
-        "Rank", "Entry", "Gain per earthquake", "Against the baseline", box=None, pad_edge=False
-    )
+def print_leaderboard(
+    name: str, items: Sequence[Standing], measure: str = "Gain per earthquake"
+) -> None:
+    table = Table("Rank", "Entry", measure, "Against the baseline", box=None, pad_edge=False)
     for item in prospective_first(items):
-        gain = "-" if item.information_gain is None else number(item.information_gain)
+        gain = "-" if item.lead[0] is None else number(item.lead[0])
         verdict: str = "baseline" if item.baseline else item.verdict or "-"
         verdict += ", on a part" * item.partial + ", with hindsight" * came_late(item)
         table.add_row(

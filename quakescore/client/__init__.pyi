@@ -29,6 +29,9 @@ class StandingItem(dict[str, typing.Any]):
     forecast_id: str
     information_gain: float | None
     interval: tuple[float, float] | None
+    score: float | None
+    score_gain: float | None
+    score_interval: tuple[float, float] | None
     verdict: typing.Literal['consistent', 'rejected', 'better', 'worse', 'undetermined'] | None
     events: int | None
     prospective: bool
@@ -109,6 +112,9 @@ class Client:
         start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
         end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
         step_days: float | None = None,
+        window_days: float | None = None,
+        overlapping: bool = False,
+        score: typing.Literal['poisson', 'quadratic', 'ranked_probability'] | None = None,
         windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
         min_magnitude: float | None = None,
         max_depth: float | None = None,
@@ -125,6 +131,9 @@ class Client:
             delay_hours: That an import stays behind now.
             start: Default: the baseline's.
             step_days: Cuts that into windows.
+            window_days: Their length, if it is not step_days.
+            overlapping: Allow windows, and entries, that overlap.
+            score: Rank by this. Default: the information gain; with overlap, poisson.
             allow_outside_period: Carry gridded rates on at their pace.
             deadline: For entries, which are sealed until then.
             max_entries: To a key, withdrawn ones too."""
@@ -160,6 +169,8 @@ class Client:
         catalog_count: int | None = None,
         cell_size: float | None = None,
         shared: bool = False,
+        overlapping: bool = False,
+        area_km2: float | None = None,
     ) -> quakescore.client.connection.Resource:
         """Enter a stored forecast, or a file, which is then private. The options read a file.
 
@@ -174,7 +185,9 @@ class Client:
             min_magnitude: For a file that states no magnitudes.
             catalog_count: Of simulated catalogs. Default: the last id plus one.
             cell_size: In degrees, if the cells' centres do not show it.
-            shared: The options are for several files, and each takes only what it lacks."""
+            shared: Use start, end and min_magnitude only if the file does not state its own.
+            overlapping: Allow a series' windows to overlap, as weeks issued daily do.
+            area_km2: For likelihoods per event. Default: their region's."""
 
     def evaluate(
         self,
@@ -193,6 +206,7 @@ class Client:
         shared_bins: bool = False,
         region: str | dict[str, typing.Any] | None = None,
         skip_incomplete: bool = False,
+        overlapping: bool = False,
         name: str | None = None,
         seed: int | None = None,
     ) -> quakescore.evaluation.Evaluation:
@@ -207,7 +221,8 @@ class Client:
             windows: Test only these parts of the window.
             shared_bins: Run every method on the bins that the reference also covers.
             region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+            overlapping: Allow `windows` to overlap."""
 
     def extend(
         self,
@@ -227,6 +242,8 @@ class Client:
         catalog_count: int | None = None,
         cell_size: float | None = None,
         shared: bool = False,
+        overlapping: bool = False,
+        area_km2: float | None = None,
     ) -> quakescore.client.connection.Resource:
         """Add further windows to an entry, as a next-day model does each day.
 
@@ -242,7 +259,9 @@ class Client:
             min_magnitude: For a file that states no magnitudes.
             catalog_count: Of simulated catalogs. Default: the last id plus one.
             cell_size: In degrees, if the cells' centres do not show it.
-            shared: The options are for several files, and each takes only what it lacks."""
+            shared: Use start, end and min_magnitude only if the file does not state its own.
+            overlapping: Allow a series' windows to overlap, as weeks issued daily do.
+            area_km2: For likelihoods per event. Default: their region's."""
 
     def fit(
         self,
@@ -413,6 +432,7 @@ class Client:
         shared_bins: bool = False,
         region: str | dict[str, typing.Any] | None = None,
         skip_incomplete: bool = False,
+        overlapping: bool = False,
         name: str | None = None,
         seed: int | None = None,
     ) -> quakescore.client.connection.Resource:
@@ -427,7 +447,8 @@ class Client:
             windows: Test only these parts of the window.
             shared_bins: Run every method on the bins that the reference also covers.
             region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
-            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while."""
+            skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+            overlapping: Allow `windows` to overlap."""
 
     def upload_catalog(
         self,
@@ -475,6 +496,8 @@ class Client:
         catalog_count: int | None = None,
         cell_size: float | None = None,
         shared: bool = False,
+        overlapping: bool = False,
+        area_km2: float | None = None,
     ) -> quakescore.client.connection.Resource:
         """Store a forecast. Simulated catalogs need a `region`, or `grid_of`.
 
@@ -490,7 +513,9 @@ class Client:
             min_magnitude: For a file that states no magnitudes.
             catalog_count: Of simulated catalogs. Default: the last id plus one.
             cell_size: In degrees, if the cells' centres do not show it.
-            shared: The options are for several files, and each takes only what it lacks."""
+            shared: Use start, end and min_magnitude only if the file does not state its own.
+            overlapping: Allow a series' windows to overlap, as weeks issued daily do.
+            area_km2: For likelihoods per event. Default: their region's."""
 
     def wait(
         self,

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
+from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Bbox, Grid
 from quakescore.data.series import Series, map_members
@@ -50,7 +51,7 @@ def extrapolate(
     with m0 the old lower edge and mc the corner magnitude (no taper without one). A later zone wins
     over an earlier one. New bins are masked where the cell's lowest bin is.
     """
-    if forecast.simulated:
+    if with_rates(forecast).simulated:
         raise InputError("simulated catalogs cannot be extrapolated; simulate the smaller events")
     name = name or f"{forecast.name} from M{min_magnitude:g}"
     if isinstance(forecast, Series):

@@ -57,6 +57,7 @@ class Forecast:
 
     kind: ClassVar[str] = "gridded"
     simulated: ClassVar[bool] = False
+    overlapping: ClassVar[bool] = False
 
     grid: Grid
     magnitudes: Floats

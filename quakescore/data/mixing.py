@@ -2,9 +2,11 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.regridding import DerivationWarning
@@ -23,7 +25,8 @@ def mix(
 
     The weights need not add up to 1; by default they give the mean. What any masks is masked.
     """
-    listed = [forecasts] if isinstance(forecasts, AnyForecast) else list(forecasts)
+    is_one = isinstance(forecasts, AnyForecast | EventLikelihoods)
+    listed: list[Any] = list(map(with_rates, [forecasts] if is_one else forecasts))  # type: ignore[arg-type]
     made, notes = mixed(listed, weights, name)
     for note in notes:
         warnings.warn(note, DerivationWarning, stacklevel=2)
@@ -67,7 +70,9 @@ def mixed(
         )
 
     members = map(one, range(len(first.windows)))
-    made = Series.of(members, name) if isinstance(first, Series) else next(members)
+    made = (
+        Series.of(members, name, overlapping=True) if isinstance(first, Series) else next(members)
+    )
     notes = ["Simulated catalogs count by their mean rate."] * any(f.simulated for f in forecasts)
     lost = 1 - made.expected_count / (factors @ [f.expected_count for f in forecasts] or 1)
     if made.expected_count and lost > 1e-9:

@@ -4,8 +4,9 @@ import json
 import math
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -26,6 +27,17 @@ class Circle(Checked):
     longitude: float = Field(ge=-180, le=360)
     latitude: float = Field(ge=-90, le=90)
     radius_km: float = Field(gt=0, le=20_016)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RegionCells(Grid):
+    """Cells that still know the area that they fill."""
+
+    area: "Region"
+
+    @classmethod
+    def of(cls, area: "Region", size: float | None) -> Self:
+        return cls(*cells_of(area, size or 0.1).sides, area)
 
 
 def name_of(text: object) -> str | None:
@@ -140,6 +152,20 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
                 odd[own] ^= x[own] < turn + x0 + (y[own] - y0) * (x1 - x0) / (y1 - y0 or 1)
         inside[near[odd]] = True
     return inside
+
+
+def area_of(area: Region) -> float:
+    """In km², on the sphere."""
+    if isinstance(area, dict) and "radius_km" in area:
+        return math.pi * float(chord_of(area["radius_km"])) ** 2
+
+    def within(ring: Floats) -> float:
+        (x0, y0), (x1, y1) = np.radians(ring).T, np.radians(np.roll(ring, -1, 0)).T
+        return abs(((x1 - x0) * np.sin((y0 + y1) / 2) * np.sinc((y1 - y0) / 2 / np.pi)).sum())
+
+    return EARTH_RADIUS**2 * float(
+        sum(within(outer) - sum(map(within, holes)) for outer, *holes in polygons_of(area))
+    )
 
 
 def polygons_of(area: Region) -> list[list[Floats]]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from quakescore.data import regions
+from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import MAX_STRIPS, Grid, wrap
 from quakescore.data.series import AnyForecast, map_members
@@ -37,7 +38,7 @@ def regrid(
     """
     if not isinstance(grid, Grid | None):
         grid = grid.grid if isinstance(grid, AnyForecast) else regions.region(grid)
-    made, notes = regridded(forecast, grid, magnitudes, name)
+    made, notes = regridded(with_rates(forecast), grid, magnitudes, name)
     for note in notes:
         warnings.warn(note, DerivationWarning, stacklevel=2)
     return made

@@ -6,22 +6,24 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from tempfile import SpooledTemporaryFile
 from typing import ClassVar
 
 import numpy as np
 
+from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast, Layer
 from quakescore.data.grid import Grid
-from quakescore.data.window import Window
+from quakescore.data.window import Window, clash
 from quakescore.errors import InputError
 from quakescore.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Series:
-    """Forecasts on the same bins, for windows that do not overlap. Build one with `of`.
+    """Forecasts on the same bins, window after window. Build one with `of`.
 
     `member(i)` gives the forecast of `windows[i]`. Members are read one at a time, so a series may
     be far larger than memory.
@@ -40,13 +42,23 @@ class Series:
     sha256: str
 
     @classmethod
-    def of(cls, forecasts: Iterable[Forecast], name: str = "series", sha256: str = "") -> "Series":
-        """From forecasts in any order. Those of a generator are kept in a temporary file."""
+    def of(
+        cls,
+        forecasts: Iterable[Forecast],
+        name: str = "series",
+        sha256: str = "",
+        *,
+        overlapping: bool = False,
+    ) -> "Series":
+        """From forecasts in any order. Those of a generator are kept in a temporary file.
+
+        `overlapping` allows windows that share time, as a weekly forecast issued daily has.
+        """
         shelf = None if isinstance(forecasts, Sequence) else _Shelf()
         first, found = None, []
         for index, forecast in enumerate(forecasts):
-            first = first or forecast
-            _check_alike(first, forecast)
+            first = first or with_rates(forecast)
+            _check_alike(first, with_rates(forecast))
             own = (forecast.window, forecast.name, forecast.sha256, forecast.expected_count)
             found.append((*own, index))
             if shelf:
@@ -56,8 +68,8 @@ class Series:
         found.sort(key=lambda each: each[0].start)
         windows, names, hashes, expected, order = zip(*found, strict=True)
         for i, (earlier, later) in enumerate(pairwise(windows)):
-            if later.start < earlier.end:
-                raise InputError(f"{names[i]} ({earlier}) and {names[i + 1]} ({later}) overlap")
+            if reason := clash(earlier, later, overlapping):
+                raise InputError(f"{names[i]} ({earlier}) and {names[i + 1]} ({later}) {reason}")
         held = forecasts if isinstance(forecasts, Sequence) else shelf
         assert held is not None
         return cls(
@@ -79,6 +91,10 @@ class Series:
     def window(self) -> Window:
         return Window(self.windows[0].start, self.windows[-1].end)
 
+    @cached_property
+    def overlapping(self) -> bool:
+        return any(later.start < earlier.end for earlier, later in pairwise(self.windows))
+
 
 AnyForecast = Forecast | Series
 
@@ -88,7 +104,11 @@ def map_members(
 ) -> AnyForecast:
     """The forecast with each of its windows changed. `name` is for a series."""
     members = map(change, map(forecast.member, range(len(forecast.windows))))
-    return Series.of(members, name) if isinstance(forecast, Series) else next(members)
+    return (
+        Series.of(members, name, overlapping=True)
+        if isinstance(forecast, Series)
+        else next(members)
+    )
 
 
 def _check_alike(first: Forecast, other: Forecast) -> None:

@@ -104,6 +104,38 @@ class Window:
         return np.asarray((times - as_numpy(self.start)) / np.timedelta64(1, "D"), np.float64)
 
 
+def overlap(windows: Sequence[Window]) -> int:
+    """The most later windows that one of these, which are in order, shares time with."""
+    starts, ends = (microseconds([vars(w)[side] for w in windows]) for side in ("start", "end"))
+    return overlap_of(starts, ends)
+
+
+def overlap_of(starts: Ints | Times, ends: Ints | Times) -> int:
+    return int((np.searchsorted(starts, ends) - np.arange(len(starts))).max(initial=1)) - 1
+
+
+def clash(earlier: Window, later: Window, overlapping: bool) -> str | None:
+    """Why these cannot follow one another in a series."""
+    if later.start >= earlier.end:
+        return None
+    if not overlapping:
+        return "overlap; if they are meant to, set overlapping"
+    if later.start == earlier.start or later.end < earlier.end:
+        return "overlap, and one holds the other; a later window starts later and ends no earlier"
+    return None
+
+
+def disjoint_sets(windows: Sequence[Window]) -> list[list[Window]]:
+    """Windows in order, each in the first set in which it overlaps no other."""
+    sets: list[list[Window]] = []
+    for window in windows:
+        if own := next((each for each in sets if each[-1].end <= window.start), None):
+            own.append(window)
+        else:
+            sets.append([window])
+    return sets
+
+
 def gaps(windows: Sequence[Window], whole: Window) -> list[Window]:
     """The parts of `whole` that these windows, which are in order and inside it, leave open."""
     ends = [whole.start, *(window.end for window in windows)]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 from quakescore.data.catalog import Catalog
@@ -10,7 +11,9 @@ from quakescore.experiments.event_gains import EventGains, Rated
 from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
 from quakescore.methods.comparison.information_gain import LEAST_SEQUENCES, ROUND_OFF
 from quakescore.methods.comparison.log_ratios import log_ratio, settled_by_zeros, total
+from quakescore.scope.window_counts import WindowScores
 from quakescore.seismicity.sequences import Sequences, find_sequences
+from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
 from quakescore.statistics.grouped_mean import jackknife_half_width, jackknife_p_value
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import sum_by
@@ -24,10 +27,16 @@ class Pair(BaseModel):
     entry_id: str
     reference_entry_id: str
     information_gain: Number = Field(description="Per earthquake.")
+    score_gain: Number = Field(None, description="If a score ranks; the rest is then of this.")
     interval: tuple[float, float] | None = Field(None, description="For this pair alone.")
     p_value: Number = Field(None, description="For this pair alone.")
     adjusted_p_value: Number = Field(None, description="By Holm's method, for all the pairs.")
     verdict: Verdict = Field("undetermined", description="From `adjusted_p_value`.")
+
+    @property
+    def lead(self) -> float | None:
+        """In what ranks."""
+        return self.information_gain if self.score_gain is None else self.score_gain
 
 
 class Comparisons(BaseModel):
@@ -62,6 +71,7 @@ def _pairs(
         return []
     events = catalog.take(gains[scored[0].entry_id].row)
     sequences = find_sequences(events)
+    by_window = gains[scored[0].entry_id].by_window
     rated = {
         id: Rated(events, own.rates[0], own.excess, bool(own.simulated[0]))
         for id, own in gains.items()
@@ -70,12 +80,15 @@ def _pairs(
         _pair(a, b, (rated[a.entry_id], rated[b.entry_id]), sequences, alpha)
         for a, b in combinations(scored, 2)
     ]
+    for pair in pairs:
+        if gains[pair.entry_id].scores.size:
+            _by_score(pair, gains[pair.entry_id], gains[pair.reference_entry_id], by_window, alpha)
     tested, adjusted = [pair for pair in pairs if pair.p_value is not None], 0.0
     for passed, pair in enumerate(sorted(tested, key=lambda pair: pair.p_value or 0)):
         adjusted = min(max(adjusted, (len(tested) - passed) * (pair.p_value or 0)), 1)
         pair.adjusted_p_value = adjusted
         if adjusted < alpha:
-            pair.verdict = "better" if (pair.information_gain or 0) > 0 else "worse"
+            pair.verdict = "better" if (pair.lead or 0) > 0 else "worse"
     return pairs
 
 
@@ -101,6 +114,23 @@ def _pair(
         pair.interval = gain - half, gain + half
         pair.p_value = jackknife_p_value(gained, *groups) if abs(gain) > ROUND_OFF else 1.0
     return pair
+
+
+def _by_score(
+    pair: Pair, a: EventGains, b: EventGains, windows: WindowScores, alpha: float
+) -> None:
+    with np.errstate(invalid="ignore"):
+        differences = b.scores[0] - a.scores[0]
+    gain = total(differences) / len(differences)
+    test = DieboldMariano.of(
+        differences, default_lag(len(differences), windows.overlap), windows.active
+    )
+    pair.score_gain, pair.verdict = None if np.isnan(gain) else gain, "undetermined"
+    pair.interval, pair.p_value = (
+        (test.interval(alpha), test.adjusted_p_value) if test else (None, None)
+    )
+    if np.isinf(gain) and not (b if gain > 0 else a).simulated[0]:
+        pair.verdict = "better" if gain > 0 else "worse"
 
 
 def _level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:

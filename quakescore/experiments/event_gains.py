@@ -1,15 +1,19 @@
 """An entry at each of the experiment's earthquakes. Where it has no rate, it has the baseline's."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
 from quakescore.data.catalog import Catalog
-from quakescore.experiments.standings import Gain
+from quakescore.experiments.standings import Gain, ScoreGain
 from quakescore.methods.comparison.information_gain import TTest, gain_between
 from quakescore.methods.comparison.log_ratios import log_ratio
+from quakescore.methods.comparison.score_test import compared
 from quakescore.scope.binned import Binned
+from quakescore.scope.window_counts import WindowScores
+from quakescore.statistics.proper_scores import ProperScore
 from quakescore.support.arrays import Bools, Floats, Ints, Times
 
 
@@ -30,6 +34,10 @@ class EventGains:
     steps: Times  # the start and the end of each that the entry covers
     expected: Floats  # two rows, by step, on the bins that both cover
     simulated: Bools  # two
+    # Where a score ranks, by the experiment's windows.
+    windows: Times = field(default_factory=lambda: np.zeros((2, 0), "M8[us]"))  # starts and ends
+    window_events: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    scores: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # two rows
 
     @classmethod
     def of(cls, pair: tuple[Binned, Binned] | None, whole: Binned) -> Self:
@@ -48,6 +56,30 @@ class EventGains:
             row, rates, own.layout.times, expected, np.array([own.simulated, shared.simulated])
         )
 
+    def with_scores(self, own: WindowScores | None, whole: WindowScores) -> Self:
+        """`own` is of both, on what the entry covers, and `whole` of the baseline alone."""
+        scores = whole.scores.repeat(2, axis=0)
+        if own:
+            covered = np.searchsorted(whole.start, own.start)
+            same = np.isclose(scores[1, covered], own.scores[1], rtol=1e-12, atol=0)
+            rest = np.subtract(scores[1, covered], own.scores[1], np.zeros(len(same)), where=~same)
+            scores[:, covered] = own.scores + rest
+        windows = np.array([whole.start, whole.end])
+        return replace(self, windows=windows, window_events=whole.events, scores=scores)
+
+    @cached_property
+    def by_window(self) -> WindowScores:
+        start, end = self.windows
+        return WindowScores(start.view(np.int64), start, end, self.window_events, self.scores)
+
+    def score_gain(self, score: ProperScore, alpha: float) -> ScoreGain:
+        found = compared(self.by_window, self.simulated.tolist(), score, alpha)
+        gain = float(found["reference_score"]) - float(found["score"])
+        return ScoreGain.model_validate({"gain": gain, "interval": None} | found)
+
+    def arrays(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     @property
     def excess(self) -> float:
         """Of its expected count over the baseline's."""
@@ -59,13 +91,21 @@ class EventGains:
             Rated(events, self.rates[i], float(self.expected[i].sum()), bool(self.simulated[i]))
             for i in range(2)
         ]
-        fields = {"events": len(events), "bins": 0}
-        return Gain.of(gain_between(TTest, pair, np.arange(len(events)), alpha, fields))
+        counts = {"events": len(events), "bins": 0}
+        return Gain.of(gain_between(TTest, pair, np.arange(len(events)), alpha, counts))
 
     def so_far(
         self, catalog: Catalog, start: np.datetime64, end: np.datetime64
     ) -> tuple[Times, Floats]:
-        """The log-likelihood over the baseline's, just before and after each earthquake."""
+        """The log-likelihood over the baseline's, just before and after each earthquake.
+
+        Where a score ranks, the gain in that, after each window.
+        """
+        if self.scores.size:
+            with np.errstate(invalid="ignore"):
+                return np.append(start, self.windows[1]), np.append(
+                    0, np.cumsum(self.scores[1] - self.scores[0])
+                )
         when, excess = catalog.time[self.row], np.cumsum(self.expected[0] - self.expected[1])
         times = np.unique(np.concatenate(([start, end], self.steps.ravel(), when))).repeat(2)
         passed = np.searchsorted(when, times, side="right")

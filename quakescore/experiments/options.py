@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from quakescore.data.window import Instant, Window
 from quakescore.errors import Checked
 from quakescore.scope.scope import MAX_WINDOWS, Scope, Span
+from quakescore.statistics.proper_scores import ProperScore
 from quakescore.support.seeds import Seed
 from quakescore.support.wording import printable
 
@@ -19,6 +20,13 @@ class ExperimentOptions(Checked):
     start: Instant | None = Field(None, description="Default: the baseline's.")
     end: Instant | None = None
     step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
+    window_days: float | None = Field(
+        None, ge=1e-3, le=1e6, description="Their length, if it is not step_days."
+    )
+    overlapping: bool = Field(False, description="Allow windows, and entries, that overlap.")
+    score: ProperScore | None = Field(
+        None, description="Rank by this. Default: the information gain; with overlap, poisson."
+    )
     windows: list[Span] | None = Field(None, min_length=1, max_length=MAX_WINDOWS)
     min_magnitude: float | None = None
     max_depth: float | None = Field(None, gt=0, le=10_000)
@@ -31,9 +39,7 @@ class ExperimentOptions(Checked):
 
     def scope(self, period: Window) -> Scope:
         given = {name: getattr(self, name, None) for name in Scope.model_fields}
-        if self.step_days:
-            parts = Window(self.start or period.start, self.end or period.end).cut(
-                self.step_days, MAX_WINDOWS
-            )
-            given["windows"] = [(part.start, part.end) for part in parts]
+        if self.step_days or self.window_days:
+            whole = Window(self.start or period.start, self.end or period.end)
+            given["windows"] = [vars(whole) | self.model_dump(include={"step_days", "window_days"})]
         return Scope.parse({name: value for name, value in given.items() if value is not None})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.series import AnyForecast, map_members
 from quakescore.data.window import Window
@@ -16,7 +17,8 @@ from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import GAIN, Rules
 from quakescore.experiments.scoring import WHOLE, Score
 from quakescore.experiments.standings import Leaderboard, Standing, ranked
-from quakescore.scope.scope import Scope
+from quakescore.scope.scope import Scope, as_spans
+from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.progress import steps
 from quakescore.support.signatures import with_options
 
@@ -74,36 +76,49 @@ def compare(
     baseline: AnyForecast | None = None,
     *,
     alpha: float = 0.05,
+    score: ProperScore | None = None,
     **scope: Any,
 ) -> Ranking:
     """Rank forecasts by their gain per earthquake, and say which beats which.
 
     The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
+    A `score` ranks in place of the gain. Windows that overlap are by default ranked by poisson, and
+    simulated catalogs by ranked_probability.
     """
     named = dict(forecasts) if isinstance(forecasts, Mapping) else _by_name(forecasts)
+    for each in (*named.values(), baseline):
+        with_rates(each)
     if not named:
         raise InputError("there is no forecast to compare")
     if unknown := {"shared_bins", "region", "skip_incomplete"} & set(scope):
         raise InputError(f"{min(unknown)} is for an evaluation; regrid the baseline to limit this")
     baseline = baseline or uniform_like(widest(list(named.values())))
-    rules = Rules.of(baseline, Scope.parse(scope), [{"method": GAIN, "alpha": alpha}], 0)
+    if score not in (None, *TITLES):
+        raise InputError(f"score must be one of {', '.join(TITLES)}")
+    every = [baseline, *named.values()]
+    score = score or ("ranked_probability" if any(each.simulated for each in every) else None)
+    if overlapping := next((each for each in every if each.overlapping), None):
+        windows = [] if baseline.overlapping else as_spans(overlapping.windows)
+        scope = {"overlapping": True, "windows": windows or None} | scope
+    rules = Rules.of(baseline, Scope.parse(scope), [{"method": GAIN, "alpha": alpha}], 0, score)
     items, gains, kept = [], {}, dict[str, Any]()
     for name, forecast in steps(list(named.items())):
         try:
-            score = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
+            found = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
         except InputError as error:
             raise error.within(name) from None
-        kept, gains[name] = {WHOLE: score.sums[WHOLE]}, score.event_gains
+        kept, gains[name] = {k: v for k, v in found.sums.items() if WHOLE in k}, found.event_gains
         own = Standing(
             name=name, entry_id=name, forecast_id=name, prospective=False, status="successful",
-            baseline=forecast is baseline, **score.plan.model_dump(),
+            baseline=forecast is baseline, **found.plan.model_dump(),
         )  # fmt: skip
-        own.notes += score.inputs.warnings if score.inputs else []
-        own.fill(score.gains.filled)
+        own.notes += found.inputs.warnings if found.inputs else []
+        own.fill(found.gains.filled)
+        own.set_score(found.gains.by_score)
         items.append(own)
     board = Leaderboard(
         items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
-        scored_until=rules.window.end, missing="baseline", status="successful",
+        scored_until=rules.window.end, missing="baseline", score=rules.score, status="successful",
     )  # fmt: skip
     pairs = compare_all(board, gains, catalog, alpha)
     return Ranking(board, pairs, baseline.name, rules.window, rules.min_magnitude, catalog, gains)

@@ -8,13 +8,15 @@ from typing import Any, Self
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.series import AnyForecast
-from quakescore.data.window import Window
+from quakescore.data.window import Window, disjoint_sets, overlap
 from quakescore.errors import Checked, InputError
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.needs import ETAS
 from quakescore.methods.registry import STANDARD_SET, Asked, Choice, distinct, parse
-from quakescore.scope.scope import Scope, Span, as_spans
+from quakescore.scope.layout import NoTimeError
+from quakescore.scope.scope import Scope, Span, as_spans, within
 from quakescore.scope.step_sums import StepSums
+from quakescore.statistics.proper_scores import ProperScore
 
 NO_EVENTS = Catalog([], [], [], [])
 GAIN = "t_test"  # the key of the result that ranks
@@ -30,21 +32,32 @@ class Rules(Checked):
     methods: list[dict[str, Any]]
     seed: int
     max_entries: int | None = None
+    overlapping: bool = False
+    score: ProperScore | None = None
 
     @classmethod
     def of(
-        cls, baseline: AnyForecast, scope: Scope, methods: Sequence[Asked] | None, seed: int
+        cls,
+        baseline: AnyForecast,
+        scope: Scope,
+        methods: Sequence[Asked] | None,
+        seed: int,
+        score: ProperScore | None = None,
     ) -> Self:
         """With what the scope leaves open taken from the baseline."""
+        _check_overlap(baseline, scope.overlapping)
         layout = (inputs := Inputs(baseline, NO_EVENTS, None, scope)).layout
-        windows = (
-            scope.parts_of(layout.window) if scope.windows else [s.window for s in layout.steps]
-        )
-        if not math.isclose(sum(s.window.days for s in layout.steps), sum(w.days for w in windows)):
+        windows = scope.parts_of(layout.window) if scope.windows else layout.every_window
+        if not math.isclose(
+            *(sum(w.days for w in each) for each in (layout.every_window, windows))
+        ):
             raise InputError("the baseline does not cover all of the windows")
+        score = score or ("poisson" if overlap(windows) else None)
         choices = list(map(parse, STANDARD_SET if methods is None else methods))
         if not any(choice.key == choice.method.name == GAIN for choice in choices):
             choices.append(parse(GAIN))
+        if score and methods is None:
+            choices.append(parse({"method": "score_test", "score": score}))
         for choice in distinct(choices):
             if ETAS in choice.method.needs:
                 raise InputError(
@@ -57,6 +70,8 @@ class Rules(Checked):
             ),
             methods=[choice.as_request() for choice in choices],
             seed=seed,
+            overlapping=scope.overlapping,
+            score=score,
         )
 
     @property
@@ -71,16 +86,27 @@ class Rules(Checked):
         """The window that this tested instant is in."""
         return self.windows[bisect_right(self.windows, instant, key=lambda w: w.start) - 1].window
 
+    def parts(self, whole: Window) -> list[Window]:
+        return within([span.window for span in self.windows], whole, self.overlapping)
+
+    def disjoint(self, whole: Window) -> Self:
+        """For the information gain: only windows that do not overlap, the same for every entry."""
+        if not self.overlapping or not overlap([span.window for span in self.windows]):
+            return self
+        kept = set(disjoint_sets(self.parts(whole))[0])
+        return self.model_copy(update={"windows": [s for s in self.windows if s.window in kept]})
+
     def scope(self, within: Window) -> Scope | None:
         """Of the part of the windows that is within this one, if there is any."""
-        parts = [part for span in self.windows if (part := span.window.within(within))]
-        if not parts:
+        if not (parts := self.parts(within)):
             return None
         return Scope(
             start=parts[0].start,
             end=parts[-1].end,
             windows=as_spans(parts) if len(parts) > 1 else None,
-            **self.model_dump(include={"min_magnitude", "max_depth", "allow_outside_period"}),
+            **self.model_dump(
+                include={"min_magnitude", "max_depth", "allow_outside_period", "overlapping"}
+            ),
         )
 
     def inputs(
@@ -99,13 +125,17 @@ class Rules(Checked):
             return None
         lowest = max(self.min_magnitude, float(entry.magnitudes[0]))
         chosen = scope.model_copy(update={"min_magnitude": lowest, "shared_bins": True})
-        return Inputs(entry, catalog, baseline, chosen, earlier)
+        try:
+            return Inputs(entry, catalog, baseline, chosen, earlier)
+        except NoTimeError:
+            return None
 
     def first_window(self, entry: AnyForecast, baseline: AnyForecast, alone: bool) -> Window:
         """The first time at which an entry is tested. Refuses one that cannot be.
 
         As a part of a series, it is never carried on outside its period.
         """
+        _check_overlap(entry, self.overlapping)
         if (
             inputs := self.inputs(
                 entry, baseline, NO_EVENTS, self.window if alone else entry.window
@@ -114,6 +144,8 @@ class Rules(Checked):
             raise InputError(
                 f"the forecast's period, {entry.window}, has no part in the experiment's "
                 f"windows, which lie in {self.window}"
+                + "; a forecast must be for a whole one"
+                * self.overlapping
             )
         return inputs.layout.steps[0].window
 
@@ -128,3 +160,10 @@ class Rules(Checked):
             else:
                 served.append(choice)
         return served, reasons
+
+
+def _check_overlap(forecast: AnyForecast, allowed: bool) -> None:
+    if forecast.overlapping and not allowed:
+        raise InputError(
+            f"the windows of {forecast.name} overlap; that takes an experiment with overlapping"
+        )

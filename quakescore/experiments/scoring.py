@@ -1,7 +1,7 @@
 """Scoring an entry at a revision, without reading again the windows that have not changed."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,9 +14,16 @@ from quakescore.experiments.rules import Rules
 from quakescore.experiments.standings import NO_RANK, NO_TIME, Gain, Gains, ScorePlan
 from quakescore.methods.comparison.information_gain import TTest, gain_test
 from quakescore.methods.inputs import Inputs
+from quakescore.scope.binned import bin_up
 from quakescore.scope.step_sums import StepSums
+from quakescore.scope.window_counts import WindowScores, by_window
 
-SHARED, WHOLE = "shared", "whole"
+SHARED, WHOLE, SCORES = "shared", "whole", "scores"
+Kept = dict[str, Any]  # StepSums, and under names that start with SCORES, WindowScores
+
+
+def kind_of(name: str) -> type[StepSums | WindowScores]:
+    return WindowScores if name.startswith(SCORES) else StepSums
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class Score:
     plan: ScorePlan
     event_gains: EventGains
     gains: Gains
-    sums: dict[str, StepSums]  # for the next revision
+    sums: Kept  # for the next revision
 
     @classmethod
     def of(
@@ -35,9 +42,52 @@ class Score:
         baseline: AnyForecast,
         catalog: Catalog,
         scored: Window,
-        earlier: dict[str, StepSums],
+        earlier: Kept,
     ) -> Self:
         """`earlier` is `sums` of any other score of this entry, or else empty."""
+        disjoint = rules.disjoint(scored)
+        found = cls._by_gain(disjoint, entry, baseline, catalog, scored, earlier)
+        if rules.score is None:
+            return found
+        inputs, sums = found.inputs, dict(found.sums)
+        if disjoint is not rules:
+            inputs = rules.inputs(entry, baseline, catalog, scored, sums.get(SHARED))
+        known = earlier | sums
+
+        def scores(name: str, own: Inputs) -> WindowScores:
+            assert rules.score is not None
+            layouts = [own.layout, *(() if disjoint is rules else own.layout.others)]
+            names = [name, *(f"{name}{i}" for i in range(1, len(layouts)))]
+            sets = [
+                bin_up(each, catalog, known.get(k)) for k, each in zip(names, layouts, strict=True)
+            ]
+            sums.update({k: sides[0].sums for k, sides in zip(names, sets, strict=True)})
+            windows = by_window(sets, rules.parts(scored))
+            sums[SCORES + name] = WindowScores.of(windows, rules.score, earlier.get(SCORES + name))
+            return sums[SCORES + name]
+
+        whole = scores(WHOLE, Inputs(baseline, catalog, None, rules.scope(scored)))
+        own = scores(SHARED, inputs) if inputs else None
+        plan, by_event = found.plan, found.event_gains.with_scores(own, whole)
+        if disjoint is not rules and own and (share := len(own.key) / len(whole.key)) < 1:
+            plan = _plan(Coverage(share, ["windows"]))
+        gains = found.gains.model_copy(
+            update={"by_score": by_event.score_gain(rules.score, rules.gain_alpha)}
+        )
+        return replace(
+            found, inputs=inputs, plan=plan, event_gains=by_event, gains=gains, sums=sums
+        )
+
+    @classmethod
+    def _by_gain(
+        cls,
+        rules: Rules,
+        entry: AnyForecast,
+        baseline: AnyForecast,
+        catalog: Catalog,
+        scored: Window,
+        earlier: Kept,
+    ) -> Self:
         whole = Inputs(baseline, catalog, None, rules.scope(scored), earlier.get(WHOLE)).bins
         inputs = rules.inputs(entry, baseline, catalog, scored, earlier.get(SHARED))
         by_event = EventGains.of(inputs.pair if inputs else None, whole)
@@ -45,11 +95,13 @@ class Score:
         if inputs is None:
             plan = ScorePlan(notes=[NO_TIME], partial=True, coverage=0)
             return cls(None, plan, by_event, Gains(own=None, filled=filled), {WHOLE: whole.sums})
-        coverage = Coverage.of(inputs.pair[1], whole)
-        plan = ScorePlan(partial=bool(coverage.lacks), coverage=coverage.share)
-        own = filled
-        if coverage.lacks:
-            plan.notes = [f"It lacks some of the {' and '.join(coverage.lacks)}{NO_RANK}"]
+        plan, own = _plan(Coverage.of(inputs.pair[1], whole)), filled
+        if plan.partial:
             own = Gain.of(gain_test(TTest, inputs, np.arange(inputs.tally.used), rules.gain_alpha))
         sums = {WHOLE: whole.sums, SHARED: inputs.bins.sums}
         return cls(inputs, plan, by_event, Gains(own=own, filled=filled), sums)
+
+
+def _plan(coverage: Coverage) -> ScorePlan:
+    notes = [f"It lacks some of the {' and '.join(coverage.lacks)}{NO_RANK}"] * bool(coverage.lacks)
+    return ScorePlan(partial=bool(coverage.lacks), coverage=coverage.share, notes=notes)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from quakescore.methods.comparison.information_gain import TTest
 from quakescore.statistics.monte_carlo import Verdict
+from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
 
@@ -38,9 +39,20 @@ class Gain(BaseModel):
         return cls(interval=test.sequence_interval, **own)
 
 
+class ScoreGain(BaseModel):
+    """The same by a proper score, with the baseline's rates where the entry has none."""
+
+    score: Number
+    gain: Number
+    interval: tuple[float, float] | None
+    verdict: Verdict
+    summary: str
+
+
 class Gains(BaseModel):
     own: Gain | None  # on what the entry covers
     filled: Gain  # with the baseline's rates for the rest
+    by_score: ScoreGain | None = None
 
 
 class ScorePlan(BaseModel):
@@ -59,8 +71,11 @@ class Standing(BaseModel, validate_assignment=True):
     forecast_id: str
     information_gain: Number = Field(None, description="Per earthquake, over the baseline.")
     interval: tuple[float, float] | None = Field(
-        None, description="The one that gives the verdict."
+        None, description="Of that gain. It gives the verdict, unless a score ranks."
     )
+    score: Number = Field(None, description="If one ranks: its mean by window. Lower is better.")
+    score_gain: Number = Field(None, description="The baseline's score less that.")
+    score_interval: tuple[float, float] | None = None
     verdict: Verdict | None = Field(None, description="Against the baseline.")
     events: int | None = None
     prospective: bool
@@ -82,6 +97,26 @@ class Standing(BaseModel, validate_assignment=True):
             self.verdict, self.interval = gain.verdict, gain.interval
             self.notes += [gain.summary] if gain.interval is None else []
 
+    def set_score(self, gain: ScoreGain | None) -> None:
+        """After any other gain, as its verdict stands."""
+        if gain:
+            self.score, self.score_gain = gain.score, gain.gain
+        if gain and not self.baseline:
+            self.verdict, self.score_interval = gain.verdict, gain.interval
+            self.notes += [gain.summary] if gain.interval is None else []
+
+    @property
+    def merit(self) -> float | None:
+        """What it is ranked by; higher is better."""
+        return self.information_gain if self.score is None else -self.score
+
+    @property
+    def lead(self) -> tuple[float | None, tuple[float, float] | None]:
+        """Its gain over the baseline in that, and the interval."""
+        if self.score is None:
+            return self.information_gain, self.interval
+        return self.score_gain, self.score_interval
+
     def fill(self, gain: Gain | None) -> None:
         """Take the gain on all of the experiment's earthquakes, if that is known yet."""
         self.notes = [note.replace(NO_RANK, FILLED) for note in self.notes]
@@ -98,21 +133,27 @@ class Leaderboard(BaseModel):
     missing: Missing | None = Field(
         None, description="What stands in for rates that an entry lacks."
     )
+    score: ProperScore | None = Field(None, description="That ranks, if not the information gain.")
     warnings: list[str] = Field([], description="Those of the catalog.")
     status: Status = Field(description="Running until every entry is scored; ranks may change.")
+
+    @property
+    def measure(self) -> str:
+        """What `Standing.lead` is."""
+        return f"Gain in {TITLES[self.score]} score" if self.score else "Gain per earthquake"
 
 
 def ranked(items: Sequence[Standing], partial_too: bool = False) -> list[Standing]:
     """With their ranks, best first, and then those that have none."""
-    gains = [None if item.partial and not partial_too else item.information_gain for item in items]
+    gains = [None if item.partial and not partial_too else item.merit for item in items]
     timely = [gain if item.prospective else None for item, gain in zip(items, gains, strict=True)]
     places = zip(items, ranks(gains), ranks(timely), strict=True)
     return sorted(
         (item.model_copy(update={"rank": a, "prospective_rank": b}) for item, a, b in places),
         key=lambda each: (
             each.rank is None,
-            each.information_gain is None,
-            -(each.information_gain or 0),
+            each.merit is None,
+            -(each.merit or 0),
         ),
     )
 

@@ -1,10 +1,14 @@
+import numpy as np
 from matplotlib.axes import Axes
 
+from quakescore.data.window import as_numpy
 from quakescore.figures.distributions import gains, histogram
-from quakescore.figures.page import BLUE, GREY, ORANGE, Page, drawing
+from quakescore.figures.page import BLUE, GREY, ORANGE, Page, date_axis, drawing
 from quakescore.methods.comparison.information_gain import TTest
 from quakescore.methods.comparison.r_test import RTest
+from quakescore.methods.comparison.score_test import ScoreTest
 from quakescore.methods.comparison.w_test import WTest
+from quakescore.statistics.proper_scores import TITLES
 from quakescore.support.wording import count
 
 SEQUENCES_SHOWN = 7
@@ -83,3 +87,21 @@ def _parts(axes: Axes, result: TTest) -> None:
 @drawing.register
 def _(result: WTest, page: Page) -> None:
     gains(page, result.gains, "the reference")
+
+
+@drawing.register
+def _(result: ScoreTest, page: Page) -> None:
+    if not np.isfinite([result.scores, result.reference_scores]).all():
+        return page.nothing()
+    events, gained = page.stack(2)
+    start, gain = (
+        np.array([as_numpy(each) for each in result.start]),
+        result.reference_scores - result.scores,
+    )
+    events.vlines(start, 0, result.observed, color=GREY, linewidth=max(60 / len(start), 0.8))
+    events.set_ylabel("Earthquakes\nin the window")
+    gained.axhline(0, color=GREY, linewidth=0.6)
+    gained.plot(start, np.cumsum(gain), color=BLUE, marker="." if len(start) < 40 else "")
+    gained.set_ylabel(f"Gain in {TITLES[result.options['score']]}\nscore so far")
+    date_axis(gained)
+    gained.set_xlabel("Start of the window (UTC); rising favours the forecast")

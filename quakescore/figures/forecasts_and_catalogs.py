@@ -4,11 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quakescore.data.catalog import Catalog, extent
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
 from quakescore.data.window import utc
 from quakescore.figures.maps import Map, size_for
-from quakescore.figures.page import BLUE, INK, RED, Page, label, legend_below
+from quakescore.figures.page import BLUE, INK, RED, Page, date_axis, label, legend_below
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Border, Epicentres
 from quakescore.support.arrays import Floats
@@ -20,6 +21,7 @@ def forecast_page(forecast: AnyForecast) -> Page:
     bins = Inputs(forecast, Catalog([], [], [], [])).bins
     region, lowest = bins.region, forecast.magnitudes[0]
     caption = f"{number(bins.expected, 4)} earthquakes expected in {count(len(region), 'cell')}."
+    caption += " Of its windows, only a set that do not overlap is counted." * forecast.overlapping
     page = Page(f"Forecast: {label(forecast.name)}", f"{forecast.window}, M ≥ {lowest:g}", caption)
     left, right = _panels(page, region.bbox, 1.0)
     chart = Map.on(left, region.bbox, Border.of(region))
@@ -44,6 +46,25 @@ def catalog_page(catalog: Catalog) -> Page:
     legend_below(left)
     tenths, counts = np.unique(np.floor(lifted(quakes.magnitude) * 10), return_counts=True)
     _magnitudes(right, tenths / 10, counts.astype(float), "Earthquakes")
+    return page
+
+
+def likelihoods_page(table: EventLikelihoods) -> Page:
+    events = table.events.take(table.is_rated)
+    caption = (
+        f"{count(len(events), 'earthquake')} against {number(table.expected_count, 4)} expected."
+    )
+    page = Page(
+        f"Likelihoods per event: {label(table.name)}",
+        f"{table.window}, M ≥ {table.min_magnitude:g}",
+        caption,
+    )
+    left, right = _panels(page, extent(events), 0.0)
+    Map.on(left, extent(events)).events(Epicentres.of(events), edgecolors=RED)
+    legend_below(left)
+    right.plot(events.time, table.lambd_star[table.is_rated], ".", color=BLUE, markersize=3)
+    right.set(yscale="log", ylabel="Earthquakes per day, just before each")
+    date_axis(right)
     return page
 
 

@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex
 
 from quakescore.data.catalog import Catalog, extent
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
 from quakescore.figures.coastlines import lines_in
@@ -25,7 +26,9 @@ SHADES = 64
 Data = dict[str, Any]
 
 
-def map_data(subject: Result | AnyForecast | Catalog) -> Data:
+def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data:
+    if isinstance(subject, EventLikelihoods):
+        subject = subject.events.take(subject.is_rated)
     if isinstance(subject, Catalog):
         quakes = subject.take(subject.is_earthquake)
         box = extent(quakes) if len(quakes) else (-180, -80, 180, 80)

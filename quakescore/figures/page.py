@@ -50,7 +50,7 @@ class Page:
         names = {role: label(source.name) for role, source in result.inputs.items()}
         tested = names.get("fit") or names.get("forecast", "")
         if getattr(result, "bins", None) is not None:
-            tested += f" against {names['reference']}"
+            tested += f" against {names.get('reference', 'the uniform baseline')}"
         scope = result.scope
         start, end = (short(utc(scope[key])) for key in ("start", "end"))
         subtitle = f"{names['catalog']}, {start} to {end}, M ≥ {scope['min_magnitude']:g}"

@@ -33,7 +33,7 @@ def pending_page(name: str, subtitle: str) -> Page:
 
 def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons) -> Page:
     caption = (
-        "Each cell is the row's gain per earthquake over the column. Colours allow for sequences "
+        f"Each cell is the row's g{board.measure[1:]} over the column. Colours allow for sequences "
         "and for the number of pairs. A star marks the leader and the entries that cannot be told "
         "from it."
     )
@@ -56,9 +56,13 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
             list(CELLS).index(pair.verdict) - 1,
         )
         signs[i, j], signs[j, i] = sign, -sign
-        if n <= MOST_NUMBERED and (gain := pair.information_gain) is not None:
+        if n <= MOST_NUMBERED and (gain := pair.lead) is not None:
             for x, y, value in ((j, i, gain), (i, j, -gain)):
-                text = f"{value:+.2f}".replace("inf", "∞").replace("-", "\u2212")
+                text = (
+                    format(value, "+.2g" if board.score else "+.2f")
+                    .replace("inf", "∞")
+                    .replace("-", "\u2212")
+                )
                 axes.text(x, y, text, ha="center", va="center", fontsize=8)
     edges, colours = np.arange(n + 1) - 0.5, ListedColormap([c for c, _ in CELLS.values()])
     axes.pcolormesh(edges, edges, signs, cmap=colours, vmin=-1.5, vmax=1.5, edgecolors="white")
@@ -96,6 +100,8 @@ def cumulative_page(
         "and sinks between them where the entry expects more. A line ends at an earthquake of rate "
         "zero."
     )
+    if board.score:
+        caption = "Each line is the baseline's score less an entry's, summed over the windows."
     caption += " Dashed lines are retrospective." * any(map(came_late, board.items))
     page = Page(f"Gain through time: {name}", subtitle, caption)
     rows = [r for r in prospective_first(board.items) if r.entry_id in gains and not r.baseline]
@@ -124,7 +130,9 @@ def cumulative_page(
         text.set_parse_math(False)
     _mark_largest(axes, catalog.take(gains[rows[0].entry_id].row), scored)
     date_axis(axes)
-    axes.set_ylabel("Gain over the baseline so far (natural log)")
+    axes.set_ylabel(
+        f"{board.measure} so far" if board.score else "Gain over the baseline so far (natural log)"
+    )
     return page
 
 

@@ -11,11 +11,12 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.series import AnyForecast
 from quakescore.errors import InputError
 from quakescore.figures.completeness import completeness_page
 from quakescore.figures.fits import fit_page
-from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page
+from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page, likelihoods_page
 from quakescore.figures.page import STYLE, Page, drawing
 from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import FAMILIES, METHODS
@@ -30,7 +31,9 @@ for _family in FAMILIES:
     importlib.import_module(f"{__package__}.{_family}")
 
 
-Subject = Result | AnyForecast | Catalog | Fit | Completeness | Callable[[], Page]
+Subject = (
+    Result | AnyForecast | EventLikelihoods | Catalog | Fit | Completeness | Callable[[], Page]
+)
 
 
 def draw(subject: Subject) -> Figure:
@@ -43,6 +46,8 @@ def draw(subject: Subject) -> Figure:
             page = subject()
         elif isinstance(subject, Completeness):
             page = completeness_page(subject)
+        elif isinstance(subject, EventLikelihoods):
+            page = likelihoods_page(subject)
         elif isinstance(subject, Fit):
             page = fit_page(subject)
         else:

@@ -8,6 +8,7 @@ from quakescore.figures.page import BLUE, INK, ORANGE, RED, Page, drawing, legen
 from quakescore.methods.residual_points.rescaling import Rescaling
 from quakescore.methods.residual_points.uniformity import ResidualPoints
 from quakescore.statistics.monte_carlo import median_factor
+from quakescore.support.arrays import Floats
 
 
 @drawing.register
@@ -49,6 +50,13 @@ def uniformity(axes: Axes, result: ResidualPoints) -> None:
 @drawing.register
 def _(result: Rescaling, page: Page) -> None:
     edge, points, axis = result.boundary, result.points, result.options["axis"]
+    if edge is None and result.gaps is not None:
+        counts, spread = page.panels([4.4, 3.6], 3.8)
+        number = np.arange(1, len(result.gaps) + 1)
+        counts.axhline(0, linestyle="--", color=BLUE, linewidth=0.9)
+        counts.plot(number, number - np.cumsum(result.gaps), color=INK)
+        counts.set(xlabel="Earthquakes so far", ylabel="Observed less expected so far")
+        return _gaps(spread, result.gaps)
     if edge is None or points.x is None or points.y is None:
         return page.nothing()
     plane, curve, *rest = page.panels([4.2, 4.4] + ([] if result.gaps is None else [3.4]), 4.4)
@@ -74,10 +82,14 @@ def _(result: Rescaling, page: Page) -> None:
     legend_below(plane, 2)
     uniformity(curve, result)
     if result.gaps is not None:
-        gaps, n = np.sort(-np.expm1(-result.gaps)), len(result.gaps)
-        rest[0].plot([0, 1], [0, 1], "--", color=BLUE, linewidth=0.9, label="Poisson")
-        rest[0].step(
-            [0, *gaps, 1], [*np.arange(n + 1) / n, 1], where="post", color=INK, label="Observed"
-        )
-        rest[0].set(xlabel="1 \u2212 exp(\u2212gap)", ylabel="Share of gaps at or under it")
-        legend_below(rest[0], 2)
+        _gaps(rest[0], result.gaps)
+
+
+def _gaps(axes: Axes, gaps: Floats) -> None:
+    shares, n = np.sort(-np.expm1(-gaps)), len(gaps)
+    axes.plot([0, 1], [0, 1], "--", color=BLUE, linewidth=0.9, label="Poisson")
+    axes.step(
+        [0, *shares, 1], [*np.arange(n + 1) / n, 1], where="post", color=INK, label="Observed"
+    )
+    axes.set(xlabel="1 \u2212 exp(\u2212gap)", ylabel="Share of gaps at or under it")
+    legend_below(axes, 2)

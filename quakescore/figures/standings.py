@@ -78,8 +78,10 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
             if board.missing
             else "A partial entry has no rank, and its gain is on the part that it covers."
         )
-    page = Page(f"Information gain: {name}", subtitle, caption)
-    rows = [r for r in prospective_first(board.items) if r.information_gain is not None]
+    page = Page(
+        f"{board.measure if board.score else 'Information gain'}: {name}", subtitle, caption
+    )
+    rows = [r for r in prospective_first(board.items) if r.lead[0] is not None]
     if not rows:
         page.caption = "No entry has a gain yet."
         page.nothing()
@@ -88,11 +90,14 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     axes.axvline(0, color=INK, linewidth=0.8, linestyle="--", label="Baseline")
     for y, row in enumerate(rows):
         colour, label = (GREY, "Partial") if row.partial else (BLUE, "Whole")
-        if row.interval:
-            axes.plot(row.interval, [y, y], "|-", color=colour, linewidth=1.6)
-        _mark(axes, row.information_gain or 0, y, "D" if row.partial else "o", colour, label)
+        gain, interval = row.lead
+        if interval:
+            axes.plot(interval, [y, y], "|-", color=colour, linewidth=1.6)
+        _mark(axes, gain or 0, y, "D" if row.partial else "o", colour, label)
     _rows(axes, rows)
-    axes.set_xlabel("Information gain per earthquake over the baseline (natural log)")
+    axes.set_xlabel(
+        f"{board.measure} over the baseline" + (", per window" if board.score else " (natural log)")
+    )
     page.legend([axes])
     return page
 

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from quakescore.data.catalog import Catalog, extent
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.event_types import is_earthquake
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
@@ -28,7 +29,7 @@ class Report(BaseModel):
 
 
 class ForecastReport(Report):
-    kind: Literal["gridded", "series", "catalogs"]
+    kind: Literal["gridded", "series", "catalogs", "likelihoods"]
     start: datetime | None
     end: datetime | None
     cells: int = Field(description="Cells with a bin that is not masked.")
@@ -43,6 +44,9 @@ class ForecastReport(Report):
         description="Simulated ones; for a series, the fewest in a window."
     )
     expected_count: float = Field(description="Over the bins that are not masked.")
+    overlapping: bool = Field(False, description="Whether a series' windows overlap.")
+    events: int | None = Field(None, description="That have a likelihood, in a table of those.")
+    area_km2: float | None = Field(None, description="Of that table's region, if it is known.")
 
 
 class CatalogReport(Report):
@@ -59,9 +63,17 @@ class CatalogReport(Report):
 
 
 def describe_forecast(
-    forecast: AnyForecast, alike: Mapping[int, int] | None = None, **notes: Any
+    forecast: AnyForecast | EventLikelihoods, alike: Mapping[int, int] | None = None, **notes: Any
 ) -> ForecastReport:
     """`alike` names one member for each mask and count of catalogs, with how many have it."""
+    named = {k: getattr(forecast, k) for k in ("name", "sha256", "kind", "expected_count")}
+    named |= vars(forecast.window)
+    if isinstance(forecast, EventLikelihoods):
+        named |= dict.fromkeys(("cells", "masked_cells", "masked_bins", "magnitude_bins"), 0)
+        named |= {"min_magnitude": forecast.min_magnitude, "area_km2": forecast.area_km2}
+        named |= {"bbox": extent(forecast.events), "events": forecast.is_rated.sum()}
+        rest: dict[str, Any] = {"depth": None, "windows": 1, "gaps": [], "catalogs": None}
+        return ForecastReport.model_validate(named | rest | notes)
     cells, masked_bins, counts = np.zeros(len(forecast.grid), bool), 0, []
     for index, times in (alike or dict.fromkeys(range(len(forecast.windows)), 1)).items():
         member = forecast.member(index)
@@ -70,12 +82,7 @@ def describe_forecast(
         counts += [member.count] if isinstance(member, SimulatedCatalogs) else []
     if open_ends := gaps(forecast.windows, forecast.window):
         notes["warnings"] = [*notes.get("warnings", ()), gap_warning(open_ends)]
-    found = {
-        "name": forecast.name,
-        "sha256": forecast.sha256,
-        "kind": forecast.kind,
-        "start": forecast.window.start,
-        "end": forecast.window.end,
+    found = named | {
         "bbox": forecast.grid.take(cells).bbox,
         "cells": cells.sum(),
         "masked_cells": (~cells).sum(),
@@ -86,7 +93,7 @@ def describe_forecast(
         "magnitude_bins": len(forecast.magnitudes),
         "min_magnitude": forecast.magnitudes[0],
         "depth": forecast.depth,
-        "expected_count": forecast.expected_count,
+        "overlapping": forecast.overlapping,
     }
     return ForecastReport.model_validate(found | notes)
 

@@ -81,7 +81,14 @@ class ForecastOptions(ReadOptions):
         None, ge=1e-4, le=180, description="In degrees, if the cells' centres do not show it."
     )
     shared: bool = Field(
-        False, description="The options are for several files, and each takes only what it lacks."
+        False,
+        description="Use start, end and min_magnitude only if the file does not state its own.",
+    )
+    overlapping: bool = Field(
+        False, description="Allow a series' windows to overlap, as weeks issued daily do."
+    )
+    area_km2: float | None = Field(
+        None, gt=0, le=5.2e8, description="For likelihoods per event. Default: their region's."
     )
 
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
+from quakescore.data.regions import RegionCells
 from quakescore.data.series import AnyForecast
 from quakescore.errors import InputError
 from quakescore.formats.catalogs import csv, geojson, ncedc, ndk, pycsep_json, quakeml, zmap
@@ -25,6 +27,7 @@ from quakescore.formats.forecasts import (
     archive,
     csep_ascii,
     csep_xml,
+    event_likelihoods,
     gridded_csv,
     hdf5,
     rate_map,
@@ -32,13 +35,15 @@ from quakescore.formats.forecasts import (
     ucerf3,
 )
 from quakescore.formats.format import Format, T, Upload
+from quakescore.formats.npy_polygon import NPY, read_polygon
 from quakescore.formats.options import CatalogOptions, ForecastOptions, O
 from quakescore.formats.source import File, Source, open_source
 from quakescore.formats.unread_formats import unread_format
 from quakescore.support.signatures import with_options
 from quakescore.support.wording import quoted
 
-FORECAST_FORMATS: list[Format[ForecastOptions, AnyForecast]] = [
+Readable = AnyForecast | EventLikelihoods
+FORECAST_FORMATS: list[Format[ForecastOptions, Readable]] = [
     Format(
         "series",
         lambda upload: bool(upload.source.members),
@@ -47,6 +52,7 @@ FORECAST_FORMATS: list[Format[ForecastOptions, AnyForecast]] = [
     hdf5.FORMAT,
     ucerf3.FORMAT,
     csep_xml.FORMAT,
+    event_likelihoods.FORMAT,
     gridded_csv.GRIDDED,
     gridded_csv.QUADTREE,
     simulated.FORMAT,
@@ -77,11 +83,12 @@ def read_forecast(
     region: File | Grid | Mapping[str, Any] | None = None,
     grid_of: AnyForecast | None = None,
     **options: Any,
-) -> AnyForecast:
+) -> AnyForecast | Any:
     """A forecast from a path, bytes or an open binary file.
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
-    nz_csep_region, GeoJSON, or a file of that or of cell centres.
+    nz_csep_region, GeoJSON, or a file of that, of cell centres or of a polygon's corners.
+    A table of likelihoods per event gives `EventLikelihoods`.
     """
     parsed = ForecastOptions.parse(options)
     with open_source(file) as source:
@@ -101,14 +108,17 @@ def testing_grid(
     if region is not None and grid_of is not None:
         raise InputError("give region or grid_of, not both")
     if region is None or isinstance(region, Grid):
-        return region if grid_of is None else grid_of.member(0)
+        return region if grid_of is None else with_rates(grid_of).member(0)
     if isinstance(region, Mapping) or regions.is_a_name(region):
-        return regions.region(region, options.cell_size or 0.1)
+        return RegionCells.of(regions.described(region), options.cell_size)
     with open_source(region, limits=source.limits) as centres, np.errstate(all="ignore"):
         if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
             area = regions.described("".join(islice(centres.text(), 10)))
-            return regions.cells_of(area, options.cell_size or 0.1)
-        grid = simulated.read_region(centres, options)
+            return RegionCells.of(area, options.cell_size)
+        if centres.magic.startswith(NPY):
+            grid: Grid = RegionCells.of(read_polygon(centres), options.cell_size)
+        else:
+            grid = simulated.read_region(centres, options)
     source.warnings += [f"region: {warning}" for warning in centres.warnings]
     return grid
 
@@ -127,16 +137,19 @@ def load_forecast(
     options: ForecastOptions,
     preview: bool = False,
     grid: Grid | Forecast | None = None,
-) -> tuple[AnyForecast, ForecastReport]:
+) -> tuple[Readable, ForecastReport]:
     upload = Upload(source, options, preview, testing_grid=grid)
     # The format that is given for an archive is that of its members.
     if source.members:
-        chosen = ucerf3.FORMAT if ucerf3.detect(upload) else FORECAST_FORMATS[0]
+        chosen: Format[ForecastOptions, Readable] = (
+            ucerf3.FORMAT if ucerf3.detect(upload) else FORECAST_FORMATS[0]
+        )
     else:
         chosen = _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
     with np.errstate(all="ignore"):  # wild numbers are refused by name, further on
         forecast = chosen.read(upload)
-    if grid is not None and not forecast.simulated and not options.shared:
+    has_grid = not isinstance(forecast, EventLikelihoods) and not forecast.simulated
+    if grid is not None and has_grid and not options.shared:
         source.warn("The file has its own grid; region and grid_of are for simulated catalogs.")
     return forecast, describe_forecast(forecast, **_notes(upload, chosen.name))
 
@@ -180,7 +193,7 @@ def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | 
     chosen = _choose(FORECAST_FORMATS, upload)
     if chosen is None:
         return _refuse(upload.source, "forecast") if dated else None
-    return chosen.read(upload)
+    return with_rates(chosen.read(upload))
 
 
 def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] | None:

@@ -8,9 +8,11 @@ import numpy as np
 import polars as pl
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast
 from quakescore.data.series import Series
 from quakescore.errors import InputError
+from quakescore.support.arrays import log
 from quakescore.support.progress import steps
 
 ROWS_AT_A_TIME = 200_000
@@ -69,6 +71,15 @@ def catalog_csv(catalog: Catalog) -> Iterator[bytes]:
             }
         )
         yield frame.write_csv(include_header=False).encode()
+
+
+def likelihoods_csv(table: EventLikelihoods) -> Iterator[bytes]:
+    """In the columns of the `etas` package."""
+    columns = table.columns() | {"time": np.datetime_as_string(table.events.time, "us")}
+    total, temporal = (log(each) - table.int_lambd for each in (table.lambd, table.lambd_star))
+    with np.errstate(invalid="ignore"):
+        columns |= {"LL": total, "TLL": temporal, "SLL": total - temporal}
+    yield pl.DataFrame(columns, nan_to_null=True).write_csv().encode()
 
 
 def as_text(values: list[str]) -> pl.Series:

@@ -27,7 +27,6 @@ from quakescore.support.arrays import Bools
 from quakescore.support.edges import edge_at
 from quakescore.support.wording import count
 
-Model = AnyForecast | Fit
 MINUTE = 1 / 1440
 OWN_EVENTS = (
     "The fit is judged on events that it was fitted to, which makes its residuals too regular: "
@@ -39,10 +38,14 @@ class FitInputs(AnyInputs):
     """A fit and a catalog. The window may go on after the fit's own."""
 
     role = "fit"
-    reference: Model | None
+    reference: AnyForecast | Fit | None
 
     def __init__(
-        self, fit: Fit, catalog: Catalog, reference: Model | None = None, scope: Scope | None = None
+        self,
+        fit: Fit,
+        catalog: Catalog,
+        reference: AnyForecast | Fit | None = None,
+        scope: Scope | None = None,
     ) -> None:
         self.fit = fit
         self.catalog = catalog
@@ -221,13 +224,3 @@ class FitInputs(AnyInputs):
             reference.window, depth=reference.depth,
         )  # fmt: skip
         return self.on(cut.grid, "km"), Inputs(cut, self.catalog, None, scope).intensity()
-
-
-def inputs_of(
-    model: Model, catalog: Catalog, reference: Model | None = None, scope: Scope | None = None
-) -> AnyInputs:
-    if isinstance(model, Fit) and isinstance(catalog, Catalog):
-        return FitInputs(model, catalog, reference, scope)
-    if isinstance(reference, Fit):
-        raise InputError("a fit is no reference for a forecast; make a forecast from it first")
-    return Inputs(model, catalog, reference, scope)

@@ -1,7 +1,7 @@
 """What a method is given: a model, a catalog and perhaps a reference, within one scope."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar, Protocol
@@ -12,7 +12,7 @@ from numpy.random import Generator
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Units
 from quakescore.data.series import AnyForecast
-from quakescore.data.window import gap_warning, gaps
+from quakescore.data.window import Window, gap_warning, gaps
 from quakescore.errors import InputError
 from quakescore.methods.options import NullOptions
 from quakescore.processes.aftershock_laws import AftershockLaws, Clustering
@@ -27,6 +27,7 @@ from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
 from quakescore.scope.step_sums import StepSums
+from quakescore.scope.window_counts import WindowCounts, by_window
 from quakescore.seismicity.completeness import completeness_warnings
 from quakescore.support.arrays import Floats
 
@@ -77,6 +78,10 @@ class AnyInputs(ABC):
     @abstractmethod
     def as_forecast(self, simulations: int, rng: Generator) -> "Inputs":
         """For a method that needs bins. A fit may take this many simulations to give them."""
+
+    def windows_left_out(self, compared: bool) -> list[str]:
+        """A warning for a method that does not use every one of windows that overlap."""
+        return []
 
     @property
     def expected(self) -> float:
@@ -171,9 +176,7 @@ class Inputs(AnyInputs):
     def warnings(self) -> list[str]:
         whole = self.layout.window
         unasked = gaps(self.scope.parts_of(whole), whole)
-        covered = sorted(
-            [*unasked, *(step.window for step in self.layout.steps)], key=lambda w: w.start
-        )
+        covered = sorted([*unasked, *self.layout.every_window], key=lambda w: w.start)
         open_ends = gaps(covered, whole)
         found = coverage_warnings(
             self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
@@ -203,6 +206,32 @@ class Inputs(AnyInputs):
         forecast, reference = bin_up(self._shared, self.catalog, earlier)
         return forecast, reference
 
+    @cached_property
+    def every_bins(self) -> list[Binned]:
+        """`bins`, and those of the other windows if they overlap."""
+        return [self.bins, *(bin_up(each, self.catalog)[0] for each in self.layout.others)]
+
+    @cached_property
+    def every_pair(self) -> list[Sequence[Binned]]:
+        return [self.pair, *(bin_up(each, self.catalog) for each in self.pair[0].layout.others)]
+
+    def by_window(self, compared: bool) -> list[WindowCounts]:
+        """Those of the scope if it lists any, and otherwise the forecasts' own."""
+        sets = self.every_pair if compared else [[bins] for bins in self.every_bins]
+        return by_window(
+            sets, self.scope.parts_of(self.layout.window) if self.scope.windows else None
+        )
+
+    def windows_left_out(self, compared: bool) -> list[str]:
+        layout = (self._shared if compared else None) or self.layout
+        if not layout.other_steps:
+            return []
+        used = Window(layout.steps[0].window.start, layout.steps[-1].window.end)
+        return [
+            f"The windows overlap, and this needs disjoint time: it uses {len(layout.steps):,} of "
+            f"the {len(layout.every_window):,}, which do not overlap, from {used}."
+        ]
+
     def on_shared_bins(self, catalog: Catalog) -> "Inputs":
         """The forecast on the bins that it shares with the reference, against another catalog."""
         return self._on(self.pair[0].layout, catalog)
@@ -211,7 +240,9 @@ class Inputs(AnyInputs):
         """The forecast and the tested events in one step of the layout."""
         own, tested = self.layout.steps[step], self.selection
         events = tested.events.take(np.arange(len(tested.events))[tested.during(step)])
-        return self._on(replace(self.layout, window=own.window, steps=[own]), events)
+        return self._on(
+            replace(self.layout, window=own.window, steps=[own], other_steps=()), events
+        )
 
     def _on(self, layout: Layout, catalog: Catalog) -> "Inputs":
         other = object.__new__(Inputs)  # as these bins are already laid out and checked

@@ -11,10 +11,13 @@ from numpy.random import Generator
 from pydantic import ValidationError
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.errors import InputError, explain
 from quakescore.methods import null_check
-from quakescore.methods.fit_inputs import FitInputs, Model, inputs_of
+from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.methods.options import NullOptions, Options
 from quakescore.methods.results import Result, Source
@@ -70,6 +73,9 @@ class Method(Generic[O, R]):
     precedence: int
     independent: bool
     stream: str
+    every_window: bool
+    on_likelihoods: Callable[[LikelihoodInputs, O], R] | None
+    check_likelihoods: Callable[[LikelihoodInputs, O], None] | None
 
     @property
     def family(self) -> str:
@@ -94,6 +100,11 @@ class Method(Generic[O, R]):
 
     def check(self, inputs: AnyInputs, options: O) -> None:
         """Refuse, before any work is done, what these inputs cannot serve."""
+        if isinstance(inputs, LikelihoodInputs):
+            if not self.on_likelihoods:
+                served = ", ".join(sorted(m.name for m in DECLARED.values() if m.on_likelihoods))
+                raise InputError(f"{self.name}: {NO_RATES}. They serve {served}")
+            return self.check_likelihoods(inputs, options) if self.check_likelihoods else None
         for need in self.needs:
             if need.refuses and not need.met(inputs):
                 raise InputError(f"{self.name} needs {need.what}")
@@ -128,11 +139,15 @@ class Method(Generic[O, R]):
         """Of options that `check` has passed."""
         # The stream depends on the method's name alone, not on what is run beside it.
         rng = np.random.default_rng([seed, zlib.crc32(self.stream.encode())])
-        result = self.compute(inputs, options, rng)
+        if isinstance(inputs, LikelihoodInputs) and self.on_likelihoods:
+            result = self.on_likelihoods(inputs, options)
+        else:
+            result = self.compute(inputs, options, rng)
         null = inputs.null_model(options) if isinstance(options, NullOptions) else None
         own_catalogs = CATALOGS.met(inputs) and self.uses_catalogs
         poisson = isinstance(options, NullOptions) and not null and not own_catalogs
-        caveats, summary = [], result.summary
+        summary = result.summary
+        caveats = [] if self.every_window else inputs.windows_left_out(self.judges == "pair")
         if result.verdict in ("rejected", "better", "worse") and self.judges != "catalog":
             if poisson:
                 summary += f" {self._with_sequences(inputs, options, result)}"
@@ -202,6 +217,9 @@ def method(
     precedence: int = 0,
     independent: bool = False,
     stream: str | None = None,
+    every_window: bool = False,
+    on_likelihoods: Callable[[LikelihoodInputs, Any], Any] | None = None,
+    check_likelihoods: Callable[[LikelihoodInputs, Any], None] | None = None,
 ) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
@@ -213,7 +231,9 @@ def method(
     otherwise the forecast. Of the methods that judge the same thing, the one of highest
     `precedence` gives a report its answer, and one under 0 never does. `independent` says that it
     assumes independent earthquakes and has no other null. A method that shares another's
-    simulations names that one as its random `stream`.
+    simulations names that one as its random `stream`. `every_window` says that it uses all of
+    windows that overlap, and not a disjoint set. `on_likelihoods` is the same method for
+    likelihoods per event, which are otherwise refused, and `check_likelihoods` is its `check`.
     """
 
     def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
@@ -233,6 +253,9 @@ def method(
             precedence,
             independent,
             stream or name,
+            every_window,
+            on_likelihoods,
+            check_likelihoods,
         )
         DECLARED[name] = declared
         return declared.function()
@@ -250,7 +273,7 @@ def _sources(inputs: AnyInputs) -> dict[str, Source]:
 
 
 def _resolved(options: Options, result: Result) -> dict[str, Any]:
-    """An option left to the method takes the value of the result's field of that name."""
+    """An option left to the method takes the result's own, or its field of that name."""
     given = options.model_dump(mode="json")
     open_ended = {name for name, value in given.items() if value is None}
-    return given | result.model_dump(mode="json", include=open_ended)
+    return given | result.model_dump(mode="json", include=open_ended) | result.options

@@ -9,7 +9,8 @@ from re import fullmatch
 from typing import Any
 
 from quakescore.errors import InputError
-from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import DECLARED, Method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
@@ -105,9 +106,19 @@ def distinct(choices: list[Choice]) -> list[Choice]:
     return choices
 
 
-def standard_set(inputs: AnyInputs) -> list[str]:
-    """The standard set, less what the inputs cannot serve."""
-    return [name for name in STANDARD_SET if all(need.met(inputs) for need in METHODS[name].needs)]
+def standard_set(inputs: AnyInputs) -> list[Asked]:
+    """The standard set, less what the inputs cannot serve, and with what they call for."""
+    if isinstance(inputs, LikelihoodInputs):
+        gain = ["t_test"] * bool(inputs.reference or inputs.table.area_km2)
+        return ["scores", *gain, "over_time", {"method": "rescaling", "axis": "time"}]
+    names = list(STANDARD_SET)
+    # The T-test cannot rank simulated catalogs, and leaves out windows that overlap.
+    if isinstance(inputs, Inputs) and any(
+        each and (each.simulated or each.overlapping)
+        for each in (inputs.forecast, inputs.reference)
+    ):
+        names.insert(names.index("w_test") + 1, "score_test")
+    return [name for name in names if all(need.met(inputs) for need in METHODS[name].needs)]
 
 
 def parse(entry: Asked) -> Choice:

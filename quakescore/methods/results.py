@@ -31,6 +31,14 @@ HEADLINES = (
     "count_aware_interval",
     "sequence_interval",
     "area_skill",
+    "score",
+    "reference_score",
+    "z",
+    "adjusted_p_value",
+    "temporal",
+    "spatial",
+    "miscalibration",
+    "discrimination",
 )
 TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are too few"
 

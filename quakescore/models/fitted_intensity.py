@@ -18,7 +18,7 @@ from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.region import Region
 from quakescore.models.sample import Events
-from quakescore.models.sources import Aftershocks, Sources, in_chunks
+from quakescore.models.sources import Aftershocks, Sources
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity, Piece
 from quakescore.scope.step_table import StepTable
@@ -315,15 +315,8 @@ class FittedIntensity(Intensity):
 
     def running_totals(self, time: Floats) -> Floats:
         """For each part, the integral from the window's start to each of the fit's days."""
-
-        def running(part: Sources, mass: Floats) -> Floats:
-            return in_chunks(
-                lambda i: (part.between(self.span[0], time[i, None]) * mass).sum(axis=1),
-                len(time),
-                10 * len(part),
-            )
-
-        return np.array(list(map(running, self.parts, self.masses)))
+        pairs = zip(self.parts, self.masses, strict=True)
+        return np.array([part.running_total(self.span[0], time, mass) for part, mass in pairs])
 
     @cached_property
     def _running_totals(self) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,6 +50,12 @@ class Region:
         if abs(area := area_within(edges)) < 1e-8:
             raise InputError("polygon: it encloses no area")
         return cls(*(corners if area > 0 else corners[::-1]).T)
+
+    def as_geojson(self) -> dict[str, Any]:
+        ends = np.column_stack((self.longitude, self.latitude))
+        # With a corner in the middle of each side, or a wide one would seem to cross 180.
+        ring = np.hstack((ends, (ends + np.roll(ends, -1, 0)) / 2)).reshape(-1, 2).tolist()
+        return {"type": "Polygon", "coordinates": [ring + ring[:1]]}
 
     @property
     def bbox(self) -> tuple[float, float, float, float]:

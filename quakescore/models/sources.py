@@ -77,6 +77,14 @@ class Sources(ABC):
     def scatter(self, source: Ints, rng: Generator) -> tuple[Floats, Floats]:
         """A place from each of these sources."""
 
+    def running_total(self, start: float, time: Floats, masses: Floats) -> Floats:
+        """The integral from `start` to each time, in the region that holds these shares."""
+        return in_chunks(
+            lambda i: (self.between(start, time[i, None]) * masses).sum(axis=1),
+            len(time),
+            10 * len(self),
+        )
+
     # The rest is for sources that do not change with time.
 
     def between(self, start: Any, end: Any) -> Floats:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from quakescore.methods.method import Judged
 from quakescore.methods.registry import METHODS
+from quakescore.methods.results import deciding_interval
 from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
@@ -90,7 +91,9 @@ def _counted(tests: list[Entry]) -> Conclusion:
 
 
 def _compared(results: list[Entry]) -> Conclusion:
-    lead = results[0]
+    lead = next(
+        (each for each in results if _precedence(each) > 0 and _has_level(each)), results[0]
+    )
     if _precedence(lead) < 0:
         return Conclusion(BEATS, "Unknown: that takes the T-test.", "open", [lead])
     others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
@@ -100,3 +103,13 @@ def _compared(results: list[Entry]) -> Conclusion:
     if lead["verdict"] == "better":
         return Conclusion(BEATS, "Yes: it is better.", "good", [lead], note)
     return Conclusion(BEATS, "No: it is worse.", "bad", [lead], note)
+
+
+def _has_level(result: Entry) -> bool:
+    """Whether a comparison had enough to test."""
+    numbers = result.get("numbers") or result
+    return (
+        bool(deciding_interval(numbers))
+        or numbers.get("adjusted_p_value") is not None
+        or result["verdict"] != "undetermined"
+    )

@@ -111,6 +111,10 @@ class Binned:
         by_cell, rates, in_region = self._by_cell, self.rates, self.in_region
         return self.table(lambda step: by_cell.read(step, rates)[in_region], int(in_region.sum()))
 
+    def cell_rates_in(self, step: int) -> Floats:
+        """One row of `cell_rates`, without reading the other steps."""
+        return self._by_cell.read(step, self.rates.row)[self.in_region]
+
     def cells_unmasked(self, step: int) -> Bools:
         """Whether each cell of `region` is tested in one step."""
         return self.sums.unmasked(step, len(self.in_region))[self.in_region]

@@ -1,7 +1,8 @@
 """The bins that are tested: one forecast's own, or those that two forecasts share."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from quakescore.data.forecast import Forecast, Layer
 from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
-from quakescore.data.window import EPOCH, Window, microseconds
+from quakescore.data.window import EPOCH, Window, disjoint_sets, microseconds, overlap
 from quakescore.errors import InputError
 from quakescore.scope.incompleteness import Incompleteness
 from quakescore.scope.scope import Scope
@@ -24,6 +25,10 @@ from quakescore.support.wording import place
 ROLES = ("forecast", "reference")
 REGRID = "regrid puts one on the other's cells"
 LONG = 100  # steps
+
+
+class NoTimeError(InputError):
+    """There is no time at which to test."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,19 @@ class Layout:
     magnitudes: Floats
     depth: Layer | None
     sides: list[Side]
+    # Of windows that overlap, `steps` are the first set that do not, and these are the others.
+    other_steps: Sequence[list[Step]] = ()
     joins_steps: bool = True  # 0.1.0 did not, and so drew other random numbers for a long series
+
+    @cached_property
+    def others(self) -> list["Layout"]:
+        """With this one, they hold every window once."""
+        return [replace(self, steps=steps, other_steps=()) for steps in self.other_steps]
+
+    @property
+    def every_window(self) -> list[Window]:
+        windows = (step.window for steps in (self.steps, *self.other_steps) for step in steps)
+        return sorted(windows, key=lambda window: window.start)
 
     @property
     def is_long(self) -> bool:
@@ -133,12 +150,12 @@ class Layout:
 
 def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, catalog: Catalog) -> Layout:
     own = (
-        Window(scope.windows[0].start, scope.windows[-1].end)
+        Window(scope.windows[0].start, max(span.end for span in scope.windows))
         if scope.windows
         else forecasts[0].window
     )
     window = Window(scope.start or own.start, scope.end or own.end)
-    steps = _steps(forecasts, window, scope)
+    steps, *others = _steps(forecasts, window, scope)
     magnitudes, columns = _magnitudes(forecasts, scope.min_magnitude)
     grid = forecasts[0].grid
     rows: list[Ints | slice] = [slice(None)] * len(forecasts)
@@ -153,7 +170,9 @@ def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, catalog: Catalog) ->
         rows = [np.arange(len(f.grid))[own][inside] for f, own in zip(forecasts, rows, strict=True)]
         grid = grid.take(inside)
     sides = [Side(*parts, incomplete) for parts in zip(forecasts, rows, columns, strict=True)]
-    layout = Layout(window, steps, grid, magnitudes, _depth(forecasts, scope.max_depth), sides)
+    layout = Layout(
+        window, steps, grid, magnitudes, _depth(forecasts, scope.max_depth), sides, others
+    )
     if not any(
         (flags := layout.covered(step)) is None or flags.any() for step in range(len(steps))
     ):
@@ -165,7 +184,7 @@ def lay_out(forecasts: Sequence[AnyForecast], scope: Scope, catalog: Catalog) ->
     return layout
 
 
-def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> list[Step]:
+def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> list[list[Step]]:
     spans: list[Sequence[Window]] = []
     for role, forecast in zip(ROLES, forecasts, strict=False):
         # A series that serves as the reference is simply compared where it has forecasts.
@@ -177,6 +196,8 @@ def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> li
             )
         spans.append([window] if forecast.kind == "gridded" else forecast.windows)
     spans.append(scope.parts_of(window))
+    if any(each.overlapping for each in forecasts) or (scope.overlapping and overlap(scope.parts)):
+        return _whole_windows(forecasts, window, spans)
     starts, ends = (
         [microseconds([getattr(span, side) for span in own]) for own in spans]
         for side in ("start", "end")
@@ -197,8 +218,31 @@ def _steps(forecasts: Sequence[AnyForecast], window: Window, scope: Scope) -> li
     ]
     if not steps:
         who = "both the forecast and the reference" if len(forecasts) > 1 else "the forecast"
-        raise InputError(f"no part of the window {window} is covered by {who}")
-    return steps
+        raise NoTimeError(f"no part of the window {window} is covered by {who}")
+    return [steps]
+
+
+def _whole_windows(
+    forecasts: Sequence[AnyForecast], window: Window, spans: list[Sequence[Window]]
+) -> list[list[Step]]:
+    """Where windows overlap, none is cut: each series must have the very window."""
+    *own, parts = spans
+    places = [{each: i for i, each in enumerate(windows)} for windows in own]
+    starts, steps = [part.start for part in parts], {}
+    for each in parts if overlap(parts) else next((w for w in own if overlap(w)), parts):
+        members = [
+            place.get(each) if f.kind == "series" else 0 if windows[0].covers(each) else None
+            for f, windows, place in zip(forecasts, own, places, strict=True)
+        ]
+        is_asked = parts and parts[max(bisect_right(starts, each.start) - 1, 0)].covers(each)
+        if is_asked and None not in members:
+            steps[each] = Step(each, tuple(i or 0 for i in members))
+    if not steps:
+        who = "the forecast and the reference share" if len(forecasts) > 1 else "the forecast has"
+        raise NoTimeError(
+            f"windows that overlap are tested whole, and {who} none of them within {window}"
+        )
+    return [[steps[each] for each in windows] for windows in disjoint_sets(list(steps))]
 
 
 def _magnitudes(

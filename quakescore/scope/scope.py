@@ -1,15 +1,15 @@
 """The part of a forecast that is tested."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from quakescore.data.regions import Region
-from quakescore.data.window import DAY, Instant, Window
+from quakescore.data.window import DAY, Instant, Window, clash, overlap
 from quakescore.errors import Checked
 
 MAX_WINDOWS = 20_000
@@ -28,6 +28,14 @@ class Span(Checked):
         description="Cuts it into windows.",
     )
 
+    window_days: float | None = Field(
+        None,
+        ge=1e-3,
+        le=1e6,
+        exclude_if=lambda days: days is None,
+        description="The length of each, if it is not step_days.",
+    )
+
     @model_validator(mode="before")
     @classmethod
     def _from_pair(cls, value: Any) -> Any:
@@ -40,21 +48,42 @@ class Span(Checked):
 
     @cached_property
     def parts(self) -> list[Window]:
-        return self.window.cut(self.step_days, MAX_WINDOWS) if self.step_days else [self.window]
+        if not self.step_days:
+            return [self.window]
+        steps = self.window.cut(self.step_days, MAX_WINDOWS)
+        if not self.window_days:
+            return steps
+        length = timedelta(self.window_days)
+        return [Window(s.start, s.start + length) for s in steps if self.end - s.start >= length]
+
+    @model_validator(mode="after")
+    def _holds_a_window(self) -> Self:
+        if self.window_days and not (self.step_days and self.window_days <= self.window.days):
+            raise ValueError("window_days needs step_days, and a period of at least that length")
+        return self
 
 
 def as_spans(windows: Sequence[Window]) -> list[Span]:
     """The same windows, with each run of equal ones as one span."""
-    runs: list[tuple[datetime, datetime, timedelta]] = []
+    runs: list[tuple[Window, Window, timedelta | None]] = []  # the first, the last and the step
     for each in windows:
         length = each.end - each.start
-        if runs and runs[-1][1:] == (each.start, length) and _survives_as_days(length):
-            runs[-1] = runs[-1][0], each.end, length
-        else:
-            runs.append((each.start, each.end, length))
+        if runs:
+            first, last, step = runs[-1]
+            own = each.start - last.start
+            is_alike = last.end - last.start == length >= own == (step or own)
+            if is_alike and _survives_as_days(length) and _survives_as_days(own):
+                runs[-1] = first, each, own
+                continue
+        runs.append((each, each, None))
     return [
-        Span(start=start, end=end, step_days=length / DAY if end - start > length else None)
-        for start, end, length in runs
+        Span(
+            start=first.start,
+            end=last.end,
+            step_days=step / DAY if step else None,
+            window_days=first.days if step and step < first.end - first.start else None,
+        )
+        for first, last, step in runs
     ]
 
 
@@ -63,12 +92,11 @@ def _survives_as_days(length: timedelta) -> bool:
     return length / DAY >= 1e-3 and timedelta(length / DAY) == length
 
 
-def in_order(spans: list[Span]) -> list[Span]:
-    ordered = sorted(spans, key=lambda span: span.window.start)
-    for earlier, later in pairwise(ordered):
-        if later.start < earlier.end:
-            raise ValueError(f"{earlier.window} and {later.window} overlap")
-    return ordered
+def within(windows: Sequence[Window], whole: Window, may_overlap: bool) -> list[Window]:
+    """Windows that overlap are tested whole or not at all. Others are cut to fit."""
+    if may_overlap and overlap(windows):
+        return list(filter(whole.covers, windows))
+    return [part for own in windows if (part := own.within(whole))]
 
 
 class Scope(Checked):
@@ -103,18 +131,35 @@ class Scope(Checked):
         description="Leave out the events and the rates that large earthquakes hide for a while.",
     )
 
+    overlapping: bool = Field(
+        False, exclude_if=lambda may: not may, description="Allow `windows` to overlap."
+    )
+
     @field_validator("windows")
     @classmethod
-    def _apart(cls, windows: list[Span] | None) -> list[Span] | None:
+    def _in_order(cls, windows: list[Span] | None) -> list[Span] | None:
         if (
             sum(span.window.days / (span.step_days or 1e9) for span in windows or ())
             > MAX_WINDOWS + 1
         ):
             raise ValueError(f"that makes more than {MAX_WINDOWS:,} windows")
-        return windows and in_order(windows)
+        return windows and sorted(windows, key=lambda span: span.window.start)
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        spans = self.windows or []
+        is_plain = not self.overlapping and not any(span.window_days for span in spans)
+        windows = [span.window for span in spans] if is_plain else self.parts
+        for earlier, later in pairwise(windows):
+            if reason := clash(earlier, later, self.overlapping):
+                raise ValueError(f"windows: {earlier} and {later} {reason}")
+        return self
+
+    @property
+    def parts(self) -> list[Window]:
+        parts = (part for span in self.windows or () for part in span.parts)
+        return sorted(parts, key=lambda part: part.start)
 
     def parts_of(self, whole: Window) -> list[Window]:
         """What `windows` leave of a window."""
-        if self.windows is None:
-            return [whole]
-        return [part for span in self.windows for own in span.parts if (part := own.within(whole))]
+        return [whole] if self.windows is None else within(self.parts, whole, self.overlapping)

@@ -38,10 +38,20 @@ function bodyOf(form) {
 function suit(form) {
   const model = form.elements.forecast_id?.selectedOptions[0];
   const offers = (form.dataset.offers ?? model?.dataset.offers ?? "").split(" ");
-  if (form.elements.reference_id?.value) offers.push("reference");
+  const theirs = form.elements.reference_id?.selectedOptions[0].dataset.offers?.split(" ");
+  if (theirs) offers.push("reference");
+  const either = (kind) => offers.includes(kind) || theirs?.includes(kind);
+  const byEvent = either("likelihoods");
   for (const method of form.querySelectorAll("[data-method]")) {
+    const [box, name] = [method.querySelector("label > input"), method.dataset.method];
     const needs = method.dataset.needs.split(" ").filter(Boolean);
-    method.querySelector("label > input").disabled = !needs.every((need) => offers.includes(need));
+    const compares = theirs || offers.includes("area") || !needs.includes("reference");
+    box.disabled = byEvent ? !("likelihoods" in method.dataset && compares) : !needs.every((need) => offers.includes(need));
+    // The standard set follows the inputs, until the user has a say.
+    box.addEventListener("click", () => (box.dataset.chosen = "yes"));
+    const isCalledFor = name === "score_test" && model && (either("catalogs") || either("overlapping"));
+    if (!box.dataset.chosen) box.checked = Boolean(box.defaultChecked || isCalledFor || (byEvent && !box.disabled));
+    if (byEvent && name === "rescaling") method.querySelector("[name=axis]").value = "time";
   }
   for (const options of form.querySelectorAll("[data-model]")) {
     options.hidden = options.disabled = options.dataset.model !== form.elements.model.value;

@@ -9,6 +9,7 @@ import numpy as np
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast, Series
@@ -148,7 +149,7 @@ class Folder:
             shared=True,
         )
         with self._opened(path) as source:
-            own = load_forecast(source, options, grid=self.bins)[0]
+            own = with_rates(load_forecast(source, options, grid=self.bins)[0])
             if isinstance(own, Series):
                 raise InputError("it holds several windows, and a model's file holds one")
         self._read[model.name] = path, own

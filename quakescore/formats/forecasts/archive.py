@@ -1,4 +1,4 @@
-"""A series as an archive with a forecast per window, dated in the file or in its name."""
+"""A series as an archive with a forecast per window, dated or numbered by day."""
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from quakescore.data.forecast import Forecast
 from quakescore.data.series import AnyForecast, Series
+from quakescore.data.window import DAY, Window
 from quakescore.errors import InputError
-from quakescore.formats.forecasts.assembly import forecast_name
-from quakescore.formats.forecasts.dated_names import dates_in
+from quakescore.formats.forecasts.assembly import UNDATED, forecast_name
+from quakescore.formats.forecasts.dated_names import dates_in, day_in
 from quakescore.formats.format import ForecastUpload, Upload
 from quakescore.formats.source import Source
 from quakescore.support.wording import count, quoted
@@ -35,11 +36,16 @@ def read(upload: ForecastUpload, read_member: ReadMember) -> Series:
                     member.open() as file,
                     closing(Source(file, member.name, source.limits, source.allowance)) as inner,
                 ):
+                    day = _numbered_day(member.name, upload)
                     part = Upload(
-                        inner, options, upload.preview, upload.missing, upload.testing_grid
+                        inner,
+                        options.model_copy(update=vars(day)) if day else options,
+                        upload.preview,
+                        upload.missing,
+                        upload.testing_grid,
                     )
                     found = read_member(
-                        replace(part, dated_by_name=True), bool(dates_in(member.name))
+                        replace(part, dated_by_name=not day), bool(day or dates_in(member.name))
                     )
                     if isinstance(found, Series):
                         raise InputError("an archive cannot hold a series")
@@ -50,13 +56,27 @@ def read(upload: ForecastUpload, read_member: ReadMember) -> Series:
             if found:
                 yield found
 
-    series = Series.of(members(), forecast_name(upload), source.sha256)
+    series = Series.of(
+        members(), forecast_name(upload), source.sha256, overlapping=given.overlapping
+    )
     for warning, names in list(warnings.items())[:WARNINGS_SHOWN]:
         others = f" and {count(len(names) - 1, 'other file')}" if len(names) > 1 else ""
         source.warn(f"{quoted(names[0])}{others}: {warning}")
     if len(warnings) > WARNINGS_SHOWN:
         source.warn("Further warnings are not shown; inspect a file alone for its own.")
     own = series.window.start, series.window.end
-    if not given.shared and (given.start or own[0], given.end or own[1]) != own:
+    numbered = any(day_in(member.name) is not None for member in source.members)
+    if not numbered and not given.shared and (given.start or own[0], given.end or own[1]) != own:
         source.warn(f"The series keeps its own dates, {series.window}, and not those given.")
     return series
+
+
+def _numbered_day(name: str, upload: ForecastUpload) -> Window | None:
+    if (day := day_in(name)) is None:
+        return None
+    if upload.options.start is None and "start" not in upload.missing:
+        upload.lacks("the files are numbered by day", "start")
+    start = upload.options.start or UNDATED.start
+    if start.year > 9000:
+        raise InputError("start is too late")
+    return Window(start + day * DAY, start + (day + 1) * DAY)

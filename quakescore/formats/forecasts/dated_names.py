@@ -31,3 +31,9 @@ def window_in(name: str) -> Window | None:
     if len(dates) not in (1, 2) or dates[0].year > 9998:
         return None
     return Window(dates[0], dates[1] if len(dates) == 2 else dates[0] + DAY)
+
+
+def day_in(name: str) -> int | None:
+    """N in CSEP_day_N.csv, as the EarthquakeNPP benchmark names its days from a test's start."""
+    found = re.search(r"(?<![a-z])day_?(\d{1,5})\.", name.rpartition("/")[2], re.IGNORECASE)
+    return int(found[1]) if found and not dates_in(name) else None

@@ -50,7 +50,9 @@ def read(upload: ForecastUpload) -> AnyForecast:
             except InputError as error:
                 raise error.within(quoted(name)) from None
 
-    return Series.of(days(), forecast_name(upload), upload.source.sha256)
+    return Series.of(
+        days(), forecast_name(upload), upload.source.sha256, overlapping=upload.options.overlapping
+    )
 
 
 def _unpack(source: Source) -> Datasets:

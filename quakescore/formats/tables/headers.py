@@ -51,6 +51,9 @@ NAMES: dict[str, Sequence[str]] = {
     "updated": ["updated modificationtime"],
     "catalog_id": ["catalogid"],
     "rate": ["rate rates forecast expected lambda", "spatialcounts"],
+    "lambd": ["lambd"],
+    "lambd_star": ["lambda?star"],
+    "int_lambd": ["intlambda?"],
     "flag": ["flag mask maskflag"],
     "tile": ["tile quadkey quadkeys"],
 }

@@ -61,12 +61,18 @@ def gain_test(kind: type[T], inputs: Inputs, counted: Ints, alpha: float) -> T:
 
 
 def gain_between(
-    kind: type[T], pair: Sequence[AtEvents], counted: Ints, alpha: float, fields: dict[str, Any]
+    kind: type[T],
+    pair: Sequence[AtEvents],
+    counted: Ints,
+    alpha: float,
+    fields: dict[str, Any],
+    gains: Floats | None = None,
 ) -> T:
+    """`gains` are for a model that says how much of its expected count goes with each event."""
     forecast, reference = pair
-    x = log_ratio(forecast.event_rates, reference.event_rates)[counted]
-    n = len(x)
-    gain = (total(x) - (forecast.expected - reference.expected)) / n if n else None
+    x = log_ratio(forecast.event_rates, reference.event_rates)[counted] if gains is None else gains
+    n, excess = len(x), forecast.expected - reference.expected if gains is None else 0
+    gain = (total(x) - excess) / n if n else None
     if settled := settled_by_zeros(pair):
         known = None if settled["verdict"] == "undetermined" else gain
         return kind(information_gain=known, **fields, **settled)

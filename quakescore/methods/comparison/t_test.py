@@ -1,15 +1,66 @@
+from dataclasses import replace
+from typing import Literal
+
 import numpy as np
 from numpy.random import Generator
+from pydantic import Field
 
-from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.errors import InputError
+from quakescore.methods.comparison.information_gain import TTest, gain_between, gain_test
 from quakescore.methods.inputs import Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
+from quakescore.methods.results import named_events
 
 
-@method("T-test", REFERENCE, precedence=1)
-def t_test(inputs: Inputs, options: TestOptions, rng: Generator) -> TTest:
+class TTestOptions(TestOptions):
+    part: Literal["total", "temporal", "spatial"] = Field(
+        "total",
+        exclude_if=lambda part: part == "total",
+        description="Of likelihoods per event: the gain in time alone, or in space alone.",
+    )
+
+
+def _check(inputs: Inputs, options: TTestOptions) -> None:
+    if options.part != "total":
+        raise InputError("t_test.part is for likelihoods per event")
+
+
+def _check_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> None:
+    if inputs.reference is None and not inputs.table.area_km2 and options.part != "temporal":
+        raise InputError(
+            "t_test needs a reference. For the uniform baseline, read the table with its region or "
+            "area_km2, or ask for part: temporal"
+        )
+
+
+def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
+    """Each event's gain has its own part of the integrals, which then leaves with its sequence."""
+    pair = inputs.pair
+    with np.errstate(invalid="ignore"):
+        gains = pair[0].log_likelihoods(options.part) - pair[1].log_likelihoods(options.part)
+    if options.part == "temporal":
+        pair = (
+            replace(pair[0], event_rates=pair[0].daily_rates),
+            replace(pair[1], event_rates=pair[1].daily_rates),
+        )
+    zeros = named_events(inputs.own.events, ~np.isfinite(gains))
+    fields = {"events": len(gains), "bins": 0, "zero_rate_events": zeros}
+    fields["warnings"] = inputs.baseline_note
+    return gain_between(TTest, pair, np.arange(len(gains)), options.alpha, fields, gains)
+
+
+@method(
+    "T-test",
+    REFERENCE,
+    check=_check,
+    precedence=1,
+    on_likelihoods=_of_likelihoods,
+    check_likelihoods=_check_likelihoods,
+)
+def t_test(inputs: Inputs, options: TTestOptions, rng: Generator) -> TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.data.grid import wrap
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.k_curves import KCurves
 from quakescore.methods.residual_points.rescaled_plane import Axis, plane_of, rescale, unit_square
@@ -73,7 +75,45 @@ def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
     )
 
 
-@method("Rescaled residuals", check=_check, work=_work)
+def _check_likelihoods(inputs: LikelihoodInputs, options: RescalingOptions) -> None:
+    if options.axis != "time":
+        raise InputError(f"rescaling needs axis: time here, as {NO_RATES}")
+
+
+def _of_likelihoods(inputs: LikelihoodInputs, options: RescalingOptions) -> Rescaling:
+    """Ogata's test alone, as the table has no rates by magnitude."""
+    from scipy.stats import kstest  # slow to import
+
+    events, gaps = inputs.own.events, inputs.own.integrals
+    found = kstest(gaps, "expon")
+    rejected = found.pvalue <= options.alpha
+    none_added, nowhere = np.zeros(len(gaps), bool), dict.fromkeys(Border.model_fields, np.zeros(0))
+    return Rescaling(
+        verdict="rejected" if rejected else "consistent",
+        summary=f"The rescaled gaps between earthquakes {'are not' if rejected else 'could be'} "
+        f"those of a Poisson process (p = {found.pvalue:.3g}).",
+        rate=1,
+        events=len(gaps),
+        points=PointColumns(
+            longitude=wrap(events.longitude), latitude=events.latitude, simulated=none_added,
+            x=np.cumsum(gaps), y=events.magnitude,
+        ),
+        border=Border(**nowhere),
+        l_function=LFunction(units="rescaled", r=np.zeros(0)),
+        gaps=gaps,
+        ks_statistic=found.statistic,
+        ks_p_value=found.pvalue,
+        p_value=found.pvalue,
+    )  # fmt: skip
+
+
+@method(
+    "Rescaled residuals",
+    check=_check,
+    work=_work,
+    on_likelihoods=_of_likelihoods,
+    check_likelihoods=_check_likelihoods,
+)
 def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> Rescaling:
     """Are the earthquakes uniform once one axis is stretched by the forecast's rate along it?
 

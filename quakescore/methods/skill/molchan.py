@@ -27,7 +27,7 @@ def molchan(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Molchan:
         return Molchan(
             verdict="undetermined", summary="With no earthquake, none is missed.", events=0
         )
-    levels = Levels.of(model, np.divide)
+    levels = Levels.of([model], np.divide)
     alarm, hit = from_the_top(levels.volume), from_the_top(levels.events)
     skill, half = np.trapezoid(hit, alarm), alarm[np.searchsorted(hit, 0.5)]
     return Molchan(

@@ -4,7 +4,7 @@ Alarm diagrams and the reliability curve change only at the levels where events 
 are pooled at and between those, which is exact and needs no memory for a long series.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +13,7 @@ from pydantic import Field
 
 from quakescore.methods.options import Options, UnitsOption
 from quakescore.methods.results import Result
-from quakescore.processes.intensity import Intensity
+from quakescore.processes.intensity import Intensity, Piece
 from quakescore.support.arrays import Floats, log, sum_by
 from quakescore.support.records import Number
 
@@ -39,20 +39,19 @@ class Levels:
     active_volume: Floats
 
     @classmethod
-    def of(cls, model: Intensity, level: Callable[[Floats, Floats], Floats]) -> Self:
+    def of(cls, models: Sequence[Intensity], level: Callable[[Floats, Floats], Floats]) -> Self:
         """`level` is a function of the cells' expected counts and volumes."""
 
-        def rounded(expected: Floats, share: float) -> Floats:
-            return log(level(expected, model.cell_areas * share)).round(9)  # equal within round-off
+        def pieces() -> Iterator[tuple[Piece, Floats, Floats]]:
+            for model in models:
+                for piece, share in zip(model.pieces(), model.shares, strict=True):
+                    volume = model.cell_areas * share
+                    # Rounded, so that levels within round-off are equal.
+                    yield piece, log(level(piece.expected, volume)).round(9), volume
 
-        at_events = [
-            rounded(piece.expected, share)[piece.cell]
-            for piece, share in zip(model.pieces(), model.shares, strict=True)
-        ]
-        marks = np.unique(np.concatenate(at_events))
+        marks = np.unique(np.concatenate([own[piece.cell] for piece, own, _ in pieces()]))
         sums = np.zeros((6, 2 * len(marks) + 1))
-        for piece, share in zip(model.pieces(), model.shares, strict=True):
-            own, volume = rounded(piece.expected, share), model.cell_areas * share
+        for piece, own, volume in pieces():
             group = np.searchsorted(marks, own) + np.searchsorted(marks, own, side="right")
             n = np.bincount(piece.cell, minlength=len(own))
             columns = (np.ones(len(own)), volume, piece.expected, n, n > 0, volume * (n > 0))

@@ -23,7 +23,7 @@ def roc(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Roc:
     under the curve.
     """
     model = inputs.intensity(options.units)
-    levels, events = Levels.of(model, np.divide), len(model.events)
+    levels, events = Levels.of([model], np.divide), len(model.events)
     if not events or (levels.active == levels.cells).all():
         summary = "The curve needs some cells with earthquakes and some without."
         return Roc(verdict="undetermined", summary=summary, events=events)

@@ -7,6 +7,7 @@ from pydantic import Field
 from quakescore.methods.comparison.log_ratios import log_ratio
 from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import (
@@ -41,9 +42,33 @@ class Scores(Result):
     information_gain: Number = Field(None, description="Per earthquake, over a uniform forecast.")
     gains: Numbers | None = Field(None, description="Of each earthquake, in time order.")
     zero_rate_events: list[Event] = Field([], description="The first events of rate zero.")
+    temporal: Number = Field(
+        None, description="Of likelihoods per event: the mean in time, by days."
+    )
+    spatial: Number = Field(None, description="And the mean in space, by km².")
+    log_likelihoods: Numbers | None = Field(None, description="And that of each event.")
 
 
-@method("Scores")
+def _of_likelihoods(inputs: LikelihoodInputs, options: ScoreOptions) -> Scores:
+    own, area = inputs.own, inputs.table.area_km2
+    total, temporal, spatial = map(own.log_likelihoods, ("total", "temporal", "spatial"))
+    # As for any forecast, the uniform one has the same expected count.
+    gains = log(own.event_rates * (area or 1) * inputs.covered.days / (own.expected or 1))
+    found = _scores(
+        total.sum(), gains, options.k or 0, named_events(own.events, own.event_rates == 0)
+    )
+    summary = (
+        f"The log-likelihood per earthquake is {number(total.mean(), 4)}: "
+        f"{number(temporal.mean(), 4)} in time and {number(spatial.mean(), 4)} in space, "
+        "with rates per day and km²."
+    )
+    fields = dict(found) | {"temporal": temporal.mean(), "spatial": spatial.mean()}
+    fields |= {} if found.zero_rate_events else {"summary": summary}
+    fields |= {} if area else {"gains": None, "information_gain": None}
+    return Scores(**fields | {"log_likelihoods": total})
+
+
+@method("Scores", every_window=True, on_likelihoods=_of_likelihoods)
 def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
     """What are the forecast's log-likelihood, information criteria and gain over a uniform one?
 
@@ -53,19 +78,27 @@ def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
     if isinstance(inputs, FitInputs):
         return _of_fit(inputs, options)
     assert isinstance(inputs, Inputs)
-    bins, n = inputs.bins, len(inputs.bins.events)
-    impossible = named_events(bins.events, bins.event_rates == 0)
-    if impossible and bins.simulated:
+    every = inputs.every_bins
+    rates, rows = (
+        np.hstack(each)
+        for each in zip(*((b.event_rates, b.selection.row) for b in every), strict=True)
+    )
+    impossible = named_events(
+        inputs.catalog, np.isin(np.arange(len(inputs.catalog)), rows[rates == 0])
+    )
+    if impossible and inputs.forecast.simulated:
         summary = f"{zero_rate_summary(impossible)}, {TOO_FEW_CATALOGS}."
         return Scores(
-            verdict="undetermined", summary=summary, events=n, zero_rate_events=impossible
+            verdict="undetermined", summary=summary, events=len(rates), zero_rate_events=impossible
         )
 
-    score = log_likelihood(bins.event_rates, bins.bin, bins.expected)
-    gains = np.where(
-        bins.event_rates > 0, log_ratio(bins.event_rates, _uniform_rates(bins)), -np.inf
-    )
-    return _scores(score, gains, options.k or 0, impossible)
+    score = sum(log_likelihood(bins.event_rates, bins.bin, bins.expected) for bins in every)
+    gains = np.where(rates > 0, log_ratio(rates, _uniform_rates(every)), -np.inf)
+    found = _scores(score, gains[np.argsort(rows, kind="stable")], options.k or 0, impossible)
+    if len(every) == 1:
+        return found
+    warning = "The windows overlap, and an earthquake counts in each. So there is no AIC or BIC."
+    return found.model_copy(update={"aic": None, "bic": None, "warnings": [warning]})
 
 
 def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
@@ -105,14 +138,18 @@ def _scores(score: float, gains: Floats, k: int, impossible: list[Event]) -> Sco
     )
 
 
-def _uniform_rates(bins: Binned) -> Floats:
+def _uniform_rates(every: list[Binned]) -> Floats:
     """The uniform forecast's rate in each event's bin."""
-    layout, chosen = bins.layout, bins.selection
-    areas = layout.grid.areas()
-    days = np.array([step.window.days for step in layout.steps])
-    exposure = np.zeros(len(layout.magnitudes))
-    for step, length in enumerate(days):
-        covered = layout.covered(step)
-        exposure += length * (areas.sum() if covered is None else np.einsum("i,ij", areas, covered))
-    own = areas[chosen.cell] * days[chosen.step]
-    return bins.by_magnitude.sum(axis=0)[chosen.magnitude] * own / exposure[chosen.magnitude]
+    areas, own = every[0].layout.grid.areas(), []
+    exposure = np.zeros(len(every[0].layout.magnitudes))
+    for bins in every:
+        days = np.array([step.window.days for step in bins.layout.steps])
+        for step, length in enumerate(days):
+            covered = bins.layout.covered(step)
+            exposure += length * (
+                areas.sum() if covered is None else np.einsum("i,ij", areas, covered)
+            )
+        own.append(areas[bins.selection.cell] * days[bins.selection.step])
+    magnitude = np.hstack([bins.selection.magnitude for bins in every])
+    expected = np.sum([bins.by_magnitude.sum(axis=0) for bins in every], axis=0)
+    return expected[magnitude] * np.hstack(own) / exposure[magnitude]

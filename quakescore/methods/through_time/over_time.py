@@ -1,20 +1,29 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 from scipy.special import gammaln, stdtr
 
+from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, as_numpy, short
 from quakescore.methods.comparison.information_gain import ROUND_OFF
-from quakescore.methods.comparison.log_ratios import event_ratios, settled_by_zeros, shared_fields
+from quakescore.methods.comparison.log_ratios import (
+    AtEvents,
+    log_ratio,
+    settled_by_zeros,
+    shared_fields,
+)
 from quakescore.methods.inputs import Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import Event, Result
 from quakescore.scope.binned import Binned
+from quakescore.scope.matching import Matched
 from quakescore.support.arrays import Floats, Ints, log, sum_by
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number
@@ -51,16 +60,40 @@ class OverTime(Result):
 class _Windows:
     windows: list[Window]
     of_event: Ints
-    parts: int  # of each step
+
+    @classmethod
+    def of(cls, windows: list[Window], parts: int, events: Catalog) -> Self:
+        """A single window is cut into parts."""
+        if len(windows) == 1:
+            start, length = windows[0].start, windows[0].end - windows[0].start
+            parts = min(parts, max(int(length.total_seconds()), 1))
+            ends = [start + length * i / parts for i in range(parts + 1)]
+            windows = list(map(Window, ends[:-1], ends[1:]))
+        starts = np.array([as_numpy(window.start) for window in windows])
+        return cls(windows, np.searchsorted(starts, events.time, side="right") - 1)
 
     def add(self, by_event: Floats) -> Floats:
         return sum_by(self.of_event, by_event, len(self.windows))
 
-    def expected(self, bins: Binned) -> Floats:
-        return np.repeat(bins.totals / self.parts, self.parts)
+
+def _of_likelihoods(inputs: LikelihoodInputs, options: OverTimeOptions) -> OverTime:
+    """An integral is spread evenly over the time between its two events."""
+    own, whole = inputs.own, inputs.covered
+    cut = _Windows.of([whole], options.parts, own.events)
+    ends, days = np.linspace(0, whole.days, len(cut.windows) + 1), whole.days_to(own.events.time)
+
+    def expected(side: Matched) -> Floats:
+        so_far = np.interp(ends[1:], np.r_[0, days], np.r_[0, np.cumsum(side.integrals)])
+        return np.diff(so_far, prepend=0)
+
+    fields: dict[str, Any] = {}
+    if inputs.reference is not None or inputs.table.area_km2:
+        fields = _gains(inputs.pair, expected(own) - expected(inputs.pair[1]), cut, options.alpha)
+        fields |= {"bins": 0, "warnings": inputs.baseline_note}
+    return _result(cut, expected(own), cut.add(log(own.event_rates)) - expected(own), fields)
 
 
-@method("Over time", judges="pair", independent=True)
+@method("Over time", judges="pair", independent=True, on_likelihoods=_of_likelihoods)
 def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 
@@ -68,24 +101,35 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
     Diebold-Mariano test asks whether the mean gain per window is zero.
     """
     bins = inputs.bins if inputs.reference is None else inputs.pair[0]
-    cut = _cut(bins, options.parts)
-    observed = cut.add(np.ones(len(bins.events)))
-    expected = cut.expected(bins)
+    steps = [step.window for step in bins.layout.steps]
+    steady = all(side.forecast.kind == "gridded" for side in bins.layout.sides)
+    cut = _Windows.of(steps, options.parts if steady else 1, bins.events)
+    parts = len(cut.windows) // len(steps)
+
+    def expected(side: Binned) -> Floats:
+        return np.repeat(side.totals / parts, parts)
+
     shared_bins, repeats = np.unique([cut.of_event, bins.bin], axis=1, return_counts=True)
-    factorials = sum_by(shared_bins[0], gammaln(repeats + 1), len(expected))
-    likelihood = cut.add(log(bins.event_rates / cut.parts)) - factorials - expected
+    factorials = sum_by(shared_bins[0], gammaln(repeats + 1), len(cut.windows))
+    likelihood = cut.add(log(bins.event_rates / parts)) - factorials - expected(bins)
     if bins.simulated:  # there a zero means too few catalogs
         likelihood[np.isinf(likelihood)] = np.nan
-
-    worst = int(np.abs((observed - expected) / np.sqrt(expected + 0.25)).argmax())
-    since = short(cut.windows[worst].start)
-    fields: dict[str, Any] = {
-        "events": len(bins.events),
-        "summary": f"The count was furthest off in the window from {since}, with "
-        f"{count(int(observed[worst]), 'earthquake')} against {number(expected[worst])} expected.",
-    }
+    fields: dict[str, Any] = {}
     if inputs.reference is not None:
-        fields |= _against_reference(inputs, cut, options.alpha)
+        excess = expected(bins) - expected(inputs.pair[1])
+        fields = shared_fields(inputs) | _gains(inputs.pair, excess, cut, options.alpha)
+    return _result(cut, expected(bins), likelihood, fields)
+
+
+def _result(
+    cut: _Windows, expected: Floats, likelihood: Floats, fields: dict[str, Any]
+) -> OverTime:
+    observed = cut.add(np.ones(len(cut.of_event)))
+    worst = int(np.abs((observed - expected) / np.sqrt(expected + 0.25)).argmax())
+    summary = (
+        f"The count was furthest off in the window from {short(cut.windows[worst].start)}, with "
+        f"{count(int(observed[worst]), 'earthquake')} against {number(expected[worst])} expected."
+    )
     return OverTime(
         start=[window.start for window in cut.windows],
         end=[window.end for window in cut.windows],
@@ -95,40 +139,25 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
         cumulative_observed=np.cumsum(observed),
         cumulative_expected=np.cumsum(expected),
         cumulative_log_likelihood=np.cumsum(likelihood),
-        **fields,
+        **{"events": len(cut.of_event), "summary": summary} | fields,
     )
 
 
-def _cut(bins: Binned, parts: int) -> _Windows:
-    windows = [step.window for step in bins.layout.steps]
-    steady = all(side.forecast.kind == "gridded" for side in bins.layout.sides)
-    seconds = max(int(windows[0].days * 86_400), 1)
-    parts = min(parts, seconds) if steady and len(windows) == 1 else 1
-    if parts > 1:
-        start, length = windows[0].start, windows[0].end - windows[0].start
-        windows = [
-            Window(start + length * i / parts, start + length * (i + 1) / parts)
-            for i in range(parts)
-        ]
-    starts = np.array([as_numpy(window.start) for window in windows])
-    return _Windows(windows, np.searchsorted(starts, bins.events.time, side="right") - 1, parts)
-
-
-def _against_reference(inputs: Inputs, cut: _Windows, alpha: float) -> dict[str, Any]:
-    x = event_ratios(inputs)
-    for side in inputs.pair:
+def _gains(pair: Sequence[AtEvents], excess: Floats, cut: _Windows, alpha: float) -> dict[str, Any]:
+    x = log_ratio(pair[0].event_rates, pair[1].event_rates)
+    for side in pair:
         x = np.where(side.simulated & (side.event_rates == 0), np.nan, x)
-    gain = cut.add(x) - (cut.expected(inputs.pair[0]) - cut.expected(inputs.pair[1]))
+    gain = cut.add(x) - excess
     so_far = np.cumsum(cut.add(np.ones(len(x))))
     with np.errstate(invalid="ignore"):
         running = np.cumsum(gain)
     per_event = running / np.where(so_far > 0, so_far, np.nan)
-    fields = shared_fields(inputs) | {
+    fields: dict[str, Any] = {
         "gain": gain,
         "cumulative_gain": running,
         "information_gain": per_event,
     }
-    if settled := settled_by_zeros(inputs.pair):
+    if settled := settled_by_zeros(pair):
         return fields | settled
     if len(x) < 2 or len(gain) < 2 or np.abs(gain).max() < ROUND_OFF:
         summary = "The test needs two windows, two earthquakes and forecasts that differ."

@@ -1,0 +1,133 @@
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+from scipy.special import ndtr
+
+from quakescore.data.window import utc
+from quakescore.methods.comparison.log_ratios import Comparison, shared_fields
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.method import method
+from quakescore.methods.needs import REFERENCE
+from quakescore.methods.options import TestOptions
+from quakescore.scope.window_counts import WindowScores
+from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
+from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.support.records import Counts, Number, Numbers
+from quakescore.support.wording import count, number
+
+
+class ScoreTestOptions(TestOptions):
+    score: ProperScore | None = Field(
+        None, description="Default: poisson, or for simulated catalogs ranked_probability."
+    )
+    lag: int | None = Field(
+        None,
+        ge=0,
+        le=10_000,
+        description="In windows. Default: the overlap, plus the cube root of their number.",
+    )
+
+
+class ScoreTest(Comparison):
+    curve_axis = "start"
+
+    windows: int
+    score: Number = Field(description="The mean over the windows. Lower is better.")
+    reference_score: Number
+    lag: int
+    z: Number = Field(None, description="Positive favours the forecast.")
+    p_value: Number = Field(None, description="Two-sided, with z taken as normal.")
+    one_sided_p_value: Number = Field(None, description="Small if the forecast is better.")
+    adjusted_p_value: Number = Field(
+        None, description="Allows for few windows with earthquakes. Gives the verdict."
+    )
+    interval: tuple[float, float] | None = Field(None, description="Of reference_score - score.")
+    start: list[datetime]
+    end: list[datetime]
+    observed: Counts
+    scores: Numbers
+    reference_scores: Numbers
+
+
+@method("Score test", REFERENCE, precedence=2, every_window=True)
+def score_test(inputs: Inputs, options: ScoreTestOptions, rng: Generator) -> ScoreTest:
+    """Does the forecast have a better score than the reference, window after window?
+
+    A score is summed over the cells. With d the T windows' differences and g_k their
+    autocovariances, z = sqrt(T) mean(d)/sqrt(g_0 + 2 (g_1 + ... + g_lag)) (Brehmer et al. 2025).
+    """
+    simulated = [side.simulated for side in inputs.pair]
+    score = options.score or ("ranked_probability" if any(simulated) else "poisson")
+    found = WindowScores.of(inputs.by_window(compared=True), score)
+    fields = compared(found, simulated, score, options.alpha, options.lag)
+    shared = shared_fields(inputs)
+    shared["warnings"] += fields.pop("warnings")
+    return ScoreTest(
+        **shared
+        | {"events": len(np.unique(np.hstack([s[0].selection.row for s in inputs.every_pair])))},
+        **fields,
+        options={"score": score},
+        start=list(map(utc, found.start)),
+        end=list(map(utc, found.end)),
+        observed=found.events,
+        scores=found.scores[0],
+        reference_scores=found.scores[1],
+    )
+
+
+def compared(
+    found: WindowScores,
+    simulated: list[bool],
+    score: ProperScore,
+    alpha: float,
+    lag: int | None = None,
+) -> dict[str, Any]:
+    """The fields of a `ScoreTest` that follow from the two rows of scores."""
+    windows, means = len(found.key), found.scores.mean(axis=1)
+    lag = default_lag(windows, found.overlap) if lag is None else lag
+    fields = {"windows": windows, "score": means[0], "reference_score": means[1], "lag": lag}
+    fields |= {"verdict": "undetermined", "warnings": (warnings := [])}
+    if (infinite := np.isinf(means)).any():
+        if infinite.all() or (infinite & simulated).any():
+            summary = "An earthquake has a rate of zero, so the Poisson score cannot rank these; "
+            return fields | {"summary": f"{summary}ranked_probability can."}
+        who, verdict = ("forecast", "worse") if infinite[0] else ("reference", "better")
+        summary = f"The {who} gave an earthquake a rate of zero, and the other did not."
+        return fields | {"verdict": verdict, "summary": summary}
+
+    summary = (
+        f"The mean {TITLES[score]} score of {count(windows, 'window')} is {number(means[0], 4)} "
+        f"against the reference's {number(means[1], 4)}, and lower is better"
+    )
+    test = DieboldMariano.of(found.scores[1] - found.scores[0], lag, found.active)
+    if test is None:
+        reason = "the differences do not vary"
+        if lag > windows - 2:
+            reason = f"it takes {lag + 2} windows; the option windows can cut a period"
+        return fields | {"summary": f"{summary}. There is no test, as {reason}."}
+    if lag < found.overlap:
+        warnings.append(
+            f"Each window overlaps {found.overlap} later ones, so a lag of {lag} overstates z."
+        )
+    if test.tapered:
+        warnings.append("The autocovariances gave no variance, so they have Bartlett's weights.")
+    if (p_value := test.adjusted_p_value) is None:
+        summary += f" (z = {test.z:.2f}). Too few windows had earthquakes to test that."
+    elif p_value <= alpha:
+        fields["verdict"] = "better" if test.z > 0 else "worse"
+        summary += (
+            f". So the forecast is {fields['verdict']} (z = {test.z:.2f}, p = {p_value:.2g})."
+        )
+    else:
+        summary += f". Neither is shown to be better (z = {test.z:.2f}, p = {p_value:.2g})."
+    return fields | {
+        "summary": summary,
+        "z": test.z,
+        "p_value": test.p_value,
+        "one_sided_p_value": ndtr(-test.z),
+        "adjusted_p_value": p_value,
+        "interval": test.interval(alpha),
+    }

@@ -1,0 +1,119 @@
+"""Each window's expected and observed counts by cell, as proper scores see them."""
+
+import hashlib
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Self
+
+import numpy as np
+
+from quakescore.data.window import Window, microseconds, overlap_of
+from quakescore.scope.binned import Binned
+from quakescore.statistics import proper_scores
+from quakescore.statistics.proper_scores import ProperScore
+from quakescore.support.arrays import Floats, Ints, Times
+from quakescore.support.progress import checkpoint
+
+
+@dataclass(frozen=True)
+class WindowCounts:
+    """One window, which may be of several steps. A masked cell has no rate and no event."""
+
+    window: Window
+    sides: Sequence[Binned]
+    steps: list[int]
+
+    @cached_property
+    def cells(self) -> Ints:
+        """Of its events."""
+        bins = self.sides[0]
+        first, last = np.searchsorted(bins.selection.step, (self.steps[0], self.steps[-1] + 1))
+        return bins.cell[first:last]
+
+    @cached_property
+    def observed(self) -> Ints:
+        return np.bincount(self.cells, minlength=len(self.sides[0].region))
+
+    def expected(self, side: int) -> Floats:
+        first, *rest = map(self.sides[side].cell_rates_in, self.steps)
+        return sum(rest, first)
+
+    def score(self, score: ProperScore, side: int) -> float:
+        bins = self.sides[side]
+        if score != "ranked_probability" or not bins.simulated:
+            return float(proper_scores.of_mean(score, self.expected(side), self.observed).sum())
+        # Over several forecasts, a simulation takes the catalog of its number from each.
+        events, counts = zip(*map(bins.simulated_events, self.steps), strict=True)
+        cell, catalog = (np.concatenate([vars(e)[k] for e in events]) for k in ("cell", "catalog"))
+        own = catalog < min(counts)
+        return float(
+            proper_scores.of_catalogs(cell[own], catalog[own], min(counts), self.observed).sum()
+        )
+
+    @property
+    def key(self) -> int:
+        """Stands for its forecasts and its events."""
+        content = self.sides[0].sums.key[self.steps].tobytes() + self.cells.tobytes()
+        return int.from_bytes(hashlib.blake2b(content, digest_size=7).digest())
+
+
+def by_window(
+    sets: Sequence[Sequence[Binned]], parts: Sequence[Window] | None
+) -> list[WindowCounts]:
+    """In order. `sets` has the sides on each disjoint set of steps, which `parts` join if given."""
+    starts = [part.start for part in parts or ()]
+
+    def grouped(sides: Sequence[Binned]) -> Iterator[WindowCounts]:
+        own = [step.window for step in sides[0].layout.steps]
+        if parts is None or len(sets) > 1:
+            return (WindowCounts(window, sides, [i]) for i, window in enumerate(own))
+        groups = groupby(range(len(own)), lambda i: bisect_right(starts, own[i].start) - 1)
+        return (WindowCounts(parts[part], sides, list(steps)) for part, steps in groups)
+
+    found = [each for sides in sets for each in grouped(sides)]
+    return sorted(found, key=lambda each: each.window.start)
+
+
+@dataclass(frozen=True)
+class WindowScores:
+    """Arrays by window."""
+
+    key: Ints
+    start: Times
+    end: Times
+    events: Ints
+    scores: Floats  # a row for each side
+
+    @classmethod
+    def of(
+        cls,
+        windows: Sequence[WindowCounts],
+        score: ProperScore,
+        earlier: "WindowScores | None" = None,
+    ) -> Self:
+        """`earlier` must be of the same forecasts and score; it spares the unchanged windows."""
+        known = dict(zip(earlier.key.tolist(), earlier.scores.T, strict=True)) if earlier else {}
+        keys, rows = [each.key for each in windows], []
+        for key, each in zip(keys, windows, strict=True):
+            checkpoint()
+            sides = range(len(each.sides))
+            rows.append(known[key] if key in known else [each.score(score, side) for side in sides])
+        return cls(
+            np.array(keys),
+            microseconds([each.window.start for each in windows]).view("M8[us]"),
+            microseconds([each.window.end for each in windows]).view("M8[us]"),
+            np.array([len(each.cells) for each in windows]),
+            np.array(rows).T,
+        )
+
+    @cached_property
+    def overlap(self) -> int:
+        return overlap_of(self.start, self.end)
+
+    @property
+    def active(self) -> float:
+        """About how many disjoint windows had earthquakes."""
+        return int((self.events > 0).sum()) / (self.overlap + 1)
