@@ -3,7 +3,7 @@ PORT ?= 8000
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: run test test-slow lint bench
+.PHONY: run test test-slow lint docs bench
 
 run: .venv/has-package
 	$(BIN)/quakescore serve --example --open --port $(PORT)
@@ -19,6 +19,9 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build
 
 bench: .venv/has-test .venv/has-peers
 	@Rscript -e 'library(spatstat)' >/dev/null 2>&1 || { echo "This needs R with spatstat; on Debian, apt-get install r-cran-spatstat"; exit 1; }

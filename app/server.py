@@ -22,6 +22,7 @@ from app.api import (
     forecasts,
     health,
     imports,
+    inspections,
     leaderboards,
     methods,
     problems,
@@ -53,7 +54,7 @@ may carry an `Idempotency-Key` header, which makes it safe to send again.
 # Routes with a suffix or a fixed name come before those that take any id.
 RESOURCES = (
     downloads, imports, derivations, forecasts, catalogs, fits, evaluations, results, experiments,
-    entries, leaderboards, methods, health,
+    entries, leaderboards, methods, inspections, health,
 )  # fmt: skip
 
 

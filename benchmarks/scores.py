@@ -7,7 +7,7 @@ import quakescore as q
 from benchmarks import clustering, common, worlds
 from quakescore.methods.comparison.score_test import compared
 from quakescore.scope.window_counts import WindowScores
-from quakescore.statistics.proper_scores import TITLES, of_mean
+from quakescore.statistics.proper_scores import TITLES, of_mean, spread_between
 from tests.support import etas
 
 arguments = common.arguments(__doc__, catalogs=300)
@@ -63,7 +63,7 @@ def false_alarms(own, catalogs, length, score):
             return mean_score(family(k)) - mean_score(x)
 
         other = family(brentq(excess, minimize_scalar(excess, bounds=(0, 1)).x, 1))
-        verdicts = []
+        verdicts, spread = [], np.array([spread_between(score, x, other)])
         for active in every:
             scores = np.array([by_window(score, each, active, windows) for each in (x, other)])
             events, ends = (
@@ -71,7 +71,7 @@ def false_alarms(own, catalogs, length, score):
                 starts + length * np.timedelta64(1, "D"),
             )
             fields = compared(
-                WindowScores(starts, starts, ends, events, scores), [False] * 2, score, 0.05
+                WindowScores(starts, starts, ends, events, scores, spread), [False] * 2, score, 0.05
             )
             verdicts.append(fields["verdict"] != "undetermined")
         found[kind] = np.mean(verdicts)

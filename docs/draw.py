@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import sync_playwright
 
+from tests.support import tutorial
 from tests.support.servers import Server
 
 FOLDER = Path(__file__).parent / "figures"
@@ -17,7 +18,12 @@ with TemporaryDirectory() as data_dir, Server("--example", data_dir=data_dir) as
         (FOLDER / f"{key}.png").write_bytes(figure.content)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1200, "height": 800})
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
         for name, path in (("dashboard", "/"), ("evaluation", f"/evaluations/{evaluation}")):
             page.goto(server.url + path)
+            page.wait_for_selector("#start, [data-shows]")
+            page.wait_for_timeout(500)
             page.screenshot(path=FOLDER / f"{name}.png")
+
+with TemporaryDirectory() as folder:
+    print(tutorial.run(folder, f"figure.savefig({str(FOLDER / 'tutorial.png')!r}, dpi=110)"))

@@ -6,6 +6,7 @@ import numpy
 import os
 import quakescore.data.catalog
 import quakescore.data.event_likelihoods
+import quakescore.data.extrapolation
 import quakescore.data.forecast
 import quakescore.data.grid
 import quakescore.data.series
@@ -54,6 +55,7 @@ import quakescore.models.kernel
 import quakescore.processes.aftershock_laws
 import quakescore.scope.scope
 import quakescore.seismicity.completeness
+import quakescore.seismicity.sequences
 import typing
 from quakescore import bundle as bundle
 from quakescore import client as client
@@ -78,19 +80,13 @@ from quakescore.public import SimulatedCatalogs as SimulatedCatalogs
 from quakescore.public import Window as Window
 from quakescore.public import Zone as Zone
 from quakescore.public import __version__ as __version__
-from quakescore.public import event_likelihoods as event_likelihoods
-from quakescore.public import extrapolate as extrapolate
-from quakescore.public import find_sequences as find_sequences
-from quakescore.public import mainshocks as mainshocks
-from quakescore.public import mix as mix
 from quakescore.public import read_fit as read_fit
 from quakescore.public import region as region
-from quakescore.public import regrid as regrid
 
 def compare(
-    forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | collections.abc.Mapping[str, quakescore.data.forecast.Forecast | quakescore.data.series.Series],
-    catalog: quakescore.data.catalog.Catalog,
-    baseline: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
+    forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | collections.abc.Mapping[str, quakescore.data.forecast.Forecast | quakescore.data.series.Series] | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    baseline: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None | typing.Any = None,
     *,
     alpha: float = 0.05,
     score: typing.Literal['poisson', 'quadratic', 'ranked_probability'] | None = None,
@@ -118,7 +114,7 @@ def compare(
         overlapping: Allow `windows` to overlap."""
 
 def completeness(
-    catalog: quakescore.data.catalog.Catalog,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
     *,
     magnitude_step: float = 0.1,
     min_magnitude: float | None = None,
@@ -130,9 +126,9 @@ def completeness(
         min_magnitude: For the b-values. Default: `stability`."""
 
 def evaluate(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     methods: collections.abc.Sequence[str | collections.abc.Mapping[str, typing.Any]] | None = None,
     seed: int | None = None,
@@ -163,6 +159,33 @@ def evaluate(
         skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
         overlapping: Allow `windows` to overlap."""
 
+def event_likelihoods(
+    fit: quakescore.models.fit.Fit | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    *,
+    start: str | datetime.date | str | datetime.date | datetime.datetime | numpy.datetime64 | numpy.datetime64 | None = None,
+    end: str | datetime.date | str | datetime.date | datetime.datetime | numpy.datetime64 | numpy.datetime64 | None = None,
+) -> quakescore.data.event_likelihoods.EventLikelihoods:
+    """The table of the fit's likelihoods, each given the events before. Default: its own period."""
+
+def extrapolate(
+    forecast: quakescore.data.extrapolation.F | typing.Any,
+    min_magnitude: float,
+    *,
+    b_value: float = 1.0,
+    corner_magnitude: float | None = None,
+    zones: collections.abc.Sequence[quakescore.data.extrapolation.Zone] = (),
+    name: str | None = None,
+) -> quakescore.data.extrapolation.F:
+    """Add bins under a forecast's own, down to `min_magnitude`.
+
+    Each cell's total is extended by the tapered Gutenberg-Richter survival function
+
+        S(m) = 10^(-b (m - m0)) exp(10^(1.5 (m0 - mc)) - 10^(1.5 (m - mc)))
+
+    with m0 the old lower edge and mc the corner magnitude (no taper without one). A later zone wins
+    over an earlier one. New bins are masked where the cell's lowest bin is."""
+
 def fetch_catalog(
     source: str,
     start: str | datetime.date | str | datetime.date | datetime.datetime | numpy.datetime64 | numpy.datetime64,
@@ -180,8 +203,14 @@ def fetch_catalog(
     Options:
         bbox: West, south, east, north. Across 180: 170 to 190."""
 
+def find_sequences(
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    threshold: float = 1e-05,
+) -> quakescore.seismicity.sequences.Sequences:
+    """The sequences of a catalog's events, by nearest-neighbour links under `threshold`."""
+
 def fit_etas(
-    catalog: quakescore.data.catalog.Catalog,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
     *,
     name: str | None = None,
     bbox: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -204,6 +233,7 @@ def fit_etas(
     """Fit ETAS by maximum likelihood.
 
     Options:
+        name: Default: from the catalog's.
         bbox: West, south, east, north. Default: every event.
         polygon: Or pairs of longitude and latitude.
         history_start: Default: the first event.
@@ -221,7 +251,7 @@ def fit_etas(
         magnitude_classes: Magnitudes at which a class of triggered events starts."""
 
 def fit_kernel(
-    catalog: quakescore.data.catalog.Catalog,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
     *,
     name: str | None = None,
     bbox: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -241,6 +271,7 @@ def fit_kernel(
     """Smooth a catalog in space and time.
 
     Options:
+        name: Default: from the catalog's.
         bbox: West, south, east, north. Default: every event.
         polygon: Or pairs of longitude and latitude.
         history_start: Default: the first event.
@@ -255,10 +286,10 @@ def fit_kernel(
         leave_out: At a fitted event, leave out its own kernel."""
 
 def forecast_from(
-    fit: quakescore.models.fit.Fit,
-    catalog: quakescore.data.catalog.Catalog | None = None,
+    fit: quakescore.models.fit.Fit | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | None | typing.Any = None,
     *,
-    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
+    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None | typing.Any = None,
     name: str | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64,
     end: str | datetime.date | datetime.datetime | numpy.datetime64,
@@ -280,8 +311,29 @@ def forecast_from(
         simulations: To a window. Default: enough for a smooth mean.
         seed: Default: drawn."""
 
+def mainshocks(
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    windows: typing.Literal['gardner_knopoff', 'gruenthal', 'uhrhammer', 'nearest_neighbour'] = 'gardner_knopoff',
+    *,
+    name: str | None = None,
+) -> quakescore.data.catalog.Catalog:
+    """The catalog's mainshocks, for testing a forecast of mainshocks alone.
+
+    From the largest earthquake down, each takes those within its distance and its time, before and
+    after. With `nearest_neighbour`, the largest of each linked sequence is kept."""
+
+def mix(
+    forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any,
+    weights: collections.abc.Sequence[float] | float | None = None,
+    *,
+    name: str | None = None,
+) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series:
+    """The weighted sum of forecasts on the same bins and windows. One forecast is scaled.
+
+    The weights need not add up to 1; by default they give the mean. What any masks is masked."""
+
 def read_catalog(
-    file: str | os.PathLike[str] | bytes | typing.IO[bytes],
+    file: str | os.PathLike[str] | bytes | typing.IO[bytes] | typing.Any,
     *,
     name: str | None = None,
     format: str | None = None,
@@ -293,7 +345,7 @@ def read_catalog(
     depth_unit: typing.Literal['km', 'm'] | None = None,
     columns: str | collections.abc.Mapping[str, str | int] = {},
 ) -> quakescore.data.catalog.Catalog:
-    """A catalog from a path, bytes or an open binary file.
+    """A catalog from a path, bytes, an open binary file, a data frame, ObsPy or pyCSEP.
 
     Options:
         name: Default: from the file.
@@ -307,10 +359,10 @@ def read_catalog(
         columns: Which column holds what, by header or by number from 1: as JSON, or as time=Origin,magnitude=ML. One of longitude, latitude, depth, magnitude, id, type, status, updated, time, date, year, month, day, hour, minute, second."""
 
 def read_forecast(
-    file: str | os.PathLike[str] | bytes | typing.IO[bytes],
+    file: str | os.PathLike[str] | bytes | typing.IO[bytes] | typing.Any,
     *,
     region: str | os.PathLike[str] | bytes | typing.IO[bytes] | quakescore.data.grid.Grid | collections.abc.Mapping[str, typing.Any] | None = None,
-    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None = None,
+    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None | typing.Any = None,
     name: str | None = None,
     format: str | None = None,
     latitude_first: bool = False,
@@ -326,7 +378,7 @@ def read_forecast(
     overlapping: bool = False,
     area_km2: float | None = None,
 ) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any:
-    """A forecast from a path, bytes or an open binary file.
+    """A forecast from a path, bytes, an open binary file, a data frame or pyCSEP.
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
     nz_csep_region, GeoJSON, or a file of that, of cell centres or of a polygon's corners.
@@ -348,9 +400,21 @@ def read_forecast(
         overlapping: Allow a series' windows to overlap, as weeks issued daily do.
         area_km2: For likelihoods per event. Default: their region's."""
 
+def regrid(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any,
+    grid: typing.Any = None,
+    magnitudes: collections.abc.Sequence[float] | None = None,
+    *,
+    name: str | None = None,
+) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series:
+    """The forecast on other cells, among which each rate is shared by area on the sphere.
+
+    `grid` is a grid, a forecast whose cells to use, or a region. A cell that the forecast covers
+    only in part is masked. `magnitudes` are the lower edges to keep, which merges the bins between."""
+
 def simulate(
-    fit: quakescore.models.fit.Fit,
-    catalog: quakescore.data.catalog.Catalog | None = None,
+    fit: quakescore.models.fit.Fit | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | None | typing.Any = None,
     *,
     name: str | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -367,9 +431,9 @@ def simulate(
         seed: Default: drawn."""
 
 def diagnosis(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -410,9 +474,9 @@ def diagnosis(
         overlapping: Allow `windows` to overlap."""
 
 def hot_spots(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -453,9 +517,9 @@ def hot_spots(
         overlapping: Allow `windows` to overlap."""
 
 def sequences(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     threshold: float = 1e-05,
@@ -489,9 +553,9 @@ def sequences(
         overlapping: Allow `windows` to overlap."""
 
 def binary_cl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -531,9 +595,9 @@ def binary_cl_test(
         overlapping: Allow `windows` to overlap."""
 
 def binary_s_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -575,9 +639,9 @@ def binary_s_test(
         overlapping: Allow `windows` to overlap."""
 
 def brier(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -617,9 +681,9 @@ def brier(
         overlapping: Allow `windows` to overlap."""
 
 def cl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -659,9 +723,9 @@ def cl_test(
         overlapping: Allow `windows` to overlap."""
 
 def l_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -701,9 +765,9 @@ def l_test(
         overlapping: Allow `windows` to overlap."""
 
 def m_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -744,9 +808,9 @@ def m_test(
         overlapping: Allow `windows` to overlap."""
 
 def mll_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -788,9 +852,9 @@ def mll_test(
         overlapping: Allow `windows` to overlap."""
 
 def n_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -833,9 +897,9 @@ def n_test(
         overlapping: Allow `windows` to overlap."""
 
 def pl_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -875,9 +939,9 @@ def pl_test(
         overlapping: Allow `windows` to overlap."""
 
 def resampled_m_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -917,9 +981,9 @@ def resampled_m_test(
         overlapping: Allow `windows` to overlap."""
 
 def s_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -960,9 +1024,9 @@ def s_test(
         overlapping: Allow `windows` to overlap."""
 
 def binary_t_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -995,9 +1059,9 @@ def binary_t_test(
         overlapping: Allow `windows` to overlap."""
 
 def r_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1037,9 +1101,9 @@ def r_test(
         overlapping: Allow `windows` to overlap."""
 
 def score_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1077,9 +1141,9 @@ def score_test(
         overlapping: Allow `windows` to overlap."""
 
 def t_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1116,9 +1180,9 @@ def t_test(
         overlapping: Allow `windows` to overlap."""
 
 def w_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1152,9 +1216,9 @@ def w_test(
         overlapping: Allow `windows` to overlap."""
 
 def molchan(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     units: typing.Literal['km', 'degrees'] = 'km',
@@ -1188,9 +1252,9 @@ def molchan(
         overlapping: Allow `windows` to overlap."""
 
 def murphy(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     thresholds: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1225,9 +1289,9 @@ def murphy(
         overlapping: Allow `windows` to overlap."""
 
 def reliability(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1271,9 +1335,9 @@ def reliability(
         overlapping: Allow `windows` to overlap."""
 
 def roc(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     units: typing.Literal['km', 'degrees'] = 'km',
@@ -1307,9 +1371,9 @@ def roc(
         overlapping: Allow `windows` to overlap."""
 
 def scores(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     k: int | None = None,
@@ -1343,9 +1407,9 @@ def scores(
         overlapping: Allow `windows` to overlap."""
 
 def calibration_test(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1389,9 +1453,9 @@ def calibration_test(
         overlapping: Allow `windows` to overlap."""
 
 def over_time(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1427,9 +1491,9 @@ def over_time(
         overlapping: Allow `windows` to overlap."""
 
 def deviance_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1463,9 +1527,9 @@ def deviance_residuals(
         overlapping: Allow `windows` to overlap."""
 
 def pearson_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1503,9 +1567,9 @@ def pearson_residuals(
         overlapping: Allow `windows` to overlap."""
 
 def raw_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     coarsen: int = 1,
@@ -1538,9 +1602,9 @@ def raw_residuals(
         overlapping: Allow `windows` to overlap."""
 
 def voronoi_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1582,9 +1646,9 @@ def voronoi_residuals(
         overlapping: Allow `windows` to overlap."""
 
 def autocorrelation(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1628,9 +1692,9 @@ def autocorrelation(
         overlapping: Allow `windows` to overlap."""
 
 def correlation_dimension(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1678,9 +1742,9 @@ def correlation_dimension(
         overlapping: Allow `windows` to overlap."""
 
 def local_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1728,9 +1792,9 @@ def local_l(
         overlapping: Allow `windows` to overlap."""
 
 def periodogram(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1773,9 +1837,9 @@ def periodogram(
         overlapping: Allow `windows` to overlap."""
 
 def rescaled_range(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1817,9 +1881,9 @@ def rescaled_range(
         overlapping: Allow `windows` to overlap."""
 
 def ripley_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1863,9 +1927,9 @@ def ripley_l(
         overlapping: Allow `windows` to overlap."""
 
 def weighted_l(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1914,9 +1978,9 @@ def weighted_l(
         overlapping: Allow `windows` to overlap."""
 
 def cumulative_residuals(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -1958,9 +2022,9 @@ def cumulative_residuals(
         overlapping: Allow `windows` to overlap."""
 
 def rescaling(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2014,9 +2078,9 @@ def rescaling(
         overlapping: Allow `windows` to overlap."""
 
 def separability(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2060,9 +2124,9 @@ def separability(
         overlapping: Allow `windows` to overlap."""
 
 def super_thinning(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2117,9 +2181,9 @@ def super_thinning(
         overlapping: Allow `windows` to overlap."""
 
 def superposition(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2170,9 +2234,9 @@ def superposition(
         overlapping: Allow `windows` to overlap."""
 
 def thinning(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2227,9 +2291,9 @@ def thinning(
         overlapping: Allow `windows` to overlap."""
 
 def background_stationarity(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,
@@ -2271,9 +2335,9 @@ def background_stationarity(
         overlapping: Allow `windows` to overlap."""
 
 def declustering(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -2305,9 +2369,9 @@ def declustering(
         overlapping: Allow `windows` to overlap."""
 
 def reconstruction(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     magnitude_step: float = 0.25,
@@ -2341,9 +2405,9 @@ def reconstruction(
         overlapping: Allow `windows` to overlap."""
 
 def power(
-    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods,
-    catalog: quakescore.data.catalog.Catalog,
-    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None = None,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    reference: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     *,
     seed: int | None = None,
     alpha: float = 0.05,

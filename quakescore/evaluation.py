@@ -1,7 +1,7 @@
 """Running several methods on the same inputs, without a service."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,18 +9,20 @@ from quakescore.data.catalog import Catalog
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import Asked, Choice, choose
-from quakescore.methods.results import Result
+from quakescore.methods.results import Result, in_brief
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import steps
 from quakescore.support.seeds import resolve_seed
 from quakescore.support.signatures import with_options
+from quakescore.support.wording import count
 
 logger = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Evaluation:
+@dataclass(frozen=True, repr=False)
+class Evaluation(NotebookMethods):
     """Results by key. A method that failed is in `errors` instead, with the cause."""
 
     name: str
@@ -55,16 +57,26 @@ class Evaluation:
             errors,
         )
 
+    def __repr__(self) -> str:
+        verdicts = {key: result.verdict for key, result in self.results.items()}
+        verdicts_too = verdicts | dict.fromkeys(self.errors, "failed")
+        listed = ", ".join(f"{key}: {own}" if own else key for key, own in verdicts_too.items())
+        return f"Evaluation({self.name!r}, {count(self.events.used, 'earthquake')}; {listed})"
+
     def to_json(self) -> dict[str, Any]:
         """As the API gives an evaluation, but with each result in full."""
+        return self._document(lambda result: result.model_dump(mode="json"))
 
+    def in_brief(self) -> dict[str, Any]:
+        """As the API gives it, and with each result's options."""
+        return self._document(lambda result: in_brief(result) | {"options": result.options})
+
+    def _document(self, shown: Callable[[Result], dict[str, Any]]) -> dict[str, Any]:
         def entry(choice: Choice) -> dict[str, Any]:
             head = {"key": choice.key, "method": choice.method.name}
             if choice.key in self.errors:
                 return head | {"status": "failed", "error": {"detail": self.errors[choice.key]}}
-            return (
-                head | {"status": "successful"} | self.results[choice.key].model_dump(mode="json")
-            )
+            return head | {"status": "successful"} | shown(self.results[choice.key])
 
         methods = [choice.as_request() for choice in self.choices]
         return {

@@ -1,5 +1,7 @@
 """The names that `import quakescore` gives. `python -m scripts.stubs` writes their type stub."""
 
+import inspect
+
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.extrapolation import Zone, extrapolate
@@ -24,6 +26,7 @@ from quakescore.models.forecasting import FitWarning, forecast_from, simulate
 from quakescore.models.kernel import fit_kernel
 from quakescore.models.kinds import read_fit
 from quakescore.models.likelihoods import event_likelihoods
+from quakescore.notebook.arguments import converting
 from quakescore.seismicity.completeness import completeness
 from quakescore.seismicity.mainshocks import mainshocks
 from quakescore.seismicity.sequences import find_sequences
@@ -69,3 +72,6 @@ __all__ = [
 ]
 __all__.extend(METHODS)
 globals().update({name: method.function() for name, method in METHODS.items()})
+for _name in __all__:
+    if inspect.isfunction(globals()[_name]):
+        globals()[_name] = converting(globals()[_name])

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args, get_origin
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from quakescore.data.window import When
 from quakescore.errors import Checked
 from quakescore.experiments.standings import Standing
 from quakescore.formats.options import CatalogColumn
+from quakescore.notebook.arguments import CONVERTERS
 from quakescore.scope.scope import Span
 
 PACKAGE = Path(__file__).parents[1] / "quakescore"
@@ -58,6 +59,9 @@ class Stub:
             return "None"
         if hint in (Any, Self):
             return str(hint)
+        if isinstance(hint, TypeVar):
+            self.modules.add(hint.__module__)
+            return f"{hint.__module__}.{hint.__name__}"
         if hint.__module__ == "builtins" or hint in self.own:
             return str(hint.__name__)
         if given and issubclass(hint, Checked):
@@ -74,6 +78,7 @@ class Stub:
             line = {"VAR_POSITIONAL": "*", "VAR_KEYWORD": "**"}.get(each.kind.name, "") + each.name
             if each.annotation is not each.empty:
                 line += f": {self.hint(each.annotation, given=True)}"
+                line += " | typing.Any" * (each.name in CONVERTERS and not self.own)
             lines.append(line + ("" if each.default is each.empty else f" = {each.default!r}"))
         listed = "".join(f"    {line},\n" for line in lines)
         return f"def {name}(\n{listed}) -> {self.hint(signature.return_annotation)}:\n" + _body(

@@ -5,7 +5,8 @@ import subprocess
 import pytest
 
 import quakescore as q
-from tests.support import etas, made, needs
+from scripts import reference
+from tests.support import etas, made, needs, tutorial
 from tests.support.servers import environment
 
 PAGES = [needs.ROOT / "README.md", *sorted((needs.ROOT / "docs").rglob("*.md"))]
@@ -61,7 +62,9 @@ def test_the_python_examples_run(folder, embedded, capsys):
     assert (folder / "l_test.pdf").exists()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "sh")], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if examples(p, "sh") and p.stem != "tutorial"], ids=lambda p: p.stem
+)
 @pytest.mark.slow
 def test_the_shell_examples_run(page, folder, embedded):
     """Blocks that install, deploy, measure or reach another host are marked bash."""
@@ -75,3 +78,23 @@ def test_the_shell_examples_run(page, folder, embedded):
         assert done.returncode == 0, (line, done.stdout, done.stderr)
         if made_one := re.search(r"/v1/(\w+)s ", line):
             known[f"{made_one[1].upper()}_ID"] = json.loads(done.stdout)["id"]
+
+
+def test_the_reference_is_current():
+    for path, text in reference.pages().items():
+        assert path.read_text(encoding="utf-8") == text, "run `python -m scripts.reference`"
+
+
+@pytest.mark.slow
+def test_the_tutorial_gives_what_it_says(tmp_path):
+    printed = " ".join(tutorial.run(tmp_path).split())
+    for words in (
+        "7,682",
+        "33 earthquakes in",
+        "show no fault",
+        "Sharpen the map",
+        "cannot tell it from",
+    ):
+        assert words in printed
+    assert 1.5 < float(re.search(r"to the power ([\d.]+)", printed)[1]) < 2.5
+    assert (tmp_path / "figure.pdf").stat().st_size > 10_000

@@ -21,6 +21,7 @@ from quakescore.formats import fdsn
 from quakescore.formats.description import describe_forecast
 from quakescore.methods import registry
 from quakescore.methods.inputs import AnyInputs
+from quakescore.methods.results import in_brief
 from quakescore.models.kinds import options_of
 from quakescore.support.progress import stage
 from quakescore.support.records import Record
@@ -43,7 +44,7 @@ def run_method(database: Database, settings: Settings, job: JobRow) -> Finish:
         _last_inputs[evaluation.id] = evaluations.load_inputs(database, evaluation)
     choice = registry.parse(job.request)
     result = choice.method.run(_last_inputs[evaluation.id], choice.options, evaluation.seed)
-    return _storing(result, evaluations.outcome(result))
+    return _storing(result, in_brief(result))
 
 
 def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finish:
@@ -142,7 +143,7 @@ def _evaluating(database: Database, scoring: Scoring, found: Score) -> Finish:
 
     def finish(session: Session) -> dict[str, Any]:
         ended = {"status": "successful", "progress": 1.0, "finished_at": now()}
-        for name, value in (ended | _storing(gain, evaluations.outcome(gain))(session)).items():
+        for name, value in (ended | _storing(gain, in_brief(gain))(session)).items():
             setattr(row.jobs[place], name, value)
         session.add(row)
         session.flush()

@@ -22,7 +22,11 @@ class BodyLimit:
             return await self.app(scope, receive, send)
         headers = Headers(scope=scope)
         # Only these routes spool a body to disk; any other would hold it in memory.
-        is_upload = scope["path"].rstrip("/").endswith(("/forecasts", "/catalogs", "/entries"))
+        is_upload = (
+            scope["path"]
+            .rstrip("/")
+            .endswith(("/forecasts", "/catalogs", "/entries", "/inspections"))
+        )
         is_upload &= is_multipart(headers)
         limit = self.max_upload_bytes if is_upload else MAX_JSON_BYTES
         detail = f"the body passes the limit of {limit:,} bytes"

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, Literal
 
 from sqlalchemy import select
@@ -16,6 +17,7 @@ from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.formats.writers import likelihoods_csv
 from quakescore.methods import exports
+from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import Result
 from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
@@ -38,6 +40,28 @@ def result_file(database: Database, job_id: str, suffix: str) -> bytes:
     with suppress(IntegrityError), database.write() as session:  # drawn twice, or since deleted
         session.add(FigureRow(job_id=job_id, suffix=suffix, data=data))
     return data
+
+
+def without_words(database: Database, png: bytes) -> bytes:
+    from quakescore import figures
+
+    return figures.without_words(png)
+
+
+@lru_cache(1)  # a slider asks for one window after another
+def _inputs(database: Database, id: str) -> AnyInputs:
+    return evaluations.load_inputs(database, evaluations.get(database, id))
+
+
+def evaluation_map(database: Database, id: str, step: int | None) -> bytes:
+    """The forecast with the earthquakes and the wrong zones, or one window of a series."""
+    from quakescore.figures.map_data import forecast_layer
+    from quakescore.figures.overview import wrong_zones
+
+    jobs = evaluations.get(database, id).jobs if step is None else []
+    zoned = [j for j in jobs if j.outcome and j.request["method"] in ("diagnosis", "hot_spots")]
+    zones = wrong_zones(evaluations.load_result(database, job) for job in zoned)
+    return _as_json(forecast_layer(_inputs(database, id), step, zones))
 
 
 def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
@@ -64,7 +88,11 @@ def likelihoods_file(
 def _map_json(subject: Any) -> bytes:
     from quakescore.figures.map_data import map_data
 
-    return json.dumps(map_data(subject), separators=(",", ":"), allow_nan=False).encode()
+    return _as_json(map_data(subject))
+
+
+def _as_json(data: dict[str, Any]) -> bytes:
+    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
 
 
 def report_file(database: Database, id: str) -> bytes:

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import Any, cast
+from typing import cast
 
-import numpy as np
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
@@ -20,7 +19,7 @@ from quakescore.experiments.scoring import SHARED
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import METHODS, Choice, parse
-from quakescore.methods.results import HEADLINES, Result
+from quakescore.methods.results import Result
 from quakescore.scope.catalog_coverage import EFFECT
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
@@ -29,7 +28,6 @@ from quakescore.support.records import Record
 from quakescore.support.wording import quoted
 from quakescore.version import __version__
 
-BRIEF = {"verdict", "summary", "warnings", "advice", "assumes_independence", "null_model"}
 _ROW = select(EvaluationRow.__table__).where(EvaluationRow.id == bindparam("id"))
 _JOBS = (
     select(JobRow.__table__).where(JobRow.evaluation_id == bindparam("id")).order_by(JobRow.serial)
@@ -141,12 +139,6 @@ def as_json(record: Record) -> bytes:
 
 def load_result(database: Database, job: JobRow) -> Result:
     return METHODS[job.request["method"]].result.model_validate_json(result_json(database, job))
-
-
-def outcome(result: Result) -> dict[str, Any]:
-    brief = result.model_dump(mode="json", include=BRIEF)
-    single = {name for name in HEADLINES if not isinstance(getattr(result, name, None), np.ndarray)}
-    return brief | {"numbers": result.model_dump(mode="json", include=single)}
 
 
 def delete(session: Session, row: EvaluationRow) -> None:

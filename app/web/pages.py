@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api import catalogs, evaluations, experiments, fits, forecasts, leaderboards, results
-from app.api.drawings import input_figure, result_file
+from app.api.drawings import evaluation_map, input_figure, result_file, without_words
 from app.api.paging import NamedPaging, Paging
 from app.api.path_prefix import own_path
 from app.api.service import Served, Service
@@ -19,7 +19,8 @@ from app.store.tables import CatalogRow, EvaluationRow, ExperimentRow, FitRow, F
 from app.web.form_fields import fields_of
 from app.web.forms import choices
 from app.web.rendering import page
-from quakescore.formats.options import ForecastOptions
+from quakescore.data import regions
+from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
 from quakescore.seismicity.completeness import LEAST, CompletenessOptions
@@ -39,19 +40,33 @@ TABLES: dict[str, Any] = {
     "catalog": CatalogRow,
     "experiment": ExperimentRow,
 }
-MAPPED = {name for name, method in METHODS.items() if "geojson" in table_formats(method.result)}
+LAYERS = {"deviance_residuals": "Gain against the reference"}
+MAPPED = {
+    k: LAYERS.get(k, m.title) for k, m in METHODS.items() if "geojson" in table_formats(m.result)
+}
+ONLY_MAPS = {k for k, method in METHODS.items() if "cells" in method.result.model_fields}
+ASKED: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "forecast": (
+        ForecastOptions,
+        ("start", "end", "min_magnitude", "overlapping", "catalog_count", "cell_size"),
+    ),
+    "catalog": (CatalogOptions, ("date_order", "time_zone", "depth_unit")),
+}
 
 
-def _links(service: Service, ids: dict[str, tuple[str, str | None]]) -> dict[str, dict[str, str]]:
-    """For each label, the name and the page of what it cites."""
+def _links(
+    service: Service, ids: dict[str, tuple[str, str | None]], warnings: bool = False
+) -> dict[str, dict[str, Any]]:
+    """For each label, the name and the page of what it cites, and perhaps how its file was read."""
     with service.database.read() as session:
+        rows = {k: resources.find(session, TABLES[kind], id) for k, (kind, id) in ids.items() if id}
         return {
             label: {
-                "name": resources.find(session, TABLES[kind], id).name,
-                "href": f"/{kind}s/{id}",
+                "name": row.name,
+                "href": f"/{row.noun}s/{row.id}",
+                "warnings": getattr(row, "report", {}).get("warnings", []) * warnings,
             }
-            for label, (kind, id) in ids.items()
-            if id
+            for label, row in rows.items()
         }
 
 
@@ -72,6 +87,11 @@ def home_page(service: Served) -> Response:
         experiments=[each.model_dump() for each in found],
         evaluations=recent.model_dump()["items"],
         board=leading,
+        asked={
+            kind: [f for f in fields_of(own) if f.name in names]
+            for kind, (own, names) in ASKED.items()
+        },
+        regions=regions.NAMES,
     )
 
 
@@ -101,15 +121,37 @@ def evaluation_page(id: str, service: Served) -> Response:
         "Catalog": ("catalog", row.catalog_id),
         "Experiment": ("experiment", row.experiment_id),
     }
+    shown, sealed = (
+        evaluations.show(row, service).model_dump(),
+        _reason(evaluations.hidden(row, service)),
+    )
+    for entry, job in zip(shown["results"], row.jobs, strict=True):
+        entry["options"] = job.request
     return page(
         service.request,
         "evaluation",
-        evaluation=evaluations.show(row, service).model_dump(),
-        cited=_links(service, cited),
-        sealed=_reason(evaluations.hidden(row, service)),
+        evaluation=shown,
+        cited=_links(service, cited, warnings=not sealed),
+        sealed=sealed,
+        only_maps=ONLY_MAPS,
         mapped=MAPPED,
         owned=service.caller.acts_for(row.owner) and not row.experiment_id,
     )
+
+
+@router.get("/evaluations/{id}/map")
+async def forecast_map(id: str, service: Served, step: int | None = None) -> Response:
+    await run_in_threadpool(results.visible, id, service)
+    return service.tagged(await service.drawing_pool.make(evaluation_map, id, step), "json")
+
+
+@router.get("/evaluations/{id}/figures/{key}")
+async def result_panels(id: str, key: str, service: Served) -> Response:
+    job = stored_evaluations.finished_job(
+        await run_in_threadpool(results.visible, id, service), key
+    )
+    whole = await results.file_of(job, "png", service)
+    return service.tagged(await service.drawing_pool.make(without_words, whole), "png")
 
 
 @router.get("/evaluations/{id}/maps/{key}")

@@ -15,7 +15,9 @@ from quakescore import report
 
 TEMPLATES = report.environment("app.web")
 # Users' text cannot look like this, as its quotation marks are escaped.
-OWN_LINK = re.compile(r'\s(href|src|action|data-(post|then|upload|page|delete|map))="(?=/)')
+OWN_LINK = re.compile(
+    r'\s(href|src|action|data-(post|then|upload|page|delete|map|inspect|api))="(?=/)'
+)
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'self'",

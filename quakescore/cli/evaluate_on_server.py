@@ -5,10 +5,11 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from quakescore.cli.files import area_from, is_fit, options_of
+from quakescore.cli.files import area_from, options_of
 from quakescore.client import Client, Resource
 from quakescore.errors import InputError
 from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.models.kinds import is_fit
 from quakescore.support.progress import progress_bar, reporting_to, steps
 
 

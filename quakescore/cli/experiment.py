@@ -1,7 +1,7 @@
 import sys
 from argparse import Namespace
 
-from quakescore.cli.files import write_catalog, writing
+from quakescore.cli.files import write, writing
 from quakescore.cli.printing import print_leaderboard
 from quakescore.experiments.floatcsep.config import Config
 from quakescore.experiments.floatcsep.folder import Folder
@@ -31,7 +31,7 @@ def _here(folder: Folder, arguments: Namespace) -> None:
     with writing(), progress_bar("Testing") as report, reporting_to(report):
         done.run()
         if folder.source:
-            write_catalog(catalog, out / "catalog.csv")
+            write(catalog, out / "catalog.csv")
         page = render_several(
             name, done.ranking, done.diagnoses, done.results, folder.notes, done.seed
         )

@@ -3,7 +3,7 @@ from argparse import Namespace
 
 from pydantic import ValidationError
 
-from quakescore.cli.files import options_of, write_catalog
+from quakescore.cli.files import options_of, write
 from quakescore.errors import InputError, explain
 from quakescore.formats import fdsn
 from quakescore.formats.fdsn.services import find_service
@@ -35,6 +35,6 @@ def run(arguments: Namespace) -> int:
     if out is None:
         sys.stdout.buffer.writelines(catalog_csv(catalog))
         return 0
-    write_catalog(catalog, out)
+    write(catalog, out)
     print(f"{out}: {count(len(catalog), 'event')}, {query.window}.")
     return 0

@@ -15,16 +15,16 @@ from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.regions import Region, RegionCells
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.series import AnyForecast
 from quakescore.errors import Checked, InputError
 from quakescore.formats.forecasts.assembly import UNDATED
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
 from quakescore.formats.source import Source, open_source
-from quakescore.formats.writers import catalog_csv, csep_ascii, series_archive
+from quakescore.formats.writers import save
 from quakescore.methods.model_inputs import Model
 from quakescore.models.fit import Fit
-from quakescore.models.kinds import read_fit
+from quakescore.models.kinds import is_fit, read_fit
 from quakescore.support.progress import progress_bar, reporting_to
 
 O = TypeVar("O", bound=Checked)  # noqa: E741
@@ -104,14 +104,6 @@ def fit_from(path: Path) -> Fit:
         raise error.within(str(path)) from None
 
 
-def is_fit(path: Path) -> bool:
-    if not path.is_file():  # a pipe can be read only once
-        return False
-    with suppress(OSError), path.open("rb") as file:
-        return re.match(rb'\s*\{\s*"model"', file.read(100)) is not None
-    return False
-
-
 def model_from(path: Path, arguments: Namespace) -> Model:
     return fit_from(path) if is_fit(path) else forecast_from(path, arguments)
 
@@ -138,23 +130,10 @@ def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
         return with_rates(load_forecast(source, options.model_copy(update=dates | more))[0])
 
 
-def write_forecast(forecast: AnyForecast, path: Path, notes: Sequence[str] = ()) -> None:
-    if isinstance(forecast, Series) and path.suffix != ".zip":
-        raise InputError("a series is written as an archive, so --out must end in .zip")
+def write(
+    thing: AnyForecast | EventLikelihoods | Catalog, path: Path, notes: Sequence[str] = ()
+) -> None:
     for note in notes:
         print(f"Warning: {note}", file=sys.stderr)
-    with (
-        writing(),
-        path.open("wb") as file,
-        progress_bar("Writing") as report,
-        reporting_to(report),
-    ):
-        if isinstance(forecast, Series):
-            series_archive(forecast, file)
-        else:
-            file.writelines(csep_ascii(forecast))
-
-
-def write_catalog(catalog: Catalog, path: Path) -> None:
-    with writing(), path.open("wb") as file:
-        file.writelines(catalog_csv(catalog))
+    with writing(), progress_bar("Writing") as report, reporting_to(report):
+        save(thing, path)

@@ -1,7 +1,7 @@
 import sys
 from argparse import Namespace
 
-from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, write_forecast
+from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, write
 from quakescore.errors import InputError
 from quakescore.models.forecasting import Forecasting, ForecastingOptions
 from quakescore.support.progress import progress_bar, reporting_to
@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
     with progress_bar("Simulating") as report, reporting_to(report):
         forecast = forecasting.run()
-    write_forecast(forecast, arguments.out)
+    write(forecast, arguments.out)
     print(
         f"{arguments.out}: {number(forecast.expected_count)} earthquakes expected in "
         f"{count(len(forecast.windows), 'window')}, {forecast.window}; seed {options.seed}"

@@ -23,6 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
         return own
 
     _evaluate(command("evaluate", "test a forecast against a catalog"))
+    _compare(command("compare", "rank several forecasts, and say which beats which"))
     reproduce = command("reproduce", "run a bundle again, and say whether every number matches")
     reproduce.add_argument("bundle", type=Path)
     _inspect(command("inspect", "say what a forecast or catalog file holds"))
@@ -116,14 +117,23 @@ def _keys(parser: argparse.ArgumentParser) -> None:
         actions.add_parser(name, help=purpose).add_argument("key", metavar="ID", help="or its name")
 
 
-def _evaluate(parser: argparse.ArgumentParser) -> None:
+def _testing(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("forecast", type=Path, help="or a fit that `quakescore fit --out` wrote")
-    add("catalog", type=Path)
     add("--start", metavar="DATE", help="start of the forecast's period, if its file has none")
     add("--end", metavar="DATE", help="end of that period")
     add("--from", dest="window_start", metavar="DATE", help="start of a shorter test window")
     add("--to", dest="window_end", metavar="DATE", help="end of that window")
+    add("--min-magnitude", type=float, metavar="M", help="test from this bin edge up")
+    add("--max-depth", type=float, metavar="KM", help="for a forecast that states no depths")
+    add("--allow-outside-period", action="store_true", help="test outside the forecast's period")
+    add("--json", action="store_true", help="print every number as JSON")
+    _reading(parser)
+
+
+def _evaluate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("forecast", type=Path, help="or a fit that `quakescore fit --out` wrote")
+    add("catalog", type=Path)
     add("--reference", type=Path, metavar="FILE", help="a forecast to compare with")
     add(
         "--method",
@@ -131,15 +141,23 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
         metavar="NAME[:OPTION=VALUE,...]",
         help="may be repeated, as in l_test:simulations=100000; default: the standard set",
     )
-    add("--min-magnitude", type=float, metavar="M", help="test from this bin edge up")
-    add("--max-depth", type=float, metavar="KM", help="for a forecast that states no depths")
-    add("--allow-outside-period", action="store_true", help="test outside the forecast's period")
     add("--skip-incomplete", action="store_true", help="leave out what large earthquakes hide")
     add("--seed", type=int, help="default: drawn, and printed")
-    add("--json", action="store_true", help="print every number as JSON")
     add("--out", type=Path, metavar="DIR", help="write the report, figures and bundle here")
     add("--server", metavar="URL", help="have this service do it; the key is QUAKESCORE_KEY")
-    _reading(parser)
+    _testing(parser)
+
+
+def _compare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", type=Path, nargs="+", metavar="FILE", help="the forecasts, and last the catalog")
+    add("--catalog", type=Path, metavar="FILE", help="or name the catalog here")
+    add("--baseline", type=Path, metavar="FILE", help="default: uniform over the widest forecast")
+    scores = ["poisson", "quadratic", "ranked_probability"]
+    add("--score", choices=scores, help="rank by this; default: the information gain")
+    add("--alpha", type=float, default=0.05, help="the level of the verdicts; default: 0.05")
+    add("--out", type=Path, metavar="DIR", help="write the report and figures here")
+    _testing(parser)
 
 
 def _inspect(parser: argparse.ArgumentParser) -> None:

@@ -1,6 +1,6 @@
 from argparse import Namespace
 
-from quakescore.cli.files import catalog_from, fit_from, options_of, write_catalog
+from quakescore.cli.files import catalog_from, fit_from, options_of, write
 from quakescore.models.forecasting import SimulationOptions
 from quakescore.support.wording import count
 
@@ -10,5 +10,5 @@ def run(arguments: Namespace) -> None:
     fit = fit_from(arguments.fit)
     history = catalog_from(arguments.catalog, arguments) if arguments.catalog else None
     catalog = options.simulate(fit, history)
-    write_catalog(catalog, arguments.out)
+    write(catalog, arguments.out)
     print(f"{arguments.out}: {count(len(catalog), 'event')}. {catalog.name}")

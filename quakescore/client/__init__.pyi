@@ -6,6 +6,7 @@ import httpx
 import numpy
 import os
 import quakescore.client.connection
+import quakescore.client.experiments
 import quakescore.evaluation
 import quakescore.experiments.comparisons
 import quakescore.experiments.standings
@@ -126,17 +127,23 @@ class Client:
         """Fix an experiment's rules. It needs a `catalog`, or a `source` to import from.
 
         Options:
+            description: Shown on its page.
             source: An event service to import revisions from.
             refresh_hours: Between imports.
             delay_hours: That an import stays behind now.
             start: Default: the baseline's.
+            end: Default: the baseline's.
             step_days: Cuts that into windows.
             window_days: Their length, if it is not step_days.
             overlapping: Allow windows, and entries, that overlap.
             score: Rank by this. Default: the information gain; with overlap, poisson.
+            windows: Or pairs of a start and an end; they may leave gaps.
+            min_magnitude: A bin edge of the baseline.
+            max_depth: In km, if the baseline states none.
             allow_outside_period: Carry gridded rates on at their pace.
             deadline: For entries, which are sealed until then.
-            max_entries: To a key, withdrawn ones too."""
+            max_entries: To a key, withdrawn ones too.
+            seed: Default: drawn."""
 
     def delete(
         self,
@@ -291,6 +298,7 @@ class Client:
         """Fit a model, and wait for it. Each model takes only its own options.
 
         Options:
+            name: Default: from the catalog's.
             bbox: West, south, east, north. Default: every event.
             polygon: Or pairs of longitude and latitude.
             history_start: Default: the first event.
@@ -353,7 +361,7 @@ class Client:
         experiment: quakescore.client.connection.Resource | str,
         *,
         missing: typing.Literal['baseline'] | None = None,
-    ) -> list[StandingItem]:
+    ) -> quakescore.client.experiments.Standings:
         """The standings, once every entry is scored. With `missing`, partial ones rank too."""
 
     def mainshocks(
@@ -452,7 +460,7 @@ class Client:
 
     def upload_catalog(
         self,
-        file: str | os.PathLike[str] | bytes,
+        file: str | os.PathLike[str] | bytes | typing.Any,
         *,
         name: str | None = None,
         format: str | None = None,
@@ -479,7 +487,7 @@ class Client:
 
     def upload_forecast(
         self,
-        file: str | os.PathLike[str] | bytes,
+        file: str | os.PathLike[str] | bytes | typing.Any,
         *,
         region: str | os.PathLike[str] | bytes | collections.abc.Mapping[str, typing.Any] | None = None,
         grid_of: quakescore.client.connection.Resource | str | None = None,

@@ -8,9 +8,10 @@ from quakescore.client.connection import File, Ref, Resource, id_of
 from quakescore.client.uploads import Uploads
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.options import ExperimentOptions
-from quakescore.experiments.standings import Missing, Standing
+from quakescore.experiments.standings import Leaderboard, Missing, Standing
 from quakescore.formats.options import ForecastOptions
 from quakescore.methods.registry import Asked
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import UNFINISHED
 from quakescore.support.signatures import with_options
 
@@ -22,6 +23,17 @@ class StandingItem(dict[str, Any]):
         if name not in Standing.model_fields:
             raise AttributeError(f"a standing has no field {name!r}")
         return getattr(Standing.model_validate(self), name)
+
+
+class Standings(list[StandingItem], NotebookMethods):
+    """A list of standings, which also shows itself as a leaderboard."""
+
+    def __init__(self, board: dict[str, Any]) -> None:
+        super().__init__(map(StandingItem, board["items"]))
+        self.board = Leaderboard.model_validate(board)
+
+    def __repr__(self) -> str:
+        return repr(self.board)
 
 
 class Experiments(Uploads):
@@ -77,13 +89,18 @@ class Experiments(Uploads):
             if found["status"] not in UNFINISHED:
                 return found
 
-    def leaderboard(self, experiment: Ref, *, missing: Missing | None = None) -> list[StandingItem]:
+    def leaderboard(self, experiment: Ref, *, missing: Missing | None = None) -> Standings:
         """The standings, once every entry is scored. With `missing`, partial ones rank too."""
         board = self._once_scored(
             experiment, "leaderboard", **{"missing": missing} if missing else {}
         )
-        return list(map(StandingItem, board["items"]))
+        return Standings(board)
 
     def comparisons(self, experiment: Ref) -> Comparisons:
         """Each pair of entries, and those that cannot be told from the leader."""
-        return Comparisons.model_validate(self._once_scored(experiment, "comparisons"))
+        found = Comparisons.model_validate(self._once_scored(experiment, "comparisons"))
+        query = {"missing": "baseline"} | (
+            {"revision_id": found.revision_id} if found.revision_id else {}
+        )
+        board = self.request("GET", f"experiments/{id_of(experiment)}/leaderboard", **query).json()
+        return found.named_by(Leaderboard.model_validate(board))

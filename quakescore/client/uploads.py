@@ -13,15 +13,46 @@ from quakescore.client.connection import (
     id_of,
     to_json,
 )
+from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.regions import described, is_a_name
+from quakescore.data.series import AnyForecast
+from quakescore.errors import InputError
+from quakescore.formats import objects, writers
+from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.seismicity.completeness import Completeness
 from quakescore.seismicity.mainshocks import Windows
 from quakescore.support.signatures import with_options
 
 
+def _as_file(given: Any, options: dict[str, Any]) -> tuple[File, dict[str, Any]]:
+    """An object as a file, and the options with what that file cannot hold."""
+    if is_pycsep_forecast(given):
+        given = from_pycsep(
+            given, ForecastOptions.parse({k: options.get(k) for k in ("start", "end")})
+        )
+    if converted := objects.as_file(given):
+        return converted[0], {"name": converted[1] or None} | options
+    if not isinstance(given, AnyForecast | EventLikelihoods | Catalog):
+        return given, options
+    if getattr(given, "simulated", False):
+        raise InputError("simulated catalogs would be sent as their mean rate; upload their file")
+    own: dict[str, Any] = {"name": given.name}
+    if isinstance(given, Catalog):
+        own["complete_until"] = given.complete_until
+    elif isinstance(given, EventLikelihoods):
+        own = {k: v for k, v in given.settings().items() if k != "sha256"}
+    else:
+        own |= vars(given.window) | ({"overlapping": True} if given.overlapping else {})
+    return b"".join(writers.as_file(given)), own | {
+        k: v for k, v in options.items() if v is not None
+    }
+
+
 class Uploads(Connection):
     def _upload(self, kind: str, file: File, options: dict[str, Any]) -> Resource:
+        file, options = _as_file(file, options)
         files, region = {"file": file}, options.get("region")
         if region and not (isinstance(region, Mapping) or is_a_name(region)):
             files["region"] = options.pop("region")
@@ -36,7 +67,7 @@ class Uploads(Connection):
     @with_options(ForecastOptions)
     def upload_forecast(
         self,
-        file: File,
+        file: File | Any,
         *,
         region: File | Mapping[str, Any] | None = None,
         grid_of: Ref | None = None,
@@ -48,7 +79,7 @@ class Uploads(Connection):
         return self._upload("forecasts", file, options | more)
 
     @with_options(CatalogOptions)
-    def upload_catalog(self, file: File, **options: Any) -> Resource:
+    def upload_catalog(self, file: File | Any, **options: Any) -> Resource:
         """Store a catalog."""
         return self._upload("catalogs", file, options)
 

@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quakescore.data import regions
 from quakescore.data.event_types import is_earthquake
-from quakescore.data.grid import Box, wrap
+from quakescore.data.grid import Box, Grid, wrap
 from quakescore.data.window import When, as_numpy, utc
 from quakescore.errors import InputError, RowError
+from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, Ints, Texts, Times, digest, frozen
+from quakescore.support.notebook_methods import Saved
 
 COLUMNS = ("id", "time", "longitude", "latitude", "depth", "magnitude", "type")
 RANGES = {
@@ -27,7 +30,7 @@ FIRST_TIME, LAST_TIME = np.datetime64("0001-01-02", "us"), np.datetime64("9999-1
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Catalog:
+class Catalog(Saved):
     """Events in time order, as columns.
 
     `depth` is in km, and NaN where unknown. `type` tells earthquakes from blasts and the like;
@@ -91,12 +94,70 @@ class Catalog:
         return len(self.time)
 
     def __repr__(self) -> str:
-        return f"Catalog({self.name!r}, {len(self)} events)"
+        if not len(self):
+            return f"Catalog({self.name!r}, 0 events)"
+        first, last = self.time[[0, -1]].astype("M8[D]")
+        sizes = f"M {self.magnitude.min():g} to {self.magnitude.max():g}"
+        return f"Catalog({self.name!r}, {len(self)} events, {first} to {last}, {sizes})"
 
     @cached_property
     def is_earthquake(self) -> Bools:
         kinds = {kind: is_earthquake(kind) for kind in set(self.type.tolist())}
         return np.fromiter(map(kinds.__getitem__, self.type.tolist()), bool, len(self))
+
+    def filter(
+        self,
+        *,
+        start: When | None = None,
+        end: When | None = None,
+        min_magnitude: float | None = None,
+        max_magnitude: float | None = None,
+        min_depth: float | None = None,
+        max_depth: float | None = None,
+        bbox: Box | None = None,
+        region: Any = None,
+        earthquakes_only: bool = False,
+    ) -> "Catalog":
+        """The events within these limits, by the rules of a test: `end` itself is left out.
+
+        `bbox` is west, south, east, north. `region` is a name, GeoJSON, a grid or a forecast.
+        Events without a depth pass a `max_depth`, and not a `min_depth`.
+        """
+        kept = self.is_earthquake | (not earthquakes_only)
+        if start is not None:
+            kept &= self.time >= as_numpy(utc(start))
+        if end is not None:
+            kept &= self.time < as_numpy(utc(end))
+        if min_magnitude is not None:
+            kept &= edges.lifted(self.magnitude) >= min_magnitude
+        if max_magnitude is not None:
+            kept &= edges.lowered(self.magnitude) <= max_magnitude
+        if min_depth is not None:
+            kept &= edges.lifted(self.depth) >= min_depth
+        if max_depth is not None:
+            kept &= ~(edges.lowered(self.depth) > max_depth)
+        place, area = (self.longitude, self.latitude), getattr(region, "grid", region)
+        if bbox is not None:
+            west, south, east, north = bbox
+            kept &= (
+                Grid.from_bounds([west], [east + 360 * (east <= west)], [south], [north]).locate(
+                    *place
+                )
+                >= 0
+            )
+        if area is not None:
+            kept &= (
+                area.locate(*place) >= 0
+                if isinstance(area, Grid)
+                else regions.holds(regions.described(area), *place)
+            )
+        ends = [each for each in (self.complete_until, end and utc(end)) if each]
+        # With a hash of its own, as results name their catalog by that.
+        return Catalog(
+            **{key: getattr(self, key)[kept] for key in COLUMNS},
+            name=self.name,
+            complete_until=min(ends) if self.complete_until else None,
+        )
 
     def take(self, events: Bools | Ints) -> "Catalog":
         """Some of the events, still in time order, under the whole catalog's name and hash."""

@@ -14,6 +14,7 @@ from quakescore.data.regions import Region
 from quakescore.data.window import TICK, When, Window, as_numpy, short, utc
 from quakescore.errors import InputError, RowError
 from quakescore.support.arrays import Bools, Floats, digest, frozen
+from quakescore.support.notebook_methods import Saved
 
 T = TypeVar("T")
 VALUES = ("lambd", "lambd_star", "int_lambd")
@@ -22,7 +23,7 @@ NO_RATES = "likelihoods per event give no rates where no earthquake occurred"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class EventLikelihoods:
+class EventLikelihoods(Saved):
     """A row for each earthquake. Those of the model's history hold zeros.
 
     `lambd` is the intensity per day and km², and `lambd_star` that per day in the whole region.

@@ -12,6 +12,7 @@ from quakescore.data.window import Window
 from quakescore.errors import InputError, RowError
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, digest, read_only
+from quakescore.support.notebook_methods import Saved
 
 Layer = tuple[float, float]
 MAX_EXPECTED = 1e12
@@ -47,7 +48,7 @@ def in_layer(depth: Floats, layer: Layer | None) -> Bools:
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Forecast:
+class Forecast(Saved):
     """Poisson rates for one period.
 
     `rates` has a row per cell of `grid` and a column per magnitude bin. `magnitudes` are the bins'
@@ -102,7 +103,8 @@ class Forecast:
         vars(self).update(sha256=sha256 or digest(*grid.sides, lower_edges, table, *masks))
 
     def __repr__(self) -> str:
-        return f"Forecast({self.name!r}, {self.window}, {self.expected_count:.6g} expected)"
+        expected = f"{self.expected_count:.6g} expected"
+        return f"{type(self).__name__}({self.name!r}, {self.window}, {expected})"
 
     @cached_property
     def expected_count(self) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from tempfile import SpooledTemporaryFile
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,10 +19,11 @@ from quakescore.data.grid import Grid
 from quakescore.data.window import Window, clash
 from quakescore.errors import InputError
 from quakescore.support.arrays import Floats
+from quakescore.support.notebook_methods import Saved, notebook
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Series:
+class Series(Saved):
     """Forecasts on the same bins, window after window. Build one with `of`.
 
     `member(i)` gives the forecast of `windows[i]`. Members are read one at a time, so a series may
@@ -54,11 +55,16 @@ class Series:
 
         `overlapping` allows windows that share time, as a weekly forecast issued daily has.
         """
+        forecasts = (
+            list(map(_as_forecast, forecasts))
+            if isinstance(forecasts, Sequence)
+            else map(_as_forecast, forecasts)
+        )
         shelf = None if isinstance(forecasts, Sequence) else _Shelf()
         first, found = None, []
         for index, forecast in enumerate(forecasts):
-            first = first or with_rates(forecast)
-            _check_alike(first, with_rates(forecast))
+            first = first or forecast
+            _check_alike(first, forecast)
             own = (forecast.window, forecast.name, forecast.sha256, forecast.expected_count)
             found.append((*own, index))
             if shelf:
@@ -108,6 +114,13 @@ def map_members(
         Series.of(members, name, overlapping=True)
         if isinstance(forecast, Series)
         else next(members)
+    )
+
+
+def _as_forecast(given: Any) -> Any:
+    """Files and pyCSEP's forecasts must hold their own dates."""
+    return with_rates(
+        given if hasattr(given, "window") else notebook("arguments").as_model(given, {})
     )
 
 

@@ -1,24 +1,26 @@
 """Every pair of entries against each other, on the same earthquakes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
+from typing import Self
 
 import numpy as np
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, PrivateAttr
 
 from quakescore.data.catalog import Catalog
 from quakescore.experiments.event_gains import EventGains, Rated
 from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
 from quakescore.methods.comparison.information_gain import LEAST_SEQUENCES, ROUND_OFF
 from quakescore.methods.comparison.log_ratios import log_ratio, settled_by_zeros, total
-from quakescore.scope.window_counts import WindowScores
 from quakescore.seismicity.sequences import Sequences, find_sequences
-from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
 from quakescore.statistics.grouped_mean import jackknife_half_width, jackknife_p_value
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import sum_by
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
+from quakescore.support.wording import count
 
 
 class Pair(BaseModel):
@@ -39,13 +41,24 @@ class Pair(BaseModel):
         return self.information_gain if self.score_gain is None else self.score_gain
 
 
-class Comparisons(BaseModel):
+class Comparisons(BaseModel, NotebookMethods):
     items: list[Pair] = []
     next: None = None
     revision_id: str | None
     status: Status = Field(description="Running, and without pairs, until every entry is scored.")
     leader_id: str | None = Field(None, description="The best entry; a prospective one if any is.")
     level_with_leader: list[str] = Field([], description="Entries that cannot be told from it.")
+    _board: Leaderboard | None = PrivateAttr(None)  # for the figure's names
+
+    def __repr__(self) -> str:
+        decided = sum(pair.verdict != "undetermined" for pair in self.items)
+        return f"Comparisons({count(len(self.items), 'pair')}, {decided} told apart)"
+
+    __str__ = __repr__
+
+    def named_by(self, board: Leaderboard) -> Self:
+        self._board = board
+        return self
 
 
 def compare_all(
@@ -59,7 +72,7 @@ def compare_all(
         status="successful",
         leader_id=leader,
         level_with_leader=_level_with(leader, pairs) if leader else [],
-    )
+    ).named_by(board)
 
 
 def _pairs(
@@ -71,7 +84,6 @@ def _pairs(
         return []
     events = catalog.take(gains[scored[0].entry_id].row)
     sequences = find_sequences(events)
-    by_window = gains[scored[0].entry_id].by_window
     rated = {
         id: Rated(events, own.rates[0], own.excess, bool(own.simulated[0]))
         for id, own in gains.items()
@@ -82,7 +94,7 @@ def _pairs(
     ]
     for pair in pairs:
         if gains[pair.entry_id].scores.size:
-            _by_score(pair, gains[pair.entry_id], gains[pair.reference_entry_id], by_window, alpha)
+            _by_score(pair, gains[pair.entry_id], gains[pair.reference_entry_id], alpha)
     tested, adjusted = [pair for pair in pairs if pair.p_value is not None], 0.0
     for passed, pair in enumerate(sorted(tested, key=lambda pair: pair.p_value or 0)):
         adjusted = min(max(adjusted, (len(tested) - passed) * (pair.p_value or 0)), 1)
@@ -116,15 +128,11 @@ def _pair(
     return pair
 
 
-def _by_score(
-    pair: Pair, a: EventGains, b: EventGains, windows: WindowScores, alpha: float
-) -> None:
-    with np.errstate(invalid="ignore"):
-        differences = b.scores[0] - a.scores[0]
-    gain = total(differences) / len(differences)
-    test = DieboldMariano.of(
-        differences, default_lag(len(differences), windows.overlap), windows.active
-    )
+def _by_score(pair: Pair, a: EventGains, b: EventGains, alpha: float) -> None:
+    # Each one's spread is kept against the baseline, which gives only a lower bound for the pair's.
+    spread = (np.sqrt(a.spread) - np.sqrt(b.spread)) ** 2
+    windows = replace(a.by_window, scores=np.array([a.scores[0], b.scores[0]]), spread=spread)
+    gain, test = float(b.scores[0].mean()) - float(a.scores[0].mean()), windows.test()
     pair.score_gain, pair.verdict = None if np.isnan(gain) else gain, "undetermined"
     pair.interval, pair.p_value = (
         (test.interval(alpha), test.adjusted_p_value) if test else (None, None)

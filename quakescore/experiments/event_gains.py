@@ -38,6 +38,7 @@ class EventGains:
     windows: Times = field(default_factory=lambda: np.zeros((2, 0), "M8[us]"))  # starts and ends
     window_events: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     scores: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # two rows
+    spread: Floats = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
     def of(cls, pair: tuple[Binned, Binned] | None, whole: Binned) -> Self:
@@ -58,19 +59,23 @@ class EventGains:
 
     def with_scores(self, own: WindowScores | None, whole: WindowScores) -> Self:
         """`own` is of both, on what the entry covers, and `whole` of the baseline alone."""
-        scores = whole.scores.repeat(2, axis=0)
+        scores, spread = whole.scores.repeat(2, axis=0), np.zeros(len(whole.key))
         if own:
             covered = np.searchsorted(whole.start, own.start)
             same = np.isclose(scores[1, covered], own.scores[1], rtol=1e-12, atol=0)
             rest = np.subtract(scores[1, covered], own.scores[1], np.zeros(len(same)), where=~same)
-            scores[:, covered] = own.scores + rest
+            scores[:, covered], spread[covered] = own.scores + rest, own.spread
         windows = np.array([whole.start, whole.end])
-        return replace(self, windows=windows, window_events=whole.events, scores=scores)
+        return replace(
+            self, windows=windows, window_events=whole.events, scores=scores, spread=spread
+        )
 
     @cached_property
     def by_window(self) -> WindowScores:
         start, end = self.windows
-        return WindowScores(start.view(np.int64), start, end, self.window_events, self.scores)
+        return WindowScores(
+            start.view(np.int64), start, end, self.window_events, self.scores, self.spread
+        )
 
     def score_gain(self, score: ProperScore, alpha: float) -> ScoreGain:
         found = compared(self.by_window, self.simulated.tolist(), score, alpha)

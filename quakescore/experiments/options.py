@@ -13,12 +13,14 @@ from quakescore.support.wording import printable
 
 
 class ExperimentOptions(Checked):
-    description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = ""
+    description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = Field(
+        "", description="Shown on its page."
+    )
     source: str | None = Field(None, description="An event service to import revisions from.")
     refresh_hours: float = Field(24, gt=0, le=1e5, description="Between imports.")
     delay_hours: float = Field(0, ge=0, le=1e5, description="That an import stays behind now.")
     start: Instant | None = Field(None, description="Default: the baseline's.")
-    end: Instant | None = None
+    end: Instant | None = Field(None, description="Default: the baseline's.")
     step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
     window_days: float | None = Field(
         None, ge=1e-3, le=1e6, description="Their length, if it is not step_days."
@@ -27,15 +29,22 @@ class ExperimentOptions(Checked):
     score: ProperScore | None = Field(
         None, description="Rank by this. Default: the information gain; with overlap, poisson."
     )
-    windows: list[Span] | None = Field(None, min_length=1, max_length=MAX_WINDOWS)
-    min_magnitude: float | None = None
-    max_depth: float | None = Field(None, gt=0, le=10_000)
+    windows: list[Span] | None = Field(
+        None,
+        min_length=1,
+        max_length=MAX_WINDOWS,
+        description="Or pairs of a start and an end; they may leave gaps.",
+    )
+    min_magnitude: float | None = Field(None, description="A bin edge of the baseline.")
+    max_depth: float | None = Field(
+        None, gt=0, le=10_000, description="In km, if the baseline states none."
+    )
     allow_outside_period: bool = Field(False, description="Carry gridded rates on at their pace.")
     deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
     max_entries: int | None = Field(
         None, ge=1, le=10_000, description="To a key, withdrawn ones too."
     )
-    seed: Seed | None = None
+    seed: Seed | None = Field(None, description="Default: drawn.")
 
     def scope(self, period: Window) -> Scope:
         given = {name: getattr(self, name, None) for name in Scope.model_fields}

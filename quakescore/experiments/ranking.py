@@ -19,14 +19,15 @@ from quakescore.experiments.scoring import WHOLE, Score
 from quakescore.experiments.standings import Leaderboard, Standing, ranked
 from quakescore.scope.scope import Scope, as_spans
 from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import steps
 from quakescore.support.signatures import with_options
 
 UNIFORM = "uniform"
 
 
-@dataclass(frozen=True)
-class Ranking:
+@dataclass(frozen=True, repr=False)
+class Ranking(NotebookMethods):
     """Forecasts on the same earthquakes. Where one has no rates, the baseline's stand in."""
 
     leaderboard: Leaderboard
@@ -36,6 +37,18 @@ class Ranking:
     min_magnitude: float
     catalog: Catalog
     event_gains: dict[str, EventGains]
+
+    def __repr__(self) -> str:
+        return f"Ranking({self.leaderboard!r}, {self.comparisons!r})"
+
+    @property
+    def summary(self) -> str:
+        leader, level = self.comparisons.leader_id, self.comparisons.level_with_leader
+        if leader is None:
+            return "With no earthquake, nothing is ranked."
+        if level:
+            return f"{leader} leads, but these earthquakes cannot tell it from {', '.join(level)}."
+        return f"{leader} beats every other." if self.comparisons.items else f"{leader} is alone."
 
     @property
     def subtitle(self) -> str:

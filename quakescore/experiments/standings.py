@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from quakescore.methods.comparison.information_gain import TTest
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
 
@@ -124,7 +125,7 @@ class Standing(BaseModel, validate_assignment=True):
             self.set_gain(gain)
 
 
-class Leaderboard(BaseModel):
+class Leaderboard(BaseModel, NotebookMethods):
     items: list[Standing] = Field(description="Best first, and then those without a rank.")
     next: None = None
     revision_id: str | None
@@ -136,6 +137,12 @@ class Leaderboard(BaseModel):
     score: ProperScore | None = Field(None, description="That ranks, if not the information gain.")
     warnings: list[str] = Field([], description="Those of the catalog.")
     status: Status = Field(description="Running until every entry is scored; ranks may change.")
+
+    def __repr__(self) -> str:
+        named = [f"{item.rank or '-'}. {item.name}" for item in self.items[:10]]
+        return f"Leaderboard({', '.join(named + ['…'] * (len(self.items) > 10))})"
+
+    __str__ = __repr__
 
     @property
     def measure(self) -> str:

@@ -1,16 +1,20 @@
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FixedLocator, FormatStrFormatter, LogLocator, NullLocator
 
-from quakescore.data.grid import circle
+from quakescore.data.grid import Box, circle
 from quakescore.figures.maps import Map, box_of, on_map, size_for
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page, drawing, legend_below
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
 from quakescore.methods.diagnosis.findings import Finding
 from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.sequences import CatalogSequences
+from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.results import Epicentres
 from quakescore.support.arrays import Floats
 from quakescore.support.wording import number
@@ -24,11 +28,21 @@ def ratio_scale() -> LogNorm:
     return LogNorm(1 / 5, 5)
 
 
-def zone_outlines(result: HotSpots) -> list[Floats]:
+def zone_outlines(zones: Sequence[WrongZone], box: Box) -> list[Floats]:
     """Rows of longitude and latitude, in the map's own longitudes."""
-    centres = on_map(np.array([zone.longitude for zone in result.zones]), box_of(result.border))
-    pairs = zip(centres, result.zones, strict=True)
+    pairs = zip(on_map(np.array([zone.longitude for zone in zones]), box), zones, strict=True)
     return [np.column_stack(circle(x, zone.latitude, zone.radius_km)) for x, zone in pairs]
+
+
+def outline_zones(chart: Map, zones: Sequence[WrongZone]) -> None:
+    for excess, style in (("too many", "-"), ("too few", "--")):
+        if own := zone_outlines([zone for zone in zones if zone.excess == excess], chart.box):
+            lines = LineCollection(own, colors=INK, linewidths=1.6, linestyles=style, zorder=6)
+            lines.set(
+                label=f"Zone with {excess}",
+                path_effects=[withStroke(linewidth=3.2, foreground="white")],
+            )
+            chart.axes.add_collection(lines, autolim=False)
 
 
 @drawing.register
@@ -78,13 +92,7 @@ def _(result: HotSpots, page: Page) -> None:
     drawn.colorbar.set_ticklabels(["1/5", "1/2", "1", "2", "5"])
     drawn.colorbar.minorticks_off()
     chart.events(result.epicentres)
-    outlines = zone_outlines(result)
-    for excess, style in (("too many", "-"), ("too few", "--")):
-        own = [line for line, z in zip(outlines, result.zones, strict=True) if z.excess == excess]
-        if own:
-            lines = LineCollection(own, colors=INK, linewidths=2, linestyles=style, zorder=6)
-            lines.set_label(f"Zone with {excess}")
-            chart.axes.add_collection(lines, autolim=False)
+    outline_zones(chart, result.zones)
     legend_below(chart.axes, 2)
 
 

@@ -1,22 +1,26 @@
 """A map as data, for a page to zoom into. The colours are those of the printed figure."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import Normalize, to_hex
+from matplotlib.colors import LogNorm, Normalize, to_hex
 
 from quakescore.data.catalog import Catalog, extent
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Box
 from quakescore.data.series import AnyForecast
+from quakescore.errors import InputError
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.diagnosis import RATIO_COLOURS, RATIO_LABEL, ratio_scale, zone_outlines
 from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
 from quakescore.methods.branching.declustering import Declustering
 from quakescore.methods.cell_residuals.blocks import Blocks, CellResiduals
 from quakescore.methods.diagnosis.hot_spots import HotSpots
-from quakescore.methods.inputs import Inputs
+from quakescore.methods.diagnosis.zones import WrongZone
+from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.results import Border, Epicentres, Result
 from quakescore.support.arrays import Floats
 from quakescore.support.records import list_to_json
@@ -32,10 +36,9 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
     if isinstance(subject, Catalog):
         quakes = subject.take(subject.is_earthquake)
         box = extent(quakes) if len(quakes) else (-180, -80, 180, 80)
-        times = np.datetime_as_string(quakes.time, "s")
-        return _frame(box, None) | _points(box, dict(Epicentres.of(quakes)) | {"time": times})
+        return _frame(box, None) | _earthquakes(box, quakes)
     if not isinstance(subject, Result):
-        return _of_forecast(subject)
+        return forecast_layer(Inputs(subject, Catalog([], [], [], [])))
     border: Border = vars(subject)["border"]
     box, data = box_of(border), _frame(box_of(border), border)
     if isinstance(subject, CellResiduals):
@@ -51,9 +54,11 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
         cells = subject.cells
         columns = {RATIO_LABEL: cells.value, "Observed": cells.observed, "Expected": cells.expected}
         data |= _cells(box, cells.sides, columns, ratio_scale(), RATIO_COLOURS)
-        for ring in zone_outlines(subject):
-            data["border"] += np.hstack((ring[:-1], ring[1:])).round(4).tolist()
-        return data | _points(box, dict(subject.epicentres), readable=False)
+        return (
+            data
+            | _zones(box, subject.zones)
+            | _points(box, dict(subject.epicentres), readable=False)
+        )
     if isinstance(subject, Declustering):
         maps = subject.maps
         rates = {
@@ -65,16 +70,47 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
     return data | _points(box, arrays)
 
 
-def _of_forecast(forecast: AnyForecast) -> Data:
-    bins = Inputs(forecast, Catalog([], [], [], [])).bins
-    blocks = Blocks.of(bins.region, int(np.ceil(np.sqrt(len(bins.region) / MAX_MARKS))))
-    expected = blocks.add(bins.cell_totals)
-    density = expected / blocks.add(bins.region.areas())
-    box = bins.region.bbox
-    columns = {"Earthquakes per km²": density, "Expected": expected}
-    note = "Cells are merged for this map." if len(blocks) < len(bins.region) else None
-    cells = _cells(box, tuple(blocks.bounds), columns, logarithmic(density), "viridis")
-    return _frame(box, Border.of(bins.region)) | cells | {"note": note}
+def forecast_layer(
+    inputs: AnyInputs, step: int | None = None, zones: Sequence[WrongZone] = ()
+) -> Data:
+    """The expected counts with the tested earthquakes, in the whole window or in one step."""
+    if isinstance(inputs, LikelihoodInputs):
+        return map_data(inputs.own.events)
+    model = inputs.intensity()
+    region, box, events, steps = model.region, model.region.bbox, model.events, len(model.spans)
+    blocks = Blocks.of(region, int(np.ceil(np.sqrt(len(region) / MAX_MARKS))))
+    expected, areas = blocks.add(model.cell_totals), blocks.add(model.cell_areas)
+    norm, data = logarithmic(expected / areas), {}
+    if step is None:
+        data = _frame(box, Border.of(region)) | _zones(box, zones)
+        if isinstance(inputs, Inputs) and steps > 1:
+            data["steps"] = [str(each.window) for each in inputs.layout.steps]
+    elif isinstance(inputs, Inputs) and 0 <= step < steps:
+        # One scale for all windows, with room above their mean.
+        norm = LogNorm((norm.vmin or 1) / steps, 10 * (norm.vmax or 1) / steps)
+        expected = blocks.add(inputs.bins.cell_rates_in(step))
+        events = events.take(inputs.bins.selection.step == step)
+    else:
+        raise InputError(f"there is no window {step}")
+    columns = {"Expected earthquakes per km²": expected / areas, "Expected": expected}
+    data |= _cells(box, tuple(blocks.bounds), columns, norm, "viridis") | _earthquakes(box, events)
+    return data | ({"note": "Cells are merged for this map."} if len(blocks) < len(region) else {})
+
+
+def _earthquakes(box: Box, events: Catalog) -> Data:
+    return _points(
+        box, dict(Epicentres.of(events)) | {"time": np.datetime_as_string(events.time, "s")}
+    )
+
+
+def _zones(box: Box, zones: Sequence[WrongZone]) -> Data:
+    pairs = zip(zones, zone_outlines(zones, box), strict=True)
+    return {
+        "zones": [
+            {"ring": ring.round(4).tolist(), "excess": zone.excess, "text": f"Wrong zone: {zone}"}
+            for zone, ring in pairs
+        ]
+    }
 
 
 def _frame(box: Box, border: Border | None) -> Data:

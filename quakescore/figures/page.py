@@ -1,9 +1,11 @@
 """The frame that every figure shares: style, title, and the caption with the finding."""
 
+import io
 import warnings
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import singledispatch
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
@@ -11,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from quakescore.data.window import short, utc
+from quakescore.errors import InputError
 from quakescore.figures.lettering import font_families, wrapped
 from quakescore.methods.results import Result
 
@@ -37,12 +40,26 @@ MARGIN = 0.14  # inches
 warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
+# The user's own axes, while a figure is drawn into them.
+given_axes: ContextVar[Axes | None] = ContextVar("given_axes", default=None)
+
+
+class PageFigure(Figure):
+    """It shows itself in Jupyter, though pyplot does not know it."""
+
+    panels = (0.0, 1.0)  # from the top, the shares of the height between heading and caption
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(file := io.BytesIO(), format="png", dpi=110)
+        return file.getvalue()
+
+
 @dataclass
 class Page:
     title: str
     subtitle: str
     caption: str
-    figure: Figure = field(default_factory=lambda: Figure(layout="constrained"))
+    figure: PageFigure = field(default_factory=lambda: PageFigure(layout="constrained"))
     _legend: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -62,21 +79,30 @@ class Page:
     def panels(self, widths: list[float], height: float) -> list[Axes]:
         """Panels side by side, with sizes in inches."""
         self.figure.set_size_inches(sum(widths), height)
-        return list(self.figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0])
+        made = self.figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0]
+        return [given_axes.get() or made[0], *made[1:]]
 
     def panel(self, width: float = 6.6, height: float = 3.5) -> Axes:
         return self.panels([width], height)[0]
 
     def stack(self, rows: int, width: float = 7.4, height: float = 1.9) -> list[Axes]:
         """Panels above one another, on one horizontal axis."""
+        self._needs_its_own_figure(rows)
         self.figure.set_size_inches(width, rows * height + 0.3)
         return list(self.figure.subplots(rows, 1, sharex=True, squeeze=False)[:, 0])
 
     def grid(self, panels: int, columns: int, width: float, height: float) -> list[Axes]:
         """Panels of one size, in rows."""
+        if panels == 1 and (axes := given_axes.get()):
+            return [axes]
+        self._needs_its_own_figure(panels)
         columns, rows = min(panels, columns), -(-panels // columns)
         self.figure.set_size_inches(columns * width, rows * height + 0.4)
         return [self.figure.add_subplot(rows, columns, i + 1) for i in range(panels)]
+
+    def _needs_its_own_figure(self, panels: int) -> None:
+        if given_axes.get():
+            raise InputError(f"this figure has {panels} panels of equal weight, so it takes no ax")
 
     def legend(self, panels: list[Axes]) -> None:
         """One legend for panels that draw the same things."""
@@ -94,6 +120,11 @@ class Page:
 
     def finish(self) -> Figure:
         """Add the heading and the caption about the panels."""
+        if axes := given_axes.get():
+            if self._legend:
+                axes.legend(self._legend.values(), self._legend)
+            axes.set_title(axes.get_title() or self.title, parse_math=False, fontsize=9.5)
+            return cast(Figure, axes.get_figure(root=True))
         width, inner = self.figure.get_size_inches()
         title, subtitle, caption = (
             wrapped(self.title, width - 2 * MARGIN, 10.5, size=11, weight="bold"),
@@ -112,6 +143,7 @@ class Page:
             }
             self.figure.legend(self._legend.values(), self._legend, **place)
         self.figure.set_size_inches(width, height)
+        self.figure.panels = top / height, 1 - bottom / height
         side = 0.08 / width
         self.figure.set_layout_engine(
             "constrained", rect=(side, (bottom + room) / height, 1 - 2 * side, inner / height)

@@ -6,25 +6,40 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
-from quakescore.data.series import AnyForecast
+from quakescore.data.forecast import Forecast
+from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
+from quakescore.evaluation import Evaluation
+from quakescore.experiments.comparisons import Comparisons
+from quakescore.experiments.ranking import Ranking
+from quakescore.experiments.standings import Leaderboard
 from quakescore.figures.completeness import completeness_page
 from quakescore.figures.fits import fit_page
 from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page, likelihoods_page
-from quakescore.figures.page import STYLE, Page, drawing
+from quakescore.figures.overview import overview_page
+from quakescore.figures.page import STYLE, Page, drawing, given_axes
+from quakescore.figures.pairs import matrix_page
+from quakescore.figures.standings import gains_page
 from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import FAMILIES, METHODS
 from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
 
-_NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_NO_DATES: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
 
 for _family in FAMILIES:
@@ -32,27 +47,60 @@ for _family in FAMILIES:
 
 
 Subject = (
-    Result | AnyForecast | EventLikelihoods | Catalog | Fit | Completeness | Callable[[], Page]
-)
+    Result | Evaluation | AnyForecast | EventLikelihoods | Catalog | Fit | Completeness
+    | Ranking | Leaderboard | Comparisons | Callable[[], Page]
+)  # fmt: skip
 
 
-def draw(subject: Subject) -> Figure:
-    """The figure of a result, a forecast, a catalog or a fit, to show or to change."""
+def draw(subject: Subject, ax: Axes | None = None) -> Figure:
+    """The figure of a result, an evaluation, a forecast, a catalog, a fit or a ranking.
+
+    With `ax`, its first panel is drawn there, without the caption.
+    """
     with _lock, mpl.rc_context(STYLE):
-        if isinstance(subject, Result):
-            page = Page.of(subject, METHODS[subject.method].title)
-            drawing(subject, page)
-        elif callable(subject):
-            page = subject()
-        elif isinstance(subject, Completeness):
-            page = completeness_page(subject)
-        elif isinstance(subject, EventLikelihoods):
-            page = likelihoods_page(subject)
-        elif isinstance(subject, Fit):
-            page = fit_page(subject)
-        else:
-            page = catalog_page(subject) if isinstance(subject, Catalog) else forecast_page(subject)
-        return page.finish()
+        token = given_axes.set(ax)
+        try:
+            return _page(subject).finish()
+        finally:
+            given_axes.reset(token)
+
+
+def _page(subject: Subject) -> Page:
+    match subject:
+        case Result():
+            drawing(subject, page := Page.of(subject, METHODS[subject.method].title))
+            return page
+        case Evaluation():
+            return overview_page(subject)
+        case Ranking():
+            return gains_page(subject.catalog.name, subject.subtitle, subject.leaderboard)
+        case Leaderboard():
+            return gains_page("leaderboard", "", subject)
+        case Comparisons(_board=Leaderboard() as board):
+            return matrix_page("pairs", "", board, subject)
+        case Completeness():
+            return completeness_page(subject)
+        case Fit():
+            return fit_page(subject)
+        case EventLikelihoods():
+            return likelihoods_page(subject)
+        case Catalog():
+            return catalog_page(subject)
+        case Forecast() | Series():
+            return forecast_page(subject)
+    if not callable(subject):
+        raise TypeError(f"{type(subject).__name__} has no figure")
+    return subject()
+
+
+def without_words(png: bytes) -> bytes:
+    """A figure without its heading and caption, for a page that says those itself."""
+    image = Image.open(io.BytesIO(png))
+    if "Panels" not in image.info:
+        return png
+    top, bottom = (round(float(share) * image.height) for share in image.info["Panels"].split())
+    image.crop((0, top, image.width, bottom)).save(file := io.BytesIO(), "png", compress_level=3)
+    return file.getvalue()
 
 
 def save(subject: Subject, path: str | os.PathLike[str]) -> None:
@@ -79,5 +127,10 @@ def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
             left, bottom, width, height = (round(x, 5) for x in axes.get_position(True).bounds)
             axes.set_position((left, bottom, width, height))
         for suffix, buffer in buffers.items():
-            figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
+            own = (
+                {"Panels": "{:.4f} {:.4f}".format(*vars(figure)["panels"])}
+                if suffix == "png"
+                else {}
+            )
+            figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix] | own)
     return {suffix: buffer.getvalue() for suffix, buffer in buffers.items()}

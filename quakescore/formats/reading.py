@@ -36,6 +36,7 @@ from quakescore.formats.forecasts import (
 )
 from quakescore.formats.format import Format, T, Upload
 from quakescore.formats.npy_polygon import NPY, read_polygon
+from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions, O
 from quakescore.formats.source import File, Source, open_source
 from quakescore.formats.unread_formats import unread_format
@@ -78,19 +79,21 @@ class ReadWarning(UserWarning):
 
 @with_options(ForecastOptions)
 def read_forecast(
-    file: File,
+    file: File | Any,
     *,
     region: File | Grid | Mapping[str, Any] | None = None,
     grid_of: AnyForecast | None = None,
     **options: Any,
 ) -> AnyForecast | Any:
-    """A forecast from a path, bytes or an open binary file.
+    """A forecast from a path, bytes, an open binary file, a data frame or pyCSEP.
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
     nz_csep_region, GeoJSON, or a file of that, of cell centres or of a polygon's corners.
     A table of likelihoods per event gives `EventLikelihoods`.
     """
     parsed = ForecastOptions.parse(options)
+    if is_pycsep_forecast(file):
+        return from_pycsep(file, parsed)
     with open_source(file) as source:
         grid = testing_grid(region, grid_of, parsed, source)
         forecast, report = load_forecast(source, parsed, grid=grid)
@@ -124,8 +127,8 @@ def testing_grid(
 
 
 @with_options(CatalogOptions)
-def read_catalog(file: File, **options: Any) -> Catalog:
-    """A catalog from a path, bytes or an open binary file."""
+def read_catalog(file: File | Any, **options: Any) -> Catalog:
+    """A catalog from a path, bytes, an open binary file, a data frame, ObsPy or pyCSEP."""
     with open_source(file) as source:
         catalog, report = load_catalog(source, CatalogOptions.parse(options))
     _warn(report.warnings)
@@ -169,24 +172,31 @@ def inspect(
     grid: Grid | Forecast | None = None,
 ) -> ForecastReport | CatalogReport:
     """The report on a file of either kind."""
-    upload = Upload(source, as_forecast)
-    if as_forecast.format is not None:
-        is_forecast = any(each.name == as_forecast.format for each in FORECAST_FORMATS)
-    else:
-        found = _choose(FORECAST_FORMATS, upload)
-        # pyCSEP writes an observed catalog under the same header as simulated ones.
-        either = (
-            found in (simulated.FORMAT, ucerf3.FORMAT)
-            and grid is None
-            and upload.table.has("longitude")
-        )
-        is_forecast = found is not None and not either and not as_catalog.columns
-    if not is_forecast:
+    if not is_forecast(source, as_forecast, as_catalog, grid):
         if _choose(CATALOG_FORMATS, Upload(source, as_catalog)) is None:
             _refuse(source, "forecast or catalog")
         with suppress(csv.SeveralCatalogsError):
             return load_catalog(source, as_catalog)[1]
     return load_forecast(source, as_forecast, True, grid)[1]
+
+
+def is_forecast(
+    source: Source,
+    as_forecast: ForecastOptions,
+    as_catalog: CatalogOptions,
+    grid: Grid | Forecast | None = None,
+) -> bool:
+    upload = Upload(source, as_forecast)
+    if as_forecast.format is not None:
+        return any(each.name == as_forecast.format for each in FORECAST_FORMATS)
+    found = _choose(FORECAST_FORMATS, upload)
+    # pyCSEP writes an observed catalog under the same header as simulated ones.
+    either = (
+        found in (simulated.FORMAT, ucerf3.FORMAT)
+        and grid is None
+        and upload.table.has("longitude")
+    )
+    return found is not None and not either and not as_catalog.columns
 
 
 def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | None:

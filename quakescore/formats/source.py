@@ -15,6 +15,7 @@ from typing import IO
 
 from quakescore.errors import InputError
 from quakescore.formats import encodings
+from quakescore.formats.objects import as_file
 from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
 from quakescore.formats.workbook import as_csv
@@ -196,6 +197,8 @@ class Source:
 @contextmanager
 def open_source(file: File, filename: str = "", limits: Limits | None = None) -> Iterator[Source]:
     with ExitStack() as stack:
+        if converted := as_file(file):
+            file, filename = converted[0], filename or converted[1]
         if isinstance(file, bytes):
             stream: IO[bytes] = io.BytesIO(file)
         elif isinstance(file, str | os.PathLike):
@@ -204,8 +207,13 @@ def open_source(file: File, filename: str = "", limits: Limits | None = None) ->
             except OSError as error:
                 raise InputError(f"cannot read {file}: {error.strerror}") from None
             filename = filename or Path(file).name
-        else:
+        elif hasattr(file, "seekable"):
             stream = file
+        else:
+            raise TypeError(
+                "expected a path, a file, a data frame, or an object of ObsPy or pyCSEP, "
+                f"not {type(file).__name__}"
+            )
         if not stream.seekable():  # a pipe
             allowance = Allowance((limits or Limits()).max_unpacked_bytes)
             stream = stack.enter_context(allowance.unpack(stream))

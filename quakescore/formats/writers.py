@@ -1,8 +1,11 @@
 """Forecasts as CSEP ASCII and catalogs as CSV, with every digit."""
 
+import gzip
+import io
 import zipfile
 from collections.abc import Iterator
-from typing import IO
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 import polars as pl
@@ -10,39 +13,70 @@ import polars as pl
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast
-from quakescore.data.series import Series
+from quakescore.data.grid import BOUNDS
+from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
 from quakescore.support.arrays import log
 from quakescore.support.progress import steps
 
 ROWS_AT_A_TIME = 200_000
 NO_LIMIT = (0.0, 1000.0)  # the format must state a layer, so this one holds every earthquake
+OTHER_FORMATS = (".xml", ".json", ".geojson", ".h5", ".hdf5", ".xlsx", ".parquet", ".bz2", ".xz")
 FORMULA = r"^([=+\-@])"
 
 
-def csep_ascii(forecast: Forecast) -> Iterator[bytes]:
-    """For simulated catalogs, their mean rate."""
-    grid, lower = forecast.grid, forecast.magnitudes
+def save(thing: AnyForecast | EventLikelihoods | Catalog, path: Path) -> None:
+    """A forecast's archive keeps its dates, in the names of its files."""
+    is_forecast = isinstance(thing, Forecast | Series)
+    if isinstance(thing, Series) and path.suffix != ".zip":
+        raise InputError("a series is written as an archive, so its name must end in .zip")
+    if path.suffix in OTHER_FORMATS or (path.suffix == ".zip" and not is_forecast):
+        own = "CSEP ASCII, as in .dat or .zip" if is_forecast else "CSV"
+        raise InputError(f"it is written as {own}, and not as {path.suffix}")
+    with path.open("wb") as file:
+        if path.suffix == ".gz":
+            with gzip.open(file, "wb", compresslevel=3) as packed:
+                packed.writelines(as_file(thing))
+        elif path.suffix == ".zip" and isinstance(thing, Forecast | Series):
+            series_archive(thing, file)
+        else:
+            file.writelines(as_file(thing))
+
+
+def as_file(thing: AnyForecast | EventLikelihoods | Catalog) -> Iterator[bytes]:
+    if isinstance(thing, Series):
+        series_archive(thing, archive := io.BytesIO())
+        return iter([archive.getvalue()])
+    if isinstance(thing, Forecast):
+        return csep_ascii(thing)
+    return catalog_csv(thing) if isinstance(thing, Catalog) else likelihoods_csv(thing)
+
+
+def forecast_columns(forecast: Forecast, cells: slice) -> dict[str, Any]:
+    """Those of CSEP ASCII, with a row for each bin. For simulated catalogs, their mean rate."""
+    lower, rates = forecast.magnitudes, forecast.rates[cells]
     width = lower[-1] - lower[-2] if len(lower) > 1 else 0.1
     upper = np.append(lower[1:], max(10.0, round(lower[-1] + width, 10)))
-    top, bottom = forecast.depth or NO_LIMIT
-    step = max(ROWS_AT_A_TIME // len(lower), 1)
-    for first in range(0, len(grid), step):
-        cells = slice(first, first + step)
-        rates = forecast.rates[cells]
-        flags = np.ones(rates.shape, bool) if forecast.covered is None else forecast.covered[cells]
-        columns = [
-            *(np.repeat(side[cells], len(lower)) for side in grid.sides),
-            *(np.full(rates.size, depth) for depth in (top, bottom)),
-            *(np.tile(edges, len(rates)) for edges in (lower, upper)),
-            rates.ravel(),
-            flags.ravel().astype(np.int8),
-        ]
-        frame = pl.DataFrame({str(i): column for i, column in enumerate(columns)})
+    flags = np.ones(rates.shape, bool) if forecast.covered is None else forecast.covered[cells]
+    columns = [
+        *(np.repeat(side[cells], len(lower)) for side in forecast.grid.sides),
+        *(np.full(rates.size, depth) for depth in forecast.depth or NO_LIMIT),
+        *(np.tile(edges, len(rates)) for edges in (lower, upper)),
+        rates.ravel(),
+        flags.ravel().astype(np.int8),
+    ]
+    names = (*BOUNDS, "depth_min", "depth_max", "mag_min", "mag_max", "rate", "flag")
+    return dict(zip(names, columns, strict=True))
+
+
+def csep_ascii(forecast: Forecast) -> Iterator[bytes]:
+    step = max(ROWS_AT_A_TIME // len(forecast.magnitudes), 1)
+    for first in range(0, len(forecast.grid), step):
+        frame = pl.DataFrame(forecast_columns(forecast, slice(first, first + step)))
         yield frame.write_csv(separator="\t", include_header=False).encode()
 
 
-def series_archive(series: Series, file: IO[bytes]) -> None:
+def series_archive(series: AnyForecast, file: IO[bytes]) -> None:
     """A zip archive of CSEP ASCII files, each with its window in its name."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for index, window in enumerate(steps(series.windows)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from textwrap import shorten
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from quakescore.data.window import utc
 from quakescore.processes.null import NullModel
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import Bools, Floats
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.records import Numbers, Record
 from quakescore.support.wording import number
 
@@ -48,7 +50,7 @@ class Source(Record):
     sha256: str
 
 
-class Result(Record):
+class Result(Record, NotebookMethods):
     """The finding of one method, and all that is needed to reproduce it."""
 
     curve_axis: ClassVar[str] = ""  # for a curve: the field that its other columns run along
@@ -69,12 +71,31 @@ class Result(Record):
     seed: int = 0
     version: str = ""
 
+    def __repr__(self) -> str:
+        verdict = f"{self.verdict}. " if self.verdict else ""
+        summary = shorten(self.summary, 400, placeholder=" …")
+        return f"{type(self).__name__}({self.method}: {verdict}{summary})"
+
+    __str__ = __repr__
+
+
+def in_brief(result: Result) -> dict[str, Any]:
+    """As an evaluation lists it."""
+    words = {"verdict", "summary", "warnings", "advice", "assumes_independence", "null_model"}
+    single = {
+        k for k in (*HEADLINES, "rejects") if not isinstance(getattr(result, k, None), np.ndarray)
+    }
+    return result.model_dump(mode="json", include=words) | {
+        "numbers": result.model_dump(mode="json", include=single)
+    }
+
 
 def headlines(result: Mapping[str, Any]) -> dict[str, str]:
     """The main numbers, in words, of a result as JSON or of its entry in an evaluation."""
     given, found = result.get("numbers") or result, {}
     for name in HEADLINES:
-        if isinstance(value := given.get(name), int | float | str):
+        # Residuals have a total, but only that of the deviances means much, and its summary has it.
+        if name != "total" and isinstance(value := given.get(name), int | float | str):
             found[name] = number(float(value), 4)
     if interval := deciding_interval(given):
         found["interval"] = " to ".join(map(number, interval))

@@ -17,6 +17,7 @@ from quakescore.models.sample import Events
 from quakescore.models.source_sums import SAME_TIME
 from quakescore.models.sources import Aftershocks, Sources
 from quakescore.support.arrays import Bools
+from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.records import Number, Record
 
 
@@ -46,7 +47,7 @@ class FitReport(Record):
     magnitude_law: GutenbergRichter
 
 
-class Fit(FitReport):
+class Fit(FitReport, NotebookMethods):
     """A fitted model. Any method that takes an intensity takes it in place of a forecast."""
 
     arrays: ClassVar[frozenset[str]] = frozenset({"history", "kernels"})

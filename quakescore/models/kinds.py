@@ -1,7 +1,9 @@
 """The kinds of fit by name, and reading a saved fit of any kind."""
 
 import os
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -43,3 +45,11 @@ def read_fit(file: str | os.PathLike[str] | bytes) -> EtasFit | KernelFit:
         raise InputError(
             f"this is not a saved fit: {place}{place and ': '}{first['msg']}"
         ) from None
+
+
+def is_fit(path: object) -> bool:
+    """Whether this names the file of a saved fit. A pipe is not looked into."""
+    if isinstance(path, str | os.PathLike) and os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return re.match(rb'\s*\{\s*"model"', file.read(100)) is not None
+    return False

@@ -21,7 +21,7 @@ from quakescore.support.wording import MAX_NAME, printable
 class FitOptions(Checked):
     """Events outside the region or before `start` trigger others, but are not targets."""
 
-    name: str | None = Field(None, max_length=MAX_NAME)
+    name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the catalog's.")
     bbox: Bbox | None = Field(None, description="West, south, east, north. Default: every event.")
     polygon: list[tuple[float, float]] | None = Field(
         None, min_length=3, max_length=500, description="Or pairs of longitude and latitude."

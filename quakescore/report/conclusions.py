@@ -44,6 +44,24 @@ def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
     return [*found, _compared(comparisons)] if comparisons else found
 
 
+def told_first(results: Sequence[Entry]) -> set[str]:
+    """The keys whose summaries stand in the conclusions, and the advice and warnings that do."""
+    if not (found := conclusions(results)):
+        return {each["key"] for each in results[:1]}
+    told = {k for each in found for r in each.reasons for k in (r["key"], *r.get("warnings", ()))}
+    return told | {advice for each in found for advice in each.advice}
+
+
+def notes_of(evaluation: Entry) -> dict[str, list[str]]:
+    """Each warning once, with the keys of its results; the evaluation's own have none."""
+    notes: dict[str, list[str]] = {note: [] for note in evaluation["warnings"]}
+    for result in evaluation["results"]:
+        for note in result.get("warnings", ()):
+            if note not in evaluation["warnings"]:
+                notes.setdefault(note, []).append(result["key"])
+    return notes
+
+
 def _precedence(result: Entry) -> int:
     return METHODS[result["method"]].precedence
 
@@ -52,11 +70,10 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
     """One test has one level, so the others do not change its answer."""
     if lead["verdict"] == "rejected":
         advice = lead["advice"]
-        answer = f"It has {count(len(advice), 'fault')} to mend."
         rest = "The diagnosis below has the rest." if len(advice) > MOST_ADVICE else ""
         return [
             Conclusion(HOLDS, "No.", "bad", [lead]),
-            Conclusion(CHANGE, answer, "bad", note=rest, advice=advice[:MOST_ADVICE]),
+            Conclusion(CHANGE, "", "bad", note=rest, advice=advice[:MOST_ADVICE]),
         ]
     rejecting = [each for each in others if each["verdict"] == "rejected"]
     note = ""
@@ -66,7 +83,10 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
         note += f", and {poisson} taking earthquakes as independent." if poisson else "."
     if lead["verdict"] == "undetermined":
         return [Conclusion(HOLDS, "These earthquakes cannot tell.", "open", [lead], note)]
-    return [Conclusion(HOLDS, "Yes, as far as these earthquakes show.", "good", [lead], note)]
+    return [
+        Conclusion(HOLDS, "Yes, as far as these earthquakes show.", "good", [lead], note),
+        Conclusion(CHANGE, "", "good", advice=["No change is shown to be needed."]),
+    ]
 
 
 def _counted(tests: list[Entry]) -> Conclusion:

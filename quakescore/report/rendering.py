@@ -3,15 +3,17 @@
 import base64
 from collections.abc import Mapping
 from datetime import datetime
+from functools import partial
 from importlib.resources import files
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from quakescore.data.window import utc
 from quakescore.evaluation import Evaluation
+from quakescore.methods.quantiles import position_of
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import headlines
-from quakescore.report.conclusions import conclusions
+from quakescore.report.conclusions import conclusions, notes_of, told_first
 from quakescore.support.wording import count, number
 from quakescore.version import __version__
 
@@ -31,6 +33,7 @@ def environment(*packages: str) -> Environment:
     made.globals.update(
         METHODS=METHODS, conclusions=conclusions, headlines=headlines, version=__version__
     )
+    made.globals.update(notes_of=notes_of, told_first=told_first, position_of=position_of)
     made.filters.update(
         number=lambda value, digits=3: number(float(value), digits), count=count, when=_when
     )
@@ -53,17 +56,24 @@ def style() -> str:
 def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
     """`drawn` holds the results' figures as PNG, by key, where they are already made."""
     from quakescore import figures  # slow to import
+    from quakescore.figures.overview import mapped_result, overview_page
 
     images = {
-        key: embedded((drawn or {}).get(key) or figures.render(result, "png"))
+        key: embedded(
+            figures.without_words((drawn or {}).get(key) or figures.render(result, "png"))
+        )
         for key, result in evaluation.results.items()
     }
+    overview = mapped_result(evaluation) and figures.render(
+        partial(overview_page, evaluation, tests_too=False), "png"
+    )
     first = next(iter(evaluation.results.values()), None)
     return (
         environment()
         .get_template("report.html")
         .render(
-            evaluation=evaluation.to_json(),
+            evaluation=evaluation.in_brief(),
+            overview=overview and embedded(figures.without_words(overview)),
             images=images,
             inputs=first.inputs if first else {},
             versions=sorted({result.version for result in evaluation.results.values()}),

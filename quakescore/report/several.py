@@ -14,7 +14,7 @@ def render_several(
     diagnoses: Mapping[str, Sequence[Result]],
     tests: Mapping[Window, Mapping[tuple[str, str], Result]],
     notes: Sequence[str],
-    seed: int,
+    seed: int | None,
 ) -> str:
     """`tests` are by window, and then by the names of the test and the forecast."""
     from quakescore import figures  # slow to import

@@ -156,6 +156,12 @@ class Scope(Checked):
         return self
 
     @property
+    def window(self) -> Window:
+        """Of a scope that is resolved."""
+        assert self.start and self.end  # noqa: PT018
+        return Window(self.start, self.end)
+
+    @property
     def parts(self) -> list[Window]:
         parts = (part for span in self.windows or () for part in span.parts)
         return sorted(parts, key=lambda part: part.start)

@@ -13,6 +13,7 @@ import numpy as np
 from quakescore.data.window import Window, microseconds, overlap_of
 from quakescore.scope.binned import Binned
 from quakescore.statistics import proper_scores
+from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
 from quakescore.statistics.proper_scores import ProperScore
 from quakescore.support.arrays import Floats, Ints, Times
 from quakescore.support.progress import checkpoint
@@ -53,6 +54,12 @@ class WindowCounts:
             proper_scores.of_catalogs(cell[own], catalog[own], min(counts), self.observed).sum()
         )
 
+    def numbers(self, score: ProperScore) -> list[float]:
+        """Each side's score, and the spread of their difference."""
+        sides = range(len(self.sides))
+        spread = proper_scores.spread_between(score, *map(self.expected, sides)) if sides[1:] else 0
+        return [*(self.score(score, side) for side in sides), spread]
+
     @property
     def key(self) -> int:
         """Stands for its forecasts and its events."""
@@ -86,6 +93,7 @@ class WindowScores:
     end: Times
     events: Ints
     scores: Floats  # a row for each side
+    spread: Floats
 
     @classmethod
     def of(
@@ -95,25 +103,41 @@ class WindowScores:
         earlier: "WindowScores | None" = None,
     ) -> Self:
         """`earlier` must be of the same forecasts and score; it spares the unchanged windows."""
-        known = dict(zip(earlier.key.tolist(), earlier.scores.T, strict=True)) if earlier else {}
+        known = (
+            dict(
+                zip(
+                    earlier.key.tolist(), np.vstack((earlier.scores, earlier.spread)).T, strict=True
+                )
+            )
+            if earlier
+            else {}
+        )
         keys, rows = [each.key for each in windows], []
         for key, each in zip(keys, windows, strict=True):
             checkpoint()
-            sides = range(len(each.sides))
-            rows.append(known[key] if key in known else [each.score(score, side) for side in sides])
+            rows.append(known[key] if key in known else each.numbers(score))
         return cls(
             np.array(keys),
             microseconds([each.window.start for each in windows]).view("M8[us]"),
             microseconds([each.window.end for each in windows]).view("M8[us]"),
             np.array([len(each.cells) for each in windows]),
-            np.array(rows).T,
+            np.array(rows).T[:-1],
+            np.array(rows).T[-1],
         )
 
     @cached_property
     def overlap(self) -> int:
         return overlap_of(self.start, self.end)
 
+    def test(self, lag: int | None = None) -> DieboldMariano | None:
+        """Of the second row less the first."""
+        with np.errstate(invalid="ignore"):
+            differences = self.scores[1] - self.scores[0]
+        lag = self.lag if lag is None else lag
+        return DieboldMariano.of(
+            differences, lag, self.events, self.overlap, float(self.spread.mean())
+        )
+
     @property
-    def active(self) -> float:
-        """About how many disjoint windows had earthquakes."""
-        return int((self.events > 0).sum()) / (self.overlap + 1)
+    def lag(self) -> int:
+        return default_lag(len(self.key), self.overlap)

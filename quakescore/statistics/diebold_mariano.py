@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtr, stdtr, stdtrit
 
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Floats, Ints
 
 
 def default_lag(windows: int, overlap: int) -> int:
@@ -15,36 +15,48 @@ def default_lag(windows: int, overlap: int) -> int:
     return overlap + min(int(windows ** (1 / 3) + 1e-9), windows // 4)
 
 
+def _long_run_variance(values: Floats, lag: int) -> tuple[float, bool]:
+    """g_0 + 2 (g_1 + ... + g_lag); and whether that took Bartlett's weights to be positive."""
+    off, n = values - values.mean(), len(values)
+    g = np.array([off[k:] @ off[: n - k] for k in range(lag + 1)]) / n
+    if (variance := 2 * g.sum() - g[0]) > 1e-9 * g[0]:
+        return variance, False
+    return 2 * (g * (1 - np.arange(lag + 1) / (lag + 1))).sum() - g[0], True
+
+
 @dataclass(frozen=True)
 class DieboldMariano:
     mean: float
-    error: float  # sqrt((g_0 + 2 (g_1 + ... + g_lag))/T), with g the autocovariances
-    tapered: bool  # where that sum was not positive, by Bartlett's weights
-    widening: float  # for few windows (Harvey, Leybourne and Newbold 1997)
+    error: float  # as in the papers
+    tapered: bool
+    adjusted_error: float
     freedom: float
 
     @classmethod
-    def of(cls, differences: Floats, lag: int, active: float) -> Self | None:
-        """None where there is nothing to test. `active` disjoint windows had earthquakes.
+    def of(
+        cls, differences: Floats, lag: int, events: Ints, overlap: int, spread: float
+    ) -> Self | None:
+        """None where there is nothing to test. `spread` is a window's variance, for Poisson counts.
 
-        Only those can speak for the forecast that expects more, so they limit the freedom of t.
+        A forecast that expects more wins only by rare earthquakes, and a catalog that happens to
+        lack them shows too little variance. So the adjusted one is at least `spread`, times as much
+        as the windows' counts vary more than Poisson ones.
         """
         n = len(differences)
         if lag > n - 2 or not np.isfinite(differences).all():
             return None
-        off = differences - differences.mean()
-        g = np.array([off[k:] @ off[: n - k] for k in range(lag + 1)]) / n
-        if g[0] <= 1e-24 * max(float((differences**2).mean()), 1e-6):
+        if differences.var() <= 1e-24 * max(float((differences**2).mean()), 1e-6):
             return None
-        variance = 2 * g.sum() - g[0]
-        if tapered := bool(variance <= 1e-9 * g[0]):
-            variance = 2 * (g * (1 - np.arange(lag + 1) / (lag + 1))).sum() - g[0]
+        variance, tapered = _long_run_variance(differences, lag)
+        clustering = _long_run_variance(events.astype(float), lag)[0] / max(events.mean(), 1e-9)
+        least = spread * max(clustering, min(lag, overlap) + 1)
+        few = n / math.sqrt((n - lag) * (n - lag - 1))  # Harvey, Leybourne and Newbold (1997)
         return cls(
             float(differences.mean()),
             math.sqrt(variance / n),
             tapered,
-            n / math.sqrt((n - lag) * (n - lag - 1)),
-            min((n - 1) / (2 * lag + 1), active - 1),
+            math.sqrt(max(variance, least) / n) * few,
+            min((n - 1) / (2 * lag + 1), int((events > 0).sum()) / (overlap + 1) - 1),
         )
 
     @property
@@ -59,10 +71,10 @@ class DieboldMariano:
     def adjusted_p_value(self) -> float | None:
         if self.freedom < 1:
             return None
-        return float(2 * stdtr(self.freedom, -abs(self.z) / self.widening))
+        return float(2 * stdtr(self.freedom, -abs(self.mean) / self.adjusted_error))
 
     def interval(self, alpha: float) -> tuple[float, float] | None:
         if self.freedom < 1:
             return None
-        half = float(stdtrit(self.freedom, 1 - alpha / 2)) * self.error * self.widening
+        half = float(stdtrit(self.freedom, 1 - alpha / 2)) * self.adjusted_error
         return self.mean - half, self.mean + half

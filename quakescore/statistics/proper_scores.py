@@ -29,6 +29,20 @@ def of_mean(score: ProperScore, x: Floats, y: Floats | Ints) -> Floats:
     return distance - x * (i0e(2 * x) + i1e(2 * x))
 
 
+def spread_between(score: ProperScore, x: Floats, other: Floats) -> float:
+    """About the variance of two scores' difference, for Poisson counts at the higher rate."""
+    if score == "poisson":
+        both = (x > 0) & (other > 0)
+        x, other = x[both], other[both]
+        effect = np.log(x) - np.log(other)  # of one more earthquake
+    elif score == "quadratic":
+        effect = 2 * (x - other)
+    else:
+        usual = np.floor((x + other) / 2)
+        effect = 2 * (pdtr(usual, x) - pdtr(usual, other))
+    return float((np.maximum(x, other) * effect**2).sum())
+
+
 def of_catalogs(cell: Ints, catalog: Ints, catalogs: int, y: Ints) -> Floats:
     """The ranked probability score of each cell's own counts, from each simulated event."""
     pair, counts = np.unique(cell * catalogs + catalog, return_counts=True)

@@ -1,9 +1,12 @@
 import { setUpForm, showWarnings } from "./forms.js";
-import { setUpMap } from "./map.js";
+import { setUpMap, showOnMap } from "./map.js";
+import { setUpStart } from "./start.js";
 
 function setUp(root) {
   for (const form of root.querySelectorAll("form[data-post], form[data-upload], form[data-delete]")) setUpForm(form);
   for (const map of root.querySelectorAll("[data-map]")) setUpMap(map);
+  for (const form of root.querySelectorAll("form[data-inspect]")) setUpStart(form);
+  for (const button of root.querySelectorAll("[data-show]")) button.addEventListener("click", () => showOnMap(button.dataset.show));
   for (const image of root.querySelectorAll("main img, .result img, .figure img")) {
     image.addEventListener("error", () => (image.alt = "The figure could not be drawn. Load the page again."));
   }
@@ -25,6 +28,7 @@ async function follow() {
       shown.set(part.id, stateOf(part));
       const old = document.getElementById(part.id);
       const focused = old?.contains(document.activeElement) && document.activeElement.getAttribute("href");
+      if (old?.open) part.open = true;
       old?.replaceWith(part);
       setUp(part);
       if (focused) [...part.querySelectorAll("a")].find((link) => link.getAttribute("href") === focused)?.focus();

@@ -17,7 +17,7 @@ function valueOf(input) {
   return text;
 }
 
-function valuesIn(part) {
+export function valuesIn(part) {
   const values = {};
   for (const input of part.querySelectorAll("[data-kind]:not(:disabled)")) {
     const isOwn = (input.closest("[data-method]") ?? part) === part;
@@ -58,11 +58,11 @@ function suit(form) {
   }
 }
 
-function element(tag, text) {
+export function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
 }
 
-function showProblem(form, problem) {
+export function showProblem(form, problem) {
   const box = form.querySelector(".problem");
   box.replaceChildren(element("strong", problem.detail[0].toUpperCase() + problem.detail.slice(1)));
   if (problem.faults?.length > 1) {
@@ -74,7 +74,7 @@ function showProblem(form, problem) {
 }
 
 // XMLHttpRequest, because fetch does not report how far an upload has come.
-function send(method, url, body, onProgress) {
+export function send(method, url, body, onProgress) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open(method, url);
@@ -133,8 +133,7 @@ function showFile(form) {
   label.textContent = form.elements.file.files[0]?.name ?? label.dataset.empty;
 }
 
-function takeDrops(form) {
-  form.elements.file.addEventListener("change", () => showFile(form));
+export function onDrop(form, take) {
   form.addEventListener("dragleave", () => form.classList.remove("over"));
   form.addEventListener("dragover", (event) => {
     event.preventDefault();
@@ -143,8 +142,15 @@ function takeDrops(form) {
   form.addEventListener("drop", (event) => {
     event.preventDefault();
     form.classList.remove("over");
-    if (event.dataTransfer.files.length > 1) return showProblem(form, { detail: "drop one file at a time; a series is one archive" });
-    if (event.dataTransfer.files.length) form.elements.file.files = event.dataTransfer.files;
+    if (event.dataTransfer.files.length) take(event.dataTransfer.files);
+  });
+}
+
+function takeDrops(form) {
+  form.elements.file.addEventListener("change", () => showFile(form));
+  onDrop(form, (files) => {
+    if (files.length > 1) return showProblem(form, { detail: "drop one file at a time; a series is one archive" });
+    form.elements.file.files = files;
     showFile(form);
   });
 }

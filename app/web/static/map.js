@@ -15,6 +15,9 @@ const east = (value) => degrees((((value + 180) % 360) + 360) % 360 - 180, "EW")
 const north = (value) => degrees(value, "NS");
 const values = (columns, i) => Object.entries(columns).map(([name, column]) => `${name}: ${format(column[i])}`);
 
+const holds = (ring, x, y) =>
+  ring.slice(1).filter(([x1, y1], i) => y1 > y !== ring[i][1] > y && x < x1 + ((y - y1) * (ring[i][0] - x1)) / (ring[i][1] - y1)).length % 2 === 1;
+
 class Chart {
   constructor(root, data) {
     this.data = data;
@@ -25,6 +28,13 @@ class Chart {
     this.reset();
     this.listen(root);
     new ResizeObserver(() => this.redraw()).observe(this.canvas);
+  }
+
+  // Another layer, in the same view.
+  show(data) {
+    this.data = data;
+    if (this.pointer) this.pointAt(this.pointer);
+    this.redraw();
   }
 
   reset() {
@@ -72,10 +82,13 @@ class Chart {
     let parts = [`${east(lon)} ${north(lat)}`];
     if (this.point >= 0) {
       parts = [`${east(points.x[this.point])} ${north(points.y[this.point])}`, ...values(points.columns, this.point)];
-    } else if (this.cell >= 0) {
-      const i = this.cell;
-      parts = [`${east(west[i])} to ${east(eastern[i])}, ${north(south[i])} to ${north(northern[i])}`, ...values(cells.columns, i)];
     }
+    if (this.cell >= 0) {
+      const i = this.cell;
+      const place = `${east(west[i])} to ${east(eastern[i])}, ${north(south[i])} to ${north(northern[i])}`;
+      parts = [...(this.point < 0 ? [place] : parts), ...values(cells.columns, i)];
+    }
+    parts.push(...(this.data.zones ?? []).filter(({ ring }) => holds(ring, lon, lat)).map((zone) => zone.text));
     this.output.value = parts.join(" · ");
     this.redraw(false);
   }
@@ -172,12 +185,19 @@ class Chart {
     const sizes = points?.columns.Magnitude;
     const lowest = sizes?.reduce((a, b) => Math.min(a, b), Infinity);
     points?.x.forEach((x, i) => {
-      const radius = (points.x.length > 2000 ? 1.2 : 2.5) * Math.min(1.5 ** (sizes ? sizes[i] - lowest : 0), 6);
+      const radius = (points.x.length > 2000 ? 1.2 : points.x.length > 150 ? 1.8 : 3.2) * Math.min(1.5 ** (sizes ? sizes[i] - lowest : 0), 6);
       pen.strokeStyle = cells ? "#1b2430" : points.columns.Simulated?.[i] ? "#0072b2" : "#d55e00";
       pen.beginPath();
       pen.arc(X(x), Y(points.y[i]), radius, 0, 2 * Math.PI);
+      if (cells) Object.assign(pen, { fillStyle: "#ffffff8c" }).fill();
       pen.stroke();
     });
+    for (const { ring, excess } of this.data.zones ?? []) {
+      pen.beginPath();
+      ring.forEach(([x, y], i) => (i ? pen.lineTo(X(x), Y(y)) : pen.moveTo(X(x), Y(y))));
+      pen.setLineDash(excess === "too few" ? [6, 4] : []);
+      for (const [strokeStyle, lineWidth] of [["#fff", 4], ["#c02800", 2]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+    }
   }
 
   mark(pen) {
@@ -196,23 +216,63 @@ class Chart {
 }
 
 function showLegend(legend, data) {
+  legend.hidden = !data.legend;
+  if (legend.hidden) return;
   const pen = legend.querySelector("canvas").getContext("2d");
   data.palette.forEach((fillStyle, i) => Object.assign(pen, { fillStyle }).fillRect(i, 0, 1, 1));
   const label = (tick) => (tick && Math.abs(tick) < 1e-3 ? tick.toExponential(0) : Number(tick.toPrecision(2)));
   const ticks = data.legend.ticks.map((tick) => Object.assign(document.createElement("span"), { textContent: label(tick) }));
-  legend.querySelector("div").append(...ticks);
+  legend.querySelector("div").replaceChildren(...ticks);
   legend.querySelector("p").textContent = data.legend.label;
-  legend.hidden = false;
+}
+
+async function load(url, root) {
+  const reply = await fetch(url).catch(() => null);
+  if (reply?.ok) return reply.json();
+  root.querySelector("output").value = "The map could not be loaded. Load the page again.";
+  return null;
+}
+
+// An evaluation's map. A layer of cells keeps the forecast's earthquakes and zones.
+function offerLayers(root, chart, base) {
+  const [layer, zones, step] = ["layer", "zones", "step"].map((name) => root.querySelector(`[data-${name}]`));
+  const loaded = new Map();
+  let latest;
+  step.max = (base.steps?.length ?? 0) - 1;
+  async function change() {
+    const window = layer.value ? undefined : base.steps?.[step.value];
+    const url = layer.value ? `${root.dataset.map}s/${layer.value}` : window && `${root.dataset.map}?step=${step.value}`;
+    step.parentElement.hidden = Boolean(layer.value) || !base.steps;
+    step.nextElementSibling.textContent = step.ariaValueText = window ?? "All of them";
+    latest = url;
+    if (window) await new Promise((resolve) => setTimeout(resolve, 60));
+    if (latest !== url) return;
+    const own = url ? (loaded.get(url) ?? (await load(url, root))) : base;
+    if (!own || latest !== url) return;
+    if (layer.value) loaded.set(url, own);
+    const data = window ? { ...base, ...own } : { zones: base.zones, ...own, points: own.points.readable ? own.points : base.points };
+    zones.parentElement.hidden = !data.zones?.length;
+    showLegend(root.querySelector(".map-legend"), data);
+    chart.show({ ...data, zones: zones.checked ? data.zones : [] });
+    root.dataset.shows = layer.value || window || "forecast";
+  }
+  root.querySelector(".map-controls").addEventListener("input", change);
+  change();
+}
+
+export function showOnMap(key) {
+  const layer = document.querySelector("[data-layer]");
+  layer.value = key;
+  layer.dispatchEvent(new Event("input", { bubbles: true }));
+  layer.focus();
+  layer.scrollIntoView({ block: "start" });
 }
 
 export async function setUpMap(root) {
-  const reply = await fetch(root.dataset.map).catch(() => null);
-  if (!reply?.ok) {
-    root.querySelector("output").value = "The map could not be loaded. Load the page again.";
-    return;
-  }
-  const data = await reply.json();
-  if (data.legend) showLegend(root.querySelector(".map-legend"), data);
-  new Chart(root, data);
+  const data = await load(root.dataset.map, root);
+  if (!data) return;
+  showLegend(root.querySelector(".map-legend"), data);
+  const chart = new Chart(root, data);
+  if (root.querySelector("[data-layer]")) offerLayers(root, chart, data);
   root.dataset.ready = "true";
 }

@@ -13,10 +13,14 @@ from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
 from quakescore.scope.window_counts import WindowScores
-from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number
+
+LOWER_WINS = (
+    "The winner expects far fewer earthquakes. Where rare, great sequences make much of the mean, "
+    "a period without one favours too low a forecast, more often than the level says."
+)
 
 
 class ScoreTestOptions(TestOptions):
@@ -42,7 +46,7 @@ class ScoreTest(Comparison):
     p_value: Number = Field(None, description="Two-sided, with z taken as normal.")
     one_sided_p_value: Number = Field(None, description="Small if the forecast is better.")
     adjusted_p_value: Number = Field(
-        None, description="Allows for few windows with earthquakes. Gives the verdict."
+        None, description="Allows for rare, clustered earthquakes. Gives the verdict."
     )
     interval: tuple[float, float] | None = Field(None, description="Of reference_score - score.")
     start: list[datetime]
@@ -65,6 +69,10 @@ def score_test(inputs: Inputs, options: ScoreTestOptions, rng: Generator) -> Sco
     fields = compared(found, simulated, score, options.alpha, options.lag)
     shared = shared_fields(inputs)
     shared["warnings"] += fields.pop("warnings")
+    ours, theirs = (sum(pair[side].expected for pair in inputs.every_pair) for side in (0, 1))
+    lower = "better" if 1.5 * ours < theirs else "worse" if 1.5 * theirs < ours else None
+    if score == "poisson" and fields["verdict"] == lower:
+        shared["warnings"].append(LOWER_WINS)
     return ScoreTest(
         **shared
         | {"events": len(np.unique(np.hstack([s[0].selection.row for s in inputs.every_pair])))},
@@ -87,7 +95,7 @@ def compared(
 ) -> dict[str, Any]:
     """The fields of a `ScoreTest` that follow from the two rows of scores."""
     windows, means = len(found.key), found.scores.mean(axis=1)
-    lag = default_lag(windows, found.overlap) if lag is None else lag
+    lag = found.lag if lag is None else lag
     fields = {"windows": windows, "score": means[0], "reference_score": means[1], "lag": lag}
     fields |= {"verdict": "undetermined", "warnings": (warnings := [])}
     if (infinite := np.isinf(means)).any():
@@ -102,7 +110,7 @@ def compared(
         f"The mean {TITLES[score]} score of {count(windows, 'window')} is {number(means[0], 4)} "
         f"against the reference's {number(means[1], 4)}, and lower is better"
     )
-    test = DieboldMariano.of(found.scores[1] - found.scores[0], lag, found.active)
+    test = found.test(lag)
     if test is None:
         reason = "the differences do not vary"
         if lag > windows - 2:

@@ -74,7 +74,7 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
     return Diagnosis(
         **_judged(found, limits, p_value, **common),
         warnings=[] if impossible else findings.near_the_level(test, alpha),
-        advice=[each.advice for each in found],
+        advice=_advice(found),
         p_value=p_value,
         p_value_error=0 if impossible else test.error,
         findings=found,
@@ -82,6 +82,20 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
         zero_rate_events=impossible,
         **common,
     )
+
+
+def _apart_from_zones(found: list[Finding]) -> tuple[list[Finding], int]:
+    """Too smooth a map is too low at its peaks, so zones that gain less may be that fault."""
+    faults = [each.fault for each in found]
+    first = faults.index("too smooth") + 1 if "too smooth" in faults else len(found)
+    kept = found[:first] + [each for each in found[first:] if not each.zone]
+    return kept, len(found) - len(kept)
+
+
+def _advice(found: list[Finding]) -> list[str]:
+    kept, zones = _apart_from_zones(found)
+    again = f" Then test again: that may also mend {count(zones, 'wrong zone')}."
+    return [each.advice + again * (each.fault == "too smooth" and zones > 0) for each in kept]
 
 
 def _zero_rate(events: list[Event]) -> Finding:
@@ -100,7 +114,7 @@ def _judged(
     found: list[Finding], limits: list[Finding], p_value: float, events: int, sequences: int
 ) -> dict[str, Any]:
     p = f"(p = {number(p_value, 2)})"
-    if found:
+    if found := _apart_from_zones(found)[0]:
         faults = " ".join(each.statement for each in found[:3])
         more = f" It has {count(len(found) - 3, 'more fault')}." if len(found) > 3 else ""
         return {"verdict": "rejected", "summary": f"The forecast does not hold {p}. {faults}{more}"}

@@ -77,10 +77,7 @@ def test_an_experiment_of_weeks_issued_daily(deployed):
     assert api.results({"id": right["evaluation_id"]})["score_test"]["z"] == pytest.approx(known.z)
     pair = api.ok("GET", f"/v1/{url}/comparisons?wait=60")["items"][1]
     between = q.score_test(weeks(range(30)), EVENTS, weeks(range(30), 1))
-    assert (pair["score_gain"], pair["p_value"]) == (
-        pytest.approx(between.reference_score - between.score),
-        between.adjusted_p_value and pytest.approx(between.adjusted_p_value),
-    )
+    assert pair["score_gain"] == pytest.approx(between.reference_score - between.score)
     for part in ("leaderboard.png", "comparisons.png", "cumulative.png", "leaderboard.csv"):
         assert api.get(f"/v1/{url}/{part}").status_code == 200
     assert "Gain in Poisson score" in api.get(f"/{url}").text

@@ -7,6 +7,7 @@ import re
 from contextlib import contextmanager
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 import quakescore as q
@@ -56,43 +57,47 @@ def figures_load(page, number):
         assert image.evaluate("image => image.naturalWidth") > 500
 
 
+def is_accessible(page):
+    found = Axe().run(page).response["violations"]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in found] == [], page.url
+
+
 def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
-    forecast = needs.data("helmstetter-aftershock.dat.gz")
-    catalog = needs.data("relm-targets-2006-2010.csv")
-    with visit(browser, embedded) as page:
+    files = list(map(needs.data, ("relm-targets-2006-2010.csv", "helmstetter-aftershock.dat.gz")))
+    with visit(browser, embedded, viewport={"width": 1280, "height": 800}) as page:
         page.goto("/")
-        page.get_by_role("link", name="Upload files").click()
-        drop(page, "#forecasts", forecast.name, forecast.read_bytes())
-        page.fill("#forecasts-start", "2006-01-01")
-        page.fill("#forecasts-end", "2011-01-01")
-        page.get_by_role("button", name="Upload the forecast").click()
-        expect(page.locator("#forecasts .report")).to_contain_text("7,682 cells")
-        page.set_input_files("#catalogs [name=file]", catalog)
-        page.get_by_role("button", name="Upload the catalog").click()
-        expect(page.locator("#catalogs .report")).to_contain_text("31 earthquakes")
-
-        page.get_by_role("link", name="Test a forecast").click()
-        expect(page.get_by_label("R-test", exact=True)).to_be_disabled()
-        page.locator("[data-method=l_test] summary").click()
-        page.fill("#l_test-simulations", "3000000")
-        page.get_by_role("button", name="Start the evaluation").click()
-        expect(page.locator("#status progress")).to_be_visible()
+        page.set_input_files("#start [name=file]", files)
+        expect(page.locator("#start .files")).to_contain_text("7,682 cells")
+        expect(page.locator("#start .field:visible label")).to_have_text(["Start", "End"])
+        expect(page.get_by_role("textbox", name="Start")).to_be_focused()
+        expect(page.get_by_role("button", name="Test the forecast")).to_be_enabled()
+        for date, key in (("2006-01-01", "Tab"), ("2011-01-01", "Enter")):
+            page.keyboard.type(date)
+            page.keyboard.press(key)
         expect(page.locator("#status")).to_have_attribute("data-status", "successful")
-        expect(page.locator(".answer").first).to_contain_text("Does the forecast hold?")
-        figures_load(page, 10)
-
-        chart = page.locator("#result-pearson_residuals .map")
-        expect(chart).to_have_attribute("data-ready", "true")
-        chart.get_by_role("button", name="Zoom in").click()
+        chart = page.locator("#map .map")
+        expect(chart).to_have_attribute("data-shows", "forecast")
         canvas = chart.locator(".map-view canvas")
+        for first in (*page.locator(".answer").all(), canvas):
+            expect(first).to_be_in_viewport(ratio=1)
+        expect(page.locator(".scale")).to_have_count(5)
+        url = page.url.replace("/evaluations", "/v1/evaluations")
+        for entry in embedded.api.ok("GET", url)["results"]:
+            assert page.locator("main").text_content().count(entry["summary"]) == 1, entry["key"]
+        page.locator("#result-l_test summary").press("Enter")
+        expect(page.locator("#result-l_test img")).to_have_js_property("naturalWidth", 1122)
+        page.locator("#result-pearson_residuals summary").press("Enter")
+        is_accessible(page)
+
+        page.get_by_role("button", name="Show on the map").press("Enter")
+        expect(chart).to_have_attribute("data-shows", "pearson_residuals")
+        chart.get_by_role("button", name="Zoom in").click()
         expect(canvas).to_have_attribute("data-scale", "2")
-        canvas.hover(position={"x": 250, "y": 250})
+        canvas.hover(position={"x": 250, "y": 200})
         pointed = chart.locator("output").inner_text()
         canvas.press("ArrowUp")
         stepped = chart.locator("output").inner_text()
-        result = embedded.api.ok(
-            "GET", f"/v1/evaluations/{page.url.split('/')[-1]}/results/pearson_residuals"
-        )
+        result = embedded.api.ok("GET", f"{url}/results/pearson_residuals")
     cells, shown = result["cells"], []
     for text in (pointed, stepped):
         west, south, value = map(
@@ -102,6 +107,37 @@ def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
         assert value == pytest.approx(cells["value"][cell], rel=1e-3)
         shown.append(south)
     assert shown[1] - shown[0] == pytest.approx(0.1)
+
+
+def test_unclear_columns_are_picked_and_a_series_has_a_slider(browser, embedded):
+    days = {f"2020-01-0{i + 1}.dat": made.as_file(made.forecast([2 * i + 1])) for i in range(3)}
+    with visit(browser, embedded, viewport={"width": 360, "height": 740}) as page:
+        page.goto("/")
+        drop(page, "#start", "days.zip", made.archive(days))
+        drop(page, "#start", "odd.csv", b"wann,a,b,gross\n2020-01-02T03:00:00,0.5,0.5,5.5\n")
+        for column, role in enumerate(("time", "latitude", "longitude", "magnitude"), 1):
+            page.get_by_label(f"What column {column} holds").select_option(role)
+        is_accessible(page)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.get_by_role("button", name="Test the forecast").click()
+        expect(page.locator("#status")).to_have_attribute("data-status", "successful")
+        chart, readings = page.locator("#map .map"), []
+        expect(chart).to_have_attribute("data-shows", "forecast")
+        for day in (1, 2):
+            page.get_by_role("slider").press("ArrowRight")
+            expect(chart).to_have_attribute("data-shows", f"2020-01-0{day} to 2020-01-0{day + 1}")
+            chart.locator(".map-view canvas").hover()
+            readings.append(chart.locator("output").inner_text())
+        is_accessible(page)
+        assert [("Magnitude: 5.5" in text, text[-11:]) for text in readings] == [
+            (False, "Expected: 1"),
+            (True, "Expected: 3"),
+        ]
+
+        page.goto("/")  # files that lack nothing go straight on
+        drop(page, "#start", "days.zip", made.archive(days))
+        drop(page, "#start", "clear.csv", made.as_file(made.catalog([0.5], time="2020-01-02")))
+        page.wait_for_url("**/evaluations/*")
 
 
 def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
@@ -131,6 +167,7 @@ def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
         for path in ("/", "/upload", "/fits", "/catalogs", "/evaluations/new", page.url):
             page.goto(path)
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+            is_accessible(page)
         page.get_by_role("button", name="Delete").press("Enter")
         page.wait_for_url("**/fits")
 
@@ -162,7 +199,8 @@ def test_names_stay_text(browser, embedded):
             page.goto(path)
             expect(page.locator("main")).to_contain_text(HOSTILE)
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
-        figures_load(page, 2)
+            is_accessible(page)
+        figures_load(page, 3)
     assert (
         next(csv.DictReader(io.StringIO(api.get(f"{url}/leaderboard.csv").text)))["name"]
         == f"'{HOSTILE}"

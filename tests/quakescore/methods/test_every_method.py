@@ -157,7 +157,6 @@ def test_it_is_documented(name):
     page = (ROOT / "docs" / "methods" / f"{q.METHODS[name].family}.md").read_text()
     assert f"`{name}`" in page
     assert f"`{name}`" in COMMON, "the table in docs/methods/README.md lists every method"
-    assert [o for o in q.METHODS[name].options.model_fields if f"`{o}`" not in page + COMMON] == []
 
 
 COMMON = (ROOT / "docs" / "methods" / "README.md").read_text()

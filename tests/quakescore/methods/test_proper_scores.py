@@ -97,9 +97,9 @@ def test_the_statistic_of_their_likelihoods_in_space_and_magnitude():
     table, known = next_day()
     differences = (table["ETAS_loglik"] - table["HKJ_loglik"]).to_numpy()
     for lag in (0, 6):
-        assert DieboldMariano.of(differences, lag, 100).z == pytest.approx(
-            known["daily_space_magnitude"][f"dm_lag{lag}_z"]
-        )
+        assert DieboldMariano.of(
+            differences, lag, table["observed"].to_numpy(), 0, 0
+        ).z == pytest.approx(known["daily_space_magnitude"][f"dm_lag{lag}_z"])
 
 
 def test_the_ranked_probability_score_is_its_definition():

@@ -1,0 +1,154 @@
+"""Write the manual's reference pages from the code: `python -m scripts.reference`."""
+
+import argparse
+import inspect
+import json
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from quakescore import bundle, figures, public, report
+from quakescore.cli.parser import build_parser
+from quakescore.client import Client
+from quakescore.experiments.options import ExperimentOptions
+from quakescore.experiments.ranking import Ranking
+from quakescore.formats.options import CatalogOptions, ForecastOptions, ReadOptions
+from quakescore.methods.registry import METHODS
+from quakescore.methods.results import Result
+from quakescore.models.etas import EtasOptions
+from quakescore.models.forecasting import ForecastingOptions
+from quakescore.models.kernel import KernelOptions
+from quakescore.models.options import FitOptions
+from quakescore.scope.scope import Scope
+from quakescore.support.notebook_methods import Saved
+
+FOLDER = Path(__file__).parents[1] / "docs" / "reference"
+HEADING = "<!-- Written by `python -m scripts.reference`; do not edit. -->\n\n"
+
+
+def _table(head: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = [list(head), *([text.replace("|", "\\|") for text in row] for row in rows)]
+    lines.insert(1, ["---"] * len(lines[0]))
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines) + "\n" if lines[2:] else ""
+
+
+def _options(model: type[BaseModel], without: Collection[str] = ()) -> str:
+    rows = []
+    for name, own in model.model_json_schema()["properties"].items():
+        choices = [c for kind in own.get("anyOf", [own]) for c in kind.get("enum", ())]
+        listed = f" One of {', '.join(f'`{c}`' for c in choices)}." if choices else ""
+        default = "" if own.get("default") in (None, {}) else f"`{json.dumps(own['default'])}`"
+        if name not in (*without, "model"):
+            rows.append((f"`{name}`", default, own.get("description", "") + listed))
+    return _table(("option", "default", "meaning"), rows)
+
+
+def options() -> str:
+    groups: dict[str, tuple[type[BaseModel], Collection[str]]] = {
+        "Reading any file": (ReadOptions, ()),
+        "Reading a forecast": (ForecastOptions, ReadOptions.model_fields),
+        "Reading a catalog": (CatalogOptions, ReadOptions.model_fields),
+        "What is tested": (Scope, ()),
+        "Any fit": (FitOptions, ()),
+        "An ETAS fit": (EtasOptions, FitOptions.model_fields),
+        "A kernel fit": (KernelOptions, FitOptions.model_fields),
+        "A forecast from a fit": (ForecastingOptions, ()),
+        "An experiment": (ExperimentOptions, ()),
+    }
+    text = "# Options\n\nEach has the same name in Python and over HTTP. "
+    text += "Most are also [flags](commands.md), with `-` for `_`.\n\n"
+    return text + "".join(f"## {title}\n\n{_options(*own)}" for title, own in groups.items())
+
+
+def methods() -> str:
+    text = "# Methods' options and fields\n\nEvery method also takes a `seed`, and the options of "
+    text += "[what is tested](options.md#what-is-tested).\n\n"
+    for name, own in METHODS.items():
+        fields = (f"`{k}`" for k in own.result.model_fields if k not in Result.model_fields)
+        needs = "".join(f" It needs {n.what}." for n in own.needs if n.name != "forecast")
+        text += f"## {name}\n\n[{own.title}](../methods/{own.family}.md). {own.question}{needs}\n\n"
+        text += f"{_options(own.options)}Its result adds {', '.join(fields)}.\n\n"
+    return text
+
+
+def commands() -> str:
+    def described(title: str, parser: argparse.ArgumentParser) -> str:
+        rows, further = [], ""
+        for each in parser._actions:
+            if isinstance(each.choices, dict):
+                further += "".join(described(f"{title} {k}", v) for k, v in each.choices.items())
+            elif each.dest != "help" and each.help != argparse.SUPPRESS:
+                value = "" if each.nargs == 0 else str(each.metavar or each.dest.upper())
+                value = ",".join(map(str, each.choices)) if each.choices else value
+                rows.append(
+                    (f"`{' '.join([*each.option_strings[:1], value]).strip()}`", each.help or "")
+                )
+        purpose = (
+            f"{parser.description[0].upper()}{parser.description[1:]}" if parser.description else ""
+        )
+        table = _table(("argument", "meaning"), rows)
+        return f"## {title}\n\n{purpose and purpose.rstrip('.') + '.'}\n\n{table}{further}"
+
+    return "# Commands\n\n" + described("quakescore", build_parser()).replace("\n\n\n\n", "\n\n")
+
+
+def _entry(name: str, thing: Callable[..., Any], level: str = "###") -> str:
+    def shown(each: inspect.Parameter) -> inspect.Parameter:
+        return each.replace(annotation=each.empty)
+
+    text, doc = (
+        f"{level} {name}\n\n",
+        inspect.cleandoc(vars(thing).get("__doc__") or thing.__doc__ or ""),
+    )
+    if not (inspect.isclass(thing) and issubclass(thing, BaseModel | Exception)):
+        own = inspect.signature(thing).parameters.values()
+        text += f"`{name}{inspect.Signature([shown(p) for p in own if p.name != 'self'])}`\n\n"
+    return text + (doc and doc.partition("\n\nOptions:")[0] + "\n\n")
+
+
+def _members(kind: type, names: Iterable[str]) -> str:
+    members = ((k, getattr(kind, k)) for k in names if not k.startswith(("_", "model_")))
+    return "".join(
+        _entry(f"{kind.__name__}.{k}", getattr(own, "__func__", own), "####").replace("(cls, ", "(")
+        for k, own in members
+        if inspect.isroutine(own) and callable(own) and own.__doc__
+    )
+
+
+def python() -> str:
+    named = {k: getattr(public, k) for k in public.__all__ if k not in METHODS} | {
+        "Ranking": Ranking
+    }
+    text = "# Python reference\n\nThese are names of `import quakescore as q`. "
+    text += "Each [method](methods.md) is one too, as "
+    text += "`q.n_test(forecast, catalog, reference=None, **options)`. "
+    text += "Keywords are described under [options](options.md).\n\n## Functions\n\n"
+    text += "".join(_entry(k, own) for k, own in named.items() if inspect.isfunction(own))
+    for module, names in (
+        (figures, ("draw", "save")),
+        (report, ("render",)),
+        (bundle, ("reproduce",)),
+    ):
+        short = module.__name__.partition(".")[2]
+        text += "".join(_entry(f"{short}.{k}", getattr(module, k)) for k in names)
+    text += "## Classes\n\nForecasts, catalogs, fits, results, evaluations and rankings have "
+    text += "`plot` and "
+    text += "`to_frame`, and the first three `save`.\n\n"
+    text += (
+        _members(Saved, ("plot", "to_frame", "save")).replace("Saved.", "").replace("####", "###")
+    )
+    for name, own in named.items():
+        text += _entry(name, own) + _members(own, vars(own)) if inspect.isclass(own) else ""
+    return text + "## Client\n\n" + _entry("Client", Client) + _members(Client, dir(Client))
+
+
+def pages() -> dict[Path, str]:
+    makers = (options, methods, commands, python)
+    return {FOLDER / f"{make.__name__}.md": HEADING + make().rstrip() + "\n" for make in makers}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
