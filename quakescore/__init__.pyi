@@ -305,6 +305,9 @@ def forecast_from(
     `grid_of` lends its bins.
 
     Options:
+        name: Default: from the fit's.
+        start: Of the forecast's period.
+        end: Of that period.
         step_days: Makes a series of windows this long; 1 is next-day.
         kind: series is gridded with step_days of 1; catalogs keeps each cascade.
         cell_size: In degrees. Default: 0.1.
@@ -426,6 +429,7 @@ def simulate(
     Events before `start` trigger: those of `catalog`, or else those that were fitted.
 
     Options:
+        name: Default: from the fit's.
         start: Default: the fit's start.
         end: Default: the fit's end.
         seed: Default: drawn."""

@@ -58,7 +58,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_python_examples_run(folder, embedded, capsys):
     code = "\n".join(examples(needs.ROOT / "docs/python.md", "python"))
     exec(code.replace("http://localhost:8000", embedded.url), {})
-    assert capsys.readouterr().out.startswith("consistent")
+    assert "earthquakes occurred" in capsys.readouterr().out
     assert (folder / "l_test.pdf").exists()
 
 

@@ -336,6 +336,9 @@ class Client:
         """Make a forecast from a fit, and wait for it. The events of `catalog_id` trigger.
 
         Options:
+            name: Default: from the fit's.
+            start: Of the forecast's period.
+            end: Of that period.
             step_days: Makes a series of windows this long; 1 is next-day.
             kind: series is gridded with step_days of 1; catalogs keeps each cascade.
             cell_size: In degrees. Default: 0.1.

@@ -89,7 +89,7 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     axes = page.panel(7.4, 1.0 + 0.3 * len(rows))
     axes.axvline(0, color=INK, linewidth=0.8, linestyle="--", label="Baseline")
     for y, row in enumerate(rows):
-        colour, label = (GREY, "Partial") if row.partial else (BLUE, "Whole")
+        colour, label = (GREY, "Partial") if row.partial else (BLUE, "Gain")
         gain, interval = row.lead
         if interval:
             axes.plot(interval, [y, y], "|-", color=colour, linewidth=1.6)

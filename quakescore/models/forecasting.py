@@ -39,7 +39,7 @@ MAX_RATES = 100_000_000  # windows by cells
 
 
 class SimulationOptions(Checked):
-    name: str | None = Field(None, max_length=MAX_NAME)
+    name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the fit's.")
     start: Instant | None = Field(None, description="Default: the fit's start.")
     end: Instant | None = Field(None, description="Default: the fit's end.")
     seed: Seed | None = Field(None, description="Default: drawn.")
@@ -52,9 +52,9 @@ class SimulationOptions(Checked):
 
 
 class ForecastingOptions(Checked):
-    name: str | None = Field(None, max_length=MAX_NAME)
-    start: Instant
-    end: Instant
+    name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the fit's.")
+    start: Instant = Field(description="Of the forecast's period.")
+    end: Instant = Field(description="Of that period.")
     step_days: float | None = Field(
         None, ge=1e-3, le=1e6, description="Makes a series of windows this long; 1 is next-day."
     )
