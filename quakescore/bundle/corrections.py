@@ -44,9 +44,11 @@ ADDED = {
         "sequence_shares",
         "median_l_function",
         "realisations",
+    ),
+    "0.3.0": (
         *("temporal", "spatial", "log_likelihoods"),
         *("score", "miscalibration", "discrimination", "uncertainty"),
-        *("reliability.lower", "reliability.upper"),
+        *("reliability.lower", "reliability.upper", "reliability.assumes_independence"),
     )
 }
 

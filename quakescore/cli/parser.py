@@ -37,8 +37,8 @@ def build_parser() -> argparse.ArgumentParser:
     command("methods", "list the methods and their options")
 
     serve = command("serve", "run the HTTP service")
-    serve.add_argument("--host", default="127.0.0.1")
-    serve.add_argument("--port", type=int, default=8000, help="0 picks a free one")
+    serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
+    serve.add_argument("--port", type=int, default=8000, help="default: 8000; 0 picks a free one")
     serve.add_argument("--root-path", metavar="/PREFIX", help="under which a proxy serves it")
     serve.add_argument("--example", action="store_true", help="evaluate a synthetic example first")
     serve.add_argument("--open", action="store_true", help="show the dashboard in a browser")
@@ -94,7 +94,7 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     mainshocks = command("mainshocks", "take a catalog's foreshocks and aftershocks out")
     mainshocks.add_argument("catalog", type=Path)
     windows = ["gardner_knopoff", "gruenthal", "uhrhammer", "nearest_neighbour"]
-    mainshocks.add_argument("--windows", choices=windows, default=windows[0])
+    mainshocks.add_argument("--windows", choices=windows, default=windows[0], help=f"default: {windows[0]}")
     mainshocks.add_argument("--out", type=Path, metavar="FILE", required=True, help="CSV")
     completeness = command("completeness", "estimate a catalog's completeness and b-value")
     add = completeness.add_argument
@@ -111,7 +111,7 @@ def _keys(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     create = actions.add_parser("create", help="print a new key, which is shown only this once")
     create.add_argument("--name", required=True, help="whose it is")
-    create.add_argument("--role", required=True, choices=["read", "submit", "admin"])
+    create.add_argument("--role", required=True, choices=["read", "submit", "admin"], help="what it may do")
     actions.add_parser("list", help="list the ids, roles and names")
     for name, purpose in (("revoke", "refuse a key"), ("rotate", "give a key a new secret")):
         actions.add_parser(name, help=purpose).add_argument("key", metavar="ID", help="or its name")
@@ -132,7 +132,7 @@ def _testing(parser: argparse.ArgumentParser) -> None:
 
 def _evaluate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("forecast", type=Path, help="or a fit that `quakescore fit --out` wrote")
+    add("forecast", type=Path, help="its file, or a fit that `quakescore fit --out` wrote")
     add("catalog", type=Path)
     add("--reference", type=Path, metavar="FILE", help="a forecast to compare with")
     add(
@@ -208,14 +208,14 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="FILE", help="save the fit, for evaluate, forecast, simulate")
     add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
     add = parser.add_argument_group("etas").add_argument
-    add("--spatial", choices=["power", "power_tied", "gaussian", "power_fixed"])
-    add("--background", choices=["declustered", "smoothed", "anisotropic", "uniform"])
+    add("--spatial", choices=["power", "power_tied", "gaussian", "power_fixed"], help="aftershocks' spread; default: power")
+    add("--background", choices=["declustered", "smoothed", "anisotropic", "uniform"], help="default: declustered")
     add("--min-bandwidth", type=float, metavar="DEGREES", help="of the declustered background")
     add("--background-magnitude", type=float, metavar="M", help="of the smoothed background")
     add("--magnitude-classes", type=_numbers, metavar="M,...", help="where each class starts")
     add = parser.add_argument_group("kernel").add_argument
     add("--bandwidth", choices=["fixed", "variable"])
-    add("--leave-out", action=argparse.BooleanOptionalAction, help="an event's own kernel")
+    add("--leave-out", action=argparse.BooleanOptionalAction, help="leave each event's own kernel out of its rate")
     _reading_catalogs(parser)
 
 
@@ -259,7 +259,7 @@ def _reading(parser: argparse.ArgumentParser) -> None:
         "--region",
         help="for simulated catalogs or likelihoods: a file of cell centres, or a .npy polygon. "
         "A name, a GeoJSON file or LON,LAT,KM "
-        "does that too, and limits any test to its cells",
+        "does that too, and in evaluate limits any test to its cells",
     )
     add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins they take")
     add("--overlapping", action="store_true", help="allow a series' windows to overlap")

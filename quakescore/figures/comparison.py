@@ -91,7 +91,7 @@ def _(result: WTest, page: Page) -> None:
 
 @drawing.register
 def _(result: ScoreTest, page: Page) -> None:
-    if not np.isfinite([result.scores, result.reference_scores]).all():
+    if result.windows < 2 or not np.isfinite([result.scores, result.reference_scores]).all():
         return page.nothing()
     events, gained = page.stack(2)
     start, gain = (

@@ -62,7 +62,7 @@ class PlainDistanceOptions(TestOptions):
         None,
         min_length=1,
         max_length=1000,
-        description="Distances. Default: 50, up to a tenth of the root of the area.",
+        description="Increasing distances. Default: up to a tenth of the root of the area.",
     )
     edge_correction: Literal["ripley", "none"] = Field(
         "ripley", description="How pairs near the border are weighted."

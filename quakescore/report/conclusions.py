@@ -73,7 +73,7 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
         rest = "The diagnosis below has the rest." if len(advice) > MOST_ADVICE else ""
         return [
             Conclusion(HOLDS, "No.", "bad", [lead]),
-            Conclusion(CHANGE, "", "bad", note=rest, advice=advice[:MOST_ADVICE]),
+            Conclusion(CHANGE, f"It has {count(len(advice), 'fault')} to mend.", "bad", note=rest, advice=advice[:MOST_ADVICE]),
         ]
     rejecting = [each for each in others if each["verdict"] == "rejected"]
     note = ""
@@ -85,7 +85,7 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
         return [Conclusion(HOLDS, "These earthquakes cannot tell.", "open", [lead], note)]
     return [
         Conclusion(HOLDS, "Yes, as far as these earthquakes show.", "good", [lead], note),
-        Conclusion(CHANGE, "", "good", advice=["No change is shown to be needed."]),
+        Conclusion(CHANGE, "No change is called for.", "good"),
     ]
 
 

@@ -94,7 +94,7 @@ def test_the_report_holds_everything_and_names_stay_text():
     text = report.render(q.evaluate(made.bumpy(name=name), EVENTS, methods=TESTS, seed=0))
     assert "<script" not in text
     assert "&lt;script&gt;alert(1)&lt;/script&gt; $x$ {{ 7*7 }}" in text
-    assert text.count('src="data:image/png') == text.count("src=") == 3
+    assert text.count('src="data:image/png') == text.count("src=") == 3 + 1  # and the map
     assert "http:" not in text
 
 
@@ -108,7 +108,8 @@ def test_conclusions_say_no_more_than_the_verdicts():
         return [each.answer for each in conclusions(results)]
 
     assert answers(n_test="rejected", diagnosis="consistent", weighted_l="rejected") == [
-        "Yes, as far as these earthquakes show."
+        "Yes, as far as these earthquakes show.",
+        "No change is called for.",
     ]
     assert answers(n_test="consistent", diagnosis="rejected") == ["No.", "It has 1 fault to mend."]
     assert answers(n_test="rejected", l_test="consistent", s_test="undetermined") == [

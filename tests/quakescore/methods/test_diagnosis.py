@@ -153,7 +153,7 @@ def test_a_zone_across_180_degrees_is_placed_drawn_and_exported():
     rings = [np.array(part[0]) for part in features[0]["geometry"]["coordinates"]]
     assert [np.abs(ring[:, 0]).max() for ring in rings] == [180, 180]
     assert figures.draw(result).axes
-    assert len(map_data(result)["border"]) > len(result.border.lon_from)
+    assert 178 < np.mean(map_data(result)["zones"][0]["ring"], axis=0)[0] < 184
 
 
 def test_one_swarm_is_no_hot_spot_but_as_many_independent_events_are():
