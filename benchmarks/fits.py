@@ -3,36 +3,61 @@
 import multiprocessing
 import resource
 import time
+import warnings
+
+import numpy as np
 
 import quakescore as q
 from benchmarks import common
 
+SAN_JACINTO = "event-likelihoods/SanJac_catalog.csv.gz"
+# The file, the options, and for a synthetic catalog its size.
 CASES = {
-    "Southern California": (common.ANSS, common.SOUTHERN_CALIFORNIA),
-    "Japan, from 1965": (common.JAPAN, {"history_start": "1965-01-01"}),
-    "Japan": (common.JAPAN, {}),
+    "Southern California": (common.ANSS, common.SOUTHERN_CALIFORNIA, None),
+    "Japan": (common.JAPAN, {}, None),
+    "San Jacinto": (SAN_JACINTO, {}, None),
+    "San Jacinto, `exact`": (SAN_JACINTO, {"exact": True}, None),
+    "San Jacinto, `taper`": (SAN_JACINTO, {"taper": True}, None),
+    "Synthetic": (SAN_JACINTO, {}, 25_000),
+    "Synthetic, four times as long": (SAN_JACINTO, {}, 100_000),
 }
 
 
+def synthetic(like, events):
+    """From a tapered fit of the first years, carried on until there are enough."""
+    fit = q.fit_etas(like, end="2010-01-01", taper=True)
+    fit = fit.model_copy(update={"parameters": fit.parameters | {"K": 0.008, "tau": 3000.0}})
+    catalog = q.simulate(fit, start="2008-01-01", end="2130-01-01", seed=0)
+    return catalog.take(np.arange(events))
+
+
 def measure(folder, name):
-    file, options = CASES[name]
+    warnings.simplefilter("ignore", q.ReadWarning)
+    file, options, size = CASES[name]
     catalog = q.read_catalog(folder / file)
+    catalog = synthetic(catalog, size) if size else catalog
     began = time.perf_counter()
     fit = q.fit_etas(catalog, **options)
     seconds = time.perf_counter() - began
+    assert fit.converged
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return (
+    row = (
         name,
         f"{fit.events:,}",
-        f"{fit.target_events:,}",
+        f"{fit.log_likelihood:,.3f}",
         f"{seconds:.1f} s",
         f"{peak / 1000:.0f} MB",
     )
+    return row, fit.parameters, fit.standard_errors
 
 
 if __name__ == "__main__":
     folder = common.arguments(__doc__).folder
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        pool.apply(measure, (folder, "Southern California"))  # compiles
-        rows = [pool.apply(measure, (folder, name)) for name in CASES]
-    common.publish("fits", ["catalog", "events", "targets", "time", "peak memory"], rows)
+        pool.apply(measure, (folder, "Japan"))  # compiles
+        found = {name: pool.apply(measure, (folder, name)) for name in CASES}
+    head = ["catalog", "events", "log-likelihood", "time", "peak memory"]
+    common.publish("fits", head, [row for row, *_ in found.values()])
+    (_, ours, _), (_, exact, errors) = found["San Jacinto"], found["San Jacinto, `exact`"]
+    off = max(abs(ours[name] - value) / errors[name] for name, value in exact.items() if value)
+    print(f"San Jacinto's parameters are within {off:.3f} standard errors of the exact ones.")

@@ -229,6 +229,8 @@ def fit_etas(
     min_bandwidth: float = 0.05,
     background_magnitude: float | None = None,
     magnitude_classes: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    taper: bool = False,
+    exact: bool = False,
 ) -> quakescore.models.etas.EtasFit:
     """Fit ETAS by maximum likelihood.
 
@@ -248,7 +250,9 @@ def fit_etas(
         neighbours: Declustered: sets each bandwidth.
         min_bandwidth: Declustered: in degrees.
         background_magnitude: Smoothed: of the events used. Default: the threshold, plus up to 1.
-        magnitude_classes: Magnitudes at which a class of triggered events starts."""
+        magnitude_classes: Magnitudes at which a class of triggered events starts.
+        taper: Multiply Omori's law by exp(-t/tau), and fit tau.
+        exact: Sum every pair in every step, however many events."""
 
 def fit_kernel(
     catalog: quakescore.data.catalog.Catalog | typing.Any,
@@ -1482,7 +1486,7 @@ def over_time(
 
     Options:
         alpha: Level of the test.
-        parts: To cut a single gridded forecast into.
+        parts: Equal windows, into which a single period is cut.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
@@ -1731,7 +1735,7 @@ def correlation_dimension(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         start: Start of the test window.
@@ -1781,7 +1785,7 @@ def local_l(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         start: Start of the test window.
@@ -1916,7 +1920,7 @@ def ripley_l(
         alpha: Level of the test.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         start: Start of the test window.
@@ -1967,7 +1971,7 @@ def weighted_l(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         start: Start of the test window.
@@ -2064,7 +2068,7 @@ def rescaling(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         against_rate: Divide K by the squared rate, as Clements et al. (2011) do.
@@ -2167,7 +2171,7 @@ def super_thinning(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         against_rate: Divide K by the squared rate, as Clements et al. (2011) do.
@@ -2221,7 +2225,7 @@ def superposition(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         against_rate: Divide K by the squared rate, as Clements et al. (2011) do.
@@ -2277,7 +2281,7 @@ def thinning(
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
-        r: Distances. Default: 50, up to a tenth of the root of the area.
+        r: Increasing distances. Default: up to a tenth of the root of the area.
         edge_correction: How pairs near the border are weighted.
         time_integrated: Use a series' average over time.
         against_rate: Divide K by the squared rate, as Clements et al. (2011) do.

@@ -49,7 +49,7 @@ ADDED = {
         *("temporal", "spatial", "log_likelihoods"),
         *("score", "miscalibration", "discrimination", "uncertainty"),
         *("reliability.lower", "reliability.upper", "reliability.assumes_independence"),
-    )
+    ),
 }
 
 

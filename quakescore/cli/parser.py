@@ -94,7 +94,9 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     mainshocks = command("mainshocks", "take a catalog's foreshocks and aftershocks out")
     mainshocks.add_argument("catalog", type=Path)
     windows = ["gardner_knopoff", "gruenthal", "uhrhammer", "nearest_neighbour"]
-    mainshocks.add_argument("--windows", choices=windows, default=windows[0], help=f"default: {windows[0]}")
+    mainshocks.add_argument(
+        "--windows", choices=windows, default=windows[0], help=f"default: {windows[0]}"
+    )
     mainshocks.add_argument("--out", type=Path, metavar="FILE", required=True, help="CSV")
     completeness = command("completeness", "estimate a catalog's completeness and b-value")
     add = completeness.add_argument
@@ -111,7 +113,9 @@ def _keys(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
     create = actions.add_parser("create", help="print a new key, which is shown only this once")
     create.add_argument("--name", required=True, help="whose it is")
-    create.add_argument("--role", required=True, choices=["read", "submit", "admin"], help="what it may do")
+    create.add_argument(
+        "--role", required=True, choices=["read", "submit", "admin"], help="what it may do"
+    )
     actions.add_parser("list", help="list the ids, roles and names")
     for name, purpose in (("revoke", "refuse a key"), ("rotate", "give a key a new secret")):
         actions.add_parser(name, help=purpose).add_argument("key", metavar="ID", help="or its name")
@@ -208,14 +212,28 @@ def _fit(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="FILE", help="save the fit, for evaluate, forecast, simulate")
     add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
     add = parser.add_argument_group("etas").add_argument
-    add("--spatial", choices=["power", "power_tied", "gaussian", "power_fixed"], help="aftershocks' spread; default: power")
-    add("--background", choices=["declustered", "smoothed", "anisotropic", "uniform"], help="default: declustered")
+    add(
+        "--spatial",
+        choices=["power", "power_tied", "gaussian", "power_fixed"],
+        help="aftershocks' spread; default: power",
+    )
+    add(
+        "--background",
+        choices=["declustered", "smoothed", "anisotropic", "uniform"],
+        help="default: declustered",
+    )
+    add("--taper", action="store_true", default=None, help="end Omori's law by exp(-t/tau)")
+    add("--exact", action="store_true", default=None, help="sum every pair in every step")
     add("--min-bandwidth", type=float, metavar="DEGREES", help="of the declustered background")
     add("--background-magnitude", type=float, metavar="M", help="of the smoothed background")
     add("--magnitude-classes", type=_numbers, metavar="M,...", help="where each class starts")
     add = parser.add_argument_group("kernel").add_argument
     add("--bandwidth", choices=["fixed", "variable"])
-    add("--leave-out", action=argparse.BooleanOptionalAction, help="leave each event's own kernel out of its rate")
+    add(
+        "--leave-out",
+        action=argparse.BooleanOptionalAction,
+        help="leave each event's own kernel out of its rate",
+    )
     _reading_catalogs(parser)
 
 

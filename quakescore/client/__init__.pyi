@@ -129,8 +129,8 @@ class Client:
         Options:
             description: Shown on its page.
             source: An event service to import revisions from.
-            refresh_hours: Between imports.
-            delay_hours: That an import stays behind now.
+            refresh_hours: Hours between imports.
+            delay_hours: An import ends this long before the present.
             start: Default: the baseline's.
             end: Default: the baseline's.
             step_days: Cuts that into windows.
@@ -140,9 +140,9 @@ class Client:
             windows: Or pairs of a start and an end; they may leave gaps.
             min_magnitude: A bin edge of the baseline.
             max_depth: In km, if the baseline states none.
-            allow_outside_period: Carry gridded rates on at their pace.
+            allow_outside_period: Score gridded forecasts outside their period, at the same rate per day.
             deadline: For entries, which are sealed until then.
-            max_entries: To a key, withdrawn ones too.
+            max_entries: The most that one key may make, counting withdrawn ones.
             seed: Default: drawn."""
 
     def delete(
@@ -294,6 +294,8 @@ class Client:
         min_bandwidth: float = 0.05,
         background_magnitude: float | None = None,
         magnitude_classes: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+        taper: bool = False,
+        exact: bool = False,
     ) -> quakescore.client.connection.Resource:
         """Fit a model, and wait for it. Each model takes only its own options.
 
@@ -315,7 +317,9 @@ class Client:
             background: The shape of the background.
             min_bandwidth: Declustered: in degrees.
             background_magnitude: Smoothed: of the events used. Default: the threshold, plus up to 1.
-            magnitude_classes: Magnitudes at which a class of triggered events starts."""
+            magnitude_classes: Magnitudes at which a class of triggered events starts.
+            taper: Multiply Omori's law by exp(-t/tau), and fit tau.
+            exact: Sum every pair in every step, however many events."""
 
     def forecast_from(
         self,

@@ -18,7 +18,9 @@ class ExperimentOptions(Checked):
     )
     source: str | None = Field(None, description="An event service to import revisions from.")
     refresh_hours: float = Field(24, gt=0, le=1e5, description="Hours between imports.")
-    delay_hours: float = Field(0, ge=0, le=1e5, description="An import ends this long before the present.")
+    delay_hours: float = Field(
+        0, ge=0, le=1e5, description="An import ends this long before the present."
+    )
     start: Instant | None = Field(None, description="Default: the baseline's.")
     end: Instant | None = Field(None, description="Default: the baseline's.")
     step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
@@ -39,10 +41,15 @@ class ExperimentOptions(Checked):
     max_depth: float | None = Field(
         None, gt=0, le=10_000, description="In km, if the baseline states none."
     )
-    allow_outside_period: bool = Field(False, description="Score gridded forecasts outside their period, at the same rate per day.")
+    allow_outside_period: bool = Field(
+        False, description="Score gridded forecasts outside their period, at the same rate per day."
+    )
     deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
     max_entries: int | None = Field(
-        None, ge=1, le=10_000, description="The most that one key may make, counting withdrawn ones."
+        None,
+        ge=1,
+        le=10_000,
+        description="The most that one key may make, counting withdrawn ones.",
     )
     seed: Seed | None = Field(None, description="Default: drawn.")
 

@@ -4,12 +4,14 @@
     g      = ((p - 1)/c) (1 + t/c)^-p
     f      = ((q - 1)/(pi s)) (1 + r^2/s)^-q, or a Gaussian of variance s;  s = D exp(gamma m)
 
-What is fitted is K = A (p - 1), which also has a meaning where p <= 1.
+What is fitted is K = A (p - 1), which also has a meaning where p <= 1. With the taper, g has
+the further factor exp(-t/tau), and A is K times its integral.
 """
 
 import math
 from dataclasses import replace
 from itertools import pairwise
+from operator import not_
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -18,15 +20,16 @@ from pydantic import Field, model_validator
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.models import backgrounds
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.backgrounds import BANDWIDTHS, Background
 from quakescore.models.etas_likelihood import (
-    FREE,
     LINEAR,
     NAMES,
     Likelihood,
     Spatial,
     aftershocks,
     from_theta,
+    law_of,
     to_theta,
 )
 from quakescore.models.fit import Fit
@@ -34,7 +37,7 @@ from quakescore.models.gutenberg_richter import Range, ranges_of
 from quakescore.models.maximise import Maximum, covariance, maximise
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Events, Sample
-from quakescore.models.sources import Aftershocks, Gaussians, Sources
+from quakescore.models.sources import Gaussians, Sources
 from quakescore.support.arrays import Floats
 from quakescore.support.progress import advance
 from quakescore.support.records import Numbers, Record
@@ -43,6 +46,8 @@ from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 30  # in each class
 MAX_ROUNDS = 100
+MOST_GROUPED = 300_000  # events
+MOST_REGROUPINGS, NEARBY = 8, 0.3  # the second is a change in any of theta
 SETTLED = 1e-4  # the most that a background probability changes in the last round
 VAGUE = 2.0  # a standard error, of a log or an exponent, that leaves a parameter open
 ONLY_FOR = {
@@ -67,6 +72,18 @@ class EtasOptions(FitOptions):
     magnitude_classes: list[float] | None = Field(
         None, max_length=6, description="Magnitudes at which a class of triggered events starts."
     )
+
+    # Left out where they are unset, so that older fits keep their hashes.
+    taper: bool = Field(
+        False, exclude_if=not_, description="Multiply Omori's law by exp(-t/tau), and fit tau."
+    )
+    exact: bool = Field(
+        False, exclude_if=not_, description="Sum every pair in every step, however many events."
+    )
+
+    @property
+    def most_events(self) -> int:
+        return super().most_events if self.exact or self.background in BANDWIDTHS else MOST_GROUPED
 
     @model_validator(mode="after")
     def _apply(self) -> Self:
@@ -136,14 +153,22 @@ class EtasFit(Fit):
             for end, within in zip(_suffixes(len(ranges)), ranges, strict=True)
         ]
 
+    @property
+    def is_exact(self) -> bool:
+        """Older versions had no other sums, and their results must come out again."""
+        return self.request.exact or self.version in ("0.1.0", "0.2.0")
+
     def independent(self) -> list[Sources]:
         shape: Sources = backgrounds.uniform(self.request.region)
         if self.kernels:
-            shape = Gaussians(**dict(self.kernels))
+            shape = Gaussians(**dict(self.kernels), exact=self.is_exact)
         return [_scaled(shape, own["nu"] * share, within) for own, share, within in self.classes()]
 
     def triggered(self, events: Events) -> list[Aftershocks]:
-        return [aftershocks(events, self.request.threshold, *each) for each in self.classes()]
+        return [
+            aftershocks(events, self.request.threshold, *each, self.is_exact)
+            for each in self.classes()
+        ]
 
 
 @with_options(EtasOptions)
@@ -168,8 +193,16 @@ def _first_background(sample: Sample, options: EtasOptions) -> Sources:
 
 def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
     bandwidths = BANDWIDTHS.get(options.background, [])
-    shape = _first_background(sample, options)
-    return Likelihood(sample, options.spatial, options.class_edges, bandwidths, shape)
+    shape = replace(_first_background(sample, options), exact=options.exact)
+    return Likelihood(
+        sample,
+        options.spatial,
+        options.class_edges,
+        bandwidths,
+        shape,
+        options.taper,
+        options.exact,
+    )
 
 
 def first_guess(likelihood: Likelihood) -> Floats:
@@ -178,21 +211,13 @@ def first_guess(likelihood: Likelihood) -> Floats:
     places = np.unique(targets.points[1:], axis=1)
     near = np.median(backgrounds.neighbour_distances(places, 1)) if places.shape[1] > 1 else 0.01
     usual = {"nu": 1, "K": 0.03, "c": 0.01, "alpha": 1.2, "p": 1.15, "q": 1.7, "gamma": 1.0}
+    usual["tau"] = likelihood.days / 3
     usual["D"] = float(near**2) * (4 if likelihood.spatial == "gaussian" else 1)
     bandwidth = max(np.hypot(targets.x.std(), targets.y.std()) / 4, 0.01)
     theta = np.array([to_theta(name, usual.get(name, bandwidth)) for name in likelihood.names])
     whole = max(likelihood.background_moments(theta)[1][0], 1e-6)
     theta[np.array(likelihood.names) == "nu"] = math.log(len(targets) / 2 / whole)
     return theta
-
-
-def _background_probabilities(likelihood: Likelihood, theta: Floats) -> Floats:
-    classes = zip(likelihood.classes(theta), likelihood.shares, likelihood.ranges, strict=True)
-    shape = likelihood.shape(theta)
-    steady = [_scaled(shape, own["nu"] * share, within) for own, share, within in classes]
-    return background_probabilities(
-        likelihood.sample.events, [*steady, *likelihood.triggered(theta)]
-    )
 
 
 def background_probabilities(events: Events, parts: list[Sources]) -> Floats:
@@ -213,24 +238,42 @@ def _scaled(shape: Sources, factor: float, magnitudes: Range) -> Sources:
 def _search(likelihood: Likelihood, declustering: bool) -> Maximum:
     """For the declustered background, in turn with the probabilities that shape it."""
     bounds, width = (likelihood.lower, likelihood.upper), 0.4 if declustering else 0.85
-    maximum = maximise(
-        likelihood,
-        first_guess(likelihood),
-        bounds,
-        1e-2 if declustering else 1e-7,
-        report=lambda step: advance(width * step / (step + 8)),
-    )
-    if not declustering:
+    theta, rough = first_guess(likelihood), likelihood.is_grouped
+    for _ in range(MOST_REGROUPINGS if rough else 1):
+        if rough:
+            likelihood.regroup(theta)
+        maximum = maximise(
+            likelihood,
+            theta,
+            bounds,
+            0.5 if rough else 1e-2 if declustering else 1e-7,
+            report=lambda step: advance(width * step / (step + 8)),
+        )
+        moved, theta = np.abs(maximum.theta - theta).max(), maximum.theta
+        if moved < NEARBY:
+            break
+    if declustering:
+        maximum = _decluster(likelihood, maximum, 30 * SETTLED if rough else SETTLED)
+    if not rough:
         return maximum
-    days = likelihood.days
+    likelihood.regroup(maximum.theta)
+    maximum = maximise(likelihood, maximum.theta, bounds, 1e-3, maximum.curvature)
+    likelihood.calibrate(maximum.theta)
+    if declustering:
+        return _decluster(likelihood, maximum, SETTLED)
+    return maximise(likelihood, maximum.theta, bounds, 1e-7, maximum.curvature)
+
+
+def _decluster(likelihood: Likelihood, maximum: Maximum, settled: float) -> Maximum:
+    bounds, days = (likelihood.lower, likelihood.upper), likelihood.days
     for _ in range(MAX_ROUNDS):
-        weight = _background_probabilities(likelihood, maximum.theta) / days
+        weight = likelihood.background_probabilities(maximum.theta) / days
         change = np.abs(weight - likelihood.background.weight).max() * days
         likelihood.background = replace(likelihood.background, weight=weight)
-        advance(width + 0.45 * math.log(max(change, SETTLED)) / math.log(SETTLED))
+        advance(0.4 + 0.45 * math.log(max(change, SETTLED)) / math.log(SETTLED))
         tolerance = 1e-7 if change < SETTLED else float(np.clip(change**2, 1e-7, 1e-2))
         maximum = maximise(likelihood, maximum.theta, bounds, tolerance, maximum.curvature)
-        if change < SETTLED:
+        if change < settled:
             return maximum
     return replace(maximum, converged=False)
 
@@ -241,7 +284,7 @@ def _estimates(
     """The parameters and their standard errors, by name."""
     values: dict[str, Any] = {}
     errors: dict[str, Any] = {}
-    free, classes = FREE[likelihood.spatial], likelihood.classes(theta)
+    free, classes = likelihood.free, likelihood.classes(theta)
     scaled = np.sqrt(np.diag(spread))
     for i, name in enumerate(likelihood.names):
         scaled[i] *= 1 if name in LINEAR else math.exp(theta[i])
@@ -250,10 +293,14 @@ def _estimates(
         error = dict(zip(free, scaled[first:], strict=False))
         if likelihood.spatial in ("power_tied", "gaussian"):
             error["gamma"] = error["alpha"]
-        productivity = own["K"] / (own["p"] - 1) if own["p"] > 1 else math.nan
-        pair = [first + free.index(name) for name in ("K", "p")]
-        slopes = productivity * np.array([1, -1 / (own["p"] - 1 or 1)])
-        error["A"] = np.sqrt(slopes @ spread[np.ix_(pair, pair)] @ slopes)
+        law, productivity, error["A"] = law_of(own), math.nan, math.nan
+        if math.isfinite(law.total):
+            productivity = own["K"] * law.total
+            slopes = {"K": law.total} | dict(zip(("c", "p", "tau"), law.total_slopes, strict=True))
+            along = np.zeros(len(theta))
+            along[first : first + len(free)] = [own["K"] * slopes.get(name, 0) for name in free]
+            used = np.flatnonzero(along)
+            error["A"] = np.sqrt(along[used] @ spread[np.ix_(used, used)] @ along[used])
         named = {"nu": own["nu"], "A": productivity} | own
         values |= {name + end: value for name, value in named.items()}
         errors |= {name + end: error[name] for name in named if name in error}
@@ -270,11 +317,11 @@ def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
     law, options = likelihood.sample.law, likelihood.sample.options
     classes = likelihood.classes(theta)
     capped = options.max_magnitude is not None
-    if any(own["p"] <= 1 for own in classes):
+    if any(math.isinf(law_of(own).total) for own in classes):
         return math.inf
     offspring = [
         [
-            share * own["K"] / (own["p"] - 1)
+            share * own["K"] * law_of(own).total
             * law.mean_growth(own["alpha"], options.threshold, parent, capped)
             for own, share in zip(classes, likelihood.shares, strict=True)
         ]
@@ -288,7 +335,7 @@ def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
 
 
 def _caveats(likelihood: Likelihood, maximum: Maximum, spread: Floats, ratio: float) -> list[str]:
-    size = len(FREE[likelihood.spatial])
+    size = len(likelihood.free)
     classes = likelihood.classes(maximum.theta)
     ends = [end for end in _suffixes(len(classes)) for _ in range(size)] + ["", ""]
     names = np.array([name + end for name, end in zip(likelihood.names, ends, strict=False)])
@@ -310,12 +357,13 @@ def _caveats(likelihood: Likelihood, maximum: Maximum, spread: Floats, ratio: fl
     elif (errors > VAGUE).any():
         found.append(f"The catalog hardly determines {', '.join(names[errors > VAGUE])}.")
     if ratio >= 1:
+        slow = any(math.isinf(law_of(own).total) for own in classes)
         cause = f"its branching ratio is {number(ratio)}"
         if math.isinf(ratio):
-            slow = any(own["p"] <= 1 for own in classes)
             cause = "p is at most 1" if slow else "alpha is at least b ln 10"
         found.append(
             f"The model is supercritical ({cause}): over a long time its cascades explode."
+            + " Fit with taper, which ends Omori's law." * slow
         )
     return found
 

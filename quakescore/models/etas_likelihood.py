@@ -1,7 +1,7 @@
 """The ETAS log-likelihood and its gradient.
 
-Each magnitude class has the eight numbers of `NAMES`, and the background's bandwidths follow the
-last class. The search runs on `theta`: logs of what must be positive, less what the form fixes.
+Each magnitude class has the numbers of `NAMES`, and the background's bandwidths follow the last
+class. The search runs on `theta`: logs of what must be positive, less what the form fixes.
 """
 
 import math
@@ -10,19 +10,21 @@ from typing import Literal
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import exprel
 
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.backgrounds import widened
 from quakescore.models.gutenberg_richter import Range, ranges_of
+from quakescore.models.omori import Omori, omori
 from quakescore.models.sample import Events, Sample
-from quakescore.models.sources import Aftershocks, Gaussians, Sources
+from quakescore.models.source_groups import Picks
+from quakescore.models.sources import MANY, Gaussians, Sources
 from quakescore.support.arrays import Floats
 from quakescore.support.edges import bin_of
 
 Spatial = Literal["power", "power_tied", "gaussian", "power_fixed"]
-NAMES = ("nu", "K", "c", "alpha", "p", "D", "q", "gamma")
+NAMES = ("nu", "K", "c", "alpha", "p", "D", "q", "gamma", "tau")
 FREE = {
-    "power": NAMES,
+    "power": NAMES[:8],
     "power_tied": NAMES[:7],
     "gaussian": NAMES[:6],
     "power_fixed": NAMES[:7],
@@ -37,6 +39,7 @@ LIMITS = {
     "D": (1e-10, 10),
     "q": (1.01, 20),
     "gamma": (-2, 6),
+    "tau": (1e-2, 1e7),
     "bandwidth": (1e-3, 360),
 }
 
@@ -50,13 +53,24 @@ def from_theta(name: str, value: float) -> float:
 
 
 def aftershocks(
-    events: Events, threshold: float, own: dict[str, float], share: float, magnitudes: Range
+    events: Events,
+    threshold: float,
+    own: dict[str, float],
+    share: float,
+    magnitudes: Range,
+    exact: bool,
 ) -> Aftershocks:
     """Those of one class, which has this share of all earthquakes."""
     m = events.magnitude - threshold
     weight, s = share * own["K"] * np.exp(own["alpha"] * m), own["D"] * np.exp(own["gamma"] * m)
-    shape = own["c"], own["p"], own.get("q", math.inf)
-    return Aftershocks(weight, events.points, m, s, *shape, magnitudes=magnitudes)
+    q = own.get("q", math.inf)
+    return Aftershocks(
+        weight, events.points, m, s, law_of(own), q, magnitudes=magnitudes, exact=exact
+    )
+
+
+def law_of(own: dict[str, float]) -> Omori:
+    return omori(own["c"], own["p"], own.get("tau", math.inf))
 
 
 @dataclass
@@ -66,6 +80,8 @@ class Likelihood:
     edges: list[float]  # between the magnitude classes
     bandwidths: list[str]
     background: Sources
+    taper: bool = False
+    exact: bool = True
     _steady: tuple[Sources, Floats, Floats] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -75,26 +91,29 @@ class Likelihood:
         self.days = options.window.days
         self.shares = [float(self.sample.law.share(*each)) for each in self.ranges]
         self.points = events.points[:, self.sample.is_target]
-        self.target_class = (
-            bin_of(events.magnitude[self.sample.is_target], np.array(self.edges)) + 1
+        self.free = free = (*FREE[self.spatial], *["tau"] * self.taper)
+        self.event_class = bin_of(events.magnitude, np.array(self.edges)) + 1
+        self._masses: Floats | None = (
+            None  # of the background's kernels, whose weights alone change
         )
-        free = FREE[self.spatial]
+        # Where the sums are in groups: by class, each event's sources and the factor on their sum.
+        self._picks: list[tuple[list[Picks], Floats]] = []
         self.names = [*free * len(self.ranges), *self.bandwidths]
         limits = [[to_theta(n, v) for v in LIMITS[n.split("_")[0]]] for n in self.names]
         self.lower, self.upper = np.array(limits).T
         # A kernel as wide as the region is as good as uniform, and a wider one slow to draw from.
         widest = max(np.ptp(self.region.edges[:, :2], axis=0).max(), 0.01)
         self.upper[len(self.names) - len(self.bandwidths) :] = math.log(widest)
-        one = np.eye(len(NAMES))[:, : len(free)]
+        one = np.eye(len(NAMES))[:, list(map(NAMES.index, free))]
         one[NAMES.index("gamma"), NAMES.index("alpha")] = self.spatial in ("power_tied", "gaussian")
         # From theta to the numbers of every class.
         self.spread = block_diag(*[one] * len(self.ranges), np.eye(len(self.bandwidths)))
 
     def classes(self, theta: Floats) -> list[dict[str, float]]:
         rows = (self.spread @ theta)[: len(NAMES) * len(self.ranges)].reshape(-1, len(NAMES))
-        absent = "q" if self.spatial == "gaussian" else ""
+        absent = ["q"] * (self.spatial == "gaussian") + ["tau"] * (not self.taper)
         return [
-            {n: from_theta(n, v) for n, v in zip(NAMES, row, strict=True) if n != absent}
+            {n: from_theta(n, v) for n, v in zip(NAMES, row, strict=True) if n not in absent}
             for row in rows
         ]
 
@@ -108,7 +127,7 @@ class Likelihood:
     def triggered(self, theta: Floats) -> list[Aftershocks]:
         events, threshold = self.sample.events, self.sample.options.threshold
         own = zip(self.classes(theta), self.shares, self.ranges, strict=True)
-        return [aftershocks(events, threshold, *each) for each in own]
+        return [aftershocks(events, threshold, *each, self.exact) for each in own]
 
     def background_moments(self, theta: Floats) -> tuple[Floats, Floats]:
         """u at each target, and its integral; each with its derivatives in the bandwidths."""
@@ -117,10 +136,58 @@ class Likelihood:
             axes = np.eye(3) if len(self.bandwidths) == 2 else np.array([[1, 0], [0, 1], [0, 1]])
             whole = (shape.weight[:, None] * shape.mass_moments(edges)).sum(axis=0) * self.days
             return shape.moments(self.points) @ axes, whole @ axes
+        rates, whole = self._steady_background()
+        return rates[self.sample.is_target, None], whole
+
+    def _steady_background(self) -> tuple[Floats, Floats]:
+        """u at every event, and its integral."""
+        shape = self.background
+        if self._masses is None:
+            self._masses = shape.masses(self.region.edges)
         if self._steady is None or self._steady[0] is not shape:
-            whole = (shape.weight * shape.masses(edges)).sum() * self.days
-            self._steady = shape, shape.rate(self.points)[:, None], np.array([whole])
+            whole = (shape.weight * self._masses).sum() * self.days
+            self._steady = shape, shape.rate(self.sample.events.points), np.array([whole])
         return self._steady[1:]
+
+    def _background_rates(self, theta: Floats) -> Floats:
+        """At every event, in its own class."""
+        points = self.sample.events.points
+        u = self.shape(theta).rate(points) if self.bandwidths else self._steady_background()[0]
+        nu = np.array([own["nu"] for own in self.classes(theta)]) * self.shares
+        return nu[self.event_class] * u
+
+    def background_probabilities(self, theta: Floats) -> Floats:
+        background, triggered = self._background_rates(theta), np.zeros(len(self.event_class))
+        for k, after in enumerate(self.triggered(theta)):
+            own = self.event_class == k
+            points = self.sample.events.points[:, own]
+            triggered[own] = self._picked(k, after)[:, 0] if self._picks else after.rate(points)
+        rate = background + triggered
+        return np.where(rate > 0, background / np.maximum(rate, 1e-300), 1.0)
+
+    @property
+    def is_grouped(self) -> bool:
+        return not self.exact and len(self.event_class) > MANY
+
+    def regroup(self, theta: Floats) -> None:
+        """From now on, sum over the sources that matter at these parameters."""
+        self._picks, known = [], self._background_rates(theta)
+        for k, after in enumerate(self.triggered(theta)):
+            own = self.event_class == k
+            picks = after.pick(self.sample.events.points[:, own], known[own])
+            self._picks.append((picks, np.ones(own.sum())))
+
+    def calibrate(self, theta: Floats) -> None:
+        """Make each event's rate exact at these parameters, by one pass over all pairs."""
+        for k, after in enumerate(self.triggered(theta)):
+            rough, factor = self._picked(k, after)[:, 0], self._picks[k][1]
+            exact = after.rate(self.sample.events.points[:, self.event_class == k])
+            factor *= np.divide(exact, rough, np.ones(len(rough)), where=rough > 1e-200)
+
+    def _picked(self, k: int, after: Aftershocks) -> Floats:
+        picks, factor = self._picks[k]
+        points = self.sample.events.points[:, self.event_class == k]
+        return after.picked_moments(points, picks) * factor[:, None]
 
     def __call__(self, theta: Floats) -> tuple[float, Floats, Floats]:
         """The log-likelihood, its gradient, and the sum of the outer products of the scores."""
@@ -131,10 +198,14 @@ class Likelihood:
         for k, (own, after) in enumerate(
             zip(self.classes(theta), self.triggered(theta), strict=True)
         ):
-            rows = self.target_class == k
+            rows = self.event_class[self.sample.is_target] == k
             columns = slice(k * len(NAMES), (k + 1) * len(NAMES))
             nu = own["nu"] * self.shares[k]
-            triggered = _at_targets(after, self.points[:, rows])
+            if self._picks:
+                moments = self._picked(k, after)[self.sample.is_target[self.event_class == k]]
+            else:
+                moments = after.moments(self.points[:, rows])
+            triggered = _slopes(after, moments)
             rate = np.maximum(nu * u[rows, 0] + triggered[:, 0], 1e-300)
             scores[rows, columns] = np.column_stack((nu * u[rows, 0], triggered)) / rate[:, None]
             scores[rows, widths] = nu * u[rows, 1:] / rate[:, None]
@@ -148,27 +219,23 @@ class Likelihood:
         return float(value), (scores.sum(axis=0) - of_integral) @ self.spread, information
 
 
-def _at_targets(after: Aftershocks, points: Floats) -> Floats:
+def _slopes(after: Aftershocks, moments: Floats) -> Floats:
     """The triggered rate's derivatives in log K (so, itself), log c and the rest of NAMES."""
-    total, by_m, by_lag, by_log_lag, by_w, by_wm, by_log_r = after.moments(points).T
+    total, by_m, by_lag, by_log_lag, by_w, by_wm, by_log_r, by_t = moments.T
     by_q = 0 * total if math.isinf(after.q) else total - (after.q - 1) * by_log_r
-    in_time = after.p * by_lag - total
-    return np.column_stack((total, in_time, by_m, -by_log_lag, by_w - total, by_q, by_wm - by_m))
+    in_time = after.law.p * by_lag - total
+    in_space = by_w - total, by_q, by_wm - by_m
+    return np.column_stack((total, in_time, by_m, -by_log_lag, *in_space, by_t / after.law.tau))
 
 
 def _integral(after: Aftershocks, edges: Floats, days: float) -> Floats:
     """The same for the integral over the region and the window."""
     mass, mass_by_s, mass_by_q = after.mass_moments(edges).T
-    by_c, by_p = np.zeros((2, len(after)))
-    for sign, log_lag in ((1, after.log_lag(days)), (-1, after.log_lag(0.0))):
-        z = (1 - after.p) * log_lag
-        by_c += sign * np.exp(z) * np.expm1(-log_lag)
-        small = np.abs(z) < 1e-4
-        slope = np.where(small, 0.5 + z / 3 + z * z / 8, (np.exp(z) - exprel(z)) / (z + small))
-        by_p -= sign * log_lag**2 * slope
+    law = after.law
+    by_c, by_p, by_tau = law.slopes(after.log_lag(days)) - law.slopes(after.log_lag(0.0))
     counts = after.between(0.0, days)
     m = after.excess
     inside = after.weight * mass
     columns = [counts * mass, inside * by_c, counts * mass * m, inside * by_p]
-    columns += [counts * mass_by_s, counts * mass_by_q, counts * mass_by_s * m]
+    columns += [counts * mass_by_s, counts * mass_by_q, counts * mass_by_s * m, inside * by_tau]
     return np.sum(columns, axis=1)

@@ -11,11 +11,12 @@ from pydantic import Field
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.gutenberg_richter import GutenbergRichter
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Events
 from quakescore.models.source_sums import SAME_TIME
-from quakescore.models.sources import Aftershocks, Sources
+from quakescore.models.sources import Sources
 from quakescore.support.arrays import Bools
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.records import Number, Record

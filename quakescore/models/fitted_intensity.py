@@ -13,12 +13,13 @@ from quakescore.data.grid import EARTH_RADIUS, Grid, Units
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Window
 from quakescore.errors import InputError
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.cascades import EXPLODES, Cascades, times_of
 from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.region import Region
 from quakescore.models.sample import Events
-from quakescore.models.sources import Aftershocks, Sources
+from quakescore.models.sources import MANY, Sources
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity, Piece
 from quakescore.scope.step_table import StepTable
@@ -119,7 +120,9 @@ class FittedIntensity(Intensity):
 
     @property
     def effort(self) -> float:
-        return sum(map(len, self.parts)) / 10 + 4 * len(self.edges)
+        return sum(MANY if part.is_grouped else len(part) for part in self.parts) / 10 + 4 * len(
+            self.edges
+        )
 
     def _on_map(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         longitude, latitude = self.plane.from_plane(x, y)
@@ -137,9 +140,12 @@ class FittedIntensity(Intensity):
         # Far enough away, a longitude would come round into the region again.
         return (np.abs(x) < 180 * self.plane.cosine) & (self._cell(x, y) >= 0)
 
-    def _level(self, parts: list[Sources], points: Floats) -> Floats:
+    def _level(self, parts: list[Sources], points: Floats, rough: bool = True) -> Floats:
         """The intensity, from the rate per day and square degree of the plane."""
-        level = sum(part.rate(points) for part in parts) * self.plane.cosine * self.window.days
+        level = np.zeros(points.shape[1])
+        for part in parts:
+            level += part.rough_rate(points, level) if rough else part.rate(points)
+        level = level * self.plane.cosine * self.window.days
         if self.units == "km":
             latitude = self.plane.from_plane(points[1], points[2])[1]
             level /= np.radians(EARTH_RADIUS) ** 2 * np.cos(np.radians(latitude))
@@ -150,7 +156,7 @@ class FittedIntensity(Intensity):
         events = self.events
         cell = self.region.locate(events.longitude, events.latitude)
         longitude, latitude = self.region.inside(events.longitude, events.latitude, cell)
-        level = self._level(self.parts, self.own.points)
+        level = self._level(self.parts, self.own.points, rough=False)
         time = self.window.days_to(events.time)
         return Points(longitude, latitude, time, cell, level, np.array([0, len(events)]))
 

@@ -18,12 +18,13 @@ from quakescore.data.series import AnyForecast, Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Instant, Window, short, utc
 from quakescore.errors import Checked, InputError, TooLargeError
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.cascades import Cascades, before, simulate_catalog, times_of
 from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import GutenbergRichter, ranges_of
 from quakescore.models.sample import Events
-from quakescore.models.sources import Aftershocks, Sources
+from quakescore.models.sources import Sources
 from quakescore.scope.scope import MAX_WINDOWS
 from quakescore.support import edges
 from quakescore.support.arrays import Floats, frozen

@@ -17,6 +17,8 @@ from quakescore.support.arrays import Bools
 from quakescore.support.edges import lifted
 from quakescore.support.wording import MAX_NAME, printable
 
+MAX_EVENTS = 150_000  # where the work grows with the square
+
 
 class FitOptions(Checked):
     """Events outside the region or before `start` trigger others, but are not targets."""
@@ -56,6 +58,10 @@ class FitOptions(Checked):
     def window(self) -> Window:
         assert self.start and self.end  # noqa: PT018
         return Window(self.start, self.end)
+
+    @property
+    def most_events(self) -> int:
+        return MAX_EVENTS
 
     @property
     def threshold(self) -> float:

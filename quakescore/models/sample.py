@@ -16,7 +16,6 @@ from quakescore.support.records import Numbers, Record
 from quakescore.support.wording import count
 from quakescore.version import __version__
 
-MAX_EVENTS = 150_000  # the work grows with the square
 HEADROOM = 0.5  # of simulated magnitudes, over the largest in the catalog
 
 
@@ -79,10 +78,10 @@ class Sample:
                 f"are {is_target.sum()} ({(~inside).sum():,} more lie outside the region); widen "
                 "them, or lower min_magnitude"
             )
-        if len(used) > MAX_EVENTS:
+        if len(used) > options.most_events:
             raise TooLargeError(
-                f"a fit takes at most {MAX_EVENTS:,} events, history included, and there are "
-                f"{len(used):,}; raise min_magnitude or history_start"
+                f"this fit takes at most {options.most_events:,} events, history included, and "
+                f"there are {len(used):,}; raise min_magnitude or history_start"
             )
         largest = used.magnitude.max()
         if options.max_magnitude is not None and options.max_magnitude <= largest:

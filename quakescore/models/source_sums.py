@@ -5,11 +5,12 @@ round-off, so the compiler runs the loops on whole vectors, about ten times as f
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from quakescore.support.arrays import Floats, Ints
-from quakescore.support.compilation import vector_kernel
+from quakescore.support.compilation import kernel, vector_kernel
 
 LN2 = math.log(2)
 ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -43,43 +44,45 @@ def _exp(x: float) -> float:
 def aftershock_rates(points: Floats, earlier: Ints, sources: Floats, shape: Floats) -> Floats:
     """The sum of height (1 + t/c)^-p (1 + r^2/s)^-q over each point's first `earlier` sources.
 
-    `points` has the rows t, x and y; `sources` also height, 1/s and magnitude. `shape` is c, p and
-    q, and an infinite q stands for exp(-r^2/2s).
+    `points` has the rows t, x and y; `sources` also height, 1/s and magnitude. `shape` is c, p, q
+    and 1/tau, for the taper exp(-t/tau). An infinite q stands for exp(-r^2/2s).
     """
     ts, xs, ys, height, narrowness = sources[0], sources[1], sources[2], sources[3], sources[4]
-    per_c, p, q = 1 / shape[0], shape[1], shape[2]
+    per_c, p, q, per_tau = 1 / shape[0], shape[1], shape[2], shape[3]
     gaussian, sums = math.isinf(q), np.empty(len(earlier))
     for j in range(len(earlier)):
         t, x, y, total = points[0, j], points[1, j], points[2, j], 0.0
         for i in range(earlier[j]):
             r2 = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
             in_space = r2 / 2 if gaussian else q * _log(1 + r2)
-            total += height[i] * _exp(-p * _log(1 + (t - ts[i]) * per_c) - in_space)
+            in_time = p * _log(1 + (t - ts[i]) * per_c) + (t - ts[i]) * per_tau
+            total += height[i] * _exp(-in_time - in_space)
         sums[j] = total
     return sums
 
 
 @vector_kernel
 def aftershock_moments(points: Floats, earlier: Ints, sources: Floats, shape: Floats) -> Floats:
-    """A row per point: the same sum, and the six weighted sums that its gradient needs.
+    """A row per point: the same sum, and the seven weighted sums that its gradient needs.
 
-    The weights are m, t/(c + t), log(1 + t/c), w, w m and log(1 + r^2/s). Here w is the
+    The weights are m, t/(c + t), log(1 + t/c), w, w m, log(1 + r^2/s) and t. Here w is the
     derivative of the log of the term's shape in space with respect to log s.
     """
     ts, xs, ys = sources[0], sources[1], sources[2]
     height, narrowness, magnitude = sources[3], sources[4], sources[5]
-    per_c, p, q = 1 / shape[0], shape[1], shape[2]
-    gaussian, sums = math.isinf(q), np.empty((len(earlier), 7))
+    per_c, p, q, per_tau = 1 / shape[0], shape[1], shape[2], shape[3]
+    gaussian, sums = math.isinf(q), np.empty((len(earlier), 8))
     for j in range(len(earlier)):
         t, x, y = points[0, j], points[1, j], points[2, j]
-        total = by_m = by_lag = by_log_lag = by_w = by_wm = by_log_r = 0.0
+        total = by_m = by_lag = by_log_lag = by_w = by_wm = by_log_r = by_t = 0.0
         for i in range(earlier[j]):
             lag = (t - ts[i]) * per_c
             r2 = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
             log_lag = _log(1 + lag)
             log_r = _log(1 + r2)
+            in_time = p * log_lag + (t - ts[i]) * per_tau
             both = 1 / ((1 + lag) * (1 + r2))
-            term = height[i] * _exp(-p * log_lag - (r2 / 2 if gaussian else q * log_r))
+            term = height[i] * _exp(-in_time - (r2 / 2 if gaussian else q * log_r))
             w = r2 / 2 if gaussian else q * r2 * (1 + lag) * both
             total += term
             by_m += term * magnitude[i]
@@ -88,7 +91,53 @@ def aftershock_moments(points: Floats, earlier: Ints, sources: Floats, shape: Fl
             by_w += term * w
             by_wm += term * w * magnitude[i]
             by_log_r += term * log_r
-        sums[j] = total, by_m, by_lag, by_log_lag, by_w, by_wm, by_log_r
+            by_t += term * (t - ts[i])
+        sums[j] = total, by_m, by_lag, by_log_lag, by_w, by_wm, by_log_r, by_t
+    return sums
+
+
+@kernel
+def picked_moments(
+    points: Floats, offsets: Ints, source: Any, factor: Any, sources: Floats, shape: Floats
+) -> Floats:
+    """The same over each point's own list. `sources` has a row for each source here."""
+    sums, own = np.empty((points.shape[1], 8)), np.empty((6, np.diff(offsets).max()))
+    point, size = np.empty((3, 1)), np.empty(1, np.int64)
+    for j in range(len(sums)):
+        size[0], point[0, 0], point[1, 0], point[2, 0] = (
+            offsets[j + 1] - offsets[j],
+            points[0, j],
+            points[1, j],
+            points[2, j],
+        )
+        for k in range(size[0]):
+            i = np.uint32(source[offsets[j] + k])
+            own[0, k], own[1, k], own[2, k] = sources[i, 0], sources[i, 1], sources[i, 2]
+            own[3, k] = sources[i, 3] * factor[offsets[j] + k]
+            own[4, k], own[5, k] = sources[i, 4], sources[i, 5]
+        found = aftershock_moments(point, size, own, shape)
+        for k in range(8):
+            sums[j, k] = found[0, k]
+    return sums
+
+
+@vector_kernel
+def decaying_sums(time: Floats, added: Floats, rates: Floats, heights: Floats) -> Floats:
+    """Rows of the rate just before each time, in order, and of its integral so far.
+
+    At each time, `added` times a sum of exponentials sets in.
+    """
+    sums, left, so_far = np.zeros((2, len(time))), np.zeros(len(rates)), 0.0
+    for j in range(1, len(time)):
+        days, rate, gained = time[j] - time[j - 1], 0.0, 0.0
+        for k in range(len(rates)):
+            z, start = rates[k] * days, left[k] + added[j - 1] * heights[k]
+            kept = _exp(-z)
+            gained += start * (days * (1 - z / 2) if z < 1e-5 else (1 - kept) / rates[k])
+            left[k] = start * kept if z < 200 else 0.0
+            rate += left[k]
+        so_far += gained
+        sums[0, j], sums[1, j] = rate, so_far
     return sums
 
 

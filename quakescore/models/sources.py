@@ -12,19 +12,17 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import exprel, gammaln, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
+from quakescore.models.gaussian_sums import gaussian_sums, merged
 from quakescore.models.gutenberg_richter import EVERY, Range
 from quakescore.models.kernel_masses import (
     area_within,
     gaussian_masses,
     lattice_masses,
-    radial_masses,
 )
 from quakescore.models.source_sums import (
     SAME_TIME,
-    aftershock_moments,
-    aftershock_rates,
     gaussian_moments,
 )
 from quakescore.support.arrays import Bools, Floats, Ints
@@ -32,6 +30,7 @@ from quakescore.support.parallel import in_threads
 from quakescore.support.progress import uncounted
 
 PAIRS_AT_A_TIME = 1_500_000
+MANY = 4000  # sources; with fewer, the plain sums are as fast as any
 
 
 def by_chunk(work: Callable[[slice], Floats], size: int, cost: float) -> Iterator[Floats]:
@@ -49,9 +48,18 @@ def in_chunks(work: Callable[[slice], Floats], size: int, cost: float) -> Floats
 class Sources(ABC):
     weight: Floats
     magnitudes: Range = field(default=EVERY, kw_only=True)  # of the earthquakes that they cause
+    exact: bool = field(default=True, kw_only=True)  # or else many sources may be summed in groups
 
     def __len__(self) -> int:
         return len(self.weight)
+
+    @property
+    def is_grouped(self) -> bool:
+        return not self.exact and len(self) > MANY
+
+    def rough_rate(self, points: Floats, known: Floats) -> Floats:
+        """`rate`, to a few per cent of it and `known` together, for very many points."""
+        return self.rate(points)
 
     def take(self, which: slice) -> Self:
         """Some of the sources. Every array has a column for each."""
@@ -164,7 +172,17 @@ class Gaussians(Sources):
         return sums
 
     def rate(self, points: Floats) -> Floats:
-        return self.moments(points)[:, 0] * (points[0] >= self.since)
+        rates = np.full(points.shape[1], np.nan)
+        if self.is_grouped and len(rates) and not self.leave_out and np.array_equal(*self.widths):
+            rates = gaussian_sums(self._merged, points[1], points[2])
+        rest = np.isnan(rates)
+        rates[rest] = self.moments(points[:, rest])[:, 0]
+        return rates * (points[0] >= self.since)
+
+    @cached_property
+    def _merged(self) -> Floats:
+        width = self.widths[0]
+        return merged(self.centres[1], self.centres[2], self.weight / (2 * np.pi * width**2), width)
 
     def mass_moments(self, edges: Floats) -> Floats:
         ends = (*self._turned(edges[:, 0], edges[:, 1]), *self._turned(edges[:, 2], edges[:, 3]))
@@ -178,14 +196,14 @@ class Gaussians(Sources):
         x, y = self.centres[1:, :, None]
         first, second = self.widths[:, :, None]
         if not self.angle:
-            return lattice_masses(_mixtures(x, y, first, second, 1.0), xs, ys)
+            return lattice_masses(mixtures_of(x, y, first, second, 1.0), xs, ys)
         # A slanting Gaussian is a row of round ones, as wide as its narrow side.
         narrow = np.minimum(first, second)
         stretch = [np.sqrt(width**2 - narrow**2) for width in (first, second)]
         z = np.linspace(-7, 7, 2 * int(7 * (self.widths.max(0) / self.widths.min(0)).max()) + 9)
         east, north = self._turned(stretch[0] * z, stretch[1] * z, -1)
         share = np.exp(-(z**2) / 2)
-        mixtures = _mixtures(x + east, y + north, narrow, narrow, share / share.sum())
+        mixtures = mixtures_of(x + east, y + north, narrow, narrow, share / share.sum())
         return lattice_masses(mixtures, xs, ys)
 
     def scatter(self, source: Ints, rng: Generator) -> tuple[Floats, Floats]:
@@ -247,106 +265,5 @@ class Pulses(Gaussians):
         return (self.centres[0, source] + self.duration[source] * ndtri(share)).clip(start, end)
 
 
-@dataclass(frozen=True, eq=False)
-class Aftershocks(Sources):
-    """weight (1 + t/c)^-p / c, times (q - 1)/(pi s) (1 + r^2/s)^-q, after each event.
-
-    An infinite q stands for a Gaussian of variance s. Only a strictly earlier event counts, and
-    sums at points need the events in time order.
-    """
-
-    centres: Floats  # the rows t, x and y
-    excess: Floats  # magnitude over the threshold
-    s: Floats
-    c: float
-    p: float
-    q: float
-
-    @cached_property
-    def _table(self) -> Floats:
-        peak = (0.5 if math.isinf(self.q) else self.q - 1) / (np.pi * self.s)
-        return np.vstack((self.centres, self.weight * peak / self.c, 1 / self.s, self.excess))
-
-    def _sums(self, kernel: Callable[..., Floats], points: Floats, table: Floats) -> Floats:
-        earlier = np.searchsorted(table[0], points[0])
-        shape = np.array([self.c, self.p, self.q])
-        return in_chunks(
-            lambda i: kernel(points[:, i].copy(), earlier[i], table, shape), len(earlier), len(self)
-        )
-
-    def rate(self, points: Floats) -> Floats:
-        return self._sums(aftershock_rates, points, self._table)
-
-    def moments(self, points: Floats) -> Floats:
-        return self._sums(aftershock_moments, points, self._table)
-
-    def terms(self, t: float, x: float, y: float) -> tuple[Floats, Floats]:
-        """Each earlier event's part of the rate at one point, and its r^2/s."""
-        ts, xs, ys, height, narrowness, _ = self._table[:, : np.searchsorted(self.centres[0], t)]
-        r2 = ((x - xs) ** 2 + (y - ys) ** 2) * narrowness
-        return height * np.exp(-self.p * np.log(1 + (t - ts) / self.c) - self.decay(r2)), r2
-
-    def decay(self, r2: Floats) -> Floats:
-        """Minus the log of the shape in space, at r^2/s."""
-        return np.minimum(r2 / 2, 600) if math.isinf(self.q) else self.q * np.log(1 + r2)
-
-    def mass_moments(self, edges: Floats) -> Floats:
-        _, x, y = np.ascontiguousarray(self.centres)
-        return in_chunks(
-            lambda i: radial_masses(x[i], y[i], self.s[i], self.q, edges), len(x), 250 * len(edges)
-        )
-
-    def masses(self, edges: Floats) -> Floats:
-        return self.mass_moments(edges)[:, 0].clip(0)
-
-    def on_lattice(self, xs: Floats, ys: Floats) -> Floats:
-        x, y = self.centres[1:, :, None]
-        s, share = self.s[:, None], np.ones(1)
-        if not math.isinf(self.q):
-            # The power law is a mixture of Gaussians of variance s/2u, with u from Gamma(q - 1).
-            reach2 = (np.abs(x - xs[[0, -1]]) ** 2 + np.abs(y - ys[[0, -1]]) ** 2 + s).max(axis=1)
-            step = min(0.6, self.q**-0.5)
-            lowest = (s[:, 0] / reach2).min() * 1e-6 ** (1 / self.q)
-            u = np.exp(np.arange(math.log(20 + 4 * self.q), math.log(lowest), -step))
-            share = step * np.exp((self.q - 1) * np.log(u) - u - gammaln(self.q - 1))
-            s = s / (2 * u)
-        return lattice_masses(_mixtures(x, y, np.sqrt(s), np.sqrt(s), share), xs, ys)
-
-    def scatter(self, source: Ints, rng: Generator) -> tuple[Floats, Floats]:
-        decay = rng.exponential(size=len(source))
-        angle = rng.uniform(0, 2 * np.pi, len(source))
-        r2 = 2 * decay if math.isinf(self.q) else np.expm1(np.minimum(decay / (self.q - 1), 50))
-        r = np.sqrt(r2 * self.s[source])
-        _, x, y = self.centres[:, source]
-        return x + r * np.cos(angle), y + r * np.sin(angle)
-
-    def log_lag(self, time: Any) -> Floats:
-        return np.log1p(np.maximum(time - self.centres[0], 0) / self.c)
-
-    def elapsed(self, log_lag: Floats) -> Floats:
-        """The integral of (1 + t/c)^-p / c up to a lag, in a form that holds at p = 1 too."""
-        return log_lag * exprel((1 - self.p) * log_lag)
-
-    def between(self, start: Any, end: Any) -> Floats:
-        first = self.log_lag(start)
-        return self.weight * np.exp((1 - self.p) * first) * self.elapsed(self.log_lag(end) - first)
-
-    def at_time(self, time: float) -> Floats:
-        return (
-            self.weight / self.c * np.exp(-self.p * self.log_lag(time)) * (self.centres[0] < time)
-        )
-
-    def in_time(self, time: Floats, masses: Floats) -> Floats:
-        table = self._table.copy()
-        table[3], table[4] = self.weight * masses / self.c, 0
-        return self._sums(aftershock_rates, np.vstack((time, 0 * time, 0 * time)), table)
-
-    def times(self, source: Ints, start: float, end: float, rng: Generator) -> Floats:
-        first, last = self.log_lag(start)[source], self.log_lag(end)[source]
-        part, power = (1 - rng.random(len(source))) * self.elapsed(last - first), 1 - self.p
-        log_lag = first + (np.log1p((power * part).clip(-1 + 1e-16)) / power if power else part)
-        return (self.centres[0, source] + self.c * np.expm1(log_lag)).clip(start, end)
-
-
-def _mixtures(*columns: Any) -> Floats:
+def mixtures_of(*columns: Any) -> Floats:
     return np.stack(np.broadcast_arrays(*columns), axis=-1)

@@ -73,7 +73,13 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
         rest = "The diagnosis below has the rest." if len(advice) > MOST_ADVICE else ""
         return [
             Conclusion(HOLDS, "No.", "bad", [lead]),
-            Conclusion(CHANGE, f"It has {count(len(advice), 'fault')} to mend.", "bad", note=rest, advice=advice[:MOST_ADVICE]),
+            Conclusion(
+                CHANGE,
+                f"It has {count(len(advice), 'fault')} to mend.",
+                "bad",
+                note=rest,
+                advice=advice[:MOST_ADVICE],
+            ),
         ]
     rejecting = [each for each in others if each["verdict"] == "rejected"]
     note = ""

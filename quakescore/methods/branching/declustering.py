@@ -64,10 +64,12 @@ def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declust
     for each in parents_of(model, background):
         if each.probability.any():
             i = each.event
-            likeliest[i] = each.probability.argmax()
-            chance[i] = each.probability.max()
+            likeliest[i] = each.source[each.own.argmax()]
+            chance[i] = each.own.max()
             if drawn[i] >= 0:
-                parent[i] = np.searchsorted(np.cumsum(each.probability[:-1]), drawn[i], "right")
+                parent[i] = each.source[
+                    np.searchsorted(np.cumsum(each.probability[:-1]), drawn[i], "right")
+                ]
     family = _first_ancestors(row[parent])
     sizes = np.bincount(family)
 

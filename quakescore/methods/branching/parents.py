@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
+from quakescore.models.aftershocks import SHARE, Aftershocks
 from quakescore.models.fitted_intensity import FittedIntensity
-from quakescore.models.sources import Aftershocks
-from quakescore.support.arrays import Floats
+from quakescore.support.arrays import Floats, Ints
 from quakescore.support.progress import steps
 
 EVENTS_TO_A_STEP = 200
@@ -15,11 +17,13 @@ EVENTS_TO_A_STEP = 200
 
 @dataclass(frozen=True)
 class Parents:
-    """Of one tested event. The arrays have a value for each earlier trigger."""
+    """Of one tested event. The arrays have a value for each of `source`."""
 
     event: int
     part: Aftershocks  # of the event's magnitude class
-    probability: Floats
+    source: Ints  # the earlier triggers; in a large fit, those that stand for them
+    own: Floats  # the probability of that very trigger
+    probability: Floats  # and of all that it stands for
     r2: Floats  # the squared distance over the trigger's s
 
 
@@ -31,7 +35,17 @@ def parents_of(model: FittedIntensity, background: Floats) -> Iterator[Parents]:
         own = np.flatnonzero(model.own.within(part.magnitudes))
         points = model.own.points
         for first in steps(range(0, len(own), EVENTS_TO_A_STEP)):
-            for event in own[first : first + EVENTS_TO_A_STEP].tolist():
-                terms, r2 = part.terms(*points[:, event])
-                share = (1 - background[event]) / max(terms.sum(), 1e-300)
-                yield Parents(event, part, terms * share, r2)
+            events = own[first : first + EVENTS_TO_A_STEP]
+            lists = _sources(part, points[:, events])
+            for event, (source, factor) in zip(events.tolist(), lists, strict=True):
+                terms, r2 = part.terms(points[:, event], source)
+                terms *= (1 - background[event]) / max((terms * factor).sum(), 1e-300)
+                index = np.arange(len(terms)) if isinstance(source, slice) else source
+                yield Parents(event, part, index, terms, terms * factor, r2)
+
+
+def _sources(part: Aftershocks, points: Floats) -> list[tuple[Any, Any]]:
+    if not part.is_grouped:
+        return [(slice(n), 1.0) for n in np.searchsorted(part.centres[0], points[0]).tolist()]
+    picks = part.groups.pick(points, np.zeros(points.shape[1]), SHARE)
+    return [(picks.source[a:b], picks.factor[a:b]) for a, b in pairwise(picks.offsets)]

@@ -11,9 +11,9 @@ from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
+from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.etas import background_probabilities
 from quakescore.models.fitted_intensity import FittedIntensity
-from quakescore.models.sources import Aftershocks
 from quakescore.support.arrays import Floats, Ints, draw, sum_by
 from quakescore.support.edges import bin_of
 from quakescore.support.records import Number, Numbers, Record
@@ -53,7 +53,10 @@ class _Sums:
     by_distance: Floats  # parents' magnitude bins by bins of log(r^2/s)
 
 
-@method("Stochastic reconstruction", work=lambda inputs, options: inputs.tally.used**2.0)
+@method(
+    "Stochastic reconstruction",
+    work=lambda inputs, options: 10 * inputs.tally.used * inputs.fitted().effort,
+)
 def reconstruction(
     inputs: FitInputs, options: ReconstructionOptions, rng: Generator
 ) -> Reconstruction:
@@ -73,11 +76,11 @@ def reconstruction(
     parts = [part for part in model.parts if isinstance(part, Aftershocks)]
     sums = {part: _Sums(np.zeros(len(magnitude)), np.zeros((groups, BINS))) for part in parts}
     for each in parents_of(model, background):
-        own, n = sums[each.part], len(each.probability)
-        own.by_parent[:n] += each.probability
+        own = sums[each.part]
+        own.by_parent[each.source] += each.probability
         distance = ((np.log(each.r2 + 1e-300) - LOWEST) / STEP).clip(0, BINS - 1).astype(np.int64)
         own.by_distance += sum_by(
-            group[:n] * BINS + distance, each.probability, groups * BINS
+            group[each.source] * BINS + distance, each.probability, groups * BINS
         ).reshape(-1, BINS)
 
     curves = []
@@ -154,11 +157,8 @@ def _productivity(
     Where p <= 1 there is no end to them, and those within the window's length are counted.
     """
     tested, mass = model.tested, model.masses[model.parts.index(part)]
-    whole = (
-        1 / (part.p - 1)
-        if part.p > 1
-        else part.elapsed(np.log1p(np.array(model.window.days) / part.c))
-    )
+    days = part.law.log_lag(model.window.days)
+    whole = part.law.total if math.isfinite(part.law.total) else part.law.between(0 * days, days)
     kappa, expected = (part.weight * whole)[tested], (part.between(*model.span) * mass)[tested]
     kinds = {"": np.ones(len(background)), "_background": background, "_triggered": 1 - background}
     curves = []

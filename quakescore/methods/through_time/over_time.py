@@ -30,7 +30,9 @@ from quakescore.support.wording import count, number
 
 
 class OverTimeOptions(TestOptions):
-    parts: int = Field(20, ge=1, le=10_000, description="Equal windows, into which a single period is cut.")
+    parts: int = Field(
+        20, ge=1, le=10_000, description="Equal windows, into which a single period is cut."
+    )
 
 
 class OverTime(Result):

@@ -1,0 +1,127 @@
+"""The sums in groups against the plain ones, and the taper against quadrature."""
+
+import math
+from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.stats import kstest
+
+import quakescore as q
+from quakescore.models import etas as fitting
+from quakescore.models import etas_likelihood, sources
+from quakescore.models.backgrounds import declustered
+from quakescore.models.omori import omori
+from quakescore.models.sample import Events
+from tests.support import etas, needs
+
+
+@cache
+def many(spatial="power"):
+    model = etas.model(spatial, 3000)
+    events = Events.of(etas.catalog(spatial, 3000), model.request)
+    assert len(events) > sources.MANY
+    return model, events
+
+
+@pytest.mark.parametrize("spatial", ["power", "gaussian"])
+def test_groups_give_the_rate_without_bias(spatial):
+    model, events = many(spatial)
+    background, after = model.parts(events)
+    known = background.rate(events.points)
+    off = (after.rough_rate(events.points, known) + known) / (after.rate(events.points) + known) - 1
+    assert 0 < off.std() < 0.015
+    assert abs(off.mean()) < 4 * off.std() / np.sqrt(len(off))
+    assert np.abs(off).max() < 0.15
+
+
+@pytest.mark.parametrize("law", [(0.01, 1.25), (1e-5, 0.3), (0.1, 1.0, 50), (0.5, 4.0)])
+def test_sums_in_time_alone_equal_the_plain_ones(law):
+    model, events = many()
+    after = replace(model.triggered(events)[0], law=omori(*law))
+    plain, masses = replace(after, exact=True), np.random.default_rng(0).random(len(events))
+    time = np.append(events.time[:900:-40], [4000.0, 700.0])
+    assert after.in_time(time, masses) == pytest.approx(plain.in_time(time, masses), 1e-6)
+    totals = (each.running_total(600, time.clip(601), masses) for each in (after, plain))
+    assert next(totals) == pytest.approx(next(totals), 1e-6)
+
+
+def test_merged_gaussians_equal_the_plain_ones_even_far_away():
+    events = many()[1]
+    plain = declustered(events, 1, 5, 0.2)
+    points = np.hstack((events.points[:, ::9], [np.zeros(40), np.linspace(0, 6, 40), np.zeros(40)]))
+    grouped = replace(plain, exact=False)
+    assert grouped.rate(points) == pytest.approx(plain.rate(points), rel=2e-3, abs=0)
+    assert grouped.rate(points)[:-40] == pytest.approx(plain.rate(points)[:-40], 1e-5)
+    assert grouped._merged.shape[1] < len(events)
+
+
+@pytest.mark.parametrize("more", [{}, {"background": "uniform", "magnitude_classes": [3.4]}])
+def test_a_fit_in_groups_is_the_exact_one(more, monkeypatch):
+    options = etas.BOX | etas.PERIOD | more
+    exact = q.fit_etas(etas.catalog(), **options)
+    tree = q.declustering(exact, etas.catalog(), seed=0).points
+    for module in (sources, etas_likelihood):
+        monkeypatch.setattr(module, "MANY", 100)
+    grouped = q.fit_etas(etas.catalog(), **options)
+    assert 0 < abs(grouped.log_likelihood - exact.log_likelihood) < 0.01
+    for name, error in exact.standard_errors.items():
+        assert grouped.parameters[name] == pytest.approx(exact.parameters[name], abs=error / 10)
+    found = q.declustering(exact, etas.catalog(), seed=0).points
+    clear = tree.parent_probability > 0.2
+    assert (found.likeliest_parent == tree.likeliest_parent)[clear].all()
+    assert q.fit_etas(etas.catalog(), exact=True, **options).parameters == exact.parameters
+
+
+@pytest.mark.slow
+def test_san_jacinto():
+    catalog = q.read_catalog(needs.data("event-likelihoods/SanJac_catalog.csv.gz"))
+    fit = q.fit_etas(catalog)
+    assert fit.log_likelihood == pytest.approx(106114.406, abs=0.1)
+    assert "taper" in fit.warnings[0]
+
+
+@pytest.mark.parametrize("p", [0.5, 1.0, 1.4])
+def test_the_tapered_law(p):
+    law = omori(0.01, p, 30.0)
+
+    def integral(start, end):
+        ends = np.geomspace(start + 0.01, end + 0.01, 12) - 0.01
+        parts = pairwise(ends)
+        return sum(
+            quad(lambda t: (1 + t / 0.01) ** -p * math.exp(-t / 30) / 0.01, *e)[0] for e in parts
+        )
+
+    assert law.between(law.log_lag(2.0), law.log_lag(90.0)) == pytest.approx(integral(2, 90), 1e-8)
+    assert law.total == pytest.approx(integral(0, 2000), 1e-8)
+    first, last = (law.log_lag(np.full(3000, days)) for days in (2.0, 1e5))
+    drawn = law.draw(first, last, np.random.default_rng(0))
+    assert kstest(law.between(first, drawn) / law.between(first, last), "uniform").pvalue > 0.01
+
+
+def test_the_gradient_with_a_taper():
+    options = fitting.EtasOptions(taper=True, background="uniform", **etas.BOX | etas.PERIOD)
+    sample = options.sample(etas.catalog())
+    likelihood = fitting.likelihood_of(sample, sample.options)
+    theta = fitting.first_guess(likelihood)
+    slopes = [
+        (likelihood(theta + h)[0] - likelihood(theta - h)[0]) / 2e-5 for h in 1e-5 * np.eye(9)
+    ]
+    assert likelihood(theta)[1] == pytest.approx(slopes, 1e-5)
+
+
+def test_a_taper_is_recovered_and_makes_a_slow_law_subcritical():
+    truth = etas.model(background_events=500)
+    own = truth.parameters | {"p": 0.9, "tau": 40.0, "K": 0.02}
+    catalog = q.simulate(truth.model_copy(update={"parameters": own}), seed=0)
+    fit = q.fit_etas(catalog, taper=True, background="uniform", **etas.BOX | etas.PERIOD)
+    for name in ("K", "p", "tau", "c"):
+        assert abs(fit.parameters[name] - own[name]) < 3 * fit.standard_errors[name]
+    assert (fit.branching_ratio < 1, fit.warnings) == (True, [])
+    assert q.scores(fit, catalog).log_likelihood == pytest.approx(fit.log_likelihood)
+    assert q.forecast_from(
+        fit, start="2010-01-01", end="2011-01-01", cell_size=0.5, seed=0
+    ).expected_count == pytest.approx(len(catalog) / 10, 0.2)
