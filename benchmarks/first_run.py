@@ -1,5 +1,6 @@
 """Whole processes, from the first after installing, beside a whole pyCSEP script."""
 
+import compileall
 import gzip
 import os
 import statistics
@@ -41,6 +42,7 @@ with TemporaryDirectory() as name:
         done = subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
         return time.perf_counter() - began, done.stdout
 
+    compileall.compile_dir(Path(common.q.__file__).parent, quiet=1)  # as pip does
     run([*OURS, "--out", "results"])
     times = {}
     for turn in range(arguments.rounds):

@@ -3,8 +3,10 @@ import os
 import pytest
 from hypothesis import settings
 
+from quakescore.support.compilation import PlainBudget
 from tests.support import made, servers
 
+PlainBudget.withdrawn = True  # or the order of the tests would decide which code they run
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("QUAKESCORE_") and "TEST" not in name]:

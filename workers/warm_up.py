@@ -13,6 +13,7 @@ from quakescore.data.example import simulate_catalog
 from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.methods.needs import FORECAST
 from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.support.compilation import PlainBudget
 
 WINDOW = q.Window("2000-01-01", "2001-01-01")
 FEW = {"simulations": 19, "realisations": 1}
@@ -58,8 +59,10 @@ def _readers() -> None:
 
 def warm_up_methods(is_busy: Callable[[], bool]) -> None:
     """On a thread: the standard set at once, and the others while no job runs."""
+    PlainBudget.withdrawn = True
     threading.Thread(target=_methods, args=[is_busy], daemon=True).start()
 
 
 def warm_up_readers() -> None:
+    PlainBudget.withdrawn = True
     threading.Thread(target=_readers, daemon=True).start()

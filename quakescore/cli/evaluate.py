@@ -1,21 +1,18 @@
 import json
 import re
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
-from quakescore import bundle
 from quakescore.cli.files import area_from, catalog_from, model_from, writing
 from quakescore.cli.printing import print_evaluation
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
-from quakescore.methods import exports
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.model_inputs import inputs_of
 from quakescore.methods.registry import parse
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
-from quakescore.support.progress import progress_bar, reporting_to, steps
+from quakescore.support.progress import progress_bar, reporting_to
 
 
 def run(arguments: Namespace) -> int:
@@ -38,6 +35,20 @@ def run(arguments: Namespace) -> int:
 
 
 def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
+    if not arguments.out:
+        return _evaluated(arguments, methods)[1]
+    from quakescore.cli import result_files
+
+    with result_files.drawing_pool() as pool:
+        inputs, evaluation = _evaluated(arguments, methods)
+        with progress_bar("Drawing") as report, reporting_to(report), writing():
+            result_files.write(inputs, evaluation, arguments.out, pool)
+    return evaluation
+
+
+def _evaluated(
+    arguments: Namespace, methods: list[dict[str, Any]] | None
+) -> tuple[AnyInputs, Evaluation]:
     forecast = model_from(arguments.forecast, arguments)
     if isinstance(forecast, Fit) and (arguments.start or arguments.end):
         raise InputError("a fit has its own period; give the test window with --from and --to")
@@ -45,11 +56,7 @@ def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluat
     catalog = catalog_from(arguments.catalog, arguments)
     inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
     with progress_bar("Evaluating") as report, reporting_to(report):
-        evaluation = Evaluation.of(inputs, methods, arguments.seed)
-    if arguments.out:
-        with progress_bar("Drawing") as report, reporting_to(report), writing():
-            _write(inputs, evaluation, arguments.out)
-    return evaluation
+        return inputs, Evaluation.of(inputs, methods, arguments.seed)
 
 
 def _on_server(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
@@ -98,16 +105,3 @@ def parse_value(text: str) -> Any:
         return json.loads(text)
     except ValueError:
         return text
-
-
-def _write(inputs: AnyInputs, evaluation: Evaluation, folder: Path) -> None:
-    from quakescore import figures, report  # slow to import
-
-    for key, result in steps(list(evaluation.results.items())):
-        for suffix, content in figures.render_each(result, exports.IMAGES).items():
-            (folder / f"{key}.{suffix}").write_bytes(content)
-        for suffix in exports.table_formats(type(result)):
-            (folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
-    drawn = {key: (folder / f"{key}.png").read_bytes() for key in evaluation.results}
-    (folder / "report.html").write_text(report.render(evaluation, drawn), encoding="utf-8")
-    bundle.write(folder / "bundle.zip", inputs, evaluation)

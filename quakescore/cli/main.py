@@ -1,5 +1,7 @@
 """Running a command. Its code is imported only then, so that help is instant."""
 
+import atexit
+import gc
 import importlib
 import importlib.util
 import os
@@ -7,8 +9,9 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-from quakescore.cli import service_packages
+from quakescore.cli import compilation_notice, service_packages
 from quakescore.cli.parser import build_parser
+from quakescore.support import compilation
 
 
 def _module_of(command: str) -> ModuleType:
@@ -20,15 +23,16 @@ def _module_of(command: str) -> ModuleType:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
+    if argv is None:  # the process is ours, and would spend a fifth of a short run on collecting
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         from quakescore.errors import InputError
 
         try:
             command = _module_of(arguments.command)
-            if "numba" in sys.modules and sys.stderr.isatty():
-                from quakescore.cli import compilation_notice
-
-                compilation_notice.announce()
+            if sys.stderr.isatty():
+                compilation.before_first_use.append(compilation_notice.announce)
             return int(command.run(arguments) or 0)
         except InputError as error:
             further = "".join(f"\n  {fault}" for fault in error.faults[1:])

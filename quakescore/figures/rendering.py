@@ -4,11 +4,13 @@ import importlib
 import io
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
@@ -112,11 +114,22 @@ def render(subject: Subject, suffix: str) -> bytes:
     return render_each(subject, [suffix])[suffix]
 
 
+@contextmanager
+def _fonts_without_layout() -> Iterator[None]:
+    """A PDF places its glyphs itself, and subsetting the fonts' own tables for that is slow."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    dropped += (own := ["GPOS", "GSUB", "GDEF", "MATH", "kern"])
+    try:
+        yield
+    finally:
+        del dropped[-len(own) :]
+
+
 def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
     if not set(suffixes) <= set(IMAGES):
         raise InputError(f"a figure is one of {', '.join(IMAGES)}")
     buffers = {suffix: io.BytesIO() for suffix in suffixes}
-    with _lock, mpl.rc_context(STYLE):
+    with _lock, mpl.rc_context(STYLE), _fonts_without_layout():
         figure = draw(subject)
         # Laid out once. savefig would do it anew for each file, by drawing everything twice.
         if engine := figure.get_layout_engine():

@@ -12,7 +12,7 @@ from quakescore.data.window import utc
 from quakescore.evaluation import Evaluation
 from quakescore.methods.quantiles import position_of
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import headlines
+from quakescore.methods.results import Result, headlines
 from quakescore.report.conclusions import conclusions, notes_of, told_first
 from quakescore.support.wording import count, number
 from quakescore.version import __version__
@@ -55,26 +55,37 @@ def style() -> str:
 
 def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
     """`drawn` holds the results' figures as PNG, by key, where they are already made."""
+    panels = {
+        key: panels_of(result, (drawn or {}).get(key)) for key, result in evaluation.results.items()
+    }
+    return page_of(evaluation, panels, overview_of(evaluation))
+
+
+def panels_of(result: Result, png: bytes | None) -> bytes:
     from quakescore import figures  # slow to import
+
+    return figures.without_words(png or figures.render(result, "png"))
+
+
+def overview_of(evaluation: Evaluation) -> bytes | None:
+    from quakescore import figures
     from quakescore.figures.overview import mapped_result, overview_page
 
-    images = {
-        key: embedded(
-            figures.without_words((drawn or {}).get(key) or figures.render(result, "png"))
-        )
-        for key, result in evaluation.results.items()
-    }
-    overview = mapped_result(evaluation) and figures.render(
-        partial(overview_page, evaluation, tests_too=False), "png"
-    )
+    if not mapped_result(evaluation):
+        return None
+    page = partial(overview_page, evaluation, tests_too=False)
+    return figures.without_words(figures.render(page, "png"))
+
+
+def page_of(evaluation: Evaluation, panels: Mapping[str, bytes], overview: bytes | None) -> str:
     first = next(iter(evaluation.results.values()), None)
     return (
         environment()
         .get_template("report.html")
         .render(
             evaluation=evaluation.in_brief(),
-            overview=overview and embedded(figures.without_words(overview)),
-            images=images,
+            overview=overview and embedded(overview),
+            images={key: embedded(png) for key, png in panels.items()},
             inputs=first.inputs if first else {},
             versions=sorted({result.version for result in evaluation.results.values()}),
             style=style(),

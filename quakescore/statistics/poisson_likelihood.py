@@ -4,14 +4,17 @@ A simulation costs in proportion to its events, which are drawn from an alias ta
 outnumber bins it costs in proportion to the bins.
 """
 
+import math
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
 from quakescore.support.arrays import Floats, Ints, log
-from quakescore.support.compilation import kernel
+from quakescore.support.compilation import PlainBudget, interpreted, kernel
 from quakescore.support.parallel import in_batches
 from quakescore.support.progress import steps
 
@@ -25,6 +28,13 @@ GROUPED_FROM, GROUP = 2_000_000, 32
 # For one step of a series: the rate of each bin, and what an event adds to the score in some bins.
 Scores = Callable[[Ints | slice], Floats]
 Table = Callable[[int], tuple[Floats, Scores]]
+
+
+_bins_interpreted, _events_drawn, _events_scored = (
+    PlainBudget(1e6),
+    PlainBudget(4e6),
+    PlainBudget(4e6),
+)
 
 
 def log_likelihood(event_rates: Floats, bins: Ints, expected: float) -> float:
@@ -97,7 +107,7 @@ def _one_step(
             groups = draw_bins(threshold, alias, stream.random(int(own.sum())))
             bins = _within_groups(rates, groups, stream.random(len(groups)))
             hit, number = np.unique(bins, return_inverse=True)
-            return _sum_scores(number, own, score(hit), factorials)
+            return sum_scores(number, own, score(hit), factorials)
 
     else:
         (threshold, alias), scores = alias_table(rates), score(slice(None))
@@ -105,19 +115,36 @@ def _one_step(
         def batch(which: range, stream: Generator) -> Floats:
             own = sizes[which.start : which.stop]
             bins = draw_bins(threshold, alias, stream.random(int(own.sum())))
-            return _sum_scores(bins, own, scores, factorials)
+            return sum_scores(bins, own, scores, factorials)
 
     size = EVENTS_PER_BATCH / max(min(mean, DENSE_FROM * len(rates)), 1)
     return np.concatenate(list(in_batches(batch, len(sizes), size, rng)))
 
 
-@kernel
 def alias_table(rates: Floats) -> tuple[Floats, Ints]:
     """Walker's table: bin i stands for itself below its threshold, and for its alias above."""
-    n = len(rates)
-    threshold = rates / rates.sum() * n
+    if _bins_interpreted.covers(len(rates)):
+        return _interpreted_table(np.asarray(rates, np.float64).tobytes())
+    _pair_bins(*(table := _unpaired(rates)))
+    return table
+
+
+@lru_cache(1)  # the L-test and the CL-test need the same
+def _interpreted_table(rates: bytes) -> tuple[Floats, Ints]:
+    threshold, alias = (each.tolist() for each in _unpaired(np.frombuffer(rates)))
+    interpreted(_pair_bins)(threshold, alias)
+    return np.array(threshold), np.array(alias, np.int32)
+
+
+def _unpaired(rates: Floats) -> tuple[Floats, Any]:
     # Whatever round-off leaves over goes to the largest bin, never to one of rate zero.
-    alias = np.full(n, np.argmax(rates), np.int32)
+    alias = np.full(len(rates), np.argmax(rates), np.int32)
+    return rates / np.cumsum(rates)[-1] * len(rates), alias
+
+
+@kernel
+def _pair_bins(threshold: Any, alias: Any) -> None:
+    n = len(threshold)
     large = 0
     for first in range(n):
         small = first
@@ -125,17 +152,24 @@ def alias_table(rates: Floats) -> tuple[Floats, Ints]:
             while large < n and threshold[large] < 1:
                 large += 1
             if large == n:
-                return threshold, alias  # type: ignore[return-value]
+                return
             alias[small] = large
             threshold[large] -= 1 - threshold[small]
             if large > first:  # the outer loop will come to it
                 break
             small = large
-    return threshold, alias  # type: ignore[return-value]
+
+
+def draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
+    if not _events_drawn.covers(len(uniform)):
+        return _draw_bins(threshold, alias, uniform)
+    place = uniform * len(threshold)
+    own = np.minimum(place, len(threshold) - 1).astype(np.int64)
+    return np.where(place - own < threshold[own], own, alias[own])
 
 
 @kernel
-def draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
+def _draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
     n = len(threshold)
     bins = np.empty(len(uniform), np.int64)
     for i in range(len(uniform)):
@@ -158,6 +192,22 @@ def _within_groups(rates: Floats, groups: Ints, uniform: Floats) -> Ints:
                 chosen, left = k, left - own[k]
         bins[i] += chosen
     return bins
+
+
+def sum_scores(bins: Ints, sizes: Ints, scores: Floats, factorials: bool) -> Floats:
+    """Each catalog's sum of its bins' scores, less log n! of each bin if asked."""
+    if not _events_scored.covers(len(bins)):
+        return _sum_scores(bins, sizes, scores, factorials)
+    catalog, terms = np.repeat(np.arange(len(sizes)), sizes), scores[bins]
+    if factorials:
+        place = catalog * len(scores) + bins
+        order = np.argsort(place, kind="stable")
+        before = np.empty_like(order)
+        before[order] = np.arange(len(order)) - np.searchsorted(place[order], place[order])
+        logs = np.array([math.log(k + 1) for k in range(before.max(initial=0) + 1)])
+        catalog, terms = np.tile(catalog, 2), np.r_[terms, -logs[before]]
+    # It adds in order, as the kernel does.
+    return np.bincount(catalog, terms, len(sizes)).astype(np.float64)
 
 
 @kernel

@@ -20,6 +20,7 @@ from quakescore.support.compilation import kernel
 from quakescore.support.wording import count, printable
 
 ROUND_OFF = 1e-12  # of the largest rate
+COPIED_UP_TO = 1 << 22  # bins
 UNDATED = Window("2000-01-01", "2000-01-02")
 
 
@@ -60,6 +61,7 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
 
     if (
         not by_bin
+        and rates.size > COPIED_UP_TO
         and not isinstance(order, slice)
         and rates.flags.writeable
         and rates.flags.c_contiguous

@@ -5,6 +5,7 @@ That is many times faster than reading the table, and needs no memory for the ot
 Anything else, and any fault, is left to the reader of tables.
 """
 
+import os
 import re
 from collections.abc import Iterator
 from fractions import Fraction
@@ -17,7 +18,7 @@ from quakescore.formats.tables.table import Table
 from quakescore.formats.tables.tokenizer import NEWLINE, Bytes
 from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Ints
-from quakescore.support.compilation import kernel
+from quakescore.support.compilation import PlainBudget, kernel
 
 BLOCK = 1 << 19
 MAX_BINS = 200  # to a cell
@@ -25,6 +26,9 @@ MAX_POWER = 250
 NUMBER = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EXACT = [Fraction(10) ** power for power in range(-MAX_POWER, MAX_POWER + 1)]
 POWERS = np.array([(float(each), float(each - Fraction(float(each)))) for each in _EXACT])
+
+
+_bytes_by_polars = PlainBudget(64e6)
 
 
 class _UntidyError(Exception):
@@ -43,7 +47,7 @@ def read_cells(table: Table) -> tuple[Floats, Floats, Floats, Bools | None] | No
     waste = WasteLimit(REPEATED_BINS)
     try:
         magnitudes = np.array([list(map(_slowly, line[6:8])) for line in lines[:bins]]).T
-        for numbers, masks in _blocks(table, bins):
+        for numbers, masks in _at_once(table, bins) or _blocks(table, bins):
             cells += numbers[:, :6].tobytes()
             rates += numbers[:, 6:].tobytes()  # grows in place, where joining would need a copy
             flags += masks.tobytes()
@@ -60,6 +64,37 @@ def _slowly(text: bytes | bytearray) -> float:
     if not NUMBER.fullmatch(text):
         raise _UntidyError
     return float(text)
+
+
+def _at_once(table: Table, bins: int) -> list[tuple[Floats, Bools]]:
+    """A small file with one character between its fields, which needs no kernel. Else nothing."""
+    file, width = table.source.file, table.shape.width
+    if not _bytes_by_polars.covers(file.seek(0, os.SEEK_END)):
+        return []
+    file.seek(0)
+    text = file.read()
+    try:
+        frame = pl.read_csv(
+            text,
+            has_header=False,
+            separator="\t" if "\t" in table.source.head else " ",
+            quote_char=None,
+            schema={str(k): pl.Float64 for k in range(width)},
+        )
+    except pl.exceptions.PolarsError:
+        return []
+    if len(frame) % bins:
+        return []
+    columns = [column.to_numpy().reshape(-1, bins) for column in frame]
+    flags = columns[9] if width == 10 else np.ones_like(columns[8])
+    tidy = (
+        all(np.isfinite(each).all() for each in columns)  # a blank is NaN
+        and all((each == each[:, :1]).all() for each in columns[:6])
+        and all((each == each[:1]).all() for each in columns[6:8])
+        and ((flags == 0) | (flags == 1)).all()
+    )
+    places = [each[:, :1] for each in columns[:6]]
+    return [(np.hstack([*places, columns[8]]), flags == 1)] if tidy else []
 
 
 def _blocks(table: Table, bins: int) -> Iterator[tuple[Floats, Bools]]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakescore.support.arrays import Ints
-from quakescore.support.compilation import kernel
+from quakescore.support.compilation import PlainBudget, interpreted, kernel
 
 SEPARATOR = 0x1F
 SPACES = 0x20  # as a separator: any run of blanks
@@ -16,6 +16,24 @@ LINE, FIELDS, FILLED, SWALLOWED = range(4)
 COMMENT_MARKS = ("#", "%", "!", "`", "<")
 
 Bytes = NDArray[np.uint8]
+
+
+_bytes_interpreted = PlainBudget(200_000)
+
+
+def tokenize(
+    data: Bytes, separator: int, width: int, line: int, ids_first: bool
+) -> tuple[Bytes, Ints, int, int]:
+    """Rewrite the whole records of `data`, which ends in a newline and starts at `line`.
+
+    Fields come out trimmed and unquoted, `width` to a record, between unit separators. Returns
+    that text; a row per record of its line, its fields (0 for a comment with a digit), the last
+    of them that is not blank, and the separators that it quotes on further lines;
+    and the bytes and lines that were used up.
+    """
+    work = interpreted(_tokenize) if _bytes_interpreted.covers(len(data)) else _tokenize
+    text, records, used, line = work(data, separator, width, line, ids_first)
+    return text, records, int(used), int(line)
 
 
 @kernel
@@ -46,16 +64,9 @@ def _is_whole_row(data: Bytes, i: int, separator: int, width: int) -> bool:
 
 
 @kernel
-def tokenize(
+def _tokenize(
     data: Bytes, separator: int, width: int, line: int, ids_first: bool
 ) -> tuple[Bytes, Ints, int, int]:
-    """Rewrite the whole records of `data`, which ends in a newline and starts at `line`.
-
-    Fields come out trimmed and unquoted, `width` to a record, between unit separators. Returns
-    that text; a row per record of its line, its fields (0 for a comment with a digit), the last
-    of them that is not blank, and the separators that it quotes on further lines;
-    and the bytes and lines that were used up.
-    """
     n = len(data)
     out = np.empty(n + 2 * width + 2, np.uint8)
     records = np.zeros((np.count_nonzero(data == NEWLINE), 4), np.int64)

@@ -83,10 +83,13 @@ def test_a_file_with_dates_keeps_them_and_min_magnitude_is_the_tests(folder):
 
 
 def test_a_terminal_is_told_of_compiling_only_once(folder):
-    def on_a_terminal():
+    padding = "# enough to need a kernel\n" * 10_000
+    (folder / "long.csv").write_text((folder / "c.csv").read_text() + padding)
+
+    def on_a_terminal(name):
         screen, terminal = pty.openpty()
         subprocess.run(
-            [Path(sys.executable).with_name("quakescore"), "inspect", folder / "c.csv"],
+            [Path(sys.executable).with_name("quakescore"), "inspect", folder / name],
             stdout=terminal,
             stderr=terminal,
             env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")},
@@ -97,4 +100,4 @@ def test_a_terminal_is_told_of_compiling_only_once(folder):
         os.close(terminal)
         return shown.count(b"Compiling kernels")
 
-    assert [on_a_terminal(), on_a_terminal()] == [1, 0]
+    assert list(map(on_a_terminal, ["c.csv", "long.csv", "long.csv"])) == [0, 1, 0]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import quakescore as q
 from quakescore.formats.forecasts import csep_ascii, fast_csep_ascii
 from tests.support import made, needs
+from tests.support.kernels import without_kernels
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakescore.formats.ReadWarning")
 TEXT = made.as_file(made.bumpy(covered=np.arange(64) % 5 > 0))
@@ -39,6 +40,9 @@ def both_ways(text):
             lambda table: taken.append(fast_csep_ascii.read_cells(table)) or taken[0],
         )
         quickly = outcome(text)
+        patch.setattr(csep_ascii, "read_cells", fast_csep_ascii.read_cells)
+        with without_kernels():
+            assert quickly == outcome(text)
         patch.setattr(csep_ascii, "read_cells", lambda table: None)
         assert quickly == outcome(text)
     return any(taken)
