@@ -24,10 +24,11 @@ CASES = {
 
 
 def synthetic(like, events):
-    """From a tapered fit of the first years, carried on until there are enough."""
-    fit = q.fit_etas(like, end="2010-01-01", taper=True)
-    fit = fit.model_copy(update={"parameters": fit.parameters | {"K": 0.008, "tau": 3000.0}})
-    catalog = q.simulate(fit, start="2008-01-01", end="2130-01-01", seed=0)
+    """From a tapered fit, weakened to a branching ratio of 0.7, until there are enough."""
+    fit = q.fit_etas(like, end="2011-01-01", taper=True, max_magnitude=6)
+    weaker = fit.parameters["K"] * 0.7 / fit.branching_ratio
+    fit = fit.model_copy(update={"parameters": fit.parameters | {"K": weaker}})
+    catalog = q.simulate(fit, start="2008-01-01", end="2200-01-01", seed=0)
     return catalog.take(np.arange(events))
 
 

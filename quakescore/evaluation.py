@@ -35,7 +35,13 @@ class Evaluation(NotebookMethods):
     errors: dict[str, str]
 
     @classmethod
-    def of(cls, inputs: AnyInputs, methods: Sequence[Asked] | None, seed: int | None) -> Self:
+    def of(
+        cls,
+        inputs: AnyInputs,
+        methods: Sequence[Asked] | None,
+        seed: int | None,
+        on_result: Callable[[str, Result], None] | None = None,
+    ) -> Self:
         seed = resolve_seed(seed)
         results, errors = {}, {}
         choices = choose(methods, inputs)
@@ -45,6 +51,8 @@ class Evaluation(NotebookMethods):
             except Exception as error:  # one method's fault must not cost the others
                 logger.exception("%s failed", choice.key)
                 errors[choice.key] = f"{type(error).__name__}: {error}"
+            if on_result and choice.key in results:
+                on_result(choice.key, results[choice.key])
         tally = inputs.tally
         return cls(
             inputs.name,

@@ -1,6 +1,8 @@
 import json
 import re
 from argparse import Namespace
+from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 
 from quakescore.cli.files import area_from, catalog_from, model_from, writing
@@ -10,6 +12,7 @@ from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.model_inputs import inputs_of
 from quakescore.methods.registry import parse
+from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
 from quakescore.support.progress import progress_bar, reporting_to
@@ -37,17 +40,19 @@ def run(arguments: Namespace) -> int:
 def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:
     if not arguments.out:
         return _evaluated(arguments, methods)[1]
-    from quakescore.cli import result_files
+    from quakescore.cli.result_files import ResultFiles
 
-    with result_files.drawing_pool() as pool:
-        inputs, evaluation = _evaluated(arguments, methods)
+    with closing(ResultFiles(arguments.out)) as files:
+        inputs, evaluation = _evaluated(arguments, methods, files.draw)
         with progress_bar("Drawing") as report, reporting_to(report), writing():
-            result_files.write(inputs, evaluation, arguments.out, pool)
+            files.finish(inputs, evaluation)
     return evaluation
 
 
 def _evaluated(
-    arguments: Namespace, methods: list[dict[str, Any]] | None
+    arguments: Namespace,
+    methods: list[dict[str, Any]] | None,
+    on_result: Callable[[str, Result], None] | None = None,
 ) -> tuple[AnyInputs, Evaluation]:
     forecast = model_from(arguments.forecast, arguments)
     if isinstance(forecast, Fit) and (arguments.start or arguments.end):
@@ -56,7 +61,7 @@ def _evaluated(
     catalog = catalog_from(arguments.catalog, arguments)
     inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
     with progress_bar("Evaluating") as report, reporting_to(report):
-        return inputs, Evaluation.of(inputs, methods, arguments.seed)
+        return inputs, Evaluation.of(inputs, methods, arguments.seed, on_result)
 
 
 def _on_server(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:

@@ -2,12 +2,11 @@
 
 import importlib
 import multiprocessing
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,22 +22,39 @@ from quakescore.support.progress import steps
 MAX_PROCESSES = 4
 
 
-@contextmanager
-def drawing_pool() -> Iterator[Executor]:
-    """To be entered before any thread starts. It imports matplotlib while the tests run."""
-    processes = min(thread_count(), MAX_PROCESSES)
-    pool: Executor = ThreadPoolExecutor(1)
-    if processes > 1 and sys.platform == "linux" and threading.active_count() == 1:
-        pool = ProcessPoolExecutor(processes, multiprocessing.get_context("fork"), _prepare)
-        pool.submit(int)  # forks them all
-    try:
-        yield pool
-    finally:
-        pool.shutdown(cancel_futures=True)
+class ResultFiles:
+    """To be made before any thread starts, since it forks."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.panels: dict[str, Future[bytes]] = {}
+        self.pool: Executor = ThreadPoolExecutor(1)
+        processes = min(thread_count(), MAX_PROCESSES)
+        if processes > 1 and sys.platform == "linux" and threading.active_count() == 1:
+            fork = multiprocessing.get_context("fork")
+            self.pool = ProcessPoolExecutor(processes, fork, _prepare)
+            self.pool.submit(int)  # forks them all
+
+    def close(self) -> None:
+        self.pool.shutdown(cancel_futures=True)
+
+    def draw(self, key: str, result: Result) -> None:
+        self.panels[key] = self.pool.submit(_draw, result, self.folder / key)
+
+    def finish(self, inputs: AnyInputs, evaluation: Evaluation) -> None:
+        overview = self.pool.submit(overview_of, replace(evaluation, choices=[]))  # to pickle it
+        for key, result in evaluation.results.items():
+            for suffix in exports.table_formats(type(result)):
+                (self.folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
+        bundle.write(self.folder / "bundle.zip", inputs, evaluation)
+        panels = {key: self.panels[key].result() for key in steps(list(self.panels))}
+        page = page_of(evaluation, panels, overview.result())
+        (self.folder / "report.html").write_text(page, encoding="utf-8")
 
 
 def _prepare() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the command answers Ctrl-C, and stops these
+    os.nice(5)  # the tests go first, as the last figures wait for them
     threading.Thread(target=_end_with_parent, daemon=True).start()
     importlib.import_module("quakescore.figures")
 
@@ -56,17 +72,3 @@ def _draw(result: Result, stem: Path) -> bytes:
     for suffix, content in drawn.items():
         Path(f"{stem}.{suffix}").write_bytes(content)
     return panels_of(result, drawn["png"])
-
-
-def write(inputs: AnyInputs, evaluation: Evaluation, folder: Path, pool: Executor) -> None:
-    results = evaluation.results
-    mapped_first = sorted(results, key=lambda key: not exports.table_formats(type(results[key])))
-    overview = pool.submit(overview_of, replace(evaluation, choices=[]))  # they do not pickle
-    drawing = {key: pool.submit(_draw, results[key], folder / key) for key in mapped_first}
-    for key, result in results.items():
-        for suffix in exports.table_formats(type(result)):
-            (folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
-    bundle.write(folder / "bundle.zip", inputs, evaluation)
-    panels = {key: drawing[key].result() for key in steps(mapped_first)}
-    page = page_of(evaluation, panels, overview.result())
-    (folder / "report.html").write_text(page, encoding="utf-8")
