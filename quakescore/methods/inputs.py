@@ -15,6 +15,7 @@ from quakescore.data.series import AnyForecast
 from quakescore.data.window import Window, gap_warning, gaps
 from quakescore.errors import InputError
 from quakescore.methods.options import NullOptions
+from quakescore.methods.window_counts import WindowCounts, by_window
 from quakescore.processes.aftershock_laws import AftershockLaws, Clustering
 from quakescore.processes.catalog_null import CatalogNull
 from quakescore.processes.clustered_null import ClusteredNull
@@ -27,7 +28,6 @@ from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
 from quakescore.scope.step_sums import StepSums
-from quakescore.scope.window_counts import WindowCounts, by_window
 from quakescore.seismicity.completeness import completeness_warnings
 from quakescore.support.arrays import Floats
 

@@ -12,7 +12,7 @@ from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
-from quakescore.scope.window_counts import WindowScores
+from quakescore.methods.window_counts import WindowScores
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number
