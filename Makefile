@@ -21,7 +21,7 @@ lint: .venv/has-test .venv/has-lint
 	$(BIN)/lint-imports --no-cache
 
 docs: .venv/has-docs
-	$(BIN)/mkdocs build
+	$(BIN)/zensical build --strict
 
 bench: .venv/has-test .venv/has-peers
 	@Rscript -e 'library(spatstat)' >/dev/null 2>&1 || { echo "This needs R with spatstat; on Debian, apt-get install r-cran-spatstat"; exit 1; }

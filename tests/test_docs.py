@@ -89,7 +89,7 @@ def test_the_reference_is_current():
 def test_the_tutorial_gives_what_it_says(tmp_path):
     printed = " ".join(tutorial.run(tmp_path).split())
     for words in (
-        "7,682",
+        "cells 7682",
         "33 earthquakes in",
         "show no fault",
         "Sharpen the map",
