@@ -24,7 +24,7 @@ from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import in_brief
 from quakescore.models.kinds import options_of
 from quakescore.support.progress import stage
-from quakescore.support.records import Record
+from quakescore.support.records import Record, json_pieces
 from quakescore.support.wording import quoted
 
 # An evaluation's methods follow one another in the queue, and share their passes over the bins.
@@ -32,7 +32,7 @@ _last_inputs: dict[str, AnyInputs] = {}
 
 
 def _storing(record: Record, outcome: dict[str, Any]) -> Finish:
-    packed = blobs.Packed([memoryview(evaluations.as_json(record))])
+    packed = blobs.Packed(json_pieces(record))
     return lambda session: blobs.columns(session, {"result_blob": packed}) | {"outcome": outcome}
 
 

@@ -7,6 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.api.problems import reply
 
 MAX_JSON_BYTES = 2 << 20
+AT_A_TIME = 2 << 20  # since each piece of a file costs a hand-over to a thread
 
 
 def is_multipart(headers: Headers) -> bool:
@@ -38,10 +39,14 @@ class BodyLimit:
 
         async def counted() -> Message:
             nonlocal seen
-            message = await receive()
-            seen += len(message.get("body", b""))
-            if seen > limit:
-                raise HTTPException(413, detail)
+            parts, until = [], seen + AT_A_TIME
+            while (message := await receive())["type"] == "http.request":
+                parts.append(message.get("body", b""))
+                seen += len(parts[-1])
+                if seen > limit:
+                    raise HTTPException(413, detail)
+                if seen >= until or not message.get("more_body"):
+                    return {**message, "body": b"".join(parts)}
             return message
 
         await self.app(scope, counted, send)

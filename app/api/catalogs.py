@@ -120,7 +120,7 @@ def upload_catalog(
         catalog, report = load_catalog(source, form)
     if dry_run or form.dry_run:
         return JSONResponse(report.model_dump(mode="json"))
-    prepared = catalogs.Prepared.of(catalog, report, Packed.of_file(form.file.file))
+    prepared = catalogs.Prepared.of(catalog, report, Packed.of_file(form.file.file, source.sha256))
     return store(prepared, service, filename=form.filename)
 
 

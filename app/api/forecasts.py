@@ -83,7 +83,9 @@ def read(
         return (
             report
             if dry_run
-            else forecasts.Prepared.of(forecast, report, Packed.of_file(form.file.file))
+            else forecasts.Prepared.of(
+                forecast, report, Packed.of_file(form.file.file, source.sha256)
+            )
         )
 
 

@@ -3,7 +3,8 @@
 import hashlib
 import io
 import weakref
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self
 
@@ -18,51 +19,81 @@ from app.store.database import Database
 from app.store.resources import NotFoundError, upsert
 from app.store.tables import Base, BlobRow, ChunkRow
 from quakescore.support.arrays import frozen
+from quakescore.support.parallel import one_ahead
 
-CHUNK = 16 << 20
+CHUNK = 4 << 20
+SAMPLE, NOISE = 32_000, 29_000  # bytes of a chunk, and what they must shrink to
+Bytes = bytes | memoryview
 
 
 class Spool:
     """Room for packed blobs. Those of a long series share one, and so one open file."""
 
     def __init__(self) -> None:
-        self.file = SpooledTemporaryFile(CHUNK)  # noqa: SIM115
+        self.file = SpooledTemporaryFile(16 << 20)  # noqa: SIM115
         weakref.finalize(self, self.file.close)
+
+    def keep(self, data: bytes) -> Callable[[], bytes]:
+        """What reads it back."""
+        start, length = self.file.seek(0, 2), self.file.write(data)
+
+        def read() -> bytes:
+            self.file.seek(start)
+            return self.file.read(length)
+
+        return read
 
 
 class Packed:
-    """A blob that is ready to store. Packing comes first, to keep the transaction short."""
+    """A blob that is ready to store. Packing comes first, to keep the transaction short.
 
-    def __init__(self, pieces: Iterable[bytes | memoryview], spool: Spool | None = None) -> None:
-        self._spool = spool or Spool()
-        self._file = self._spool.file
-        self._start = self._file.seek(0, 2)
-        self._lengths: list[int] = []
-        self.size = 0
-        sha = hashlib.sha256()
-        compressor = zstandard.ZstdCompressor(1, write_checksum=True)
-        for piece in pieces:
-            sha.update(piece)
-            self.size += len(piece)
-            for start in range(0, len(piece), CHUNK):
-                packed = compressor.compress(piece[start : start + CHUNK])
-                self._lengths.append(self._file.write(packed))
-        self.sha256 = sha.hexdigest()
+    Rates with all their digits hardly shrink, so their chunks are stored as they are. Nor are they
+    spooled, if `again` can give the chunk at an offset once more.
+    """
 
-    @property
-    def stored_size(self) -> int:
-        return sum(self._lengths)
+    def __init__(
+        self,
+        pieces: Iterable[Bytes],
+        spool: Spool | None = None,
+        again: Callable[[int], Bytes] | None = None,
+        sha256: str = "",
+    ) -> None:
+        spool = spool or Spool()
+        self._chunks: list[Callable[[], bytes]] = []
+        self.size = self.stored_size = 0
+        sha, compressor = hashlib.sha256(), zstandard.ZstdCompressor(1, write_checksum=True)
+        for chunk in (each[i : i + CHUNK] for each in pieces for i in range(0, len(each), CHUNK)):
+            sha.update(b"" if sha256 else chunk)
+            is_noise = len(chunk) == CHUNK and len(compressor.compress(_sample(chunk))) > NOISE
+            if is_noise and again:
+                self._chunks.append(partial(lambda at: _framed(again(at)), self.size))
+                self.stored_size += len(chunk)
+            else:
+                packed = _framed(chunk) if is_noise else compressor.compress(chunk)
+                self._chunks.append(spool.keep(packed))
+                self.stored_size += len(packed)
+            self.size += len(chunk)
+        self.sha256 = sha256 or sha.hexdigest()
 
     @classmethod
-    def of_file(cls, file: IO[bytes]) -> Self:
-        file.seek(0)
-        return cls(iter(lambda: file.read(CHUNK), b""))
+    def of_file(cls, file: IO[bytes], sha256: str) -> Self:
+        """The file must stay open until the blob is stored."""
+
+        def read(offset: int) -> bytes:
+            file.seek(offset)
+            return file.read(CHUNK)
+
+        return cls(map(read, range(0, file.seek(0, 2), CHUNK)), again=read, sha256=sha256)
 
     @classmethod
     def of_arrays(cls, *arrays: NDArray[Any], spool: Spool | None = None) -> Self:
-        """The arrays' elements end to end, little-endian."""
+        """The arrays' elements end to end, little-endian. With a spool, none stays in memory."""
         plain = (np.ascontiguousarray(each, each.dtype.newbyteorder("<")) for each in arrays)
-        return cls((each.reshape(-1).view(np.uint8).data for each in plain), spool)
+        views = (each.reshape(-1).view(np.uint8).data for each in plain)
+        if spool or len(arrays) != 1:
+            return cls(views, spool)
+        whole = next(views)
+        return cls([whole], again=lambda offset: whole[offset : offset + CHUNK])
 
     @classmethod
     def of_named(cls, arrays: Mapping[str, Any]) -> Self:
@@ -70,8 +101,17 @@ class Packed:
         return cls([file.getbuffer()])
 
     def chunks(self) -> Iterator[bytes]:
-        self._file.seek(self._start)
-        return (self._file.read(length) for length in self._lengths)
+        chunks = (chunk() for chunk in self._chunks)
+        return one_ahead(chunks) if len(self._chunks) > 1 else chunks
+
+
+def _sample(chunk: Bytes) -> bytes:
+    return b"".join(chunk[i : i + SAMPLE // 8] for i in range(0, CHUNK, CHUNK // 8))
+
+
+def _framed(chunk: Bytes) -> bytes:
+    """With a checksum, and all but no search for repeats."""
+    return zstandard.ZstdCompressor(-1000, write_checksum=True).compress(chunk)
 
 
 def put(session: Session, blob: Packed | None) -> str | None:
@@ -134,7 +174,8 @@ def get_array(
 ) -> NDArray[Any]:
     array = np.empty(shape, dtype)
     target, start = array.reshape(-1).view(np.uint8), 0
-    for piece in stream(database, sha256):
+    pieces = stream(database, sha256)
+    for piece in one_ahead(pieces) if len(target) > CHUNK else pieces:
         target[start : start + len(piece)] = np.frombuffer(piece, np.uint8)
         start += len(piece)
     if start != len(target):

@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError, Time
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
-from app.store.space import Space
+from app.store.space import LOG, Space
 from app.store.tables import JobRow, Owned
 from quakescore.errors import InputError
 
@@ -22,8 +22,7 @@ PRAGMAS = (
     "synchronous = FULL",
     "foreign_keys = ON",
     "secure_delete = FAST",  # or deleting would need as much room as it frees
-    "wal_autocheckpoint = 256",  # pages; so the log stays well under the reserve
-    f"journal_size_limit = {16 << 20}",
+    f"journal_size_limit = {LOG * 5 // 4}",  # or it would keep the room of the largest write
 )
 
 
@@ -89,6 +88,8 @@ class Database:
             self.space.growing(session),
         ):
             yield session
+        if session.info.get("is_large"):
+            self.space.empty_log_meanwhile()
 
     def __str__(self) -> str:
         """Where it is, without a password."""
@@ -168,6 +169,7 @@ def _sqlite(url: URL) -> Engine:
     def configure(connection: Any, _: object) -> None:
         connection.isolation_level = None
         if not connection.execute("PRAGMA page_count").fetchone()[0]:
+            connection.execute("PRAGMA page_size = 16384")  # stores large arrays twice as fast
             connection.execute("PRAGMA auto_vacuum = INCREMENTAL")  # so that a new file can shrink
         for pragma in PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")

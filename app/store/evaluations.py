@@ -24,7 +24,7 @@ from quakescore.scope.catalog_coverage import EFFECT
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.progress import UNFINISHED
-from quakescore.support.records import Record
+from quakescore.support.records import json_pieces
 from quakescore.support.wording import quoted
 from quakescore.version import __version__
 
@@ -126,15 +126,12 @@ def result_json(database: Database, job: JobRow) -> bytes:
         return blobs.get(database, job.result_blob)
     # The map of a score that a later revision has replaced. Once it is asked for, it is kept.
     row, choice = get(database, job.evaluation_id or ""), parse(job.request)
-    text = as_json(choice.method.run(load_inputs(database, row), choice.options, row.seed))
+    result = choice.method.run(load_inputs(database, row), choice.options, row.seed)
+    text = b"".join(json_pieces(result))
     with suppress(DiskFullError), database.write() as session:
         stored = blobs.columns(session, {"result_blob": blobs.Packed([text])})
         session.execute(update(JobRow).filter_by(id=job.id).values(**stored))
     return text
-
-
-def as_json(record: Record) -> bytes:
-    return record.__pydantic_serializer__.to_json(record)
 
 
 def load_result(database: Database, job: JobRow) -> Result:

@@ -40,7 +40,6 @@ class Prepared:
         member_ids: Sequence[str] = (),
         spool: Spool | None = None,
     ) -> Self:
-        spool = spool or Spool()
         layout: Json = {
             "window": [forecast.window.start.isoformat(), forecast.window.end.isoformat()]
         }
@@ -62,6 +61,7 @@ class Prepared:
             "grid_blob": Packed.of_arrays(*forecast.grid.sides, spool=spool),
         }
         if isinstance(forecast, Series):
+            spool = Spool()
             parts = map(forecast.member, steps(range(len(forecast.windows))))
             members: Sequence[Prepared | str] = member_ids or [
                 cls.of(part, describe_forecast(part), spool=spool) for part in parts

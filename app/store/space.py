@@ -8,6 +8,7 @@ import errno
 import os
 import shutil
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,7 +22,9 @@ from app.store.tables import ReplyRow, new_id
 
 RESERVE = 16 << 20
 TRIAL = 256 << 10
-PAGES_A_STEP = 50
+STEP = 200 << 10  # by which a file shrinks
+LOG = 1 << 20  # at which the log is copied to the file, so that it stays well under the reserve
+LARGE = 256 << 20  # a transaction whose copying nobody should have to wait for
 IN_CACHE = 2 << 20  # of a transaction, which is not in the log yet
 FULL = (
     "the database's disk is full; delete what is not needed and run `quakescore compact`, or "
@@ -91,6 +94,17 @@ class Space:
             owed = pages * page - os.path.getsize(str(self._writer.url.database))
             if free < owed + min((pages - before) * page, IN_CACHE) + size / 4:
                 raise DiskFullError(FULL)
+        session.info["is_large"] = is_large = (pages - before) * page > LARGE
+        connection.execute(f"PRAGMA wal_autocheckpoint = {0 if is_large else LOG // page}")
+
+    def empty_log_meanwhile(self) -> None:
+        """What is in the log is already safe. If this fails, the next write does it."""
+
+        def copy() -> None:
+            with suppress(sqlite3.Error), self._sqlite() as connection:
+                connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+        threading.Thread(target=copy).start()
 
     def check(self) -> None:
         """Raise unless there is room for something new."""
@@ -114,8 +128,9 @@ class Space:
             return
         with suppress(sqlite3.OperationalError), self._sqlite() as connection:
             shrinks = _pragma(connection, "auto_vacuum")
+            pages = STEP // _pragma(connection, "page_size")
             while shrinks and _pragma(connection, "freelist_count"):
-                connection.executescript(f"PRAGMA incremental_vacuum({PAGES_A_STEP})")
+                connection.executescript(f"PRAGMA incremental_vacuum({pages})")
                 connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 

@@ -22,7 +22,8 @@ MAX_STRIPS = 100_000_000
 def wrap(longitude: ArrayLike) -> Floats:
     """Longitudes in [-180, 180). Those already there keep every digit."""
     values = np.asarray(longitude, np.float64)
-    inside = (values >= -180) & (values < 180)
+    if (inside := (values >= -180) & (values < 180)).all():
+        return values.copy()
     return np.where(inside, values, np.round((values + 180) % 360 - 180, edges.DECIMALS))
 
 
@@ -102,7 +103,12 @@ class Grid:
             raise InputError("the four edges of the cells must be lists of one length")
         if not len(columns[0]):
             raise InputError("a grid needs at least one cell")
-        grid = cls(*map(frozen, tidy_bounds(np.stack(columns))))
+        return cls.from_tidy(tidy_bounds(np.stack(columns)))
+
+    @classmethod
+    def from_tidy(cls, bounds: Floats) -> "Grid":
+        """Takes over what `tidy_bounds` gave."""
+        grid = cls(*frozen(bounds))
         grid._strips  # noqa: B018  # building the index finds overlaps
         return grid
 
@@ -148,11 +154,15 @@ class Grid:
         return Grid(*map(frozen, (west, east, self.lat_min[cells], self.lat_max[cells])))
 
     def areas(self, units: Units = "km") -> Floats:
-        width, height = self.lon_max - self.lon_min, self.lat_max - self.lat_min
         if units == "degrees":
-            return width * height
-        band = 2 * np.cos(np.radians(self.centres[1])) * np.sin(np.radians(height) / 2)
-        return np.asarray(EARTH_RADIUS**2 * np.radians(width) * band)
+            return (self.lon_max - self.lon_min) * (self.lat_max - self.lat_min)
+        return self._km2.copy()
+
+    @cached_property
+    def _km2(self) -> Floats:
+        middle, height = (self.lat_min + self.lat_max) / 2, self.lat_max - self.lat_min
+        band = 2 * np.cos(np.radians(middle)) * np.sin(np.radians(height) / 2)
+        return np.asarray(EARTH_RADIUS**2 * np.radians(self.lon_max - self.lon_min) * band)
 
     def unwrap(self, longitude: ArrayLike) -> Floats:
         """Longitudes moved by whole turns to lie nearest to the grid."""
@@ -198,10 +208,12 @@ class Grid:
 
     @cached_property
     def outline(self) -> Outline:
-        return Outline(
-            parallels=_border(self.lat_min, self.lat_max, self.lon_min, self.lon_max),
-            meridians=_border(self.lon_min, self.lon_max, self.lat_min, self.lat_max),
-        )
+        west, east, south, north = self.sides
+        # Cells that follow one another in a row count as one, which leaves few to sort.
+        apart = (west[1:] != east[:-1]) | (south[1:] != south[:-1]) | (north[1:] != north[:-1])
+        first, last = np.r_[True, apart], np.r_[apart, True]
+        west, east, south, north = west[first], east[last], south[first], north[first]
+        return Outline(_border(south, north, west, east), _border(west, east, south, north))
 
     def rows(self) -> tuple[Floats, Ints, Ints]:
         """Cells cut at every latitude that is an edge: those edges, and each piece's row and cell.
@@ -253,9 +265,9 @@ def _unbroken(west: Floats, east: Floats) -> tuple[Floats, Floats]:
     """Cut the globe in the widest stretch of longitude that has no cell."""
     start = wrap(west)
     stop = east + (start - west)
-    starts, column = np.unique(start, return_inverse=True)
+    starts = np.unique(start)
     reach = np.full(len(starts), -np.inf)
-    np.maximum.at(reach, column, stop)
+    np.maximum.at(reach, _rank(start, starts), stop)
     reach = np.maximum.accumulate(reach)
     gaps = starts - np.concatenate(([reach[-1] - 360], reach[:-1]))
     cut = starts[np.round(gaps, 6).argmax()]
@@ -265,7 +277,12 @@ def _unbroken(west: Floats, east: Floats) -> tuple[Floats, Floats]:
 
 def _ranks(low: Floats, high: Floats) -> tuple[Floats, Ints, Ints]:
     distinct = np.union1d(low, high)
-    return distinct, np.searchsorted(distinct, low), np.searchsorted(distinct, high)
+    return distinct, _rank(low, distinct), _rank(high, distinct)
+
+
+def _rank(values: Floats, distinct: Floats) -> Ints:
+    # Unlike searchsorted, interp looks beside its last find first, where the next cell mostly is.
+    return np.asarray(np.interp(values, distinct, np.arange(len(distinct))), np.int64)
 
 
 def _border(low: Floats, high: Floats, begin: Floats, end: Floats) -> Floats:
@@ -275,7 +292,7 @@ def _border(low: Floats, high: Floats, begin: Floats, end: Floats) -> Floats:
     below, above = below * len(marks), above * len(marks)
     rises = np.sort(np.concatenate((below + first, above + last)))
     falls = np.sort(np.concatenate((below + last, above + first)))
-    keys = np.union1d(rises, falls)
+    keys = np.sort(np.concatenate((rises, falls)))  # unique would hash them, which is slower
     side = np.searchsorted(rises, keys, side="right") - np.searchsorted(falls, keys, side="right")
     changes = np.diff(side, prepend=0) != 0
     keys, side = keys[changes], side[changes]

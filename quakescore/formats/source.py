@@ -19,6 +19,7 @@ from quakescore.formats.objects import as_file
 from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
 from quakescore.formats.workbook import as_csv
+from quakescore.support.open_files import blocks_of, descriptor_of
 from quakescore.support.wording import MAX_NAME, printable
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
@@ -34,24 +35,15 @@ def _hashing(file: IO[bytes], closing: ExitStack) -> Callable[[], str]:
     """The file's hash. That of one on disk is made meanwhile, on a thread."""
     sha = hashlib.sha256()
 
-    def digest(read: Callable[[int], bytes]) -> str:
-        position = 0
-        while block := read(position):
+    def digest(blocks: Iterator[bytes]) -> str:
+        for block in blocks:
             sha.update(block)
-            position += len(block)
         return sha.hexdigest()
 
-    # Not any file with a descriptor: that of an open gzip file is the packed one's.
-    if (
-        isinstance(file, io.BufferedReader)
-        and isinstance(file.raw, io.FileIO)
-        and hasattr(os, "pread")
-    ):
+    if (descriptor := descriptor_of(file)) is not None:
         pool = closing.enter_context(ThreadPoolExecutor(1))
-        return pool.submit(
-            digest, lambda position: os.pread(file.fileno(), 1 << 20, position)
-        ).result
-    whole = digest(lambda _: file.read(BLOCK))
+        return pool.submit(digest, blocks_of(descriptor, BLOCK)).result
+    whole = digest(iter(lambda: file.read(BLOCK), b""))
     return lambda: whole
 
 

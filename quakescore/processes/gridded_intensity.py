@@ -15,7 +15,7 @@ from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
 from quakescore.scope.step_table import StepTable
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Bools, Floats, Ints, draw, groups_of
+from quakescore.support.arrays import Bools, Floats, Ints, draw, draw_by_sums, groups_of
 from quakescore.support.parallel import in_batches
 
 
@@ -104,13 +104,19 @@ class GriddedIntensity(Intensity):
         )
         return float(min(lows))
 
+    @cached_property
+    def _first_running(self) -> Floats:
+        """Mostly the only run, which every batch would sum again."""
+        return np.cumsum(self.rates.run(0))
+
     def simulate(self, catalogs: int, rng: Generator) -> Points:
         sizes = rng.poisson(self.expected, catalogs)
         run = draw(self.rates.by_run(self.span_totals), int(sizes.sum()), rng)
         place, expected = np.empty_like(run), np.empty(len(run))
         for index, points in groups_of(run):
             rates = self.rates.run(index)
-            place[points] = draw(rates, len(points), rng)
+            running = np.cumsum(rates) if index else self._first_running
+            place[points] = draw_by_sums(running, len(points), rng)
             expected[points] = rates[place[points]]
         later, cell = np.divmod(place, self.rates.width)
         step = run * self.rates.steps_to_a_run + later
@@ -148,6 +154,7 @@ class GriddedIntensity(Intensity):
         cells, kept = open_share > 0, self.observed.intensity > 0
         if not cells.any():
             return self
+        which = slice(None) if cells.all() else cells  # spares a copy of each row
         return replace(
             self,
             region=self.region.take(cells),
@@ -155,9 +162,9 @@ class GriddedIntensity(Intensity):
             cell=(np.cumsum(cells) - 1)[self.cell[kept]],
             step=self.step[kept],
             rates=replace(
-                self.rates, row=lambda step: self.rates(step)[cells], width=int(cells.sum())
+                self.rates, row=lambda step: self.rates(step)[which], width=int(cells.sum())
             ),
-            tested=lambda step: self.rates(step)[cells] > 0,
+            tested=lambda step: self.rates(step)[which] > 0,
             open_share=open_share[cells],
         )
 

@@ -14,7 +14,7 @@ from quakescore.data.grid import Grid, Units
 from quakescore.data.window import Window
 from quakescore.processes.null import Null
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Bools, Floats, Ints, draw, offsets_of
+from quakescore.support.arrays import Bools, Floats, Ints, draw, draw_by_sums, offsets_of
 from quakescore.support.parallel import in_batches
 
 T = TypeVar("T")
@@ -90,6 +90,10 @@ class Intensity(ABC):
     @cached_property
     def cell_areas(self) -> Floats:
         return self.region.areas(self.units)
+
+    @cached_property
+    def _running_areas(self) -> Floats:
+        return np.cumsum(self.cell_areas)
 
     @property
     def area(self) -> float:
@@ -176,7 +180,7 @@ class Intensity(ABC):
     def uniform(self, sizes: Ints, rng: Generator) -> Points:
         """Patterns of these sizes, uniform over the region and the tested time."""
         total = int(sizes.sum())
-        cell = draw(self.cell_areas, total, rng)
+        cell = draw_by_sums(self._running_areas, total, rng)
         return self._placed(cell, draw(self.shares, total, rng), np.full(total, np.nan), sizes, rng)
 
     def _placed(

@@ -30,6 +30,7 @@ class CellSums:
         self._file = SpooledTemporaryFile(max_size=max(64 << 20, self._bytes))  # noqa: SIM115
         self._lock = threading.Lock()
         self._starts: dict[int, int] = {}
+        self._last = -1, np.empty(0)
         weakref.finalize(self, self._file.close)
 
     def add(self, step: int, rates: Floats) -> None:
@@ -40,8 +41,10 @@ class CellSums:
         with self._lock:
             if step not in self._starts:
                 self.add(step, rates(step).reshape(self._cells, -1))
-            self._file.seek(self._starts[step])
-            return np.frombuffer(self._file.read(self._bytes))
+            if self._last[0] != step:
+                self._file.seek(self._starts[step])
+                self._last = step, np.frombuffer(self._file.read(self._bytes))
+            return self._last[1]
 
 
 @dataclass(frozen=True)
@@ -108,8 +111,9 @@ class Binned:
     @cached_property
     def cell_rates(self) -> StepTable:
         """The expected count of each cell of `region` in a step."""
-        by_cell, rates, in_region = self._by_cell, self.rates, self.in_region
-        return self.table(lambda step: by_cell.read(step, rates)[in_region], int(in_region.sum()))
+        by_cell, rates = self._by_cell, self.rates
+        cells = slice(None) if self.in_region.all() else self.in_region
+        return self.table(lambda step: by_cell.read(step, rates)[cells], int(self.in_region.sum()))
 
     def cell_rates_in(self, step: int) -> Floats:
         """One row of `cell_rates`, without reading the other steps."""

@@ -183,14 +183,22 @@ def _draw_bins(threshold: Floats, alias: Ints, uniform: Floats) -> Ints:
 
 @kernel
 def _within_groups(rates: Floats, groups: Ints, uniform: Floats) -> Ints:
-    bins = groups * GROUP
-    for i in range(len(bins)):
-        own, chosen = rates[bins[i] : bins[i] + GROUP], 0
-        left = uniform[i] * own.sum()
-        for k in range(len(own)):
-            if own[k] > 0 and left >= 0:
-                chosen, left = k, left - own[k]
-        bins[i] += chosen
+    bins, gathered = groups * GROUP, np.empty((256, GROUP))
+    for first in range(0, len(bins), len(gathered)):
+        number = min(len(gathered), len(bins) - first)
+        for i in range(number):  # on its own, so that the cache misses overlap
+            start = bins[first + i]
+            for k in range(GROUP):
+                gathered[i, k] = rates[np.uint64(start + k)] if start + k < len(rates) else 0.0
+        for i in range(number):
+            total, chosen = 0.0, 0
+            for k in range(GROUP):
+                total += gathered[i, k]
+            left = uniform[first + i] * total
+            for k in range(GROUP):
+                chosen = max(chosen, k * ((gathered[i, k] > 0) & (left >= 0)))
+                left -= gathered[i, k]
+            bins[first + i] += chosen
     return bins
 
 

@@ -85,7 +85,11 @@ def log(values: ArrayLike) -> Floats:
 
 def draw(weights: Floats, size: int, rng: Generator) -> Ints:
     """Indices in proportion to the weights. One of weight zero is never drawn."""
-    if len(weights) == 1 or not size:
+    return draw_by_sums(np.cumsum(weights), size, rng) if size else np.zeros(0, np.int64)
+
+
+def draw_by_sums(running: Floats, size: int, rng: Generator) -> Ints:
+    """The same, from the weights' running sum."""
+    if len(running) == 1:
         return np.zeros(size, np.int64)
-    running = np.cumsum(weights)
     return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))

@@ -30,7 +30,8 @@ def clean(edges: ArrayLike) -> Floats:
         meant = np.round(distinct, DECIMALS)
         apart = np.diff(distinct, prepend=-np.inf) > 2 * ROUND_OFF
         meant = meant[apart][np.cumsum(apart) - 1]
-    return meant[np.searchsorted(distinct, values)] + 0.0  # no negative zero
+    is_clean = np.array_equal(meant, distinct)
+    return (values if is_clean else meant[np.searchsorted(distinct, values)]) + 0.0  # never -0.0
 
 
 def _from_float32(values: Floats) -> Floats | None:

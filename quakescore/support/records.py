@@ -1,19 +1,26 @@
 """Field types for results. JSON has no infinity or NaN: they are "Infinity" and null there."""
 
 import math
+import secrets
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
+import pydantic_core
+from numpy.typing import NDArray
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
     PlainSerializer,
     PlainValidator,
+    SerializationInfo,
     WithJsonSchema,
 )
 
 from quakescore.support.arrays import Bools, Floats, Ints
+
+AT_A_TIME = 20_000  # numbers
 
 
 def to_json(value: float | None) -> float | str | None:
@@ -24,7 +31,7 @@ def to_json(value: float | None) -> float | str | None:
     return value
 
 
-def list_to_json(values: Floats) -> list[Any]:
+def list_to_json(values: NDArray[Any]) -> list[Any]:
     if np.isfinite(values).all():
         return list(values.tolist())
     listed = values.astype(object)
@@ -32,6 +39,32 @@ def list_to_json(values: Floats) -> list[Any]:
     listed[np.isposinf(values)] = "Infinity"
     listed[np.isneginf(values)] = "-Infinity"
     return list(listed.tolist())
+
+
+class _SetAside(list[NDArray[Any]]):
+    """Long columns, each of which has left this mark and its number in the JSON."""
+
+    mark = secrets.token_hex(16)  # so that no user's text is it
+
+
+def _column(values: NDArray[Any], info: SerializationInfo[Any]) -> Any:
+    if not isinstance(info.context, _SetAside) or len(values) <= AT_A_TIME:
+        return list_to_json(values)
+    info.context.append(values)
+    return f"{_SetAside.mark}{len(info.context) - 1}"
+
+
+def json_pieces(record: BaseModel) -> Iterator[bytes]:
+    """`model_dump_json`, without ever holding a long column as Python's numbers."""
+    text = record.__pydantic_serializer__.to_json(record, context=(columns := _SetAside()))
+    first, *others = text.split(f'"{_SetAside.mark}'.encode())
+    yield first
+    for number, following in (each.split(b'"', 1) for each in others):
+        column = columns[int(number)]
+        for start in range(0, len(column), AT_A_TIME):
+            numbers = pydantic_core.to_json(list_to_json(column[start : start + AT_A_TIME]))
+            yield (b"," if start else b"[") + numbers[1:-1]
+        yield b"]" + following
 
 
 def _defined(value: Any) -> float | None:
@@ -43,7 +76,7 @@ def _list_of(items: dict[str, Any]) -> WithJsonSchema:
 
 
 _NUMBER = {"anyOf": [{"type": "number"}, {"enum": ["Infinity", "-Infinity"]}, {"type": "null"}]}
-_TO_LIST = PlainSerializer(lambda values: values.tolist(), when_used="json")
+_TO_LIST = PlainSerializer(_column, when_used="json")
 
 Number = Annotated[
     float | None,
@@ -54,7 +87,7 @@ Number = Annotated[
 Numbers = Annotated[
     Floats,
     PlainValidator(lambda values: np.asarray(values, np.float64)),
-    PlainSerializer(list_to_json, when_used="json"),
+    _TO_LIST,
     _list_of(_NUMBER),
 ]
 Counts = Annotated[

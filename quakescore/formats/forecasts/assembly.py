@@ -106,17 +106,15 @@ def assemble(rows: Rows, upload: ForecastUpload, faults: Faults) -> Forecast:
 @kernel
 def _reorder(table: Floats, order: Ints) -> None:
     """`table[order]`, in place, as a global forecast has no room for a copy."""
-    done = np.zeros(len(order), np.bool_)
-    for start in range(len(order)):
-        if not done[start]:
-            held, row = table[start].copy(), start
-            while not done[row]:
-                done[row] = True
-                for column in range(len(held)):
-                    table[row, column] = (
-                        held[column] if order[row] == start else table[order[row], column]
-                    )
-                row = order[row]
+    place, held = np.arange(len(order)), np.arange(len(order))  # of each row, and in each place
+    other = np.empty_like(order)
+    for row in range(len(order)):  # on its own, so that the cache misses of the swaps overlap
+        other[row] = place[order[row]]
+        place[held[row]], held[other[row]] = other[row], held[row]
+    for row in range(len(order)):
+        ours, theirs = table[row], table[other[row]]
+        for column in range(len(ours)):
+            ours[column], theirs[column] = theirs[column], ours[column]
 
 
 def forecast_name(upload: ForecastUpload, in_file: str | None = None) -> str:
@@ -185,17 +183,21 @@ def _checked_rates(rows: Rows, upload: ForecastUpload, faults: Faults) -> Floats
 
 def _cells(rows: Rows) -> tuple[Grid, Ints]:
     # A cell's rows mostly stand together, which leaves few to clean and sort.
-    new = np.concatenate(([True], (rows.bounds[:, 1:] != rows.bounds[:, :-1]).any(axis=0)))
+    new = _changes(rows.bounds)
     places = rows.places[new]
     with places.named():
-        bounds = tidy_bounds(rows.bounds[:, new])
-    order = np.lexsort(bounds[[1, 3, 0, 2]])
-    first = np.concatenate(([True], np.diff(bounds[:, order], axis=1).any(axis=0)))
+        bounds = tidy_bounds(rows.bounds if new.all() else rows.bounds.compress(new, axis=1))
+    order = np.lexsort([bounds[side] for side in (1, 3, 0, 2)])
+    first = _changes(bounds := bounds.take(order, axis=1))
     cell = np.empty(len(order), np.int64)
     cell[order] = np.cumsum(first) - 1
     with places[order[first]].named():
-        grid = Grid.from_bounds(*bounds[:, order[first]])
+        grid = Grid.from_tidy(bounds if first.all() else bounds.compress(first, axis=1))
     return grid, cell[np.cumsum(new) - 1]
+
+
+def _changes(bounds: Floats) -> Bools:
+    return np.concatenate(([True], (bounds[:, 1:] != bounds[:, :-1]).any(axis=0)))
 
 
 def _intervals(low: Floats, high: Floats, places: Places, what: str) -> tuple[Floats, Floats, Ints]:

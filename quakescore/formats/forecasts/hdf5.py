@@ -1,14 +1,16 @@
 """HDF5, as floatCSEP writes it and as in the California next-day archive."""
 
 import json
+import math
 import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,9 +26,34 @@ from quakescore.formats.forecasts.dated_names import window_in
 from quakescore.formats.format import ForecastUpload, Format
 from quakescore.formats.source import Source
 from quakescore.support.arrays import Floats
+from quakescore.support.open_files import descriptor_of
 from quakescore.support.wording import quoted
 
-Datasets = dict[str, Path]
+
+@dataclass(frozen=True)
+class Dataset:
+    """Values in one piece, in the HDF5 file itself or in a copy."""
+
+    dtype: str
+    shape: list[int]
+    file: IO[bytes] | Path
+    offset: int
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape) * np.dtype(self.dtype).itemsize
+
+    def read(self) -> NDArray[Any]:
+        values = np.empty(self.shape, self.dtype)
+        opened = self.file.open("rb") if isinstance(self.file, Path) else nullcontext(self.file)
+        with opened as file:
+            file.seek(min(self.offset, file.seek(0, 2)))
+            if file.readinto(values.reshape(-1).view(np.uint8)) < self.size:  # type: ignore[attr-defined]
+                raise InputError("the HDF5 file is cut short")
+        return values
+
+
+Datasets = dict[str, Dataset]
 
 
 def detect(upload: ForecastUpload) -> bool:
@@ -43,10 +70,10 @@ def read(upload: ForecastUpload) -> AnyForecast:
         raise InputError("the HDF5 file has neither `rates` nor tables with dates in their names")
 
     def days() -> Iterator[Forecast]:
-        for name, path in datasets.items():
+        for name, dataset in datasets.items():
             options = upload.options.model_copy(update={"name": name, "start": None, "end": None})
             try:
-                yield _table(name, path, replace(upload, options=options))
+                yield _table(name, dataset, replace(upload, options=options))
             except InputError as error:
                 raise error.within(quoted(name)) from None
 
@@ -57,19 +84,27 @@ def read(upload: ForecastUpload) -> AnyForecast:
 
 def _unpack(source: Source) -> Datasets:
     folder = Path(source.closing.enter_context(TemporaryDirectory()))
-    source.file.seek(0)
-    with (folder / "file").open("wb") as copy:
-        shutil.copyfileobj(source.file, copy)
+    file = source.file
+    if descriptor_of(file) is None:
+        file = source.closing.enter_context((folder / "file").open("w+b"))
+        source.file.seek(0)
+        shutil.copyfileobj(source.file, file)
+        file.flush()
     left = source.allowance.limit - source.allowance.used
     program = Path(__file__).with_name("hdf5_dump.py")
-    arguments = map(str, (program, folder / "file", folder, left, 10 * source.limits.max_bins))
-    seconds = 15 + source.file.tell() / 1e6
+    arguments = map(str, (program, folder, left, 10 * source.limits.max_bins))
+    size = file.seek(0, 2)
     try:
         done = subprocess.run(
-            [sys.executable, "-P", *arguments], capture_output=True, timeout=seconds
+            [sys.executable, "-P", *arguments],
+            stdin=file,
+            capture_output=True,
+            timeout=15 + size / 1e6,
         )
     except subprocess.TimeoutExpired:
         raise InputError("the HDF5 file is damaged: reading it does not end") from None
+    finally:
+        file.seek(0, 2)  # the program has moved it, behind the buffer's back
     if done.returncode == 3:
         raise TooLargeError(
             f"the HDF5 file passes the limit on bins, or unpacks to over {left:,} bytes"
@@ -78,16 +113,19 @@ def _unpack(source: Source) -> Datasets:
         said = done.stderr.decode(errors="replace").splitlines()
         cause = said[-1] if said else "it crashes the library"
         raise InputError(f"the HDF5 file cannot be read: {cause[:200].replace(str(folder), '')}")
-    paths = {name: folder / f"{index}.npy" for index, name in enumerate(json.loads(done.stdout))}
-    source.allowance.spend(sum(path.stat().st_size for path in paths.values()))
-    return paths
+    datasets = {
+        name: Dataset(dtype, shape, file if offset else folder / str(index), offset or 0)
+        for index, (name, (dtype, shape, offset)) in enumerate(json.loads(done.stdout).items())
+    }
+    source.allowance.spend(sum(each.size for each in datasets.values()))
+    return datasets
 
 
 def _numbers(datasets: Datasets, name: str, *shapes: tuple[int | None, ...]) -> Floats:
     """A dataset that must have one of these shapes, where None is any length."""
     if name not in datasets:
         raise InputError(f"the HDF5 file has no dataset `{name}`")
-    values: NDArray[Any] = np.load(datasets[name])
+    values = datasets[name].read()
     for shape in shapes:
         same = len(shape) == values.ndim and all(
             n in (None, m) for n, m in zip(shape, values.shape, strict=True)
@@ -103,21 +141,27 @@ def _floatcsep(datasets: Datasets, upload: ForecastUpload) -> Forecast:
     rates = _numbers(datasets, "rates", (None, len(magnitudes)))
     places, faults = Places.counted(len(rates), "cell"), Faults()
     if "quadkeys" in datasets:
-        keys = np.load(datasets["quadkeys"])
+        keys = datasets["quadkeys"].read()
         if keys.shape != (len(rates),) or keys.dtype.kind != "S":
             raise InputError("the dataset `quadkeys` must have one text for each row of `rates`")
         bounds = from_quadkeys([key.decode("latin-1") for key in keys], places, faults)
     else:
-        corners = _numbers(datasets, "bboxes", (len(rates), 4, 2), (len(rates), 5, 2))
-        low, high = corners.min(axis=1).T, corners.max(axis=1).T
-        bounds = np.stack((low[0], high[0], low[1], high[1]))
-        del corners, low, high
+        bounds = _bounds(_numbers(datasets, "bboxes", (len(rates), 4, 2), (len(rates), 5, 2)))
     flags = _numbers(datasets, "poly_mask", (len(rates),)) if "poly_mask" in datasets else None
     return assemble(Rows(places, bounds, magnitudes, rates, flags), upload, faults)
 
 
-def _table(name: str, path: Path, upload: ForecastUpload) -> Forecast:
-    table = _numbers({name: path}, name, (None, 10), (None, 9))
+def _bounds(corners: Floats) -> Floats:
+    """A few cells at a time, since numpy is slow along a short axis."""
+    bounds = np.empty((4, len(corners)))
+    for part in (slice(i, i + 4096) for i in range(0, len(corners), 4096)):
+        own = corners[part].T.copy()
+        bounds[0::2, part], bounds[1::2, part] = own.min(axis=1), own.max(axis=1)
+    return bounds
+
+
+def _table(name: str, dataset: Dataset, upload: ForecastUpload) -> Forecast:
+    table = _numbers({name: dataset}, name, (None, 10), (None, 9))
     columns = dict(zip(csep_ascii.COLUMNS, table.T, strict=False))
     rows = csep_ascii.rows_of(columns, Places.counted(len(table), "row"), upload, named=False)
     if window := window_in(name):

@@ -1,3 +1,5 @@
+import hashlib
+import io
 import time
 
 import numpy as np
@@ -7,11 +9,12 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import func, select
 
 from app.settings import Settings
-from app.store import blobs, forecasts, jobs, read_blobs, schema
+from app.store import blobs, forecasts, jobs, read_blobs, schema, space
 from app.store.database import Database
 from app.store.tables import Base, BlobRow, ChunkRow, JobRow
 from quakescore.formats.description import describe_forecast
 from tests.support import made
+from tests.support.servers import until
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -53,6 +56,33 @@ def test_arrays_are_chunked_shared_and_dropped_with_their_last_user(database, mo
     with database.write() as session:
         forecasts.delete(session, second)
     assert rows(database, BlobRow) == rows(database, ChunkRow) == 0
+
+
+@pytest.mark.parametrize("kind", ["file", "array", "spooled"])
+def test_chunks_that_shrink_and_chunks_that_do_not_come_back(database, kind):
+    numbers = np.random.default_rng(0).random(blobs.CHUNK // 2 + 5)
+    numbers[blobs.CHUNK // 8 : blobs.CHUNK // 4] = 1
+    data, sha256 = numbers.tobytes(), hashlib.sha256(numbers).hexdigest()
+    if kind == "file":
+        packed = blobs.Packed.of_file(io.BytesIO(data), sha256)
+    else:
+        packed = blobs.Packed.of_arrays(numbers, spool=blobs.Spool() if kind == "spooled" else None)
+    with database.write() as session:
+        assert blobs.put(session, packed) == sha256
+        stored = session.scalar(select(func.sum(func.length(ChunkRow.data))))
+    assert (stored, packed.stored_size) == pytest.approx([3 * blobs.CHUNK] * 2, rel=0.01)
+    assert blobs.get(database, sha256) == data
+    assert (blobs.get_array(database, sha256, numbers.shape) == numbers).all()
+
+
+def test_a_large_write_reaches_the_file_though_no_other_follows(tmp_path, monkeypatch):
+    monkeypatch.setattr(space, "LARGE", 1 << 20)
+    schema.migrate(database := Database(Settings(data_dir=tmp_path)))
+    with database.write() as session:
+        blobs.put(session, blobs.Packed.of_arrays(np.random.default_rng(0).random(1 << 20)))
+    assert session.info["is_large"]
+    assert until(lambda: (tmp_path / "quakescore.db").stat().st_size > 8 << 20)
+    database.close()
 
 
 @pytest.mark.parametrize("room", [1 << 20, 5000])

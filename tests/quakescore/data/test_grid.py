@@ -86,3 +86,16 @@ def test_the_quick_search_against_numpy(size):
     ordered = np.sort(rng.integers(0, 50, size))
     values = np.append(rng.integers(-2, 53, 6000), [np.nan, np.inf, -np.inf])
     assert np.array_equal(count_up_to(ordered, values), np.searchsorted(ordered, values, "right"))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_outline_is_the_edges_with_a_cell_on_one_side_in_any_order(seed):
+    rng = np.random.default_rng(seed)
+    held = rng.random((6, 9)) < 0.7
+    grid = Grid.regular(0, 0, 9, 6, 1).take(held.ravel())
+    for own in (grid, grid.take(rng.permutation(len(grid)))):
+        for lines, table in ((own.outline.parallels, held), (own.outline.meridians, held.T)):
+            found = np.zeros((len(table) + 1, table.shape[1]))
+            for position, start, end, side in lines.astype(int):
+                found[position, start:end] += side
+            assert (found == np.diff(table.astype(int), axis=0, prepend=0, append=0)).all()
