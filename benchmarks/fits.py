@@ -56,7 +56,13 @@ if __name__ == "__main__":
     folder = common.arguments(__doc__).folder
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         pool.apply(measure, (folder, "Japan"))  # compiles
-        found = {name: pool.apply(measure, (folder, name)) for name in CASES}
+        runs = {name: [] for name in CASES}
+        for name in [*CASES, *2 * [name for name in CASES if "exact" not in name]]:
+            runs[name].append(pool.apply(measure, (folder, name)))
+    found = {
+        name: sorted(own, key=lambda run: float(run[0][3].split()[0]))[len(own) // 2]
+        for name, own in runs.items()
+    }
     head = ["catalog", "events", "log-likelihood", "time", "peak memory"]
     common.publish("fits", head, [row for row, *_ in found.values()])
     (_, ours, _), (_, exact, errors) = found["San Jacinto"], found["San Jacinto, `exact`"]

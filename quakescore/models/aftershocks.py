@@ -18,6 +18,7 @@ from quakescore.models.source_sums import (
     aftershock_rates,
     decaying_sums,
     picked_moments,
+    single_precision_rates,
 )
 from quakescore.models.sources import Sources, in_chunks, mixtures_of
 from quakescore.support.arrays import Floats, Ints
@@ -52,6 +53,11 @@ class Aftershocks(Sources):
     def _shape(self) -> Floats:
         return np.array([self.law.c, self.law.p, self.q, 1 / self.law.tau])
 
+    def is_like(self, other: "Aftershocks") -> bool:
+        return np.array_equal(self._shape, other._shape) and np.array_equal(
+            self._table, other._table
+        )
+
     @cached_property
     def groups(self) -> Groups:
         return Groups.of(self._table, self._shape)
@@ -66,6 +72,11 @@ class Aftershocks(Sources):
 
     def rate(self, points: Floats) -> Floats:
         return self._sums(aftershock_rates, points, self._table)
+
+    def close_rate(self, points: Floats) -> Floats:
+        """`rate` to five digits or more; NaN where it is too small for that."""
+        rates = self._sums(single_precision_rates, points, self._table)
+        return np.where(rates > 1e-22 * self._table[3].sum(), rates, np.nan)
 
     def moments(self, points: Floats) -> Floats:
         return self._sums(aftershock_moments, points, self._table)

@@ -98,6 +98,7 @@ class Likelihood:
         )
         # Where the sums are in groups: by class, each event's sources and the factor on their sum.
         self._picks: list[tuple[list[Picks], Floats]] = []
+        self._last: dict[int, tuple[Aftershocks, Floats]] = {}
         self.names = [*free * len(self.ranges), *self.bandwidths]
         limits = [[to_theta(n, v) for v in LIMITS[n.split("_")[0]]] for n in self.names]
         self.lower, self.upper = np.array(limits).T
@@ -171,7 +172,7 @@ class Likelihood:
 
     def regroup(self, theta: Floats) -> None:
         """From now on, sum over the sources that matter at these parameters."""
-        self._picks, known = [], self._background_rates(theta)
+        self._picks, self._last, known = [], {}, self._background_rates(theta)
         for k, after in enumerate(self.triggered(theta)):
             own = self.event_class == k
             picks = after.pick(self.sample.events.points[:, own], known[own])
@@ -181,13 +182,19 @@ class Likelihood:
         """Make each event's rate exact at these parameters, by one pass over all pairs."""
         for k, after in enumerate(self.triggered(theta)):
             rough, factor = self._picked(k, after)[:, 0], self._picks[k][1]
-            exact = after.rate(self.sample.events.points[:, self.event_class == k])
-            factor *= np.divide(exact, rough, np.ones(len(rough)), where=rough > 1e-200)
+            exact = after.close_rate(self.sample.events.points[:, self.event_class == k])
+            factor *= np.divide(
+                exact, rough, np.ones(len(rough)), where=(rough > 1e-200) & (exact > 0)
+            )
 
     def _picked(self, k: int, after: Aftershocks) -> Floats:
+        """The last sums are kept, since each new background asks for them twice more."""
         picks, factor = self._picks[k]
-        points = self.sample.events.points[:, self.event_class == k]
-        return after.picked_moments(points, picks) * factor[:, None]
+        last = self._last.get(k)
+        if last is None or not after.is_like(last[0]):
+            points = self.sample.events.points[:, self.event_class == k]
+            last = self._last[k] = after, after.picked_moments(points, picks)
+        return last[1] * factor[:, None]
 
     def __call__(self, theta: Floats) -> tuple[float, Floats, Floats]:
         """The log-likelihood, its gradient, and the sum of the outer products of the scores."""

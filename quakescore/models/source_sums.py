@@ -16,6 +16,9 @@ LN2 = math.log(2)
 ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 ATANH_SERIES = 2 / np.arange(19.0, 0, -2)
 EXP_SERIES = np.array([1 / math.factorial(k) for k in range(12, -1, -1)])
+SINGLE_ATANH = (ATANH_SERIES[-5:] / LN2).astype(np.float32)
+SINGLE_EXP = (EXP_SERIES[-8:] * LN2 ** np.arange(7, -1, -1)).astype(np.float32)
+ONE, STRETCH = np.float32(1), 512
 SAME_TIME, SAME_PLACE = 2 / 86_400, 0.02  # so that an event is itself after a file has rounded it
 LOWEST_EXPONENT = -600.0  # further down, products become denormal, which is slow
 
@@ -58,6 +61,61 @@ def aftershock_rates(points: Floats, earlier: Ints, sources: Floats, shape: Floa
             in_time = p * _log(1 + (t - ts[i]) * per_c) + (t - ts[i]) * per_tau
             total += height[i] * _exp(-in_time - in_space)
         sums[j] = total
+    return sums
+
+
+@vector_kernel
+def _single_log2(x: Any) -> Any:
+    bits = np.float32(x).view(np.int32)
+    twos = np.int32(np.int32(bits - np.int32(0x3F3504F3)) >> np.int32(23))
+    rest = np.int32(bits - np.int32(twos << np.int32(23))).view(np.float32)
+    z, series = (rest - ONE) / (rest + ONE), np.float32(0)
+    for k in range(5):
+        series = series * (z * z) + SINGLE_ATANH[k]
+    return np.float32(twos) + z * series
+
+
+@vector_kernel
+def _single_exp2(x: Any) -> Any:
+    x = x if x > np.float32(-100) else np.float32(-100)
+    twos, series = np.rint(x), np.float32(0)
+    for k in range(8):
+        series = series * (x - twos) + SINGLE_EXP[k]
+    return series * np.int32(np.int32(np.int32(twos) + np.int32(127)) << np.int32(23)).view(
+        np.float32
+    )
+
+
+@vector_kernel
+def single_precision_rates(points: Floats, earlier: Ints, sources: Floats, shape: Floats) -> Floats:
+    """The same in single precision, several times as fast.
+
+    No term is under 1e-30 of its height.
+    """
+    per_c, p, q = 1 / shape[0], np.float32(shape[1]), np.float32(shape[2])
+    taper, gaussian = np.float32(shape[0] * shape[3] / LN2), math.isinf(shape[2])
+    sums, terms = np.zeros(len(earlier)), np.empty((3, STRETCH), np.float32)
+    lags, squares, found = terms[0], terms[1], terms[2]
+    for first in range(
+        0, earlier.max() if len(earlier) else 0, STRETCH
+    ):  # which stays in the cache
+        ts, xs, ys = sources[0, first:], sources[1, first:], sources[2, first:]
+        height, narrowness = sources[3, first:], sources[4, first:]
+        for j in range(len(earlier)):
+            t, x, y, total = points[0, j], points[1, j], points[2, j], 0.0
+            size = min(earlier[j] - first, STRETCH)
+            for i in range(size):
+                lags[i] = (t - ts[i]) * per_c
+                squares[i] = ((x - xs[i]) ** 2 + (y - ys[i]) ** 2) * narrowness[i]
+            for i in range(size):
+                r2 = squares[i]
+                in_space = r2 * np.float32(0.5 / LN2) if gaussian else q * _single_log2(ONE + r2)
+                found[i] = -p * _single_log2(ONE + lags[i]) - lags[i] * taper - in_space
+            for i in range(size):
+                found[i] = _single_exp2(found[i])
+            for i in range(size):
+                total += height[i] * found[i]
+            sums[j] += total
     return sums
 
 

@@ -14,6 +14,7 @@ import quakescore as q
 from quakescore.models import etas as fitting
 from quakescore.models import etas_likelihood, sources
 from quakescore.models.backgrounds import declustered
+from quakescore.models.gaussian_sums import Crowds
 from quakescore.models.omori import omori
 from quakescore.models.sample import Events
 from tests.support import etas, needs
@@ -57,6 +58,27 @@ def test_merged_gaussians_equal_the_plain_ones_even_far_away():
     assert grouped.rate(points) == pytest.approx(plain.rate(points), rel=2e-3, abs=0)
     assert grouped.rate(points)[:-40] == pytest.approx(plain.rate(points)[:-40], 1e-5)
     assert grouped._merged.shape[1] < len(events)
+
+
+def test_crowded_points_get_the_plain_sums():
+    events = many()[1]
+    plain = declustered(events, 1, 5, 0.2)
+    assert 0.2 < Crowds.of(events.x, events.y, 0.2).holds.mean() < 1
+    found = replace(plain, exact=False).rate(events.points)
+    assert found == pytest.approx(plain.rate(events.points), 2e-5)
+
+
+@pytest.mark.parametrize("spatial", ["power", "gaussian"])
+@pytest.mark.parametrize("law", [(0.01, 1.25), (1e-5, 0.3, 50)])
+def test_single_precision_gives_the_rate_or_says_that_it_cannot(spatial, law):
+    model, events = many(spatial)
+    after = replace(model.triggered(events)[0], law=omori(*law))
+    points = np.hstack((events.points[:, ::5], [[1.0], [1e9], [0.0]]))
+    found, plain = after.close_rate(points), after.rate(points)
+    given = ~np.isnan(found)
+    assert (given.mean() > 0.95, given[-1]) == (True, False)
+    assert found[given] == pytest.approx(plain[given], 1e-5)
+    assert abs((found / plain)[given].mean() - 1) < 3e-7
 
 
 @pytest.mark.parametrize("more", [{}, {"background": "uniform", "magnitude_classes": [3.4]}])
