@@ -103,14 +103,7 @@ class Grid:
             raise InputError("the four edges of the cells must be lists of one length")
         if not len(columns[0]):
             raise InputError("a grid needs at least one cell")
-        return cls.from_tidy(tidy_bounds(np.stack(columns)))
-
-    @classmethod
-    def from_tidy(cls, bounds: Floats) -> "Grid":
-        """Takes over what `tidy_bounds` gave."""
-        grid = cls(*frozen(bounds))
-        grid._strips  # noqa: B018  # building the index finds overlaps
-        return grid
+        return grid_of_tidy(tidy_bounds(np.stack(columns)))
 
     @classmethod
     def regular(cls, west: float, south: float, east: float, north: float, size: float) -> "Grid":
@@ -259,6 +252,13 @@ def tidy_bounds(bounds: Floats) -> Floats:
     refuse(east <= west, "lon_max is not above lon_min")
     refuse(north <= south, "lat_max is not above lat_min")
     return np.stack([*_unbroken(west, east), south, north])
+
+
+def grid_of_tidy(bounds: Floats) -> Grid:
+    """Takes over what `tidy_bounds` gave."""
+    grid = Grid(*frozen(bounds))
+    grid._strips  # noqa: B018  # building the index finds overlaps
+    return grid
 
 
 def _unbroken(west: Floats, east: Floats) -> tuple[Floats, Floats]:

@@ -22,19 +22,17 @@ from quakescore.errors import InputError
 from quakescore.models import backgrounds
 from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.backgrounds import BANDWIDTHS, Background
+from quakescore.models.etas_estimates import branching_ratio, caveats, estimates, suffixes
 from quakescore.models.etas_likelihood import (
-    LINEAR,
     NAMES,
     Likelihood,
     Spatial,
     aftershocks,
-    from_theta,
-    law_of,
-    to_theta,
 )
+from quakescore.models.etas_search import search
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import Range, ranges_of
-from quakescore.models.maximise import Maximum, covariance, maximise
+from quakescore.models.maximise import covariance
 from quakescore.models.options import FitOptions
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Gaussians, Sources
@@ -45,11 +43,7 @@ from quakescore.support.signatures import with_options
 from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 30  # in each class
-MAX_ROUNDS = 100
 MOST_GROUPED = 300_000  # events
-MOST_REGROUPINGS, NEARBY = 8, 0.3  # the second is a change in any of theta
-SETTLED = 1e-4  # the most that a background probability changes in the last round
-VAGUE = 2.0  # a standard error, of a log or an exponent, that leaves a parameter open
 ONLY_FOR = {
     "neighbours": ["declustered"],
     "min_bandwidth": ["declustered"],
@@ -150,7 +144,7 @@ class EtasFit(Fit):
                 float(self.magnitude_law.share(*within)),
                 within,
             )
-            for end, within in zip(_suffixes(len(ranges)), ranges, strict=True)
+            for end, within in zip(suffixes(len(ranges)), ranges, strict=True)
         ]
 
     @property
@@ -177,10 +171,6 @@ def fit_etas(catalog: Catalog, **options: Any) -> EtasFit:
     return EtasOptions.parse(options).fit(catalog)
 
 
-def _suffixes(classes: int) -> list[str]:
-    return [f"_{k + 1}" for k in range(classes)] if classes > 1 else [""]
-
-
 def _first_background(sample: Sample, options: EtasOptions) -> Sources:
     events, days = sample.events, options.window.days
     if options.background == "uniform":
@@ -205,21 +195,6 @@ def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
     )
 
 
-def first_guess(likelihood: Likelihood) -> Floats:
-    """Half of the targets in the background, and half triggered in the usual way."""
-    targets = likelihood.sample.targets
-    places = np.unique(targets.points[1:], axis=1)
-    near = np.median(backgrounds.neighbour_distances(places, 1)) if places.shape[1] > 1 else 0.01
-    usual = {"nu": 1, "K": 0.03, "c": 0.01, "alpha": 1.2, "p": 1.15, "q": 1.7, "gamma": 1.0}
-    usual["tau"] = likelihood.days / 3
-    usual["D"] = float(near**2) * (4 if likelihood.spatial == "gaussian" else 1)
-    bandwidth = max(np.hypot(targets.x.std(), targets.y.std()) / 4, 0.01)
-    theta = np.array([to_theta(name, usual.get(name, bandwidth)) for name in likelihood.names])
-    whole = max(likelihood.background_moments(theta)[1][0], 1e-6)
-    theta[np.array(likelihood.names) == "nu"] = math.log(len(targets) / 2 / whole)
-    return theta
-
-
 def background_probabilities(events: Events, parts: list[Sources]) -> Floats:
     """The background's share of the rate at each event, in its own magnitude class."""
     background, rate = np.zeros((2, len(events)))
@@ -235,146 +210,13 @@ def _scaled(shape: Sources, factor: float, magnitudes: Range) -> Sources:
     return replace(shape, weight=shape.weight * factor, magnitudes=magnitudes)
 
 
-def _search(likelihood: Likelihood, declustering: bool) -> Maximum:
-    """For the declustered background, in turn with the probabilities that shape it."""
-    bounds, width = (likelihood.lower, likelihood.upper), 0.4 if declustering else 0.85
-    theta, rough = first_guess(likelihood), likelihood.is_grouped
-    for _ in range(MOST_REGROUPINGS if rough else 1):
-        if rough:
-            likelihood.regroup(theta)
-        maximum = maximise(
-            likelihood,
-            theta,
-            bounds,
-            0.5 if rough else 1e-2 if declustering else 1e-7,
-            report=lambda step: advance(width * step / (step + 8)),
-        )
-        moved, theta = np.abs(maximum.theta - theta).max(), maximum.theta
-        if moved < NEARBY:
-            break
-    if declustering:
-        maximum = _decluster(likelihood, maximum, 30 * SETTLED if rough else SETTLED)
-    if not rough:
-        return maximum
-    likelihood.regroup(maximum.theta)
-    maximum = maximise(likelihood, maximum.theta, bounds, 1e-3, maximum.curvature)
-    likelihood.calibrate(maximum.theta)
-    if declustering:
-        return _decluster(likelihood, maximum, SETTLED)
-    return maximise(likelihood, maximum.theta, bounds, 1e-7, maximum.curvature)
-
-
-def _decluster(likelihood: Likelihood, maximum: Maximum, settled: float) -> Maximum:
-    bounds, days = (likelihood.lower, likelihood.upper), likelihood.days
-    for _ in range(MAX_ROUNDS):
-        weight = likelihood.background_probabilities(maximum.theta) / days
-        change = np.abs(weight - likelihood.background.weight).max() * days
-        likelihood.background = replace(likelihood.background, weight=weight)
-        advance(0.4 + 0.45 * math.log(max(change, SETTLED)) / math.log(SETTLED))
-        tolerance = 1e-7 if change < SETTLED else float(np.clip(change**2, 1e-7, 1e-2))
-        maximum = maximise(likelihood, maximum.theta, bounds, tolerance, maximum.curvature)
-        if change < settled:
-            return maximum
-    return replace(maximum, converged=False)
-
-
-def _estimates(
-    likelihood: Likelihood, theta: Floats, spread: Floats
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The parameters and their standard errors, by name."""
-    values: dict[str, Any] = {}
-    errors: dict[str, Any] = {}
-    free, classes = likelihood.free, likelihood.classes(theta)
-    scaled = np.sqrt(np.diag(spread))
-    for i, name in enumerate(likelihood.names):
-        scaled[i] *= 1 if name in LINEAR else math.exp(theta[i])
-    for k, (own, end) in enumerate(zip(classes, _suffixes(len(classes)), strict=True)):
-        first = k * len(free)
-        error = dict(zip(free, scaled[first:], strict=False))
-        if likelihood.spatial in ("power_tied", "gaussian"):
-            error["gamma"] = error["alpha"]
-        law, productivity, error["A"] = law_of(own), math.nan, math.nan
-        if math.isfinite(law.total):
-            productivity = own["K"] * law.total
-            slopes = {"K": law.total} | dict(zip(("c", "p", "tau"), law.total_slopes, strict=True))
-            along = np.zeros(len(theta))
-            along[first : first + len(free)] = [own["K"] * slopes.get(name, 0) for name in free]
-            used = np.flatnonzero(along)
-            error["A"] = np.sqrt(along[used] @ spread[np.ix_(used, used)] @ along[used])
-        named = {"nu": own["nu"], "A": productivity} | own
-        values |= {name + end: value for name, value in named.items()}
-        errors |= {name + end: error[name] for name in named if name in error}
-    for i, name in enumerate(likelihood.bandwidths, len(free) * len(classes)):
-        values[name], errors[name] = from_theta(name, theta[i]), scaled[i]
-    if len(likelihood.bandwidths) == 2:
-        assert isinstance(likelihood.background, Gaussians)
-        values["strike"] = (90 - math.degrees(likelihood.background.angle)) % 180
-    return values, errors
-
-
-def _branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
-    """The mean number of direct aftershocks; with classes, the growth of a generation."""
-    law, options = likelihood.sample.law, likelihood.sample.options
-    classes = likelihood.classes(theta)
-    capped = options.max_magnitude is not None
-    if any(math.isinf(law_of(own).total) for own in classes):
-        return math.inf
-    offspring = [
-        [
-            share * own["K"] * law_of(own).total
-            * law.mean_growth(own["alpha"], options.threshold, parent, capped)
-            for own, share in zip(classes, likelihood.shares, strict=True)
-        ]
-        for parent in likelihood.ranges
-    ]  # fmt: skip
-    return (
-        float(np.abs(np.linalg.eigvals(offspring)).max())
-        if np.isfinite(offspring).all()
-        else math.inf
-    )
-
-
-def _caveats(likelihood: Likelihood, maximum: Maximum, spread: Floats, ratio: float) -> list[str]:
-    size = len(likelihood.free)
-    classes = likelihood.classes(maximum.theta)
-    ends = [end for end in _suffixes(len(classes)) for _ in range(size)] + ["", ""]
-    names = np.array([name + end for name, end in zip(likelihood.names, ends, strict=False)])
-    errors, found = np.sqrt(np.diag(spread)), []
-    if not maximum.converged:
-        found.append("The search did not converge: do not rely on these numbers.")
-    for i in np.flatnonzero(maximum.on_bound):
-        value = from_theta(likelihood.names[i], maximum.theta[i])
-        found.append(f"{names[i]} sits on its bound, {value:.3g}, so this is no proper maximum.")
-    events = likelihood.sample.events
-    repeats = len(events) - np.unique(events.points[1:], axis=1).shape[1]
-    if repeats and min(own["D"] for own in classes) < 1e-8:
-        found.append(
-            f"{count(repeats, 'event')} had the very place of an earlier one, so the likelihood "
-            "grows without end as D shrinks. Spread rounded places over their rounding interval."
-        )
-    if np.isnan(errors[~maximum.on_bound]).any():
-        found.append("The likelihood is flat in some direction, so there are no standard errors.")
-    elif (errors > VAGUE).any():
-        found.append(f"The catalog hardly determines {', '.join(names[errors > VAGUE])}.")
-    if ratio >= 1:
-        slow = any(math.isinf(law_of(own).total) for own in classes)
-        cause = f"its branching ratio is {number(ratio)}"
-        if math.isinf(ratio):
-            cause = "p is at most 1" if slow else "alpha is at least b ln 10"
-        found.append(
-            f"The model is supercritical ({cause}): over a long time its cascades explode."
-            + " Fit with taper, which ends Omori's law." * slow
-        )
-    return found
-
-
 def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
     likelihood = likelihood_of(sample, options)
-    maximum = _search(likelihood, options.background == "declustered")
+    maximum = search(likelihood, options.background == "declustered")
     advance(0.85)
     theta, spread = maximum.theta, covariance(likelihood, maximum)
-    values, errors = _estimates(likelihood, theta, spread)
-    ratio = _branching_ratio(likelihood, theta)
+    values, errors = estimates(likelihood, theta, spread)
+    ratio = branching_ratio(likelihood, theta)
     shape = likelihood.shape(theta)
     n, k = likelihood.points.shape[1], len(theta) + ("strike" in values)
     # At the maximum, the background's expected count is the sum of the targets' probabilities.
@@ -391,7 +233,7 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
         summary=f"ETAS {state} to {count(n, 'earthquake')}, of which {in_background / n:.0%} are "
         f"background; the log-likelihood is {maximum.value:,.2f} and the branching ratio "
         f"{number(ratio)}.",
-        warnings=[*_caveats(likelihood, maximum, spread, ratio), *sample.warnings()],
+        warnings=[*caveats(likelihood, maximum, spread, ratio), *sample.warnings()],
         converged=maximum.converged,
         parameters=values,
         standard_errors=errors,

@@ -31,6 +31,7 @@ def test_this_version_is_kept():
 
 @each_release
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])
+@pytest.mark.slow
 def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
     (file := tmp_path / "quakescore.db").write_bytes(kept(version, "quakescore.db"))
     settings = {"data_dir": tmp_path}

@@ -33,6 +33,7 @@ def test_a_failing_method_fails_alone(tmp_path, monkeypatch):
     assert "ZeroDivisionError" in lost["error"]["detail"]
 
 
+@pytest.mark.slow
 def test_cancelling_keeps_finished_results_and_frees_the_workers(api, ids):
     evaluation = api.submit(**ids, methods=["n_test", ENDLESS, ENDLESS | {"key": "second"}])
     url = f"/v1/evaluations/{evaluation['id']}"
@@ -66,6 +67,7 @@ def test_owners_take_turns(tmp_path, postgres):
         assert served(9) == "abcacacaa"
 
 
+@pytest.mark.slow
 def test_a_job_that_passes_its_time_or_keeps_killing_its_worker_fails(tmp_path):
     with Server(
         data_dir=tmp_path, workers=1, lease_seconds=1, max_attempts=2, job_seconds=4

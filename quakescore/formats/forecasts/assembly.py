@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakescore.data.forecast import Forecast, Layer, magnitude_edges
-from quakescore.data.grid import Grid, tidy_bounds
+from quakescore.data.grid import Grid, grid_of_tidy, tidy_bounds
 from quakescore.data.window import Window, short
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
@@ -192,7 +192,7 @@ def _cells(rows: Rows) -> tuple[Grid, Ints]:
     cell = np.empty(len(order), np.int64)
     cell[order] = np.cumsum(first) - 1
     with places[order[first]].named():
-        grid = Grid.from_tidy(bounds if first.all() else bounds.compress(first, axis=1))
+        grid = grid_of_tidy(bounds if first.all() else bounds.compress(first, axis=1))
     return grid, cell[np.cumsum(new) - 1]
 
 

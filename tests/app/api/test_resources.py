@@ -105,6 +105,7 @@ def test_methods_and_health(api):
     assert "NTest" in api.ok("GET", "/openapi.json")["components"]["schemas"]
 
 
+@pytest.mark.slow
 def test_the_api_pages_work_offline(embedded):
     from playwright.sync_api import sync_playwright
 

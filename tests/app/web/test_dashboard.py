@@ -140,6 +140,7 @@ def test_unclear_columns_are_picked_and_a_series_has_a_slider(browser, embedded)
         page.wait_for_url("**/evaluations/*")
 
 
+@pytest.mark.slow
 def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
     with visit(browser, keyed, refusals=3, viewport={"width": 360, "height": 740}) as page:
         page.goto("/upload")
@@ -172,6 +173,7 @@ def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
         page.wait_for_url("**/fits")
 
 
+@pytest.mark.slow
 def test_names_stay_text(browser, embedded):
     api = embedded.api
     events = q.Catalog(

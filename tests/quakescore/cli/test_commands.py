@@ -82,6 +82,7 @@ def test_a_file_with_dates_keeps_them_and_min_magnitude_is_the_tests(folder):
     assert json.loads(done.stdout)["results"][0]["expected"] == pytest.approx(0.2501)
 
 
+@pytest.mark.slow
 def test_a_terminal_is_told_of_compiling_only_once(folder):
     padding = "# enough to need a kernel\n" * 10_000
     (folder / "long.csv").write_text((folder / "c.csv").read_text() + padding)

@@ -29,6 +29,7 @@ def near(ours, theirs, simulations=1000):
 
 
 @pytest.mark.parametrize("case", ["case_a", "case_b", "case_c", "case_f"])
+@pytest.mark.slow
 def test_a_tutorial_gives_floatcseps_numbers(case, tmp_path, monkeypatch):
     if case != "case_a":  # drawing is slow
         monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")

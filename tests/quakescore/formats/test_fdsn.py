@@ -164,6 +164,7 @@ def test_an_import_over_http(tmp_path):
             assert len(api.ok("GET", url)["items"]) == 3
 
 
+@pytest.mark.slow
 def test_an_experiment_imports_on_its_schedule(tmp_path):
     grid = q.Grid.regular(175, -21, 185, -19, 1)
     baseline = made.forecast(

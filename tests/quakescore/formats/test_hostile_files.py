@@ -36,6 +36,7 @@ def mutated(content, rng):
 
 
 @pytest.mark.parametrize("name", FILES)
+@pytest.mark.slow
 def test_fuzzing_gives_a_report_or_a_refusal(name):
     rng, refused = random.Random(name), 0
     for trial in range(12 if "hdf5" in name else 250):

@@ -73,6 +73,7 @@ def test_a_background_that_stops_in_one_corner_is_found():
     )
 
 
+@pytest.mark.slow
 def test_reconstruction_makes_up_for_offspring_outside_the_region():
     truth = etas.model("power", 6000)
     wide = truth.model_copy(

@@ -25,6 +25,7 @@ def one(world):
     return world.catalog(np.random.default_rng(0))
 
 
+@pytest.mark.slow
 def test_the_clustered_null_holds_the_level_that_the_poisson_null_misses():
     tests = ("n_test", "s_test", "diagnosis")
     methods = [{"method": name, "null": "clustered", "simulations": 119} for name in tests]

@@ -5,7 +5,8 @@ from scipy.optimize import minimize
 import quakescore as q
 from quakescore import figures
 from quakescore.models import maximise
-from quakescore.models.etas import EtasOptions, first_guess, likelihood_of
+from quakescore.models.etas import EtasOptions, likelihood_of
+from quakescore.models.etas_search import first_guess
 from quakescore.support.progress import reporting_to
 from tests.support import etas, needs
 from tests.support.etas import BOX, FORMS, PERIOD
@@ -47,6 +48,7 @@ def test_the_gradient_against_finite_differences(spatial, background, p, classes
 
 
 @pytest.mark.parametrize("spatial", FORMS)
+@pytest.mark.slow
 def test_each_form_recovers_its_parameters_and_passes_its_residuals(spatial):
     truth, catalog = etas.model(spatial, 1200), etas.catalog(spatial, 1200)
     fit = q.fit_etas(catalog, spatial=spatial, background="uniform", **BOX, **PERIOD)

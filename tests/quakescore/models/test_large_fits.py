@@ -14,6 +14,7 @@ import quakescore as q
 from quakescore.models import etas as fitting
 from quakescore.models import etas_likelihood, sources
 from quakescore.models.backgrounds import declustered
+from quakescore.models.etas_search import first_guess
 from quakescore.models.gaussian_sums import Crowds
 from quakescore.models.omori import omori
 from quakescore.models.sample import Events
@@ -128,7 +129,7 @@ def test_the_gradient_with_a_taper():
     options = fitting.EtasOptions(taper=True, background="uniform", **etas.BOX | etas.PERIOD)
     sample = options.sample(etas.catalog())
     likelihood = fitting.likelihood_of(sample, sample.options)
-    theta = fitting.first_guess(likelihood)
+    theta = first_guess(likelihood)
     slopes = [
         (likelihood(theta + h)[0] - likelihood(theta - h)[0]) / 2e-5 for h in 1e-5 * np.eye(9)
     ]
