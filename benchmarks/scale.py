@@ -1,5 +1,6 @@
 """Time and memory with more bins, events and simulations, up to a global grid. All is synthetic."""
 
+import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -50,6 +51,7 @@ def measure(name, folder):
     with Server(data_dir=folder) as server:
         api, times = server.api, []
         api.evaluate(**made.upload_pair(api))  # starts everything
+        os.sync()  # or the disk would still be busy with the file
         times.append(time.monotonic())
         with (folder / "f.h5").open("rb") as file:
             ids = {"forecast_id": api.upload("forecasts", file, **made.PERIOD)["id"]}
@@ -77,6 +79,8 @@ def measure(name, folder):
         binary = api.submit(**ids, methods=["binary_s_test", "binary_cl_test", "brier"])
         assert {entry["status"] for entry in api.finished(binary)["results"]} == {"successful"}
         times.append(time.monotonic())
+        assert api.finished(api.submit(**ids, methods=["diagnosis", "hot_spots"]))["error"] is None
+        times.append(time.monotonic())
         peaks = [common.peak_megabytes(each) for each in server.family()]
     seconds = (f"{each:.1f} s" for each in np.diff(times))
     return (
@@ -93,5 +97,7 @@ rows = []
 for case in CASES:
     with TemporaryDirectory() as name:
         rows.append(measure(case, Path(name)))
-header = ["case", "bins", "events", "upload", "standard set", "figures and map"]
-common.publish("scale", [*header, "binary tests", "rate array", "largest process"], rows)
+header = ["case", "bins", "events", "upload", "eight methods", "figures and map"]
+common.publish(
+    "scale", [*header, "binary tests", "diagnosis", "rate array", "largest process"], rows
+)

@@ -123,7 +123,7 @@ class Inputs(AnyInputs):
         self.scope = scope or Scope()
         self._earlier = earlier
         self._shared: Layout | None = None
-        self._whole = self
+        self._whole: Inputs | None = None  # not itself, or its rates would outlive its use
         self.kept: dict[Hashable, Any] = {}  # work that several methods share
         if self.scope.shared_bins:
             if reference is None:
@@ -248,7 +248,7 @@ class Inputs(AnyInputs):
         other = object.__new__(Inputs)  # as these bins are already laid out and checked
         other.forecast, other.reference, other.scope = self.forecast, self.reference, self.scope
         other.layout, other.catalog = layout, catalog
-        other._whole, other.kept, other._earlier = self._whole, {}, None
+        other._whole, other.kept, other._earlier = self._whole or self, {}, None
         other._shared = layout if len(layout.sides) > 1 else None
         return other
 
@@ -274,7 +274,9 @@ class Inputs(AnyInputs):
             self.kept[key] = (
                 CatalogNull(bins)
                 if clustering is None
-                else ClusteredNull(bins, self._whole._laws(bins.layout.magnitudes, clustering))
+                else ClusteredNull(
+                    bins, (self._whole or self)._laws(bins.layout.magnitudes, clustering)
+                )
             )
         return self.kept[key]
 

@@ -1,5 +1,7 @@
 import threading
 
+import pytest
+
 from app.settings import Settings
 from app.store import jobs, schema
 from app.store.database import Database

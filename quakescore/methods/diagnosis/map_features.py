@@ -1,6 +1,7 @@
 """What a forecast's map says at an event: how high it is there, and how high above its surround."""
 
 import math
+import weakref
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,9 +71,10 @@ class MapFeatures:
     @cached_property
     def _table(self) -> StepTable:
         """Of both features and the expected counts, end to end."""
+        own = weakref.proxy(self)  # a cycle would keep the forecast's rates in memory
 
         def row(step: int) -> Floats:
-            values, rates, _ = self._only_step or self.of_step(step)
+            values, rates, _ = own._only_step or own.of_step(step)
             return np.concatenate((*values, rates))
 
         return self.bins.table(row, 3 * len(self.areas))

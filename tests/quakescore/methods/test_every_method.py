@@ -1,7 +1,9 @@
 """What holds for each method in the registry."""
 
+import gc
 import inspect
 import json
+import weakref
 
 import numpy as np
 import pytest
@@ -191,3 +193,16 @@ def test_some_windows_of_a_forecast_are_like_a_series_of_them(name, shared_bins)
         for result in (ours, run(name, series))
     ]
     assert compare(name, *numbers).differences == []
+
+
+def test_a_forecast_is_freed_without_waiting_for_the_collector():
+    """Or a worker would hold one global forecast while it loads the next."""
+    q.evaluate(FORECAST, EVENTS, OTHER, seed=0)  # compiling leaves cycles of its own
+    rates = weakref.ref((forecast := made.bumpy()).rates)
+    gc.disable()
+    try:
+        q.evaluate(forecast, EVENTS, OTHER, seed=0)
+        del forecast
+        assert rates() is None
+    finally:
+        gc.enable()
