@@ -17,7 +17,6 @@ from sqlalchemy.orm import Session
 
 from app.store.database import Database
 from app.store.resources import NotFoundError, upsert
-from app.store.space import LARGE
 from app.store.tables import Base, BlobRow, ChunkRow
 from quakescore.support.arrays import frozen
 from quakescore.support.parallel import one_ahead
@@ -124,13 +123,9 @@ def put(session: Session, blob: Packed | None) -> str | None:
         statement.on_conflict_do_update(index_elements=["sha256"], set_={"size": blob.size})
     )
     if session.scalar(select(ChunkRow.position).filter_by(sha256=blob.sha256).limit(1)) is None:
-        unflushed = 0
         for position, data in enumerate(blob.chunks()):
             row = {"sha256": blob.sha256, "position": position, "data": data}
             session.execute(insert(ChunkRow), row)
-            if (unflushed := unflushed + len(data)) > LARGE:
-                session.info["space"].flush_log_meanwhile()
-                unflushed = 0
     return blob.sha256
 
 

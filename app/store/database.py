@@ -79,7 +79,7 @@ class Database:
     @contextmanager
     def write(self, owner: str | None = None, request_id: str | None = None) -> Iterator[Session]:
         """One transaction, committed when the block ends. What it adds belongs to `owner`."""
-        info = {"owner": owner, "request_id": request_id, "jobs": 0, "space": self.space}
+        info = {"owner": owner, "request_id": request_id, "jobs": 0}
         with (
             self._turn,
             self.space.watching(),

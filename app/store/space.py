@@ -97,16 +97,6 @@ class Space:
         session.info["is_large"] = is_large = (pages - before) * page > LARGE
         connection.execute(f"PRAGMA wal_autocheckpoint = {0 if is_large else LOG // page}")
 
-    def flush_log_meanwhile(self) -> None:
-        """During a large write, so that the disk does not stand idle until the commit."""
-
-        def flush() -> None:
-            with suppress(OSError), open(f"{self._writer.url.database}-wal", "rb") as log:
-                os.fsync(log.fileno())
-
-        if self._reserve:
-            threading.Thread(target=flush).start()
-
     def empty_log_meanwhile(self) -> None:
         """What is in the log is already safe. If this fails, the next write does it."""
 

@@ -76,8 +76,7 @@ def test_chunks_that_shrink_and_chunks_that_do_not_come_back(database, kind):
 
 
 def test_a_large_write_reaches_the_file_though_no_other_follows(tmp_path, monkeypatch):
-    for module in (space, blobs):
-        monkeypatch.setattr(module, "LARGE", 1 << 20)
+    monkeypatch.setattr(space, "LARGE", 1 << 20)
     schema.migrate(database := Database(Settings(data_dir=tmp_path)))
     with database.write() as session:
         blobs.put(session, blobs.Packed.of_arrays(np.random.default_rng(0).random(1 << 20)))
