@@ -37,6 +37,7 @@ from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
 
+PNG = {"compress_level": 3}  # twice as fast as the usual, and hardly larger
 _NO_DATES: dict[str, dict[str, Any]] = {
     "png": {},
     "svg": {"Date": None},
@@ -101,7 +102,7 @@ def without_words(png: bytes) -> bytes:
     if "Panels" not in image.info:
         return png
     top, bottom = (round(float(share) * image.height) for share in image.info["Panels"].split())
-    image.crop((0, top, image.width, bottom)).save(file := io.BytesIO(), "png", compress_level=3)
+    image.crop((0, top, image.width, bottom)).save(file := io.BytesIO(), "png", **PNG)
     return file.getvalue()
 
 
@@ -140,10 +141,9 @@ def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
             left, bottom, width, height = (round(x, 5) for x in axes.get_position(True).bounds)
             axes.set_position((left, bottom, width, height))
         for suffix, buffer in buffers.items():
-            own = (
-                {"Panels": "{:.4f} {:.4f}".format(*vars(figure)["panels"])}
-                if suffix == "png"
-                else {}
-            )
-            figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix] | own)
+            more: dict[str, Any] = {"metadata": _NO_DATES[suffix]}
+            if suffix == "png":
+                panels = {"Panels": "{:.4f} {:.4f}".format(*vars(figure)["panels"])}
+                more = {"metadata": more["metadata"] | panels, "pil_kwargs": {**PNG}}
+            figure.savefig(buffer, format=suffix, **more)
     return {suffix: buffer.getvalue() for suffix, buffer in buffers.items()}

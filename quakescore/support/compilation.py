@@ -31,6 +31,7 @@ class Kernel:
         with _lock:
             import numba
 
+            PlainBudget.withdrawn = True
             while before_first_use:
                 before_first_use.pop()()
         try:
@@ -69,7 +70,7 @@ class PlainBudget:
     Both ways must give the same numbers, to the last bit.
     """
 
-    withdrawn = False  # in a process that will last
+    withdrawn = False  # in a process that will last, or that has started numba anyway
 
     def __init__(self, work: float) -> None:
         self.left = work
