@@ -1,4 +1,4 @@
-"""The standard set on a synthetic daily series of RELM size: model A, changed from day to day."""
+"""eight methods on a synthetic daily series of RELM size: model A, changed from day to day."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -12,6 +12,7 @@ from app.store import forecasts
 from app.store.database import Database
 from benchmarks import common
 from quakescore.formats.description import describe_forecast
+from quakescore.methods.registry import STANDARD_SET
 from tests.support.servers import Server
 
 arguments = common.arguments(__doc__, years=1)
@@ -32,8 +33,9 @@ with TemporaryDirectory() as folder, Server(data_dir=folder) as server:
     with Database(Settings(data_dir=Path(folder))).write() as session:  # as text it is 10 GB a year
         request = {"forecast_id": forecasts.add(session, prepared).id}
     request["catalog_id"] = server.api.upload("catalogs", arguments.folder / common.ANSS)["id"]
+    request["methods"] = [name for name in STANDARD_SET if name not in ("diagnosis", "hot_spots")]
     server.api.evaluate(**request, end="2006-03-01")
     time = common.seconds(lambda: server.api.evaluate(**request), 1, False)
     peak = max(map(common.peak_megabytes, common.workers_of(server)))
     row = (len(series.windows), f"{model.rates.size:,}", f"{time:.0f} s", f"{peak:.0f} MB")
-    common.table(["days", "bins a day", "standard set", "peak memory of a worker"], [row])
+    common.table(["days", "bins a day", "eight methods", "peak memory of a worker"], [row])
