@@ -1,4 +1,4 @@
-"""eight methods on a synthetic daily series of RELM size: model A, changed from day to day."""
+"""Eight methods on a synthetic daily series of RELM size: model A, changed from day to day."""
 
 from datetime import timedelta
 from pathlib import Path

@@ -1,5 +1,6 @@
 """A result's zones, cells, points or curve as CSV and GeoJSON."""
 
+import json
 import math
 from datetime import datetime
 from itertools import pairwise
@@ -7,7 +8,6 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 import polars as pl
-import pydantic_core
 
 from quakescore.data.grid import BOUNDS, EARTH_RADIUS, circle, wrap
 from quakescore.formats.writers import as_text
@@ -90,7 +90,7 @@ def to_geojson(columns: Columns) -> bytes:
         for shape, *values in zip(shapes, *lists, strict=True)
     ]
     collection = {"type": "FeatureCollection", "features": features}
-    return pydantic_core.to_json(collection)
+    return json.dumps(collection, separators=(",", ":"), allow_nan=False).encode()
 
 
 def _box(west: float, east: float, south: float, north: float) -> dict[str, Any]:
