@@ -25,6 +25,8 @@ TRUTH = made.bumpy(arguments.rate * arguments.days, grid=GRID, window=made.day(0
 EVENTS = made.drawn_from(TRUTH, np.random.default_rng(0))
 STORED = """SELECT (SELECT sum(length(data)) FROM chunks)
     + (SELECT sum(length(j::text)) FROM jobs j)
+    + (SELECT sum(length(c::text)) FROM catalogs c)
+    + coalesce((SELECT sum(length(e::text)) FROM events e), 0)
     + coalesce((SELECT sum(length(e::text)) FROM evaluations e), 0)
     + coalesce((SELECT sum(length(s::text)) FROM scores s), 0)"""
 
@@ -55,8 +57,9 @@ def night(day):
         api.upload(f"{url}/entries/{entry}/forecasts", made.as_file(forecast(model, day)), **period)
     entering = time.monotonic() - began
     so_far = EVENTS.take(made.day(0, day + 1).holds(EVENTS.time))
+    before = stored()
     catalog = api.upload("catalogs", made.as_file(so_far), complete_until=period["end"])
-    before, began = stored(), time.monotonic()
+    began = time.monotonic()
     api.post_json(f"{url}/revisions", catalog_id=catalog["id"])
     while any(item["events"] is None for item in api.leaderboard(own, wait=0)["items"]):
         time.sleep(0.02)

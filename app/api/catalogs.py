@@ -11,7 +11,7 @@ from app.api.files import FileForm
 from app.api.paging import NamedPaged, Page, Paging
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.store import catalogs, resources
+from app.store import catalogs
 from app.store.blobs import Packed
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.grid import wrap
@@ -158,12 +158,10 @@ def list_events(
     id: str, chosen: Annotated[EventFilter, Query()], service: Served
 ) -> Page[CatalogEvent]:
     """In time order."""
-    with service.database.read() as session:
-        row = resources.find(session, CatalogRow, id)
-        rows = catalogs.events(session, row, chosen.limit + 1, chosen.cursor, *chosen.conditions())
-        return service.page(
-            rows, chosen.limit, lambda row: row.position, CatalogEvent.model_validate
-        )
+    rows = catalogs.list_events(
+        service.database, id, chosen.limit + 1, chosen.cursor, *chosen.conditions()
+    )
+    return service.page(rows, chosen.limit, lambda row: row.position, CatalogEvent.model_validate)
 
 
 @router.delete("/{id}", status_code=204, response_class=Response)

@@ -173,11 +173,12 @@ async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
         row = await short_read(evaluations.get, service.database, id)
-    return (
-        _whole(row, service)
-        if _is_open(row, service)
-        else await run_in_threadpool(show, row, service)
-    )
+    if _is_open(row, service) or (
+        not (row.fit_id or row.reference_fit_id)
+        and await short_read(service.access.plainly_open, row.forecast_id, row.reference_id)
+    ):
+        return _whole(row, service)
+    return await run_in_threadpool(show, row, service)
 
 
 @router.delete("/{id}", response_model=Evaluation, responses=DELETED)

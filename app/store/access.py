@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, select, true
+from sqlalchemy import ColumnElement, bindparam, exists, select, true
 from sqlalchemy.orm import Session
 
 from app.store import experiments, resources
@@ -45,6 +45,15 @@ _COLUMNS = (
     "derivation",
     "rates_blob",
     "events_blob",
+)
+# Any other forecast is public, holds only its own rates, and has no entry that could seal it.
+_IN_DOUBT = select(ForecastRow.id).where(
+    ForecastRow.id == bindparam("id"),
+    ForecastRow.private
+    | ForecastRow.parent_id.is_not(None)
+    | ForecastRow.derivation.is_not(None)
+    | ForecastRow.rates_blob.is_(None) & ForecastRow.events_blob.is_(None)
+    | exists().where(EntryRow.by_admin | (EntryRow.owner == ForecastRow.owner)),
 )
 
 
@@ -81,9 +90,17 @@ class Access:
         own = ForecastRow.owner == (self.caller.id or "")
         return true() if self.caller.role == "admin" else own | ~ForecastRow.private
 
+    def plainly_open(self, *forecast_ids: str | None) -> bool:
+        """A short read that settles most cases, for polls. If it is false, ask `hidden`."""
+        if self.caller.role == "admin":
+            return True
+        with self.database.short_reads.connect() as connection:
+            ids = filter(resources.is_id, filter(None, forecast_ids))
+            return not any(connection.scalar(_IN_DOUBT, {"id": id}) for id in ids)
+
     def hidden(self, *forecast_ids: str | None, until: datetime | None = None) -> Hidden | None:
         """With `until`, the later windows of a series do not count."""
-        if self.caller.role == "admin":
+        if self.plainly_open(*forecast_ids):
             return None
         with self.database.read() as session:
             for id in filter(resources.is_id, filter(None, forecast_ids)):

@@ -4,6 +4,7 @@ import hashlib
 import io
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self
@@ -11,7 +12,7 @@ from typing import IO, Any, Self
 import numpy as np
 import zstandard
 from numpy.typing import DTypeLike, NDArray
-from sqlalchemy import delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -23,7 +24,18 @@ from quakescore.support.parallel import one_ahead
 
 CHUNK = 4 << 20
 SAMPLE, NOISE = 32_000, 29_000  # bytes of a chunk, and what they must shrink to
+# The window holds two chunks, and the tables are large enough to find a match anywhere in them.
+DIFFERENCE = zstandard.ZstdCompressionParameters.from_level(
+    7, window_log=23, hash_log=22, write_checksum=True
+)
 Bytes = bytes | memoryview
+_CHUNK = (
+    select(BlobRow.size, ChunkRow.data, ChunkRow.base)
+    .outerjoin(
+        ChunkRow, (ChunkRow.sha256 == BlobRow.sha256) & (ChunkRow.position == bindparam("position"))
+    )
+    .where(BlobRow.sha256 == bindparam("sha256"))
+)
 
 
 class Spool:
@@ -137,19 +149,59 @@ def columns(session: Session, packed: Mapping[str, Packed | None]) -> dict[str, 
     return {"size": size} | {column: put(session, blob) for column, blob in ordered}
 
 
+def keep_as_differences(session: Session, bases: Mapping[str, str]) -> None:
+    """Compress each of these blobs against a later one, where that saves room.
+
+    A base must be whole, and both are locked, so that no blob can come to rest on itself.
+    """
+    both = select(BlobRow.sha256).where(BlobRow.sha256.in_({*bases, *bases.values()}))
+    session.execute(both.order_by(BlobRow.sha256).with_for_update(key_share=True)).all()
+    for sha256, base in bases.items():
+        if sha256 == base or _bases_of(session, base):
+            continue
+        own = select(ChunkRow.position).filter_by(sha256=sha256, base=None)
+        for position in session.scalars(own).all():
+            old, new = (
+                session.scalar(select(ChunkRow.data).filter_by(sha256=each, position=position))
+                for each in (sha256, base)
+            )
+            if old and new:
+                against = _dictionary(zstandard.decompress(new))
+                packer = zstandard.ZstdCompressor(dict_data=against, compression_params=DIFFERENCE)
+                if len(data := packer.compress(zstandard.decompress(old))) < len(old) / 2:
+                    chunk = update(ChunkRow).filter_by(sha256=sha256, position=position)
+                    session.execute(chunk.values(data=data, base=base))
+
+
+def _bases_of(session: Session, sha256: str) -> set[str]:
+    return set(filter(None, session.scalars(select(ChunkRow.base).filter_by(sha256=sha256))))
+
+
+def _dictionary(chunk: bytes) -> zstandard.ZstdCompressionDict:
+    return zstandard.ZstdCompressionDict(chunk, zstandard.DICT_TYPE_RAWCONTENT)
+
+
 def stream(database: Database, sha256: str) -> Iterator[bytes]:
     """The bytes, chunk by chunk, with no connection held in between."""
     position, left = 0, None
     while left != 0:
-        query = select(BlobRow.size, ChunkRow.data).where(BlobRow.sha256 == sha256)
-        this_chunk = (ChunkRow.sha256 == BlobRow.sha256) & (ChunkRow.position == position)
         with database.read() as session:
-            found = session.execute(query.outerjoin(ChunkRow, this_chunk)).first()
-        if found is None:
-            raise NotFoundError("the data was deleted while it was being read")
-        piece = zstandard.decompress(found.data) if found.size else b""
-        position, left = position + 1, (found.size if left is None else left) - len(piece)
+            chain = [_stored(session, sha256, position)]
+            while chain[-1].base:
+                chain.append(_stored(session, chain[-1].base, position))
+        size, whole = chain[0].size, chain.pop().data
+        piece = zstandard.decompress(whole) if size else b""
+        for link in reversed(chain):
+            piece = zstandard.ZstdDecompressor(_dictionary(piece)).decompress(link.data)
+        position, left = position + 1, (size if left is None else left) - len(piece)
         yield piece
+
+
+def _stored(session: Session, sha256: str, position: int) -> Any:
+    found = session.connection().execute(_CHUNK, {"sha256": sha256, "position": position}).first()
+    if found is None:
+        raise NotFoundError("the data was deleted while it was being read")
+    return found
 
 
 def get(database: Database, sha256: str) -> bytes:
@@ -161,10 +213,10 @@ def get_named(database: Database, sha256: str) -> dict[str, NDArray[Any]]:
 
 
 def get_small(database: Database, hashes: Iterable[str]) -> dict[str, bytes]:
-    """Blobs of one chunk each, in one query."""
+    """Blobs of one chunk each, in one query. Those kept as differences are left out."""
     query = select(ChunkRow.sha256, ChunkRow.data).where(ChunkRow.sha256.in_(set(hashes)))
     with database.read() as session:
-        rows = session.execute(query).all()
+        rows = session.execute(query.filter_by(base=None)).all()
     unpack = zstandard.ZstdDecompressor().decompress
     return {sha256: unpack(data) for sha256, data in rows}
 
@@ -190,9 +242,10 @@ def cited_by(rows: Iterable[Base]) -> set[str]:
 
 def drop_unused(session: Session, candidates: Iterable[str]) -> None:
     """The foreign keys do the counting: a blob that is still cited refuses to go."""
-    for sha256 in sorted(candidates):
-        try:
-            with session.begin_nested():
-                session.execute(delete(BlobRow).filter_by(sha256=sha256))
-        except IntegrityError:
-            continue
+    waiting = sorted(candidates, reverse=True)
+    while waiting:
+        sha256 = waiting.pop()
+        bases = _bases_of(session, sha256)
+        with suppress(IntegrityError), session.begin_nested():
+            session.execute(delete(BlobRow).filter_by(sha256=sha256))
+            waiting += bases

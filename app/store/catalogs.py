@@ -1,25 +1,22 @@
-"""Catalogs and their events in the database."""
+"""Catalogs in the database."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from app.store import blobs, resources
+from app.store import blobs, events, resources
 from app.store.blobs import Packed
 from app.store.database import Database
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.catalog import Catalog
-from quakescore.data.grid import wrap
 from quakescore.data.window import utc
 from quakescore.formats.description import CatalogReport
 
-ROWS_AT_A_TIME = 50_000
 BYTES_TO_A_ROW = 100
 
 
@@ -53,41 +50,8 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> CatalogRow:
     row.size += BYTES_TO_A_ROW * len(prepared.catalog)
     session.add(row)
     session.flush()
-    _insert_events(session, _event_rows(prepared.catalog, row.serial))
+    events.insert(session, row.serial, prepared.catalog)
     return row
-
-
-def _event_rows(catalog: Catalog, serial: int) -> Iterator[tuple[Any, ...]]:
-    for first in range(0, len(catalog), ROWS_AT_A_TIME):
-        rows = slice(first, first + ROWS_AT_A_TIME)
-        depth = catalog.depth[rows].astype(object)
-        depth[np.isnan(catalog.depth[rows])] = None
-        columns = (
-            np.full(len(depth), serial),
-            np.arange(first, first + len(depth)),
-            catalog.id[rows],
-            # As SQLAlchemy spells a time in SQLite, where times are compared as text.
-            np.strings.replace(np.datetime_as_string(catalog.time[rows], "us"), "T", " "),
-            wrap(catalog.longitude[rows]),
-            catalog.latitude[rows],
-            depth,
-            catalog.magnitude[rows],
-            catalog.type[rows],
-        )
-        yield from zip(*(column.tolist() for column in columns), strict=True)
-
-
-def _insert_events(session: Session, rows: Iterator[tuple[Any, ...]]) -> None:
-    """Through the driver's bulk path, which is ten times faster than SQLAlchemy's."""
-    connection = session.connection()
-    target = "events (catalog, position, id, time, longitude, latitude, depth, magnitude, type)"
-    cursor: Any = connection.connection.cursor()
-    if connection.dialect.name == "sqlite":
-        cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * 9)})", rows)
-        return
-    with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
 
 
 def get(database: Database, id: str) -> CatalogRow:
@@ -118,13 +82,27 @@ def load(database: Database, id: str) -> Catalog:
     )
 
 
-def events(
-    session: Session, row: CatalogRow, limit: int, after: int | None, *where: ColumnElement[bool]
+def list_events(
+    database: Database, id: str, limit: int, after: int | None, *where: ColumnElement[bool]
 ) -> list[EventRow]:
-    query = select(EventRow).where(EventRow.catalog == row.serial, *where)
-    if after is not None:
-        query = query.where(EventRow.position > after)
-    return list(session.scalars(query.order_by(EventRow.position).limit(limit)))
+    with database.read() as session:
+        serial = resources.find(session, CatalogRow, id).serial
+        found = events.page(session, serial, limit, after, *where)
+        if found or events.page(session, serial, 1, None):
+            return found
+    with events.in_memory(serial, load(database, id)) as session:  # it has been superseded
+        return events.page(session, serial, limit, after, *where)
+
+
+def supersede(session: Session, old: CatalogRow, new: CatalogRow) -> None:
+    """Keep of an experiment's earlier catalog only how it differs. It still reads the same."""
+    if old.id == new.id:
+        return
+    names = ("source_blob", "numbers_blob", "labels_blob")
+    pairs = ((getattr(old, name), getattr(new, name)) for name in names)
+    blobs.keep_as_differences(session, {own: base for own, base in pairs if own and base})
+    if dropped := events.drop(session, old.serial):
+        old.size -= BYTES_TO_A_ROW * dropped
 
 
 def delete(session: Session, row: CatalogRow) -> None:

@@ -124,7 +124,7 @@ def document(database: Database, id: str) -> Evaluation:
 def result_json(database: Database, job: JobRow) -> bytes:
     if job.result_blob is not None:
         return blobs.get(database, job.result_blob)
-    # The map of a score that a later revision has replaced. Once it is asked for, it is kept.
+    # A large result of an earlier revision. Once it is asked for, it is kept.
     row, choice = get(database, job.evaluation_id or ""), parse(job.request)
     result = choice.method.run(load_inputs(database, row), choice.options, row.seed)
     text = b"".join(json_pieces(result))

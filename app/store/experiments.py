@@ -113,6 +113,8 @@ def drop_superseded(session: Session, id: str) -> None:
 
 def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
     row = locked(session, id)
+    if latest := latest_revision(session, id):
+        catalogs.supersede(session, resources.find(session, CatalogRow, latest.catalog_id), catalog)
     # An invented event to come would show the rate of its bin, whatever the catalog says of itself.
     until = min(catalogs.complete_until(catalog), made := now())
     revision = RevisionRow(

@@ -21,6 +21,7 @@ from quakescore.methods.registry import METHODS
 from quakescore.version import __version__
 
 LOOK_BACK = 3  # scores; one may still have been running when the next came
+LARGEST_KEPT = 6000  # bytes; a larger result has a row for each earthquake or window
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,8 @@ class Scoring:
             # Only a score that this version planned: another would not give the same result again.
             is_ours = score.evaluation and score.evaluation.findings.get("version") == __version__
             for job in score.evaluation.jobs if score.evaluation and is_ours else ():
-                if job.result_blob and "geojson" in table_formats(
-                    METHODS[job.request["method"]].result
-                ):
+                is_map = "geojson" in table_formats(METHODS[job.request["method"]].result)
+                if job.result_blob and (is_map or job.size > LARGEST_KEPT):
                     dropped.add(job.result_blob)
                     job.result_blob, job.size = None, 0
                     session.execute(delete(FigureRow).filter_by(job_id=job.id))

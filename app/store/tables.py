@@ -139,6 +139,8 @@ class ChunkRow(Base):
     )
     position: Mapped[int] = mapped_column(primary_key=True)
     data: Mapped[bytes]
+    # If set, the data is compressed against that blob's chunk at the same position.
+    base: Mapped[str | None] = cites("blobs.sha256")
 
 
 class ForecastRow(Sized):

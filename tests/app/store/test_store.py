@@ -17,19 +17,6 @@ from tests.support import made
 from tests.support.servers import until
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
-def database(request, tmp_path):
-    url = (
-        request.getfixturevalue("postgres").new_database() if request.param == "postgres" else None
-    )
-    database = Database(Settings(data_dir=tmp_path, database_url=url))
-    with pytest.raises(schema.SchemaError, match="quakescore migrate"):
-        schema.check(database)
-    schema.migrate(database)
-    yield database
-    database.close()
-
-
 def rows(database, table):
     with database.read() as session:
         return session.scalar(select(func.count()).select_from(table))
