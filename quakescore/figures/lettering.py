@@ -8,7 +8,9 @@ from functools import cache
 from typing import Any
 
 from matplotlib import font_manager
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from quakescore.support.wording import printable
@@ -37,6 +39,17 @@ def font_families() -> list[str]:
             with suppress(OSError, RuntimeError):
                 manager.addfont(file)
     return ["DejaVu Sans", *installed()[:2]]
+
+
+def drop_unused_fonts(figure: Figure) -> None:
+    """Each of a text's fonts is looked up whenever it is measured or drawn."""
+    ticks = [t for axes in figure.axes for t in (*axes.get_xticklabels(), *axes.get_yticklabels())]
+    texts, usual = ticks + figure.findobj(Text), font_families()[0]
+    font = font_manager.get_font(font_manager.findfont(usual))
+    letters = {letter for text in texts for letter in text.get_text()} - {"\n"}
+    if all(font.get_char_index(ord(letter)) for letter in letters):
+        for text in texts:
+            text.set_fontfamily(usual)
 
 
 def inches(text: str, **font: Any) -> float:

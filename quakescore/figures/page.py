@@ -32,6 +32,7 @@ STYLE: Any = {
     "savefig.dpi": 170,
     "pdf.fonttype": 42,
     "svg.hashsalt": "quakescore",
+    "text.hinting": "no_hinting",  # it takes a tenth of the time, and shows only on coarse screens
     "text.usetex": False,
 }
 MARGIN = 0.14  # inches

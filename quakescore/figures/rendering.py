@@ -10,10 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from fontTools import subset
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
@@ -27,6 +30,7 @@ from quakescore.experiments.standings import Leaderboard
 from quakescore.figures.completeness import completeness_page
 from quakescore.figures.fits import fit_page
 from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page, likelihoods_page
+from quakescore.figures.lettering import drop_unused_fonts
 from quakescore.figures.overview import overview_page
 from quakescore.figures.page import STYLE, Page, drawing, given_axes
 from quakescore.figures.pairs import matrix_page
@@ -38,11 +42,8 @@ from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
 
 PNG = {"compress_level": 3}  # twice as fast as the usual, and hardly larger
-_NO_DATES: dict[str, dict[str, Any]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
+_DATES = {"svg": "Date", "pdf": "CreationDate"}
+NOT_IN_PDF = {"GPOS", "GSUB", "GDEF", "MATH", "kern", "post"}  # tables of a font
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
 
 for _family in FAMILIES:
@@ -117,33 +118,54 @@ def render(subject: Subject, suffix: str) -> bytes:
 
 @contextmanager
 def _fonts_without_layout() -> Iterator[None]:
-    """A PDF places its glyphs itself, and subsetting the fonts' own tables for that is slow."""
-    dropped = getattr(subset.Options, "_drop_tables_default", [])
-    dropped += (own := ["GPOS", "GSUB", "GDEF", "MATH", "kern"])
+    """A PDF names and places its glyphs itself, and subsetting a font's tables for that is slow."""
+    load = subset.load_font
+
+    def load_less(*arguments: Any, **options: Any) -> Any:
+        font = load(*arguments, **options)
+        for table in NOT_IN_PDF & set(font.keys()):
+            del font[table]
+        if "glyf" in font:
+            font.setGlyphOrder([".notdef", *map(str, range(1, font["maxp"].numGlyphs))])
+        return font
+
+    subset.load_font = load_less
     try:
         yield
     finally:
-        del dropped[-len(own) :]
+        subset.load_font = load
 
 
 def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
     if not set(suffixes) <= set(IMAGES):
         raise InputError(f"a figure is one of {', '.join(IMAGES)}")
-    buffers = {suffix: io.BytesIO() for suffix in suffixes}
     with _lock, mpl.rc_context(STYLE), _fonts_without_layout():
-        figure = draw(subject)
-        # Laid out once. savefig would do it anew for each file, by drawing everything twice.
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)
-        figure.set_layout_engine(None)
-        # The solver's last digits differ from run to run, and would change the file and its ETag.
-        for axes in figure.axes:
-            left, bottom, width, height = (round(x, 5) for x in axes.get_position(True).bounds)
-            axes.set_position((left, bottom, width, height))
-        for suffix, buffer in buffers.items():
-            more: dict[str, Any] = {"metadata": _NO_DATES[suffix]}
-            if suffix == "png":
-                panels = {"Panels": "{:.4f} {:.4f}".format(*vars(figure)["panels"])}
-                more = {"metadata": more["metadata"] | panels, "pil_kwargs": {**PNG}}
-            figure.savefig(buffer, format=suffix, **more)
-    return {suffix: buffer.getvalue() for suffix, buffer in buffers.items()}
+        canvas = _laid_out(draw(subject))
+        return {suffix: _file_of(canvas, suffix) for suffix in suffixes}
+
+
+def _laid_out(figure: Figure) -> FigureCanvasAgg:
+    """Once, and on the PNG's canvas. savefig would do it for each file, by drawing twice."""
+    figure.set_dpi(STYLE["savefig.dpi"])
+    canvas = FigureCanvasAgg(figure)
+    drop_unused_fonts(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    # The solver's last digits differ from run to run, and would change the file and its ETag.
+    for axes in figure.axes:
+        left, bottom, width, height = (round(x, 5) for x in axes.get_position(True).bounds)
+        axes.set_position((left, bottom, width, height))
+    return canvas
+
+
+def _file_of(canvas: Any, suffix: str) -> bytes:
+    figure, file = canvas.figure, io.BytesIO()
+    if suffix == "png":
+        (notes := PngInfo()).add_text("Panels", "{:.4f} {:.4f}".format(*figure.panels))
+        canvas.draw()
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        image.save(file, "png", pnginfo=notes, dpi=(figure.dpi, figure.dpi), **PNG)
+    else:
+        figure.savefig(file, format=suffix, metadata={_DATES[suffix]: None})
+    return file.getvalue()
