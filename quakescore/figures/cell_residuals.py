@@ -2,7 +2,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
-from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from quakescore.data.grid import Grid
@@ -28,6 +27,8 @@ def _(result: CellResiduals, page: Page) -> None:
 
 @drawing.register
 def _(result: VoronoiResiduals, page: Page) -> None:
+    from scipy.spatial import KDTree  # slow to import
+
     tiles = result.points
     if result.p_value is None:
         return page.nothing()
