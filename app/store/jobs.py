@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.store.database import Database
 from app.store.tables import JobRow, Json, new_id, now
+from quakescore.methods.registry import METHODS
 from quakescore.support.progress import UNFINISHED, Status
 
 Finish = Callable[[Session], dict[str, Any]]
@@ -75,7 +76,9 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
     lease = timedelta(seconds=lease_seconds)
     with database.write() as session:
         waiting = select(JobRow).filter_by(status="accepted").order_by(JobRow.turn, JobRow.serial)
-        job = session.scalar(waiting.limit(1).with_for_update(skip_locked=True))
+        waiting = waiting.limit(1).with_for_update(skip_locked=True)
+        while (job := session.scalar(waiting)) and _is_being_simulated(session, job):
+            waiting = waiting.where(JobRow.id != job.id)
         if job is None:
             return None
         job.status = "running"
@@ -83,6 +86,16 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
         job.lease_until = _clock(session) + lease
         job.attempts += 1
     return Claim(database, job, lease)
+
+
+def _is_being_simulated(session: Session, job: JobRow) -> bool:
+    """Whether a running job shares this one's simulations. Its worker then comes to this next."""
+    method = METHODS.get(job.request.get("method", ""))
+    if method is None or method.stream == method.name:
+        return False
+    running = select(JobRow.request).filter_by(evaluation_id=job.evaluation_id, status="running")
+    wanted = job.request | {"method": method.stream, "key": None}
+    return any(other | {"key": None} == wanted for other in session.scalars(running))
 
 
 def any_waiting(database: Database) -> bool:

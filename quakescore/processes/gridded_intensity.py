@@ -105,9 +105,11 @@ class GriddedIntensity(Intensity):
         return float(min(lows))
 
     @cached_property
-    def _first_running(self) -> Floats:
-        """Mostly the only run, which every batch would sum again."""
-        return np.cumsum(self.rates.run(0))
+    def _running(self) -> list[Floats]:
+        """Of the runs that are in memory, which every batch would sum again."""
+        rates = self.rates
+        held = 1 if rates.whole is None else -(-rates.steps // rates.steps_to_a_run)
+        return [np.cumsum(rates.run(index)) for index in range(held)]
 
     def simulate(self, catalogs: int, rng: Generator) -> Points:
         sizes = rng.poisson(self.expected, catalogs)
@@ -115,7 +117,7 @@ class GriddedIntensity(Intensity):
         place, expected = np.empty_like(run), np.empty(len(run))
         for index, points in groups_of(run):
             rates = self.rates.run(index)
-            running = np.cumsum(rates) if index else self._first_running
+            running = self._running[index] if index < len(self._running) else np.cumsum(rates)
             place[points] = draw_by_sums(running, len(points), rng)
             expected[points] = rates[place[points]]
         later, cell = np.divmod(place, self.rates.width)

@@ -18,13 +18,15 @@ from quakescore.data.grid import in_space
 from quakescore.data.window import YEAR_DAYS
 from quakescore.errors import InputError
 from quakescore.support.arrays import Floats, Ints
-from quakescore.support.compilation import kernel
+from quakescore.support.compilation import kernel, vector_kernel
 
 THRESHOLD = 1e-5
 NEAREST_KM = 0.5
 # Equal times mean that a catalog gives only dates, and not that the whole globe moved at once.
 SAME_TIME = 0.5 / YEAR_DAYS
 BANDS, BAND = 50, 0.5  # of magnitudes, from -10 up
+X, Y, Z, YEAR, FACTOR = range(5)
+RUN = 32  # events that are ruled out together
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,19 @@ def longest_link(km: Floats, magnitude: Floats) -> Floats:
     return THRESHOLD * 10**magnitude / (km + NEAREST_KM) ** 1.6 * YEAR_DAYS
 
 
+@vector_kernel
+def _any_nearer(earlier: Floats, first: int, year: float, place: Floats, best5: float) -> bool:
+    """Whether any in a run of events could be. It errs towards yes, and runs on whole vectors."""
+    found, x, y, z = 0, place[0], place[1], place[2]
+    for k in range(RUN):
+        j = np.uint64(first + k)
+        km2 = (x - earlier[X, j]) ** 2 + (y - earlier[Y, j]) ** 2 + (z - earlier[Z, j]) ** 2
+        lag = (year - earlier[YEAR, j]) * earlier[FACTOR, j]
+        product = (lag * km2) * (lag * km2)
+        found += product * product * lag < best5 * 1.001
+    return found > 0
+
+
 @kernel
 def _link(
     years: Floats, places: Floats, factor: Floats, band: Ints, offsets: Ints, threshold: float
@@ -90,31 +105,47 @@ def _link(
     Small events are many but soon too old, and large ones are few, so the cost is nearly linear.
     """
     n = len(years)
-    parent, label, previous = np.full(n, -1), np.empty(n, np.int64), np.empty(n, np.int64)
-    latest, least = np.empty(BANDS, np.int64), np.empty(BANDS)
+    parent, label, least = np.full(n, -1), np.empty(n, np.int64), np.empty(BANDS)
+    # A catalog's events so far, band after band.
+    earlier, event = np.empty((5, n)), np.empty(n, np.int64)
+    start, end = np.empty(BANDS + 1, np.int64), np.empty(BANDS, np.int64)
     sequences = 0
     for catalog in range(len(offsets) - 1):
-        latest[:], least[:] = -1, np.inf
+        start[:], least[:] = 0, np.inf
+        for i in range(offsets[catalog], offsets[catalog + 1]):
+            start[band[i] + 1] += 1
+        for own in range(BANDS):
+            end[own] = start[own]
+            start[own + 1] += start[own]
         low, high = BANDS, 0
         for i in range(offsets[catalog], offsets[catalog + 1]):
             best, best5 = threshold, threshold**5  # the fifth power of eta needs no pow
+            year, place = years[i], places[i]
             for own in range(low, high):
-                j = latest[own]
-                while j >= 0 and (years[i] - years[j]) * least[own] * NEAREST_KM**1.6 < best:
-                    lag = (years[i] - years[j] if years[i] > years[j] else SAME_TIME) * factor[j]
-                    km2 = (
-                        (places[i, 0] - places[j, 0]) ** 2
-                        + (places[i, 1] - places[j, 1]) ** 2
-                        + (places[i, 2] - places[j, 2]) ** 2
-                    )
-                    if lag**5 * km2**4 < best5:
-                        eta5 = lag**5 * (math.sqrt(km2) + NEAREST_KM) ** 8
-                        if eta5 < best5:
-                            best, best5, parent[i] = eta5**0.2, eta5, j
-                    j = previous[j]
+                j, nearest = end[own], least[own] * NEAREST_KM**1.6
+                while j > start[own] and (year - earlier[YEAR, j - 1]) * nearest < best:
+                    last, j = j, max(j - RUN, start[own])
+                    if last - j == RUN and not _any_nearer(earlier, j, year, place, best5):
+                        continue
+                    for k in range(last - 1, j - 1, -1):
+                        lag = year - earlier[YEAR, k]
+                        if lag * nearest >= best:
+                            break
+                        lag = (lag if lag > 0 else SAME_TIME) * earlier[FACTOR, k]
+                        km2 = (
+                            (place[0] - earlier[X, k]) ** 2
+                            + (place[1] - earlier[Y, k]) ** 2
+                            + (place[2] - earlier[Z, k]) ** 2
+                        )
+                        if lag**5 * km2**4 < best5:
+                            eta5 = lag**5 * (math.sqrt(km2) + NEAREST_KM) ** 8
+                            if eta5 < best5:
+                                best, best5, parent[i] = eta5**0.2, eta5, event[k]
             label[i] = label[parent[i]] if parent[i] >= 0 else sequences
             sequences += parent[i] < 0
-            previous[i], latest[band[i]] = latest[band[i]], i
-            least[band[i]] = min(least[band[i]], factor[i])
-            low, high = min(low, band[i]), max(high, band[i] + 1)
+            own, at = band[i], end[band[i]]
+            earlier[X, at], earlier[Y, at], earlier[Z, at] = place[0], place[1], place[2]
+            earlier[YEAR, at], earlier[FACTOR, at], event[at] = year, factor[i], i
+            end[own], least[own] = at + 1, min(least[own], factor[i])
+            low, high = min(low, own), max(high, own + 1)
     return parent, label

@@ -20,6 +20,7 @@ from quakescore.support.progress import steps
 
 EVENTS_PER_BATCH = 1 << 17
 DENSE_FROM = 8  # events per bin
+SPARSE_FROM = 8  # bins per simulated event, from which only those that were hit get a score
 
 # With more bins than this, tables as long as the bins would outweigh the forecast. The alias table
 # is then of groups of bins, and only the bins that were hit get a score.
@@ -106,19 +107,26 @@ def _one_step(
             own = sizes[which.start : which.stop]
             groups = draw_bins(threshold, alias, stream.random(int(own.sum())))
             bins = _within_groups(rates, groups, stream.random(len(groups)))
-            hit, number = np.unique(bins, return_inverse=True)
-            return sum_scores(number, own, score(hit), factorials)
+            return _sum_where_hit(bins, own, score, factorials)
 
     else:
-        (threshold, alias), scores = alias_table(rates), score(slice(None))
+        threshold, alias = alias_table(rates)
+        every = None if sizes.sum() * SPARSE_FROM < len(rates) else score(slice(None))
 
         def batch(which: range, stream: Generator) -> Floats:
             own = sizes[which.start : which.stop]
             bins = draw_bins(threshold, alias, stream.random(int(own.sum())))
-            return sum_scores(bins, own, scores, factorials)
+            if every is None:
+                return _sum_where_hit(bins, own, score, factorials)
+            return sum_scores(bins, own, every, factorials)
 
     size = EVENTS_PER_BATCH / max(min(mean, DENSE_FROM * len(rates)), 1)
     return np.concatenate(list(in_batches(batch, len(sizes), size, rng)))
+
+
+def _sum_where_hit(bins: Ints, sizes: Ints, score: Scores, factorials: bool) -> Floats:
+    hit, number = np.unique(bins, return_inverse=True)
+    return sum_scores(number, sizes, score(hit), factorials)
 
 
 def alias_table(rates: Floats) -> tuple[Floats, Ints]:

@@ -60,9 +60,10 @@ def groups_of(group: Ints) -> Iterator[tuple[int, Ints]]:
 def count_up_to(ordered: NDArray[Any], values: ArrayLike) -> Ints:
     """searchsorted from the right, but several times as fast for many values."""
     given = np.asarray(values)
-    if given.size < max(5000, len(ordered) / 10):
+    if given.size < 5000:
         return np.searchsorted(ordered, given, side="right")
-    found = _count_up_to(np.array(ordered, np.float64), np.array(given, np.float64).ravel())
+    table = frozen(np.ascontiguousarray(ordered, np.float64).view())  # one type to compile for
+    found = _count_up_to(table, np.array(given, np.float64).ravel())
     return found.reshape(given.shape)
 
 

@@ -105,3 +105,16 @@ def test_a_lapsed_claim_cannot_write_and_attempts_are_capped(database):
         job = session.scalar(select(JobRow))
     assert job.status == "failed"
     assert "2 attempts" in job.error["detail"]
+
+
+@pytest.mark.parametrize(("simulations", "second"), [(99, "n_test"), (199, "hot_spots")])
+def test_shared_simulations_are_left_to_the_worker_that_makes_them(database, simulations, second):
+    asked = [("diagnosis", 99), ("hot_spots", simulations), ("n_test", 99)]
+    with database.write() as session:
+        for name, count in asked:
+            request = {"method": name, "key": name, "simulations": count}
+            session.add(JobRow(kind="method", request=request))
+    first = jobs.claim_next(database, 60)
+    assert jobs.claim_next(database, 60).job.request["method"] == second
+    first.fail(500, "it ends in any way")
+    assert jobs.claim_next(database, 60).job.request["method"] != second

@@ -7,9 +7,11 @@ from tests.support import etas, made, plain
 
 @pytest.mark.parametrize("shift", [0, 169])
 @pytest.mark.parametrize("threshold", [1e-5, 1e-3])
-def test_links_against_every_pair(shift, threshold):
+@pytest.mark.parametrize("spread", [1, 0.1])  # of magnitudes; narrow, all are searched in runs
+def test_links_against_every_pair(shift, threshold, spread):
     drawn = etas.catalog("power", 300)
-    events = q.Catalog(drawn.time, drawn.longitude + shift, drawn.latitude, drawn.magnitude)
+    magnitude = (drawn.magnitude - drawn.magnitude.mean()) * spread + drawn.magnitude.mean()
+    events = q.Catalog(drawn.time, drawn.longitude + shift, drawn.latitude, magnitude)
     years = (events.time[:, None] - events.time) / np.timedelta64(1, "D") / 365.25
     km = plain.distances(events.longitude, events.latitude, "km")
     eta = np.where(years > 0, years * (km + 0.5) ** 1.6 * 10**-events.magnitude, np.inf)
