@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.errors import InputError, explain
-from quakescore.methods import null_check
+from quakescore.methods import large_fits, null_check
 from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.likelihood_inputs import LikelihoodInputs
@@ -148,6 +148,7 @@ class Method(Generic[O, R]):
         poisson = isinstance(options, NullOptions) and not null and not own_catalogs
         summary = result.summary
         caveats = [] if self.every_window else inputs.windows_left_out(self.judges == "pair")
+        caveats += large_fits.warnings(inputs, options)
         if result.verdict in ("rejected", "better", "worse") and self.judges != "catalog":
             if poisson:
                 summary += f" {self._with_sequences(inputs, options, result)}"
@@ -198,7 +199,7 @@ class Method(Generic[O, R]):
         ) -> R:
             scope = Scope.parse({k: options.pop(k) for k in Scope.model_fields if k in options})
             inputs = inputs_of(forecast, catalog, reference, scope)
-            self.check(inputs, parsed := self.parse(options))
+            self.check(inputs, parsed := large_fits.sized(inputs, self.parse(options)))
             return self.run(inputs, parsed, resolve_seed(seed))
 
         call.__name__ = call.__qualname__ = self.name

@@ -3,13 +3,14 @@
 import importlib
 import pkgutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from re import fullmatch
 from typing import Any
 
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.large_fits import sized
 from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import DECLARED, Method
 from quakescore.methods.options import Options
@@ -90,6 +91,7 @@ def choose(asked: Sequence[Asked] | None, inputs: AnyInputs) -> list[Choice]:
     if isinstance(asked, str):
         asked = [asked]
     choices = distinct(list(map(parse, asked)))
+    choices = [replace(each, options=sized(inputs, each.options)) for each in choices]
     for choice in choices:
         choice.method.check(inputs, choice.options)
     return choices

@@ -71,10 +71,13 @@ class Aftershocks(Sources):
         )
 
     def rate(self, points: Floats) -> Floats:
-        return self._sums(aftershock_rates, points, self._table)
+        rates = self.close_rate(points) if self.is_grouped else np.full(points.shape[1], np.nan)
+        rest = np.isnan(rates)
+        rates[rest] = self._sums(aftershock_rates, points[:, rest], self._table)
+        return rates
 
     def close_rate(self, points: Floats) -> Floats:
-        """`rate` to five digits or more; NaN where it is too small for that."""
+        """The rate to five digits or more; NaN where it is too small for that."""
         rates = self._sums(single_precision_rates, points, self._table)
         return np.where(rates > 1e-22 * self._table[3].sum(), rates, np.nan)
 

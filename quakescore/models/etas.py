@@ -195,12 +195,13 @@ def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
     )
 
 
-def background_probabilities(events: Events, parts: list[Sources]) -> Floats:
+def background_probabilities(events: Events, parts: list[Sources], rough: bool = False) -> Floats:
     """The background's share of the rate at each event, in its own magnitude class."""
     background, rate = np.zeros((2, len(events)))
     for part in parts:
         own = events.within(part.magnitudes)
-        found = part.rate(events.points[:, own])
+        points = events.points[:, own]
+        found = part.rough_rate(points, rate[own]) if rough else part.rate(points)
         rate[own] += found
         background[own] += 0 if isinstance(part, Aftershocks) else found
     return np.where(rate > 0, background / np.maximum(rate, 1e-300), 1.0)

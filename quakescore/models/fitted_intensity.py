@@ -31,6 +31,7 @@ from quakescore.support.parallel import in_batches
 NEGLIGIBLE = 1e-60  # of the mean intensity; the square of its inverse must stay finite
 EVENTS_PER_BATCH = 100_000
 PROBES = 40_000
+LARGE = 15_000  # events; from there on the defaults keep the diagnostics' cost nearly linear
 RUNAWAY = 10  # a cascade of this many times the observed count is drawn again
 
 
@@ -123,6 +124,10 @@ class FittedIntensity(Intensity):
         return sum(MANY if part.is_grouped else len(part) for part in self.parts) / 10 + 4 * len(
             self.edges
         )
+
+    @cached_property
+    def reach(self) -> float:  # type: ignore[override]
+        return 1.0 if len(self.events) <= LARGE else (LARGE / 3 / len(self.events)) ** 0.5
 
     def _on_map(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         longitude, latitude = self.plane.from_plane(x, y)
@@ -372,5 +377,5 @@ class FittedIntensity(Intensity):
         cell = self.observed.cell
         return GriddedIntensity(
             self.region, self.window, self.units, self.spans, self.events, cell, 0 * cell,
-            StepTable.of_one(self.cell_totals), self.by_magnitude(),
+            StepTable.of_one(self.cell_totals), self.by_magnitude(), reach=self.reach,
         )  # fmt: skip

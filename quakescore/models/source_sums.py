@@ -96,9 +96,8 @@ def single_precision_rates(points: Floats, earlier: Ints, sources: Floats, shape
     taper, gaussian = np.float32(shape[0] * shape[3] / LN2), math.isinf(shape[2])
     sums, terms = np.zeros(len(earlier)), np.empty((3, STRETCH), np.float32)
     lags, squares, found = terms[0], terms[1], terms[2]
-    for first in range(
-        0, earlier.max() if len(earlier) else 0, STRETCH
-    ):  # which stays in the cache
+    most = earlier.max() if len(earlier) else 0
+    for first in range(0, most, STRETCH):  # which stays in the cache
         ts, xs, ys = sources[0, first:], sources[1, first:], sources[2, first:]
         height, narrowness = sources[3, first:], sources[4, first:]
         for j in range(len(earlier)):

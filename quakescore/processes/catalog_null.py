@@ -91,7 +91,8 @@ class CatalogNull(Null):
                 step[i],
                 bins.layout.magnitudes[magnitude[i]],
                 magnitude[i],
-                repeats[same] / count,
+                # The forecast less the mean of the other catalogs, which are one fewer.
+                (repeats[same] - bins.cell_rates.at(step[i], cell[i])) / max(count - 1, 1),
             )
             parts.append((owner[draw], points))
             numbers.append(used + draw)

@@ -34,6 +34,7 @@ class GriddedIntensity(Intensity):
     open_share: Floats | None = None  # of the time in which each cell's rate is positive
     null: Null | None = None
     averaged: bool = False  # over time
+    reach: float = 1.0
 
     @classmethod
     def of(cls, bins: Binned, units: Units, null: Null | None = None) -> "GriddedIntensity":

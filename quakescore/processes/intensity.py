@@ -42,6 +42,7 @@ class Intensity(ABC):
     spans: Floats  # rows of start and end, in days, of the stretches that are tested
     events: Catalog
     null: Null | None = None  # simulates in place of `simulate`, if the test allows for sequences
+    reach: float = 1.0  # a factor on the distances within which pairs are counted by default
 
     @property
     @abstractmethod

@@ -49,7 +49,7 @@ class BinnedPoints(Points):
     step: Ints
     magnitude: Floats
     magnitude_bin: Ints
-    own_rate: Floats  # what its own catalog has added to the forecast of its cell
+    own_rate: Floats  # by which its cell's forecast would be lower without its own catalog
 
 
 class Null(ABC):

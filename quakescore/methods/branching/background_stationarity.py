@@ -59,8 +59,9 @@ def background_stationarity(
 
     def running(points: Points) -> Floats:
         """Patterns by subregions by marks."""
+        # The observed ones are as rough as the simulated, so that both have the same error.
         chance = np.concatenate(
-            [background_probabilities(*each) for each in model.histories(points)]
+            [background_probabilities(*each, rough=True) for each in model.histories(points)]
         )
         bins = points.pattern * MARKS + np.searchsorted(marks[:-1], points.time)
         sums = [sum_by(bins, chance * own, len(points.sizes) * MARKS) for own in members(points)]

@@ -72,6 +72,11 @@ def unit_square(model: Intensity) -> Plane:
     return Plane(box, np.array([model.expected]), corner.astype(np.int64), corner, corner)
 
 
+def ranking_work(model: FittedIntensity) -> float:
+    """The steps for one such plane: each event goes through all sources, and draws its places."""
+    return len(model.events) * (3.0 * sum(map(len, model.parts)) + 30 * STRIPS**2)
+
+
 def _ranked(model: FittedIntensity, axis: Axis, rng: Generator) -> Plane:
     """For an intensity whose map changes with every event, so that no one boundary would do.
 
@@ -141,6 +146,6 @@ def rescale(model: Intensity, events: Points, plane: Plane) -> tuple[Intensity, 
     whole = np.array([[0, model.window.days]])
     flat = GriddedIntensity(
         region, model.window, "degrees", whole, model.events, cell, 0 * cell,
-        StepTable.of_one(rate * region.areas("degrees")), model.by_magnitude(),
+        StepTable.of_one(rate * region.areas("degrees")), model.by_magnitude(), reach=model.reach,
     )  # fmt: skip
     return flat, points

@@ -14,7 +14,13 @@ from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.k_curves import KCurves
-from quakescore.methods.residual_points.rescaled_plane import Axis, plane_of, rescale, unit_square
+from quakescore.methods.residual_points.rescaled_plane import (
+    Axis,
+    plane_of,
+    ranking_work,
+    rescale,
+    unit_square,
+)
 from quakescore.methods.residual_points.uniformity import (
     PointColumns,
     RandomUniformityOptions,
@@ -70,7 +76,10 @@ def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
     fitted = isinstance(model, FittedIntensity)  # whose plane is too costly for an estimate
     plane = unit_square(model) if fitted else plane_of(model, model.observed, options.axis, rng)
     flat = rescale(model, model.observed, plane)[0]
-    return uniform_work(
+    ranking = 0.0
+    if isinstance(model, FittedIntensity) and options.axis in ("longitude", "latitude"):
+        ranking = realisations * ranking_work(model)
+    return ranking + uniform_work(
         flat, options, max(len(model.events), model.expected * options.against_rate), realisations
     )
 
@@ -139,7 +148,7 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
             events=len(events),
             points=PointColumns(**on_map),
             border=Border.of(model.region),
-            l_function=LFunction(units=units, r=radii(model.area, options.r)),
+            l_function=LFunction(units=units, r=radii(model, options.r)),
         )
 
     def rescaled(own: Points, stream: Generator) -> Points:

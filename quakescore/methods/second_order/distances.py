@@ -13,13 +13,13 @@ DEFAULT_RADII = 50
 
 def pair_sums(model: Intensity, options: PlainDistanceOptions) -> PairSums:
     corrected = options.edge_correction == "ripley"
-    return PairSums(model.region, model.units, radii(model.area, options.r), corrected)
+    return PairSums(model.region, model.units, radii(model, options.r), corrected)
 
 
-def radii(area: float, given: list[float] | None) -> Floats:
+def radii(model: Intensity, given: list[float] | None) -> Floats:
     if given is not None:
         return np.array(given)
-    return np.sqrt(area) / 10 * np.arange(1, DEFAULT_RADII + 1) / DEFAULT_RADII
+    return np.sqrt(model.area) / 10 * model.reach * np.arange(1, DEFAULT_RADII + 1) / DEFAULT_RADII
 
 
 def pair_work(inputs: AnyInputs, options: PlainDistanceOptions) -> float:

@@ -11,6 +11,8 @@ from benchmarks.clustering import real_years
 from quakescore import figures
 from quakescore.figures.map_data import map_data
 from quakescore.methods import exports
+from quakescore.methods.inputs import Inputs
+from quakescore.methods.options import NullOptions
 from tests.support import etas, made, needs, plain, worlds
 
 FEW, MANY = worlds.small(), worlds.small(events=330, lowest=3.95)
@@ -119,6 +121,18 @@ def test_a_few_catalogs_a_day_do_not_pass_for_many():
     week = made.daily(range(5))
     events = made.drawn_from(week, np.random.default_rng(0))
     assert q.diagnosis(made.as_catalogs(week, 3), events).verdict == "undetermined"
+
+
+def test_each_simulated_catalog_is_judged_by_the_mean_of_the_others():
+    """Or all would lie low on the map, and a right forecast of many events look too smooth."""
+    forecast = made.as_catalogs(made.bumpy(300), 5)
+    null = Inputs(forecast, made.catalog()).null(NullOptions(null="clustered"))
+    (points,) = null.catalogs(5, np.random.default_rng(0))
+    counts = np.zeros((5, len(forecast.grid)))
+    np.add.at(counts, (points.pattern, points.cell), 1)
+    others = (counts.sum(axis=0) - counts) / 4
+    without = forecast.rates.sum(axis=1)[points.cell] - points.own_rate
+    assert without == pytest.approx(others[points.pattern, points.cell], abs=1e-12)
 
 
 def test_a_pass_says_what_could_not_be_detected():

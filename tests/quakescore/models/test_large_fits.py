@@ -11,8 +11,10 @@ from scipy.integrate import quad
 from scipy.stats import kstest
 
 import quakescore as q
+from quakescore.methods import large_fits, registry
+from quakescore.methods.fit_inputs import FitInputs
 from quakescore.models import etas as fitting
-from quakescore.models import etas_likelihood, sources
+from quakescore.models import etas_likelihood, fitted_intensity, sources
 from quakescore.models.backgrounds import declustered
 from quakescore.models.etas_search import first_guess
 from quakescore.models.gaussian_sums import Crowds
@@ -34,7 +36,8 @@ def test_groups_give_the_rate_without_bias(spatial):
     model, events = many(spatial)
     background, after = model.parts(events)
     known = background.rate(events.points)
-    off = (after.rough_rate(events.points, known) + known) / (after.rate(events.points) + known) - 1
+    exact = replace(after, exact=True).rate(events.points)
+    off = (after.rough_rate(events.points, known) + known) / (exact + known) - 1
     assert 0 < off.std() < 0.015
     assert abs(off.mean()) < 4 * off.std() / np.sqrt(len(off))
     assert np.abs(off).max() < 0.15
@@ -75,7 +78,8 @@ def test_single_precision_gives_the_rate_or_says_that_it_cannot(spatial, law):
     model, events = many(spatial)
     after = replace(model.triggered(events)[0], law=omori(*law))
     points = np.hstack((events.points[:, ::5], [[1.0], [1e9], [0.0]]))
-    found, plain = after.close_rate(points), after.rate(points)
+    found, plain = after.close_rate(points), replace(after, exact=True).rate(points)
+    assert after.rate(points) == pytest.approx(plain, rel=1e-5, abs=0)
     given = ~np.isnan(found)
     assert (given.mean() > 0.95, given[-1]) == (True, False)
     assert found[given] == pytest.approx(plain[given], 1e-5)
@@ -97,6 +101,29 @@ def test_a_fit_in_groups_is_the_exact_one(more, monkeypatch):
     clear = tree.parent_probability > 0.2
     assert (found.likeliest_parent == tree.likeliest_parent)[clear].all()
     assert q.fit_etas(etas.catalog(), exact=True, **options).parameters == exact.parameters
+
+
+def test_a_large_fit_gets_smaller_defaults_and_keeps_what_is_given(monkeypatch):
+    inputs = FitInputs(etas.model(), etas.catalog())
+    asked = ["weighted_l", "super_thinning", {"method": "ripley_l", "simulations": 500}, "scores"]
+    asked.append({"method": "diagnosis", "alpha": 0.01})
+
+    def sizes():
+        options = (each.options for each in registry.choose(asked, inputs))
+        return [(getattr(o, "simulations", 0), getattr(o, "realisations", 0)) for o in options]
+
+    assert sizes() == [(999, 0), (999, 100), (500, 0), (0, 0), (999, 0)]
+    usual = q.weighted_l(etas.model(), etas.catalog(), simulations=3, seed=0)
+    for module in (large_fits, fitted_intensity):
+        monkeypatch.setattr(module, "LARGE", 30)
+    monkeypatch.setattr(large_fits, "SIMULATED_EVENTS", 100)
+    assert sizes() == [(39, 0), (199, 7), (500, 0), (0, 0), (199, 0)]
+    found = q.weighted_l(etas.model(), etas.catalog(), seed=0)
+    assert found.options["simulations"] == 39
+    assert "gets 39 simulations by default" in " ".join(found.warnings)
+    assert found.r == pytest.approx(usual.r * (10 / found.events) ** 0.5)
+    again = q.weighted_l(etas.model(), etas.catalog(), seed=0, **found.options)
+    assert (again.p_value, again.warnings) == (found.p_value, found.warnings)
 
 
 @pytest.mark.slow
