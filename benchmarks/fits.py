@@ -23,12 +23,15 @@ CASES = {
 }
 
 
-def synthetic(like, events):
-    """From a tapered fit, weakened to a branching ratio of 0.7, until there are enough."""
+def subcritical(like):
+    """A tapered fit, weakened to a branching ratio of 0.7."""
     fit = q.fit_etas(like, end="2011-01-01", taper=True, max_magnitude=6)
     weaker = fit.parameters["K"] * 0.7 / fit.branching_ratio
-    fit = fit.model_copy(update={"parameters": fit.parameters | {"K": weaker}})
-    catalog = q.simulate(fit, start="2008-01-01", end="2200-01-01", seed=0)
+    return fit.model_copy(update={"parameters": fit.parameters | {"K": weaker}})
+
+
+def synthetic(like, events):
+    catalog = q.simulate(subcritical(like), start="2008-01-01", end="2200-01-01", seed=0)
     return catalog.take(np.arange(events))
 
 
@@ -49,7 +52,7 @@ def measure(folder, name):
         f"{seconds:.1f} s",
         f"{peak / 1000:.0f} MB",
     )
-    return row, fit.parameters, fit.standard_errors
+    return row, fit.parameters, fit.standard_errors, seconds
 
 
 if __name__ == "__main__":
@@ -60,11 +63,10 @@ if __name__ == "__main__":
         for name in [*CASES, *2 * [name for name in CASES if "exact" not in name]]:
             runs[name].append(pool.apply(measure, (folder, name)))
     found = {
-        name: sorted(own, key=lambda run: float(run[0][3].split()[0]))[len(own) // 2]
-        for name, own in runs.items()
+        name: sorted(own, key=lambda run: run[-1])[len(own) // 2] for name, own in runs.items()
     }
     head = ["catalog", "events", "log-likelihood", "time", "peak memory"]
     common.publish("fits", head, [row for row, *_ in found.values()])
-    (_, ours, _), (_, exact, errors) = found["San Jacinto"], found["San Jacinto, `exact`"]
+    (_, ours, *_), (_, exact, errors, _) = found["San Jacinto"], found["San Jacinto, `exact`"]
     off = max(abs(ours[name] - value) / errors[name] for name, value in exact.items() if value)
     print(f"San Jacinto's parameters are within {off:.3f} standard errors of the exact ones.")

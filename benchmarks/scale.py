@@ -79,7 +79,8 @@ def measure(name, folder):
         binary = api.submit(**ids, methods=["binary_s_test", "binary_cl_test", "brier"])
         assert {entry["status"] for entry in api.finished(binary)["results"]} == {"successful"}
         times.append(time.monotonic())
-        assert api.finished(api.submit(**ids, methods=["diagnosis", "hot_spots"]))["error"] is None
+        faults = api.submit(**ids, methods=["diagnosis", "hot_spots"])
+        assert {entry["status"] for entry in api.finished(faults)["results"]} == {"successful"}
         times.append(time.monotonic())
         peaks = [common.peak_megabytes(each) for each in server.family()]
     seconds = (f"{each:.1f} s" for each in np.diff(times))

@@ -12,7 +12,7 @@ from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError, Time
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
-from app.store.space import LOG, Space
+from app.store.space import LOG, Space, limit_log
 from app.store.tables import JobRow, Owned
 from quakescore.errors import InputError
 
@@ -178,6 +178,8 @@ def _sqlite(url: URL) -> Engine:
     def begin(connection: Connection) -> None:
         # A transaction that turns from reading to writing fails at once if another wrote between.
         options = connection.get_execution_options()
+        if options.get("writes"):
+            limit_log(connection.connection.driver_connection)  # a large write lifts it
         if not options.get("short_read"):
             connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 

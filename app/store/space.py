@@ -57,6 +57,10 @@ def _pragma(connection: sqlite3.Connection, name: str) -> int:
     return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
 
 
+def limit_log(connection: Any) -> None:
+    connection.execute(f"PRAGMA wal_autocheckpoint = {LOG // _pragma(connection, 'page_size')}")
+
+
 class Space:
     def __init__(self, writer: Engine) -> None:
         self._writer, self.ran_out = writer, False
@@ -94,8 +98,9 @@ class Space:
             owed = pages * page - os.path.getsize(str(self._writer.url.database))
             if free < owed + min((pages - before) * page, IN_CACHE) + size / 4:
                 raise DiskFullError(FULL)
-        session.info["is_large"] = is_large = (pages - before) * page > LARGE
-        connection.execute(f"PRAGMA wal_autocheckpoint = {0 if is_large else LOG // page}")
+        if (pages - before) * page > LARGE:
+            session.info["is_large"] = True
+            connection.execute("PRAGMA wal_autocheckpoint = 0")
 
     def empty_log_meanwhile(self) -> None:
         """What is in the log is already safe. If this fails, the next write does it."""

@@ -23,7 +23,7 @@ def _defaults(inputs: AnyInputs, options: Options) -> dict[str, int]:
     if "realisations" in fields:  # their simulations are uniform points, which cost little
         fewer = {"simulations": max(USUAL, 2 * least + 1), "realisations": REALISATIONS}
     else:
-        affordable = next((n for n in (USUAL, 99) if n * events <= SIMULATED_EVENTS), 39)
+        affordable = next((n for n in (USUAL, 99) if (n + 1) * events <= SIMULATED_EVENTS), 39)
         fewer = {"simulations": max(affordable, least)}
     return {name: n for name, n in fewer.items() if n < fields[name].default}
 

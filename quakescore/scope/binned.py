@@ -109,15 +109,19 @@ class Binned:
         return self.table(lambda step: layout.rates(step, side).ravel(), width)
 
     @cached_property
+    def _cells(self) -> Bools | slice:
+        """Those of `region`, without a copy where that is all of them."""
+        return slice(None) if self.in_region.all() else self.in_region
+
+    @cached_property
     def cell_rates(self) -> StepTable:
         """The expected count of each cell of `region` in a step."""
-        by_cell, rates = self._by_cell, self.rates
-        cells = slice(None) if self.in_region.all() else self.in_region
+        by_cell, rates, cells = self._by_cell, self.rates, self._cells
         return self.table(lambda step: by_cell.read(step, rates)[cells], int(self.in_region.sum()))
 
     def cell_rates_in(self, step: int) -> Floats:
         """One row of `cell_rates`, without reading the other steps."""
-        return self._by_cell.read(step, self.rates.row)[self.in_region]
+        return self._by_cell.read(step, self.rates.row)[self._cells]
 
     def cells_unmasked(self, step: int) -> Bools:
         """Whether each cell of `region` is tested in one step."""
