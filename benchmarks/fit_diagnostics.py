@@ -12,10 +12,10 @@ from benchmarks.fits import SAN_JACINTO, subcritical, synthetic
 CASES = {"San Jacinto": None, "Synthetic": 100_000}
 SINGLE = ([{"method": "rescaling", "axis": "time"}], ["declustering"])
 TRIALS = 60
+warnings.simplefilter("ignore", q.ReadWarning)
 
 
 def measure(folder, name):
-    warnings.simplefilter("ignore", q.ReadWarning)
     catalog = q.read_catalog(folder / SAN_JACINTO)
     catalog = synthetic(catalog, CASES[name]) if CASES[name] else catalog
     fit, seconds = q.fit_etas(catalog), []

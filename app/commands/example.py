@@ -3,7 +3,8 @@
 import sys
 from collections.abc import Callable
 
-from quakescore.cli.printing import print_evaluation, print_leaderboard
+from quakescore.cli.leaderboards import print_leaderboard
+from quakescore.cli.printing import print_evaluation
 from quakescore.client import Client, Resource, ServiceError
 from quakescore.data.example import PERIOD, example
 from quakescore.data.forecast import Forecast

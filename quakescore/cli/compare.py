@@ -3,7 +3,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from quakescore.cli.files import area_from, catalog_from, forecast_from, writing
-from quakescore.cli.printing import print_ranking
+from quakescore.cli.leaderboards import print_ranking
 from quakescore.data.event_likelihoods import with_rates
 from quakescore.errors import InputError
 from quakescore.experiments.ranking import Ranking, compare

@@ -2,7 +2,7 @@ import sys
 from argparse import Namespace
 
 from quakescore.cli.files import write, writing
-from quakescore.cli.printing import print_leaderboard
+from quakescore.cli.leaderboards import print_leaderboard
 from quakescore.experiments.floatcsep.config import Config
 from quakescore.experiments.floatcsep.folder import Folder
 from quakescore.experiments.floatcsep.run import Run

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.backgrounds import widened
@@ -107,6 +106,8 @@ class Likelihood:
         self.upper[len(self.names) - len(self.bandwidths) :] = math.log(widest)
         one = np.eye(len(NAMES))[:, list(map(NAMES.index, free))]
         one[NAMES.index("gamma"), NAMES.index("alpha")] = self.spatial in ("power_tied", "gaussian")
+        from scipy.linalg import block_diag  # slow to import
+
         # From theta to the numbers of every class.
         self.spread = block_diag(*[one] * len(self.ranges), np.eye(len(self.bandwidths)))
 
