@@ -367,7 +367,11 @@ class FittedIntensity(Intensity):
         return float(lowest), float(levels.max())
 
     def positive(self) -> "FittedIntensity":
-        if (kept := self.observed.intensity > 0).all():
+        return self.testing(self.observed.intensity > 0)
+
+    def testing(self, kept: Bools) -> "FittedIntensity":
+        """The same intensity, with only some of the events to test. The others still trigger."""
+        if kept.all():
             return self
         tested = self.tested.copy()
         tested[tested] = kept

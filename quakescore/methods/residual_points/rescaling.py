@@ -1,3 +1,4 @@
+import math
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -41,6 +42,7 @@ from quakescore.support.arrays import Floats
 from quakescore.support.records import Number, Numbers
 
 FIT_REALISATIONS = 7
+MOST_RANKING, SAMPLED_RANKING = 3e10, 1e10  # steps for all events; and for a part, beyond that
 
 
 class RescalingOptions(RandomUniformityOptions):
@@ -66,8 +68,27 @@ def _realisations(model: Intensity, options: RescalingOptions) -> int:
     return min(options.realisations, FIT_REALISATIONS) if isinstance(model, FittedIntensity) else 1
 
 
+def _ranking_work(model: Intensity, options: RescalingOptions) -> float:
+    if isinstance(model, FittedIntensity) and options.axis in ("longitude", "latitude"):
+        return _realisations(model, options) * ranking_work(model)
+    return 0
+
+
+def _affordable(model: Intensity, options: RescalingOptions) -> tuple[Intensity, list[str]]:
+    """An event's ranks are uniform given the earlier ones, so any stride keeps the level."""
+    if options.against_rate or (work := _ranking_work(model, options)) <= MOST_RANKING:
+        return model, []
+    assert isinstance(model, FittedIntensity)
+    stride = math.ceil(work / SAMPLED_RANKING)
+    said = (
+        f"Only one in {stride:,} of the {len(model.events):,} earthquakes is rescaled, as all "
+        "would take too long. With axis: time, all are."
+    )
+    return model.testing(np.arange(len(model.events)) % stride == 0), [said]
+
+
 def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
-    model = inputs.intensity(options.units).positive()
+    model = _affordable(inputs.intensity(options.units).positive(), options)[0]
     rng = np.random.default_rng(0)
     if not model.expected:
         return 0
@@ -76,10 +97,7 @@ def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
     fitted = isinstance(model, FittedIntensity)  # whose plane is too costly for an estimate
     plane = unit_square(model) if fitted else plane_of(model, model.observed, options.axis, rng)
     flat = rescale(model, model.observed, plane)[0]
-    ranking = 0.0
-    if isinstance(model, FittedIntensity) and options.axis in ("longitude", "latitude"):
-        ranking = realisations * ranking_work(model)
-    return ranking + uniform_work(
+    return _ranking_work(model, options) + uniform_work(
         flat, options, max(len(model.events), model.expected * options.against_rate), realisations
     )
 
@@ -130,6 +148,7 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
     2003), which leaves an irregular boundary. Time and magnitude are rescaled in their own plane.
     """
     model, warnings = without_zero_rates(inputs.under_null(options))
+    model, left_out = _affordable(model, options)
     on_the_map = options.axis in ("longitude", "latitude")
     units: Scale = (
         "rescaled" if not on_the_map or isinstance(model, FittedIntensity) else model.units
@@ -174,7 +193,7 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
     }
     if options.axis == "time" and "p_value" in fields:
         fields |= _with_gaps(model, fields, options, rng)
-    return Rescaling(**fields, warnings=warnings)
+    return Rescaling(**fields, warnings=warnings + left_out)
 
 
 def _with_gaps(

@@ -13,6 +13,8 @@ from scipy.stats import kstest
 import quakescore as q
 from quakescore.methods import large_fits, registry
 from quakescore.methods.fit_inputs import FitInputs
+from quakescore.methods.residual_points import rescaling
+from quakescore.methods.residual_points.rescaled_plane import ranking_work
 from quakescore.models import etas as fitting
 from quakescore.models import etas_likelihood, fitted_intensity, sources
 from quakescore.models.backgrounds import declustered
@@ -124,6 +126,19 @@ def test_a_large_fit_gets_smaller_defaults_and_keeps_what_is_given(monkeypatch):
     assert found.r == pytest.approx(usual.r * (10 / found.events) ** 0.5)
     again = q.weighted_l(etas.model(), etas.catalog(), seed=0, **found.options)
     assert (again.p_value, again.warnings) == (found.p_value, found.warnings)
+
+
+def test_a_costly_rescaling_takes_every_nth_earthquake_and_says_so(monkeypatch):
+    given, options = (etas.model(), etas.catalog()), {"simulations": 39, "realisations": 1}
+    whole = FitInputs(*given).fitted()
+    monkeypatch.setattr(rescaling, "MOST_RANKING", 1)
+    monkeypatch.setattr(rescaling, "SAMPLED_RANKING", ranking_work(whole) / 2.5)
+    found = q.rescaling(*given, seed=0, **options)
+    assert found.points.latitude == pytest.approx(whole.events.latitude[::3])
+    assert any("one in 3 of" in each for each in found.warnings)
+    assert kstest(found.points.x, "uniform").pvalue > 0.01
+    assert kstest(found.points.y, "uniform").pvalue > 0.01
+    assert q.rescaling(*given, seed=0, axis="time", **options).events == len(whole.events)
 
 
 @pytest.mark.slow
