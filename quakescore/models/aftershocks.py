@@ -71,7 +71,9 @@ class Aftershocks(Sources):
         )
 
     def rate(self, points: Floats) -> Floats:
-        rates = self.close_rate(points) if self.is_grouped else np.full(points.shape[1], np.nan)
+        if not self.is_grouped:
+            return self._sums(aftershock_rates, points, self._table)
+        rates = self.close_rate(points)
         rest = np.isnan(rates)
         rates[rest] = self._sums(aftershock_rates, points[:, rest], self._table)
         return rates
