@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 import quakescore as q
-from benchmarks import clustering, common, worlds
+from benchmarks import clustering, common, rivals, worlds
 from quakescore.methods.comparison.score_test import compared
 from quakescore.methods.window_counts import WindowScores
 from quakescore.statistics.proper_scores import TITLES, of_mean, spread_between
@@ -23,6 +23,14 @@ def active_cells(own, catalog, length):
     pairs = np.array([window, cell[cell >= 0].repeat(length)])[:, inside]
     (window, cell), count = np.unique(pairs, axis=1, return_counts=True)
     return window, cell, count
+
+
+def in_windows(own, catalog, length):
+    """The rows and the cells of the events, once for each window that holds them."""
+    row, cell = rivals.in_region(own, catalog)
+    day = own.window.days_to(catalog.time[row]).astype(int)
+    repeats = np.minimum(day, DAYS - length) - np.maximum(day - length + 1, 0) + 1
+    return row.repeat(repeats), cell.repeat(repeats)
 
 
 def by_window(score, x, active, windows):
@@ -51,28 +59,29 @@ def false_alarms(own, catalogs, length, score):
     truth = rates(own.forecast)
     moved = 0.9 * rates(worlds.shifted(own.forecast)) + 0.1 * truth
     flat = np.full(len(truth), truth.mean())
-    rivals = {
+    pairs = {
         "map": (0.5 * moved + 0.5 * truth, lambda k: (1 - k) * truth + k * flat),
         "total": (0.4 * truth, lambda k: truth * (0.4 + 5 * k)),
     }
     starts = np.datetime64("2006-01-01", "us") + np.arange(windows) * np.timedelta64(1, "D")
     found = {}
-    for kind, (x, family) in rivals.items():
+    for kind, (x, family) in pairs.items():
 
         def excess(k, x=x, family=family):
             return mean_score(family(k)) - mean_score(x)
 
         other = family(brentq(excess, minimize_scalar(excess, bounds=(0, 1)).x, 1))
         verdicts, spread = [], np.array([spread_between(score, x, other)])
-        for active in every:
+        for catalog, active in zip(catalogs, every, strict=True):
             scores = np.array([by_window(score, each, active, windows) for each in (x, other)])
             events, ends = (
                 np.bincount(active[0], active[2], windows),
                 starts + length * np.timedelta64(1, "D"),
             )
-            fields = compared(
-                WindowScores(starts, starts, ends, events, scores, spread), [False] * 2, score, 0.05
-            )
+            rows, cell = in_windows(own, catalog, length)
+            logs = np.log([x[cell], other[cell]])
+            both = WindowScores(starts, starts, ends, events, scores, spread, rows, logs)
+            fields = compared(both, catalog, [False] * 2, score, 0.05)
             verdicts.append(fields["verdict"] != "undetermined")
         found[kind] = np.mean(verdicts)
     return found

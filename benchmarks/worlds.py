@@ -95,6 +95,11 @@ class World:
         mean = np.fft.irfft2(np.fft.rfft2(image) / (1 - own.ratio * np.fft.rfft2(kernel)), shape)
         return np.maximum(sum(mean[rows + i, columns + j] for i, j in inner), 1e-15)
 
+    @property
+    def independent(self):
+        """The independent events that each cell expects in the window."""
+        return self._shares * self.events / self._per_independent.sum()
+
     @cached_property
     def forecast(self):
         """The world's mean rate."""

@@ -114,6 +114,8 @@ def get_leaderboard_as_csv(
     if any(item.score is not None for item in items):
         for name in ("score", "score_gain"):
             columns[name] = pl.Series([getattr(item, name) for item in items], dtype=pl.Float64)
+    for name in ("settled", "events_needed"):
+        columns[name] = pl.Series([getattr(item, name) for item in items], strict=False)
     return service.tagged(pl.DataFrame(columns).write_csv().encode(), "csv")
 
 

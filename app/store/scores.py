@@ -114,7 +114,13 @@ def sums_in(database: Database, sha256: str | None) -> Kept:
     with suppress(NotFoundError):  # a later score has replaced it
         named = blobs.get_named(database, sha256) if sha256 else {}
         kinds = {name.partition(".")[0] for name in named}
-        return {k: kind_of(k)(*(named[f"{k}.{f.name}"] for f in fields(kind_of(k)))) for k in kinds}
+        parts = {k: [f"{k}.{f.name}" for f in fields(kind_of(k))] for k in kinds}
+        # What an earlier release kept with fewer fields is summed again.
+        return {
+            k: kind_of(k)(*(named[name] for name in own))
+            for k, own in parts.items()
+            if named.keys() >= set(own)
+        }
     return {}
 
 

@@ -19,7 +19,7 @@ def print_leaderboard(
     )
     for item in prospective_first(items):
         gain, interval = item.lead
-        verdict: str = "baseline" if item.baseline else item.verdict or "-"
+        verdict = item.shown or "-"
         verdict += ", on a part" * item.partial + ", with hindsight" * came_late(item)
         rank = str(item.prospective_rank or item.rank or "-")
         table.add_row(rank, Text(item.name), _number(gain), _interval(interval), verdict)
@@ -38,7 +38,7 @@ def print_ranking(ranking: Ranking) -> None:
         )
         for pair in ranking.comparisons.items:
             names = Text(pair.entry_id), Text(pair.reference_entry_id)
-            table.add_row(*names, _number(pair.lead), _interval(pair.interval), pair.verdict)
+            table.add_row(*names, _number(pair.lead), _interval(pair.interval), pair.shown)
         output.print(table)
         output.print()
     output.print(ranking.summary, style="bold")

@@ -8,11 +8,12 @@ from rich.table import Table
 from rich.text import Text
 
 from quakescore.data.window import short, utc
-from quakescore.methods.results import headlines
+from quakescore.methods.results import headlines, shown_verdict
 from quakescore.models.fit import Fit
 from quakescore.support.wording import count
 
 COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
+COLOURS |= {"leads": "green", "trails": "red"}
 
 
 def console(stderr: bool = False) -> Console:
@@ -41,7 +42,7 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     for heading in ("Method", "Verdict", "Finding"):
         table.add_column(heading, no_wrap=heading != "Finding")
     for result in evaluation["results"]:
-        verdict = result.get("verdict") or ("-" if result.get("summary") else result["status"])
+        verdict = shown_verdict(result) or ("-" if result.get("summary") else result["status"])
         finding = Text(result.get("summary") or (result.get("error") or {}).get("detail", ""))
         for advice in result.get("advice", []):
             finding.append(f"\n{advice}", "bold")

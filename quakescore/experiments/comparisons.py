@@ -10,13 +10,15 @@ from pydantic import BaseModel, Field, PrivateAttr
 
 from quakescore.data.catalog import Catalog
 from quakescore.experiments.event_gains import EventGains, Rated
-from quakescore.experiments.standings import Leaderboard, Standing, prospective_first
-from quakescore.methods.comparison.information_gain import LEAST_SEQUENCES, ROUND_OFF
-from quakescore.methods.comparison.log_ratios import log_ratio, settled_by_zeros, total
-from quakescore.seismicity.sequences import Sequences, find_sequences
-from quakescore.statistics.grouped_mean import jackknife_half_width, jackknife_p_value
+from quakescore.experiments.standings import Leaderboard, prospective_first
+from quakescore.methods.comparison.lead import NEEDED, SETTLED
+from quakescore.methods.comparison.log_ratios import decided_by_zeros, log_ratio, total
+from quakescore.methods.results import as_shown
+from quakescore.seismicity.sequences import find_sequences
+from quakescore.statistics.diebold_mariano import DieboldMariano
 from quakescore.statistics.monte_carlo import Verdict
-from quakescore.support.arrays import sum_by
+from quakescore.statistics.sequence_test import SequenceTest
+from quakescore.support.arrays import Ints
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
@@ -34,6 +36,13 @@ class Pair(BaseModel):
     p_value: Number = Field(None, description="For this pair alone.")
     adjusted_p_value: Number = Field(None, description="By Holm's method, for all the pairs.")
     verdict: Verdict = Field("undetermined", description="From `adjusted_p_value`.")
+    settled: bool = Field(False, description=f"{SETTLED} It too allows for all the pairs.")
+    events_needed: int | None = Field(None, description=NEEDED)
+
+    @property
+    def shown(self) -> str | None:
+        """The verdict, as pages put it."""
+        return as_shown(self.verdict, self.settled)
 
     @property
     def lead(self) -> float | None:
@@ -64,7 +73,7 @@ class Comparisons(BaseModel, NotebookMethods):
 def compare_all(
     board: Leaderboard, gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
 ) -> Comparisons:
-    pairs = _pairs(board.items, gains, catalog, alpha)
+    pairs = _pairs(board, gains, catalog, alpha)
     leader = next((each.entry_id for each in prospective_first(board.items) if each.rank), None)
     return Comparisons(
         items=pairs,
@@ -76,69 +85,85 @@ def compare_all(
 
 
 def _pairs(
-    standings: Sequence[Standing], gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
+    board: Leaderboard, gains: Mapping[str, EventGains], catalog: Catalog, alpha: float
 ) -> list[Pair]:
-    """`standings` are in the order of their ranks, and `gains` by their ids."""
-    scored = [each for each in standings if each.entry_id in gains]
+    """`gains` are by the entries' ids."""
+    scored = [each for each in board.items if each.entry_id in gains]
     if len(scored) < 2:
         return []
-    events = catalog.take(gains[scored[0].entry_id].row)
-    sequences = find_sequences(events)
-    rated = {
-        id: Rated(events, own.rates[0], own.excess, bool(own.simulated[0]))
-        for id, own in gains.items()
-    }
-    pairs = [
-        _pair(a, b, (rated[a.entry_id], rated[b.entry_id]), sequences, alpha)
-        for a, b in combinations(scored, 2)
-    ]
-    for pair in pairs:
-        if gains[pair.entry_id].scores.size:
-            _by_score(pair, gains[pair.entry_id], gains[pair.reference_entry_id], alpha)
-    tested, adjusted = [pair for pair in pairs if pair.p_value is not None], 0.0
+    own = [gains[each.entry_id] for each in scored]
+    events = catalog.take(own[0].row)
+    label: Ints | None = None
+    if not board.score:
+        label = find_sequences(events, history=catalog).label
+    elif board.score == "poisson" and all(len(each.window_rows) for each in own):
+        label = own[0].by_window.sequences(catalog)
+    rated = [Rated(events, each.rates[0], each.excess, bool(each.simulated[0])) for each in own]
+    pairs, tests = [], list[tuple[Pair, SequenceTest | DieboldMariano]]()
+    for i, j in combinations(range(len(scored)), 2):
+        pair = Pair(
+            forecast_id=scored[i].forecast_id,
+            reference_id=scored[j].forecast_id,
+            entry_id=scored[i].entry_id,
+            reference_entry_id=scored[j].entry_id,
+            information_gain=None,
+        )
+        test: SequenceTest | DieboldMariano | None = _by_gain(pair, rated[i], rated[j], label)
+        if board.score:
+            test = _by_score(pair, own[i], own[j], label)
+        pairs.append(pair)
+        pair.settled = pair.verdict != "undetermined"  # by a rate of zero
+        if test:
+            pair.interval = test.interval(alpha)
+            pair.p_value = test.p_value if isinstance(test, SequenceTest) else test.adjusted_p_value
+            tests.append((pair, test))
+    _adjust([pair for pair in pairs if pair.p_value is not None], alpha)
+    for pair, test in tests:
+        if pair.verdict == "undetermined":
+            pair.events_needed = test.events_needed(alpha / len(tests))
+        else:
+            pair.settled = test.is_settled(alpha / len(tests))
+    return pairs
+
+
+def _adjust(tested: list[Pair], alpha: float) -> None:
+    """By Holm's method."""
+    adjusted = 0.0
     for passed, pair in enumerate(sorted(tested, key=lambda pair: pair.p_value or 0)):
         adjusted = min(max(adjusted, (len(tested) - passed) * (pair.p_value or 0)), 1)
         pair.adjusted_p_value = adjusted
         if adjusted < alpha:
             pair.verdict = "better" if (pair.lead or 0) > 0 else "worse"
-    return pairs
 
 
-def _pair(
-    a: Standing, b: Standing, rated: tuple[Rated, Rated], sequences: Sequences, alpha: float
-) -> Pair:
-    x = log_ratio(rated[0].event_rates, rated[1].event_rates)
-    gained = total(x) - (rated[0].expected - rated[1].expected)
-    gain = gained / len(x) if len(x) else None
-    pair = Pair(
-        forecast_id=a.forecast_id,
-        reference_id=b.forecast_id,
-        entry_id=a.entry_id,
-        reference_entry_id=b.entry_id,
-        information_gain=gain,
-    )
-    if settled := settled_by_zeros(rated):
-        pair.verdict = settled["verdict"]
+def _by_gain(pair: Pair, a: Rated, b: Rated, label: Ints | None) -> SequenceTest | None:
+    x, excess = log_ratio(a.event_rates, b.event_rates), a.expected - b.expected
+    gain = (total(x) - excess) / len(x) if len(x) else None
+    if decided := decided_by_zeros((a, b)):
+        pair.verdict = decided["verdict"]
         pair.information_gain = None if pair.verdict == "undetermined" else gain
-    elif gain is not None and len(sequences) >= LEAST_SEQUENCES:
-        groups = sum_by(sequences.label, x, len(sequences)), sequences.sizes
-        half = jackknife_half_width(gained, *groups, alpha)
-        pair.interval = gain - half, gain + half
-        pair.p_value = jackknife_p_value(gained, *groups) if abs(gain) > ROUND_OFF else 1.0
-    return pair
+        return None
+    pair.information_gain = gain
+    return None if gain is None or label is None else SequenceTest(x, label, excess)
 
 
-def _by_score(pair: Pair, a: EventGains, b: EventGains, alpha: float) -> None:
+def _by_score(
+    pair: Pair, a: EventGains, b: EventGains, label: Ints | None
+) -> SequenceTest | DieboldMariano | None:
+    gain = float(b.scores[0].mean()) - float(a.scores[0].mean())
+    pair.score_gain, pair.verdict = None if np.isnan(gain) else gain, "undetermined"
+    if np.isinf(gain) and not (b if gain > 0 else a).simulated[0]:
+        pair.verdict = "better" if gain > 0 else "worse"
+    if not np.isfinite(gain):
+        return None
     # Each one's spread is kept against the baseline, which gives only a lower bound for the pair's.
     spread = (np.sqrt(a.spread) - np.sqrt(b.spread)) ** 2
     windows = replace(a.by_window, scores=np.array([a.scores[0], b.scores[0]]), spread=spread)
-    gain, test = float(b.scores[0].mean()) - float(a.scores[0].mean()), windows.test()
-    pair.score_gain, pair.verdict = None if np.isnan(gain) else gain, "undetermined"
-    pair.interval, pair.p_value = (
-        (test.interval(alpha), test.adjusted_p_value) if test else (None, None)
+    if label is None:
+        return windows.test()
+    return replace(windows, log_rates=np.array([a.log_rates[0], b.log_rates[0]])).poisson_test(
+        label
     )
-    if np.isinf(gain) and not (b if gain > 0 else a).simulated[0]:
-        pair.verdict = "better" if gain > 0 else "worse"
 
 
 def _level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:

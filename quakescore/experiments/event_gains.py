@@ -39,6 +39,8 @@ class EventGains:
     window_events: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     scores: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # two rows
     spread: Floats = field(default_factory=lambda: np.zeros(0))
+    window_rows: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    log_rates: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # two rows
 
     @classmethod
     def of(cls, pair: tuple[Binned, Binned] | None, whole: Binned) -> Self:
@@ -60,25 +62,45 @@ class EventGains:
     def with_scores(self, own: WindowScores | None, whole: WindowScores) -> Self:
         """`own` is of both, on what the entry covers, and `whole` of the baseline alone."""
         scores, spread = whole.scores.repeat(2, axis=0), np.zeros(len(whole.key))
+        logs = whole.log_rates.repeat(2, axis=0)
         if own:
             covered = np.searchsorted(whole.start, own.start)
             same = np.isclose(scores[1, covered], own.scores[1], rtol=1e-12, atol=0)
             rest = np.subtract(scores[1, covered], own.scores[1], np.zeros(len(same)), where=~same)
             scores[:, covered], spread[covered] = own.scores + rest, own.spread
+            size = whole.rows.max(initial=0) + 1
+            every = np.arange(len(whole.key)).repeat(whole.events) * size + whole.rows
+            at = np.searchsorted(every, covered.repeat(own.events) * size + own.rows)
+            known = np.isfinite(own.log_rates[1])
+            part = np.subtract(logs[1, at], own.log_rates[1], np.zeros(len(at)), where=known)
+            logs[0, at] = own.log_rates[0] + part
         windows = np.array([whole.start, whole.end])
         return replace(
-            self, windows=windows, window_events=whole.events, scores=scores, spread=spread
+            self,
+            windows=windows,
+            window_events=whole.events,
+            scores=scores,
+            spread=spread,
+            window_rows=whole.rows,
+            log_rates=logs,
         )
 
     @cached_property
     def by_window(self) -> WindowScores:
         start, end = self.windows
         return WindowScores(
-            start.view(np.int64), start, end, self.window_events, self.scores, self.spread
+            start.view(np.int64),
+            start,
+            end,
+            self.window_events,
+            self.scores,
+            self.spread,
+            self.window_rows,
+            self.log_rates,
         )
 
-    def score_gain(self, score: ProperScore, alpha: float) -> ScoreGain:
-        found = compared(self.by_window, self.simulated.tolist(), score, alpha)
+    def score_gain(self, catalog: Catalog, score: ProperScore, alpha: float) -> ScoreGain:
+        found = compared(self.by_window, catalog, self.simulated.tolist(), score, alpha)
         gain = float(found["reference_score"]) - float(found["score"])
         return ScoreGain.model_validate({"gain": gain, "interval": None} | found)
 
@@ -97,7 +119,7 @@ class EventGains:
             for i in range(2)
         ]
         counts = {"events": len(events), "bins": 0}
-        return Gain.of(gain_between(TTest, pair, np.arange(len(events)), alpha, counts))
+        return Gain.of(gain_between(TTest, pair, catalog, np.arange(len(events)), alpha, counts))
 
     def so_far(
         self, catalog: Catalog, start: np.datetime64, end: np.datetime64

@@ -48,7 +48,10 @@ class Ranking(NotebookMethods):
             return "With no earthquake, nothing is ranked."
         if level:
             return f"{leader} leads, but these earthquakes cannot tell it from {', '.join(level)}."
-        return f"{leader} beats every other." if self.comparisons.items else f"{leader} is alone."
+        own = [p for p in self.comparisons.items if leader in (p.entry_id, p.reference_entry_id)]
+        if not all(pair.settled for pair in own):
+            return f"{leader} leads every other; that is not yet settled."
+        return f"{leader} beats every other." if own else f"{leader} is alone."
 
     @property
     def subtitle(self) -> str:

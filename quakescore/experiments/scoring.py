@@ -72,7 +72,7 @@ class Score:
         if disjoint is not rules and own and (share := len(own.key) / len(whole.key)) < 1:
             plan = _plan(Coverage(share, ["windows"]))
         gains = found.gains.model_copy(
-            update={"by_score": by_event.score_gain(rules.score, rules.gain_alpha)}
+            update={"by_score": by_event.score_gain(catalog, rules.score, rules.gain_alpha)}
         )
         return replace(
             found, inputs=inputs, plan=plan, event_gains=by_event, gains=gains, sums=sums

@@ -7,6 +7,8 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field
 
 from quakescore.methods.comparison.information_gain import TTest
+from quakescore.methods.comparison.lead import NEEDED, SETTLED
+from quakescore.methods.results import as_shown
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.notebook_methods import NotebookMethods
@@ -33,10 +35,12 @@ class Gain(BaseModel):
     verdict: Verdict | None
     summary: str
     events: int
+    settled: bool | None = None
+    events_needed: int | None = None
 
     @classmethod
     def of(cls, test: TTest) -> Self:
-        own = test.model_dump(include={"information_gain", "verdict", "summary", "events"})
+        own = test.model_dump(include=set(cls.model_fields) - {"interval"})
         return cls(interval=test.sequence_interval, **own)
 
 
@@ -48,6 +52,8 @@ class ScoreGain(BaseModel):
     interval: tuple[float, float] | None
     verdict: Verdict
     summary: str
+    settled: bool | None = None
+    events_needed: int | None = None
 
 
 class Gains(BaseModel):
@@ -78,6 +84,8 @@ class Standing(BaseModel, validate_assignment=True):
     score_gain: Number = Field(None, description="The baseline's score less that.")
     score_interval: tuple[float, float] | None = None
     verdict: Verdict | None = Field(None, description="Against the baseline.")
+    settled: bool | None = Field(None, description=SETTLED)
+    events_needed: int | None = Field(None, description=NEEDED)
     events: int | None = None
     prospective: bool
     baseline: bool = Field(False, description="Whether this entry is the baseline itself.")
@@ -96,6 +104,7 @@ class Standing(BaseModel, validate_assignment=True):
         self.information_gain, self.events = gain.information_gain, gain.events
         if not self.baseline:
             self.verdict, self.interval = gain.verdict, gain.interval
+            self.settled, self.events_needed = gain.settled, gain.events_needed
             self.notes += [gain.summary] if gain.interval is None else []
 
     def set_score(self, gain: ScoreGain | None) -> None:
@@ -104,7 +113,13 @@ class Standing(BaseModel, validate_assignment=True):
             self.score, self.score_gain = gain.score, gain.gain
         if gain and not self.baseline:
             self.verdict, self.score_interval = gain.verdict, gain.interval
+            self.settled, self.events_needed = gain.settled, gain.events_needed
             self.notes += [gain.summary] if gain.interval is None else []
+
+    @property
+    def shown(self) -> str | None:
+        """The verdict, as pages put it."""
+        return "baseline" if self.baseline else as_shown(self.verdict, self.settled)
 
     @property
     def merit(self) -> float | None:

@@ -15,7 +15,7 @@ from matplotlib.transforms import offset_copy
 from quakescore.data.window import short, utc
 from quakescore.errors import InputError
 from quakescore.figures.lettering import font_families, wrapped
-from quakescore.methods.results import Result
+from quakescore.methods.results import Result, shown_verdict
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
@@ -72,7 +72,7 @@ class Page:
         scope = result.scope
         start, end = (short(utc(scope[key])) for key in ("start", "end"))
         subtitle = f"{names['catalog']}, {start} to {end}, M ≥ {scope['min_magnitude']:g}"
-        verdict = f"{result.verdict.capitalize()}. " if result.verdict else ""
+        verdict = f"{word.capitalize()}. " if (word := shown_verdict(dict(result))) else ""
         return cls(
             f"{title}: {tested}", subtitle, " ".join([verdict + result.summary, *result.warnings])
         )

@@ -17,9 +17,11 @@ from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, S
 from quakescore.figures.standings import gains_page, row_names
 
 CELLS = {
-    "worse": ("#f5c08a", "Row is worse"),
+    "worse": ("#f0a860", "Row is worse"),
+    "trails": ("#fbe0c3", "Row trails"),
     "undetermined": ("#f2f2f2", "Cannot be told apart"),
-    "better": ("#9ecbe8", "Row is better"),
+    "leads": ("#d3e7f5", "Row leads"),
+    "better": ("#7fbbe2", "Row is better"),
 }
 COLOURS = (BLUE, RED, GREEN, ORANGE, "#CC79A7", SKY, INK)
 MOST_NUMBERED, MOST_NAMED, MOST_MARKED = 14, 14, 5
@@ -34,8 +36,8 @@ def pending_page(name: str, subtitle: str) -> Page:
 def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons) -> Page:
     caption = (
         f"Each cell is the row's g{board.measure[1:]} over the column. Colours allow for sequences "
-        "and for the number of pairs. A star marks the leader and the entries that cannot be told "
-        "from it."
+        "and for the number of pairs; a lead is not yet settled. A star marks the leader and the "
+        "entries that cannot be told from it."
     )
     caption += " Ranks in brackets are of retrospective entries." * any(map(came_late, board.items))
     page = Page(f"Who beats whom: {name}", subtitle, caption)
@@ -53,7 +55,7 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
         i, j, sign = (
             place[pair.entry_id],
             place[pair.reference_entry_id],
-            list(CELLS).index(pair.verdict) - 1,
+            list(CELLS).index(pair.shown or "") - 2,
         )
         signs[i, j], signs[j, i] = sign, -sign
         if n <= MOST_NUMBERED and (gain := pair.lead) is not None:
@@ -65,7 +67,7 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
                 )
                 axes.text(x, y, text, ha="center", va="center", fontsize=8)
     edges, colours = np.arange(n + 1) - 0.5, ListedColormap([c for c, _ in CELLS.values()])
-    axes.pcolormesh(edges, edges, signs, cmap=colours, vmin=-1.5, vmax=1.5, edgecolors="white")
+    axes.pcolormesh(edges, edges, signs, cmap=colours, vmin=-2.5, vmax=2.5, edgecolors="white")
     level, names = {found.leader_id, *found.level_with_leader}, row_names(rows)
     starred = [
         f"{'★ ' if r.entry_id in level else ''}{own}" for r, own in zip(rows, names, strict=True)

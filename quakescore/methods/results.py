@@ -42,6 +42,7 @@ HEADLINES = (
     "miscalibration",
     "discrimination",
 )
+UNSETTLED = {"better": "leads", "worse": "trails"}
 TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are too few"
 
 
@@ -83,7 +84,9 @@ def in_brief(result: Result) -> dict[str, Any]:
     """As an evaluation lists it."""
     words = {"verdict", "summary", "warnings", "advice", "assumes_independence", "null_model"}
     single = {
-        k for k in (*HEADLINES, "rejects") if not isinstance(getattr(result, k, None), np.ndarray)
+        k
+        for k in (*HEADLINES, "rejects", "settled", "events_needed")
+        if not isinstance(getattr(result, k, None), np.ndarray)
     }
     return result.model_dump(mode="json", include=words) | {
         "numbers": result.model_dump(mode="json", include=single)
@@ -100,6 +103,15 @@ def headlines(result: Mapping[str, Any]) -> dict[str, str]:
     if interval := deciding_interval(given):
         found["interval"] = " to ".join(map(number, interval))
     return found
+
+
+def shown_verdict(result: Mapping[str, Any]) -> str | None:
+    """Of a result as JSON or of its entry in an evaluation: "leads" until a win is settled."""
+    return as_shown(result.get("verdict"), (result.get("numbers") or result).get("settled"))
+
+
+def as_shown(verdict: str | None, settled: bool | None) -> str | None:
+    return UNSETTLED.get(verdict or "", verdict) if settled is False else verdict
 
 
 def deciding_interval(numbers: Mapping[str, Any]) -> tuple[float, float] | None:

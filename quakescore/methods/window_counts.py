@@ -10,12 +10,15 @@ from typing import Self
 
 import numpy as np
 
+from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, microseconds, overlap_of
 from quakescore.scope.binned import Binned
+from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics import proper_scores
 from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
 from quakescore.statistics.proper_scores import ProperScore
-from quakescore.support.arrays import Floats, Ints, Times
+from quakescore.statistics.sequence_test import SequenceTest
+from quakescore.support.arrays import Floats, Ints, Times, log, sum_by
 from quakescore.support.progress import checkpoint
 
 
@@ -28,11 +31,19 @@ class WindowCounts:
     steps: list[int]
 
     @cached_property
+    def _events(self) -> slice:
+        ends = self.steps[0], self.steps[-1] + 1
+        return slice(*np.searchsorted(self.sides[0].selection.step, ends))
+
+    @property
     def cells(self) -> Ints:
         """Of its events."""
-        bins = self.sides[0]
-        first, last = np.searchsorted(bins.selection.step, (self.steps[0], self.steps[-1] + 1))
-        return bins.cell[first:last]
+        return self.sides[0].cell[self._events]
+
+    @property
+    def rows(self) -> Ints:
+        """Of its events, in the catalog."""
+        return self.sides[0].selection.row[self._events]
 
     @cached_property
     def observed(self) -> Ints:
@@ -54,11 +65,12 @@ class WindowCounts:
             proper_scores.of_catalogs(cell[own], catalog[own], min(counts), self.observed).sum()
         )
 
-    def numbers(self, score: ProperScore) -> list[float]:
-        """Each side's score, and the spread of their difference."""
+    def numbers(self, score: ProperScore) -> tuple[Floats, Floats]:
+        """Each side's score and the spread of their difference; and its log rates at the events."""
         sides = range(len(self.sides))
         spread = proper_scores.spread_between(score, *map(self.expected, sides)) if sides[1:] else 0
-        return [*(self.score(score, side) for side in sides), spread]
+        logs = log(np.array([self.expected(side)[self.cells] for side in sides]))
+        return np.array([*(self.score(score, side) for side in sides), spread]), logs
 
     @property
     def key(self) -> int:
@@ -94,6 +106,8 @@ class WindowScores:
     events: Ints
     scores: Floats  # a row for each side
     spread: Floats
+    rows: Ints  # in the catalog, of the events of one window after another
+    log_rates: Floats  # of their cells; a row for each side
 
     @classmethod
     def of(
@@ -103,26 +117,25 @@ class WindowScores:
         earlier: "WindowScores | None" = None,
     ) -> Self:
         """`earlier` must be of the same forecasts and score; it spares the unchanged windows."""
-        known = (
-            dict(
-                zip(
-                    earlier.key.tolist(), np.vstack((earlier.scores, earlier.spread)).T, strict=True
-                )
-            )
-            if earlier
-            else {}
-        )
-        keys, rows = [each.key for each in windows], []
+        known: dict[int, tuple[Floats, Floats]] = {}
+        if earlier:
+            numbers = np.vstack((earlier.scores, earlier.spread)).T
+            logs = np.split(earlier.log_rates, np.cumsum(earlier.events)[:-1], axis=1)
+            known = dict(zip(earlier.key.tolist(), zip(numbers, logs, strict=True), strict=True))
+        keys, found = [each.key for each in windows], []
         for key, each in zip(keys, windows, strict=True):
             checkpoint()
-            rows.append(known[key] if key in known else each.numbers(score))
+            found.append(known[key] if key in known else each.numbers(score))
+        table = np.array([own for own, _ in found]).T
         return cls(
             np.array(keys),
             microseconds([each.window.start for each in windows]).view("M8[us]"),
             microseconds([each.window.end for each in windows]).view("M8[us]"),
             np.array([len(each.cells) for each in windows]),
-            np.array(rows).T[:-1],
-            np.array(rows).T[-1],
+            table[:-1],
+            table[-1],
+            np.concatenate([each.rows for each in windows]),
+            np.hstack([own for _, own in found]),
         )
 
     @cached_property
@@ -136,6 +149,19 @@ class WindowScores:
         lag = self.lag if lag is None else lag
         return DieboldMariano.of(
             differences, lag, self.events, self.overlap, float(self.spread.mean())
+        )
+
+    def sequences(self, catalog: Catalog) -> Ints:
+        """Of the events, each once and in time order."""
+        return find_sequences(catalog.take(np.unique(self.rows)), history=catalog).label
+
+    def poisson_test(self, sequences: Ints) -> SequenceTest:
+        """Of finite Poisson scores. An event counts once, however many windows hold it."""
+        event, repeats = np.unique(self.rows, return_inverse=True)[1], self.overlap + 1
+        ratios = sum_by(event, self.log_rates[0] - self.log_rates[1], len(sequences)) / repeats
+        gained = (self.scores[1] - self.scores[0]).sum() / repeats
+        return SequenceTest(
+            ratios, sequences, float(ratios.sum() - gained), len(self.key) / repeats
         )
 
     @property

@@ -7,7 +7,7 @@ from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import Result
+from quakescore.methods.results import Result, shown_verdict
 from quakescore.models.fit import Fit
 from quakescore.notebook.frames import table_of
 from quakescore.report.rendering import environment
@@ -39,7 +39,8 @@ def html(thing: Any) -> str:
     if isinstance(thing, Evaluation):
         shown |= {"heading": thing.name, "evaluation": thing.in_brief()}
     elif isinstance(thing, Result):
-        heading = METHODS[thing.method].title + (f": {thing.verdict}" if thing.verdict else "")
+        verdict = shown_verdict(dict(thing))
+        heading = METHODS[thing.method].title + (f": {verdict}" if verdict else "")
         shown |= {
             "heading": heading,
             "lines": [thing.summary, *thing.advice],
@@ -65,6 +66,7 @@ def html(thing: Any) -> str:
             "information_gain",
             "adjusted_p_value",
             "verdict",
+            "settled",
         )
         shown["table"] = {k: v for k, v in table_of(thing).items() if k in names}
     rows = [list(map(_text, row)) for row in zip(*shown["table"].values(), strict=True)]
@@ -82,7 +84,7 @@ def _standings(board: Leaderboard) -> dict[str, list[Any]]:
         "forecast": [item.name for item in items],
         board.measure: [item.lead[0] for item in items],
         "interval": [" to ".join(map(number, item.lead[1] or ())) for item in items],
-        "against the baseline": ["baseline" if i.baseline else i.verdict for i in items],
+        "against the baseline": [item.shown for item in items],
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from quakescore.methods.method import Judged
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import deciding_interval
+from quakescore.methods.results import deciding_interval, shown_verdict
 from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
@@ -16,6 +16,21 @@ HOLDS, CHANGE, BEATS = (
     "Does it beat the reference?",
 )
 MOST_ADVICE = 3  # in a headline
+AS_PUBLISHED = ("r_test", "w_test")
+SECTIONS = {
+    "CSEP tests": "A dot is the observed catalog's quantile among the forecast's own; in an orange "
+    "end it rejects. Open a row for its figure.",
+    "Other methods": "",
+    "Comparisons as published": "These are here to compare with papers. They name a winner too "
+    "readily where earthquakes cluster, so they play no part in the answer above.",
+}
+ANSWERS: dict[str | None, tuple[str, Literal["good", "bad", "open"]]] = {
+    "better": ("Yes: it is better.", "good"),
+    "leads": ("It leads, but that is not yet settled.", "good"),
+    "undetermined": ("These earthquakes do not tell them apart.", "open"),
+    "trails": ("It trails, but that is not yet settled.", "bad"),
+    "worse": ("No: it is worse.", "bad"),
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +57,19 @@ def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
     elif tests:
         found.append(_counted([each for each in tests if _precedence(each) == 0]))
     return [*found, _compared(comparisons)] if comparisons else found
+
+
+def sections(results: Sequence[Entry]) -> list[tuple[str, str, list[Entry]]]:
+    """The results under their headings, each with its note."""
+
+    def place(method: str) -> int:
+        return 2 if method in AS_PUBLISHED else METHODS[method].family != "consistency"
+
+    return [
+        (*section, own)
+        for i, section in enumerate(SECTIONS.items())
+        if (own := [each for each in results if place(each["method"]) == i])
+    ]
 
 
 def told_first(results: Sequence[Entry]) -> set[str]:
@@ -89,9 +117,13 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
         note += f", and {poisson} taking earthquakes as independent." if poisson else "."
     if lead["verdict"] == "undetermined":
         return [Conclusion(HOLDS, "These earthquakes cannot tell.", "open", [lead], note)]
+    change = Conclusion(CHANGE, "No change is called for.", "good")
+    if zones := [each for each in rejecting if each["method"] == "hot_spots"]:
+        doubt = "Among all the faults that the diagnosis looks for, one such zone could be chance."
+        change = Conclusion(CHANGE, "Nothing for certain, but watch a zone.", "open", zones, doubt)
     return [
         Conclusion(HOLDS, "Yes, as far as these earthquakes show.", "good", [lead], note),
-        Conclusion(CHANGE, "No change is called for.", "good"),
+        change,
     ]
 
 
@@ -117,18 +149,16 @@ def _counted(tests: list[Entry]) -> Conclusion:
 
 
 def _compared(results: list[Entry]) -> Conclusion:
+    results = sorted(results, key=lambda each: each["method"] in AS_PUBLISHED)
     lead = next(
         (each for each in results if _precedence(each) > 0 and _has_level(each)), results[0]
     )
-    if _precedence(lead) < 0:
+    if lead["method"] in AS_PUBLISHED:
         return Conclusion(BEATS, "Unknown: that takes the T-test.", "open", [lead])
-    others = {each["verdict"] for each in results} - {lead["verdict"], "undetermined"}
+    others = {each["verdict"] for each in results if each["method"] not in AS_PUBLISHED}
+    others -= {lead["verdict"], "undetermined"}
     note = f"Another comparison below finds it {' or '.join(sorted(others))}." if others else ""
-    if lead["verdict"] == "undetermined":
-        return Conclusion(BEATS, "These earthquakes do not tell them apart.", "open", [lead], note)
-    if lead["verdict"] == "better":
-        return Conclusion(BEATS, "Yes: it is better.", "good", [lead], note)
-    return Conclusion(BEATS, "No: it is worse.", "bad", [lead], note)
+    return Conclusion(BEATS, *ANSWERS[shown_verdict(lead)], [lead], note)
 
 
 def _has_level(result: Entry) -> bool:

@@ -12,8 +12,8 @@ from quakescore.data.window import utc
 from quakescore.evaluation import Evaluation
 from quakescore.methods.quantiles import position_of
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import Result, headlines
-from quakescore.report.conclusions import conclusions, notes_of, told_first
+from quakescore.methods.results import Result, headlines, shown_verdict
+from quakescore.report.conclusions import conclusions, notes_of, sections, told_first
 from quakescore.support.wording import count, number
 from quakescore.version import __version__
 
@@ -34,6 +34,7 @@ def environment(*packages: str) -> Environment:
         METHODS=METHODS, conclusions=conclusions, headlines=headlines, version=__version__
     )
     made.globals.update(notes_of=notes_of, told_first=told_first, position_of=position_of)
+    made.globals.update(sections=sections, shown_verdict=shown_verdict)
     made.filters.update(
         number=lambda value, digits=3: number(float(value), digits), count=count, when=_when
     )

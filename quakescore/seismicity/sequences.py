@@ -10,6 +10,7 @@ if that is under the threshold. The half kilometre is there because catalogs rep
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.grid import in_space
 from quakescore.data.window import YEAR_DAYS
 from quakescore.errors import InputError
-from quakescore.support.arrays import Floats, Ints
+from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.compilation import kernel, vector_kernel
 
 THRESHOLD = 1e-5
 NEAREST_KM = 0.5
+PAST_KM = 1.0  # an earlier event that could link only to what is nearer than this is left out
+DAY = np.timedelta64(1, "D")
 # Equal times mean that a catalog gives only dates, and not that the whole globe moved at once.
 SAME_TIME = 0.5 / YEAR_DAYS
 BANDS, BAND = 50, 0.5  # of magnitudes, from -10 up
@@ -33,7 +36,7 @@ RUN = 32  # events that are ruled out together
 class Sequences:
     """Arrays with a value for each event."""
 
-    parent: Ints  # the event that it is linked to, or -1
+    parent: Ints  # the event that it is linked to; -1 for none, or for one of the history
     label: Ints  # its sequence, numbered in the order of their first events
 
     def __len__(self) -> int:
@@ -54,14 +57,52 @@ class Sequences:
         order = np.lexsort((-magnitude, self.label))
         return order[np.cumsum(self.sizes) - self.sizes]
 
+    def among(self, chosen: Bools) -> "Sequences":
+        """Of some of the events. They stay together if they are linked through the others."""
+        place = np.where(chosen, np.cumsum(chosen) - 1, -1)
+        parent, label = self.parent[chosen], self.label[chosen]
+        first = np.full(len(self), len(label))
+        np.minimum.at(first, label, np.arange(len(label)))
+        number = np.cumsum(first[label] == np.arange(len(label))) - 1
+        return Sequences(np.where(parent < 0, -1, place[parent]), number[first[label]])
 
-def find_sequences(catalog: Catalog, threshold: float = THRESHOLD) -> Sequences:
-    """The sequences of a catalog's events, by nearest-neighbour links under `threshold`."""
+
+def find_sequences(
+    catalog: Catalog, threshold: float = THRESHOLD, history: Catalog | None = None
+) -> Sequences:
+    """The sequences of a catalog's events, by nearest-neighbour links under `threshold`.
+
+    The aftershocks of an earlier earthquake in `history` are one sequence.
+    """
     if not 0 < threshold < math.inf:
         raise InputError("threshold must be above 0")
-    days = (catalog.time - catalog.time[:1]) / np.timedelta64(1, "D")
-    offsets = np.array([0, len(catalog)])
-    return link(days, catalog.longitude, catalog.latitude, catalog.magnitude, offsets, threshold)
+    past = None
+    if history is not None and len(catalog):
+        past = Past.of(history, catalog.time[0], catalog.magnitude.min(), threshold)
+    days = (catalog.time - catalog.time[:1]) / DAY
+    places = catalog.longitude, catalog.latitude
+    return link(days, *places, catalog.magnitude, np.array([0, len(catalog)]), threshold, past)
+
+
+@dataclass(frozen=True)
+class Past:
+    """The earthquakes before some time that later ones could still be linked to."""
+
+    columns: Floats  # days from that time, longitude, latitude and magnitude
+
+    def __len__(self) -> int:
+        return self.columns.shape[1]
+
+    @classmethod
+    def of(
+        cls, catalog: Catalog, start: np.datetime64, lowest: float, threshold: float = THRESHOLD
+    ) -> Self:
+        before = slice(np.searchsorted(catalog.time, start))
+        days, magnitude = (catalog.time[before] - start) / DAY, catalog.magnitude[before]
+        reach = longest_link(np.array(PAST_KM), magnitude) * threshold / THRESHOLD
+        kept = catalog.is_earthquake[before] & (magnitude >= lowest) & (-days < reach)
+        columns = days, catalog.longitude[before], catalog.latitude[before], magnitude
+        return cls(np.array([each[kept] for each in columns]))
 
 
 def link(
@@ -71,8 +112,18 @@ def link(
     magnitude: Floats,
     offsets: Ints,
     threshold: float = THRESHOLD,
+    past: Past | None = None,
 ) -> Sequences:
-    """Of catalogs that lie end to end, each in time order."""
+    """Of catalogs that lie end to end, each in time order and each after the same past."""
+    if past:
+        starts = offsets + len(past) * np.arange(len(offsets))
+        is_own = np.ones(starts[-1], bool)
+        is_own[starts[:-1, None] + np.arange(len(past))] = False
+        columns = np.empty((4, len(is_own)))
+        columns[:, is_own] = days, longitude, latitude, magnitude
+        columns[:, ~is_own] = np.tile(past.columns, len(offsets) - 1)
+        days, longitude, latitude, magnitude = columns
+        return link(days, longitude, latitude, magnitude, starts, threshold).among(is_own)
     band = np.clip((magnitude + 10) / BAND, 0, BANDS - 1).astype(np.int64)
     places = in_space(longitude, latitude)
     return Sequences(*_link(days / YEAR_DAYS, places, 10**-magnitude, band, offsets + 0, threshold))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr, stdtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
+from quakescore.statistics.sequence_test import more_needed
 from quakescore.support.arrays import Floats, Ints
 
 
@@ -31,6 +32,7 @@ class DieboldMariano:
     tapered: bool
     adjusted_error: float
     freedom: float
+    events: float  # each once, however many windows hold it
 
     @classmethod
     def of(
@@ -57,6 +59,7 @@ class DieboldMariano:
             tapered,
             math.sqrt(max(variance, least) / n) * few,
             min((n - 1) / (2 * lag + 1), int((events > 0).sum()) / (overlap + 1) - 1),
+            float(events.sum()) / (overlap + 1),
         )
 
     @property
@@ -72,6 +75,17 @@ class DieboldMariano:
         if self.freedom < 1:
             return None
         return float(2 * stdtr(self.freedom, -abs(self.mean) / self.adjusted_error))
+
+    def events_needed(self, alpha: float) -> int | None:
+        p_value = self.adjusted_p_value
+        return None if p_value is None else more_needed(self.events, ndtri(p_value / 2), alpha)
+
+    def is_settled(self, alpha: float) -> bool:
+        """By Robbins's (1970) normal mixture, which holds however often one looks."""
+        if self.adjusted_p_value is None:
+            return False
+        z, n = ndtri(self.adjusted_p_value / 2), self.freedom + 1
+        return bool(z**2 * n / (n + 1) >= math.log((n + 1) / alpha**2))
 
     def interval(self, alpha: float) -> tuple[float, float] | None:
         if self.freedom < 1:

@@ -2,6 +2,7 @@
 import { element, onDrop, send, showProblem, valuesIn } from "./forms.js";
 
 const ROLES = ["time", "date", "longitude", "latitude", "magnitude", "depth"];
+const SEED = 1; // so that the same files give the same answer
 
 function formData(values) {
   const body = new FormData();
@@ -143,7 +144,7 @@ class Start {
     const [[forecast, reference, ...more], catalogs] = [this.ofKind("forecast"), this.ofKind("catalog")];
     if (!forecast || !catalogs.length) throw { detail: `add a ${forecast ? "catalog" : "forecast"} too` };
     if (more.length || catalogs.length > 1) throw { detail: "keep one catalog and at most two forecasts; daily forecasts go in one archive" };
-    const body = { catalog_id: await this.store(catalogs[0]), forecast_id: await this.store(forecast) };
+    const body = { catalog_id: await this.store(catalogs[0]), forecast_id: await this.store(forecast), seed: SEED };
     if (reference) body.reference_id = await this.store(reference, this.optionsOf(forecast));
     const evaluation = await send("POST", `${this.form.dataset.api}/evaluations`, JSON.stringify(body));
     location.assign(this.form.dataset.then.replace("{id}", evaluation.id));

@@ -8,25 +8,24 @@ from pydantic import Field
 from scipy.special import stdtrit
 
 from quakescore.data.catalog import Catalog
+from quakescore.methods.comparison.lead import Lead, lead_of
 from quakescore.methods.comparison.log_ratios import (
     AtEvents,
     Comparison,
+    decided_by_zeros,
     log_ratio,
-    settled_by_zeros,
     shared_fields,
     total,
 )
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Event, event_at
 from quakescore.seismicity.sequences import find_sequences
-from quakescore.statistics.grouped_mean import jackknife_half_width, without_each
-from quakescore.statistics.monte_carlo import Verdict
+from quakescore.statistics.grouped_mean import without_each
+from quakescore.statistics.sequence_test import ROUND_OFF, SequenceTest
 from quakescore.support.arrays import Floats, Ints, sum_by
 from quakescore.support.records import Number, Record
 from quakescore.support.wording import count, number
 
-ROUND_OFF = 1e-12
-LEAST_SEQUENCES = 4
 LISTED = 10
 NOTABLE = 0.25  # a share of the gain that the summary names
 
@@ -39,7 +38,7 @@ class SequenceGain(Record):
     gain_without: Number = Field(description="`information_gain` if it had not occurred.")
 
 
-class TTest(Comparison):
+class TTest(Comparison, Lead):
     per: ClassVar[str] = "earthquake"
 
     information_gain: Number = Field(None, description="Per earthquake, in natural log units.")
@@ -57,12 +56,13 @@ T = TypeVar("T", bound=TTest)
 
 def gain_test(kind: type[T], inputs: Inputs, counted: Ints, alpha: float) -> T:
     """`counted` are the earthquakes, or one of them for each of whatever `kind.per` names."""
-    return gain_between(kind, inputs.pair, counted, alpha, shared_fields(inputs))
+    return gain_between(kind, inputs.pair, inputs.catalog, counted, alpha, shared_fields(inputs))
 
 
 def gain_between(
     kind: type[T],
     pair: Sequence[AtEvents],
+    catalog: Catalog,
     counted: Ints,
     alpha: float,
     fields: dict[str, Any],
@@ -70,46 +70,51 @@ def gain_between(
 ) -> T:
     """`gains` are for a model that says how much of its expected count goes with each event."""
     forecast, reference = pair
-    x = log_ratio(forecast.event_rates, reference.event_rates)[counted] if gains is None else gains
-    n, excess = len(x), forecast.expected - reference.expected if gains is None else 0
-    gain = (total(x) - excess) / n if n else None
-    if settled := settled_by_zeros(pair):
-        known = None if settled["verdict"] == "undetermined" else gain
-        return kind(information_gain=known, **fields, **settled)
+    ratios = log_ratio(forecast.event_rates, reference.event_rates)[counted]
+    n, excess = len(ratios), forecast.expected - reference.expected
+    gain = (total(ratios) - excess) / n if n else None
+    if decided := decided_by_zeros(pair):
+        won = decided["verdict"] != "undetermined"
+        return kind(information_gain=gain if won else None, settled=won, **fields, **decided)
     if gain is None or n < 2:
         summary = f"With {count(n, kind.per)} the information gain has no interval."
-        return kind(verdict="undetermined", summary=summary, information_gain=gain, **fields)
+        fields |= {"verdict": "undetermined", "settled": False}
+        return kind(summary=summary, information_gain=gain, **fields)
 
+    found = find_sequences(forecast.events, history=catalog)
+    present, label = np.unique(found.label[counted], return_inverse=True)
+    mainshocks = forecast.events, found.largest(forecast.events.magnitude)[present]
+    test, x = SequenceTest(ratios, label, excess), ratios if gains is None else gains
+    interval = test.interval(alpha)
+    shares, (lead, finding) = _shares(*mainshocks, label, x, gain), lead_of(test, alpha, kind.per)
+    bounds = ""
+    if interval:
+        bounds = f" ({100 * (1 - alpha):g}% interval {' to '.join(map(number, interval))})"
     t = stdtrit(n - 1, 1 - alpha / 2)
     fixed_count = t * x.std(ddof=1) / np.sqrt(n)
     independent = t * np.sqrt(((x - gain) ** 2).sum()) / n
-    fields |= _by_sequence(forecast.events, counted, x, gain, alpha)
-    verdict, finding = _judged(gain, fields["sequence_interval"], fields["sequences"], alpha)
     return kind(
-        verdict=verdict,
-        summary=f"The information gain is {number(gain)} per {kind.per}{finding}."
-        + _largest_share(fields["sequence_shares"]),
+        summary=f"The information gain is {number(gain)} per {kind.per}{bounds}{finding}"
+        + _largest_share(shares),
         information_gain=gain,
         interval=(gain - fixed_count, gain + fixed_count),
         count_aware_interval=(gain - independent, gain + independent),
+        sequence_interval=interval,
+        sequences=len(present),
+        sequence_shares=shares,
+        **lead,
         **fields,
     )
 
 
-def _by_sequence(
-    events: Catalog, counted: Ints, x: Floats, gain: float, alpha: float
-) -> dict[str, Any]:
+def _shares(
+    events: Catalog, mainshocks: Ints, label: Ints, x: Floats, gain: float
+) -> list[SequenceGain]:
     """One sequence is left out at a time, with the difference of the expected counts held fixed."""
-    found = find_sequences(events)
-    present, label = np.unique(found.label[counted], return_inverse=True)
-    n, sizes, sums = len(x), np.bincount(label), sum_by(label, x, len(present))
+    n, sizes, sums = len(x), np.bincount(label), sum_by(label, x, len(mainshocks))
     parts = (sums - sizes * (x.mean() - gain)) / n
     without = without_each(gain * n, sums, sizes) if len(sizes) > 1 else [None]
-    mainshocks, interval = found.largest(events.magnitude)[present], None
-    if len(sizes) >= LEAST_SEQUENCES:
-        half = jackknife_half_width(gain * n, sums, sizes, alpha)
-        interval = gain - half, gain + half
-    shares = [
+    return [
         SequenceGain(
             largest=event_at(events, mainshocks[i]),
             events=sizes[i],
@@ -119,20 +124,6 @@ def _by_sequence(
         )
         for i in np.argsort(-np.abs(parts).round(12), kind="stable")[:LISTED]
     ]
-    return {"sequence_interval": interval, "sequences": len(sizes), "sequence_shares": shares}
-
-
-def _judged(
-    gain: float, interval: tuple[float, float] | None, sequences: int, alpha: float
-) -> tuple[Verdict, str]:
-    if interval is None:
-        return "undetermined", f", but {count(sequences, 'sequence')} cannot give it an interval"
-    low, high = interval
-    bounds = f" ({100 * (1 - alpha):g}% interval {number(low)} to {number(high)})"
-    if low <= ROUND_OFF and high >= -ROUND_OFF:
-        return "undetermined", f"{bounds}, so neither forecast is shown to be better"
-    verdict: Verdict = "better" if gain > 0 else "worse"
-    return verdict, f"{bounds}, so the forecast is {verdict}"
 
 
 def _largest_share(shares: list[SequenceGain]) -> str:

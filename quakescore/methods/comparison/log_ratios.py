@@ -62,7 +62,7 @@ def event_ratios(inputs: Inputs) -> Floats:
     return log_ratio(*(side.event_rates for side in inputs.pair))
 
 
-def settled_by_zeros(pair: Sequence[AtEvents]) -> dict[str, Any] | None:
+def decided_by_zeros(pair: Sequence[AtEvents]) -> dict[str, Any] | None:
     """The verdict and the summary, if some event has a rate of zero."""
     zeros = [
         (role, side.simulated, named_events(side.events, side.event_rates == 0))

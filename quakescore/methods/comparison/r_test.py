@@ -3,9 +3,9 @@ from pydantic import Field
 
 from quakescore.methods.comparison.log_ratios import (
     Comparison,
+    decided_by_zeros,
     event_ratios,
     log_ratio,
-    settled_by_zeros,
     shared_fields,
     total,
 )
@@ -49,9 +49,9 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
     shared = shared_fields(inputs)
     excess = forecast.expected - reference.expected
     observed = total(event_ratios(inputs)) - excess
-    settled = settled_by_zeros(inputs.pair)
-    if settled and settled["verdict"] == "undetermined":
-        return RTest(**settled, **shared)
+    decided = decided_by_zeros(inputs.pair)
+    if decided and decided["verdict"] == "undetermined":
+        return RTest(**decided, **shared)
 
     scale = forecast.expected + reference.expected + len(forecast.events)
     ours, theirs = (
@@ -65,7 +65,7 @@ def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
     )
     verdict, summary = _judge(ours, theirs, options)
     return RTest(
-        **settled or {"verdict": verdict, "summary": summary},
+        **decided or {"verdict": verdict, "summary": summary},
         observed=observed,
         quantile=ours.quantile,
         quantile_error=ours.quantile_error,

@@ -6,7 +6,9 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtr
 
+from quakescore.data.catalog import Catalog
 from quakescore.data.window import utc
+from quakescore.methods.comparison.lead import Lead, lead_of, what_it_needs, won
 from quakescore.methods.comparison.log_ratios import Comparison, shared_fields
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
@@ -16,11 +18,6 @@ from quakescore.methods.window_counts import WindowScores
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number
-
-LOWER_WINS = (
-    "The winner expects far fewer earthquakes. Where rare, great sequences make much of the mean, "
-    "a period without one favours too low a forecast, more often than the level says."
-)
 
 
 class ScoreTestOptions(TestOptions):
@@ -35,7 +32,7 @@ class ScoreTestOptions(TestOptions):
     )
 
 
-class ScoreTest(Comparison):
+class ScoreTest(Comparison, Lead):
     curve_axis = "start"
 
     windows: int
@@ -62,20 +59,16 @@ def score_test(inputs: Inputs, options: ScoreTestOptions, rng: Generator) -> Sco
 
     A score is summed over the cells. With d the T windows' differences and g_k their
     autocovariances, z = sqrt(T) mean(d)/sqrt(g_0 + 2 (g_1 + ... + g_lag)) (Brehmer et al. 2025).
+    The Poisson score's verdict and interval come from the sequences, as the T-test's do.
     """
     simulated = [side.simulated for side in inputs.pair]
     score = options.score or ("ranked_probability" if any(simulated) else "poisson")
     found = WindowScores.of(inputs.by_window(compared=True), score)
-    fields = compared(found, simulated, score, options.alpha, options.lag)
+    fields = compared(found, inputs.catalog, simulated, score, options.alpha, options.lag)
     shared = shared_fields(inputs)
     shared["warnings"] += fields.pop("warnings")
-    ours, theirs = (sum(pair[side].expected for pair in inputs.every_pair) for side in (0, 1))
-    lower = "better" if 1.5 * ours < theirs else "worse" if 1.5 * theirs < ours else None
-    if score == "poisson" and fields["verdict"] == lower:
-        shared["warnings"].append(LOWER_WINS)
     return ScoreTest(
-        **shared
-        | {"events": len(np.unique(np.hstack([s[0].selection.row for s in inputs.every_pair])))},
+        **shared | {"events": len(np.unique(found.rows))},
         **fields,
         options={"score": score},
         start=list(map(utc, found.start)),
@@ -88,6 +81,7 @@ def score_test(inputs: Inputs, options: ScoreTestOptions, rng: Generator) -> Sco
 
 def compared(
     found: WindowScores,
+    catalog: Catalog,
     simulated: list[bool],
     score: ProperScore,
     alpha: float,
@@ -97,45 +91,54 @@ def compared(
     windows, means = len(found.key), found.scores.mean(axis=1)
     lag = found.lag if lag is None else lag
     fields = {"windows": windows, "score": means[0], "reference_score": means[1], "lag": lag}
-    fields |= {"verdict": "undetermined", "warnings": (warnings := [])}
+    fields |= {"verdict": "undetermined", "settled": False, "warnings": (warnings := [])}
     if (infinite := np.isinf(means)).any():
         if infinite.all() or (infinite & simulated).any():
             summary = "An earthquake has a rate of zero, so the Poisson score cannot rank these; "
             return fields | {"summary": f"{summary}ranked_probability can."}
         who, verdict = ("forecast", "worse") if infinite[0] else ("reference", "better")
         summary = f"The {who} gave an earthquake a rate of zero, and the other did not."
-        return fields | {"verdict": verdict, "summary": summary}
+        return fields | {"verdict": verdict, "settled": True, "summary": summary}
 
     summary = (
         f"The mean {TITLES[score]} score of {count(windows, 'window')} is {number(means[0], 4)} "
         f"against the reference's {number(means[1], 4)}, and lower is better"
     )
-    test = found.test(lag)
+    if test := found.test(lag):
+        fields |= {"z": test.z, "p_value": test.p_value, "one_sided_p_value": ndtr(-test.z)}
+        if lag < found.overlap:
+            warnings.append(
+                f"Each window overlaps {found.overlap} later ones, so a lag of {lag} overstates z."
+            )
+        if test.tapered:
+            warnings.append(
+                "The autocovariances gave no variance, so they have Bartlett's weights."
+            )
+    if score == "poisson" and len(found.rows):
+        by_sequence = found.poisson_test(found.sequences(catalog))
+        lead, finding = lead_of(by_sequence, alpha)
+        p_value, interval = by_sequence.p_value, by_sequence.interval(alpha)
+        summary += ("" if p_value is None else f" (p = {p_value:.2g})") + finding
+        return (
+            fields | lead | {"summary": summary, "adjusted_p_value": p_value, "interval": interval}
+        )
     if test is None:
         reason = "the differences do not vary"
         if lag > windows - 2:
             reason = f"it takes {lag + 2} windows; the option windows can cut a period"
         return fields | {"summary": f"{summary}. There is no test, as {reason}."}
-    if lag < found.overlap:
-        warnings.append(
-            f"Each window overlaps {found.overlap} later ones, so a lag of {lag} overstates z."
-        )
-    if test.tapered:
-        warnings.append("The autocovariances gave no variance, so they have Bartlett's weights.")
     if (p_value := test.adjusted_p_value) is None:
         summary += f" (z = {test.z:.2f}). Too few windows had earthquakes to test that."
     elif p_value <= alpha:
-        fields["verdict"] = "better" if test.z > 0 else "worse"
-        summary += (
-            f". So the forecast is {fields['verdict']} (z = {test.z:.2f}, p = {p_value:.2g})."
-        )
+        verdict, settled = "better" if test.z > 0 else "worse", test.is_settled(alpha)
+        fields |= {"verdict": verdict, "settled": settled}
+        summary += f" (z = {test.z:.2f}, p = {p_value:.2g}), so {won(verdict, settled)}"
     else:
         summary += f". Neither is shown to be better (z = {test.z:.2f}, p = {p_value:.2g})."
+        fields["events_needed"] = needed = test.events_needed(alpha)
+        summary += what_it_needs(needed)
     return fields | {
         "summary": summary,
-        "z": test.z,
-        "p_value": test.p_value,
-        "one_sided_p_value": ndtr(-test.z),
         "adjusted_p_value": p_value,
         "interval": test.interval(alpha),
     }

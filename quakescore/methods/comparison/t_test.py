@@ -13,6 +13,7 @@ from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import named_events
+from quakescore.scope.matching import Matched
 
 
 class TTestOptions(TestOptions):
@@ -36,20 +37,24 @@ def _check_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> None:
         )
 
 
+def _part(side: Matched, part: str) -> Matched:
+    if part == "spatial":
+        shares = side.event_rates / np.where(side.daily_rates > 0, side.daily_rates, np.inf)
+        return replace(side, event_rates=shares, integrals=0 * side.integrals)
+    return replace(side, event_rates=side.daily_rates) if part == "temporal" else side
+
+
 def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
     """Each event's gain has its own part of the integrals, which then leaves with its sequence."""
     pair = inputs.pair
     with np.errstate(invalid="ignore"):
         gains = pair[0].log_likelihoods(options.part) - pair[1].log_likelihoods(options.part)
-    if options.part == "temporal":
-        pair = (
-            replace(pair[0], event_rates=pair[0].daily_rates),
-            replace(pair[1], event_rates=pair[1].daily_rates),
-        )
+    pair = _part(pair[0], options.part), _part(pair[1], options.part)
     zeros = named_events(inputs.own.events, ~np.isfinite(gains))
     fields = {"events": len(gains), "bins": 0, "zero_rate_events": zeros}
     fields["warnings"] = inputs.baseline_note
-    return gain_between(TTest, pair, np.arange(len(gains)), options.alpha, fields, gains)
+    every = np.arange(len(gains))
+    return gain_between(TTest, pair, inputs.catalog, every, options.alpha, fields, gains)
 
 
 @method(
@@ -64,7 +69,7 @@ def t_test(inputs: Inputs, options: TTestOptions, rng: Generator) -> TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N
-    (Rhoades et al. 2011). With g_s the gain without sequence s, the verdict comes from
-    g +- t sqrt(sum((g_s - g)^2)), which allows for sequences and for N being random.
+    (Rhoades et al. 2011). The verdict comes from the empirical likelihood of the sequences' sums,
+    which allows for aftershocks, for N being random, and for a sequence that has not come yet.
     """
     return gain_test(TTest, inputs, np.arange(len(inputs.pair[0].events)), options.alpha)

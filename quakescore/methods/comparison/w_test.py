@@ -3,11 +3,10 @@ from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtr
 
-from quakescore.methods.comparison.information_gain import ROUND_OFF
 from quakescore.methods.comparison.log_ratios import (
     Comparison,
+    decided_by_zeros,
     event_ratios,
-    settled_by_zeros,
     shared_fields,
 )
 from quakescore.methods.inputs import Inputs
@@ -15,6 +14,7 @@ from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
 from quakescore.statistics.monte_carlo import Verdict
+from quakescore.statistics.sequence_test import ROUND_OFF
 from quakescore.support.records import Number, Numbers
 
 
@@ -33,8 +33,8 @@ def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
     """
     forecast, reference = inputs.pair
     fields, x = shared_fields(inputs), event_ratios(inputs)
-    if settled := settled_by_zeros(inputs.pair):
-        return WTest(**fields, **settled)
+    if decided := decided_by_zeros(inputs.pair):
+        return WTest(**fields, **decided)
     gains = x - (forecast.expected - reference.expected) / max(len(x), 1)
     signed = gains[np.abs(gains) > ROUND_OFF]
     if not (n := len(signed)):

@@ -41,11 +41,12 @@ def sequences(inputs: AnyInputs, options: SequenceOptions, rng: Generator) -> Ca
     """Which of the tested earthquakes belong together?
 
     Each is linked to the earlier one with the least eta = years x (km + 0.5)^1.6 x 10^(-m), if that
-    is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set.
+    is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set. The aftershocks
+    of an earthquake before the window are one sequence.
     """
     model = inputs.intensity()
     events = model.events
-    found = find_sequences(events, options.threshold)
+    found = find_sequences(events, options.threshold, inputs.catalog)
     mainshocks = found.largest(events.magnitude)
     largest = [
         Sequence(largest=event_at(events, mainshocks[i]), events=found.sizes[i])

@@ -10,11 +10,11 @@ from scipy.special import gammaln, stdtr
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, as_numpy, short
-from quakescore.methods.comparison.information_gain import ROUND_OFF
+from quakescore.methods.comparison.information_gain import TTest, gain_between
+from quakescore.methods.comparison.lead import Lead
 from quakescore.methods.comparison.log_ratios import (
     AtEvents,
     log_ratio,
-    settled_by_zeros,
     shared_fields,
 )
 from quakescore.methods.inputs import Inputs
@@ -24,6 +24,7 @@ from quakescore.methods.options import TestOptions
 from quakescore.methods.results import Event, Result
 from quakescore.scope.binned import Binned
 from quakescore.scope.matching import Matched
+from quakescore.statistics.sequence_test import ROUND_OFF
 from quakescore.support.arrays import Floats, Ints, log, sum_by
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number
@@ -35,7 +36,7 @@ class OverTimeOptions(TestOptions):
     )
 
 
-class OverTime(Result):
+class OverTime(Result, Lead):
     """Columns with a row per window. With a reference, all are on the bins that both cover."""
 
     curve_axis = "start"
@@ -53,7 +54,7 @@ class OverTime(Result):
     cumulative_gain: Numbers | None = None
     information_gain: Numbers | None = Field(None, description="Per earthquake so far.")
     statistic: Number = Field(None, description="Of the Diebold-Mariano test.")
-    p_value: Number = None
+    p_value: Number = Field(None, description="Of that test. The verdict is the T-test's.")
     bins: int | None = None
     zero_rate_events: list[Event] = Field([], description="Of rate zero in either forecast.")
 
@@ -90,17 +91,18 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: OverTimeOptions) -> OverT
 
     fields: dict[str, Any] = {}
     if inputs.reference is not None or inputs.table.area_km2:
-        fields = _gains(inputs.pair, expected(own) - expected(inputs.pair[1]), cut, options.alpha)
+        excess = expected(own) - expected(inputs.pair[1])
+        fields = _gains(inputs.pair, inputs.catalog, excess, cut, options.alpha)
         fields |= {"bins": 0, "warnings": inputs.baseline_note}
     return _result(cut, expected(own), cut.add(log(own.event_rates)) - expected(own), fields)
 
 
-@method("Over time", judges="pair", independent=True, on_likelihoods=_of_likelihoods)
+@method("Over time", judges="pair", on_likelihoods=_of_likelihoods)
 def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 
     Counts, log-likelihoods and gains for each window, and their running sums. With a reference, the
-    Diebold-Mariano test asks whether the mean gain per window is zero.
+    verdict is the T-test's, and the Diebold-Mariano test of the windows' gains stands beside it.
     """
     bins = inputs.bins if inputs.reference is None else inputs.pair[0]
     steps = [step.window for step in bins.layout.steps]
@@ -119,7 +121,9 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
     fields: dict[str, Any] = {}
     if inputs.reference is not None:
         excess = expected(bins) - expected(inputs.pair[1])
-        fields = shared_fields(inputs) | _gains(inputs.pair, excess, cut, options.alpha)
+        fields = shared_fields(inputs) | _gains(
+            inputs.pair, inputs.catalog, excess, cut, options.alpha
+        )
     return _result(cut, expected(bins), likelihood, fields)
 
 
@@ -145,7 +149,9 @@ def _result(
     )
 
 
-def _gains(pair: Sequence[AtEvents], excess: Floats, cut: _Windows, alpha: float) -> dict[str, Any]:
+def _gains(
+    pair: Sequence[AtEvents], catalog: Catalog, excess: Floats, cut: _Windows, alpha: float
+) -> dict[str, Any]:
     x = log_ratio(pair[0].event_rates, pair[1].event_rates)
     for side in pair:
         x = np.where(side.simulated & (side.event_rates == 0), np.nan, x)
@@ -159,25 +165,18 @@ def _gains(pair: Sequence[AtEvents], excess: Floats, cut: _Windows, alpha: float
         "cumulative_gain": running,
         "information_gain": per_event,
     }
-    if settled := settled_by_zeros(pair):
-        return fields | settled
-    if len(x) < 2 or len(gain) < 2 or np.abs(gain).max() < ROUND_OFF:
-        summary = "The test needs two windows, two earthquakes and forecasts that differ."
-        return fields | {"verdict": "undetermined", "summary": summary}
+    test = gain_between(TTest, pair, catalog, np.arange(len(x)), alpha, {"events": 0, "bins": 0})
+    fields |= test.model_dump(include={"verdict", "summary", *Lead.model_fields})
+    if test.sequences is None or len(gain) < 2 or np.abs(gain).max() < ROUND_OFF:
+        return fields
 
-    statistic = diebold_mariano(gain, float((x**2).sum()))
-    p_value = 2 * stdtr(len(gain) - 1, -abs(statistic))
-    verdict = "undetermined" if not p_value <= alpha else "better" if statistic > 0 else "worse"
-    most = int(np.abs(gain).argmax())
-    summary = (
-        f"The total gain is {number(running[-1])} (Diebold-Mariano p = {p_value:.3g}); the largest "
-        f"change, {number(gain[most])}, came in the window from {short(cut.windows[most].start)}."
-    )
+    statistic, most = diebold_mariano(gain, float((x**2).sum())), int(np.abs(gain).argmax())
     return fields | {
-        "verdict": verdict,
-        "summary": summary,
+        "summary": f"The total gain is {number(running[-1])}; the largest change, "
+        f"{number(gain[most])}, came in the window from {short(cut.windows[most].start)}. "
+        + test.summary,
         "statistic": statistic,
-        "p_value": p_value,
+        "p_value": 2 * stdtr(len(gain) - 1, -abs(statistic)),
     }
 
 
