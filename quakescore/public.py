@@ -18,6 +18,7 @@ from quakescore.evaluation import Evaluation, evaluate
 from quakescore.experiments.ranking import compare
 from quakescore.formats.fdsn import EventServiceError, fetch_catalog
 from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
+from quakescore.methods.diagnosis.mending import mend
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
 from quakescore.models.etas import fit_etas
@@ -62,6 +63,7 @@ __all__ = [
     "fit_kernel",
     "forecast_from",
     "mainshocks",
+    "mend",
     "mix",
     "read_catalog",
     "read_fit",

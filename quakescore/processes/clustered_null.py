@@ -76,6 +76,12 @@ class ClusteredNull(Null):
     def sequences(
         self, catalogs: int, rng: Generator, most: int, scale: float
     ) -> tuple[BinnedPoints, Ints]:
+        return self._simulate(catalogs, rng, most, scale, all_independent=True)
+
+    def scaled(
+        self, catalogs: int, rng: Generator, most: int, scale: float
+    ) -> tuple[BinnedPoints, Ints]:
+        """As `sequences`, but at just `scale` times the rate."""
         return self._simulate(catalogs, rng, most, scale)
 
     @cached_property
@@ -129,11 +135,16 @@ class ClusteredNull(Null):
         return runs
 
     def _simulate(
-        self, catalogs: int, rng: Generator, most: int, scale: float | None
+        self,
+        catalogs: int,
+        rng: Generator,
+        most: int,
+        scale: float | None,
+        all_independent: bool = False,
     ) -> tuple[BinnedPoints, Ints]:
         laws, parts, numbers, used = self.laws.draw(catalogs, rng), [], [], 0
         room = np.full(catalogs, most)
-        factor = 1 if scale is None else scale / (1 - self._ratios(laws, self._runs[0][0]))
+        factor = (scale or 1) / (1 - all_independent * self._ratios(laws, self._runs[0][0]))
         for run in self._runs:
             tables, rows = zip(*map(self._rates, run), strict=True)
             rates, by_cell = frozen(np.vstack(tables)) if run[1:] else tables[0], np.array(rows)

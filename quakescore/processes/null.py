@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 from numpy.random import Generator, default_rng
@@ -22,6 +22,7 @@ from quakescore.support.progress import uncounted
 from quakescore.support.records import Number, Record
 from quakescore.support.wording import count
 
+T = TypeVar("T")
 EVENTS_PER_THREAD, EVENTS_PER_PASS, SMALL_GRID = 20_000, 400_000, 2_000_000
 STEPS_PER_EVENT = 60
 # A catalog stops growing at this many times the larger of the expected and the observed count.
@@ -124,15 +125,20 @@ class Null(ABC):
                     return self._filled(len(which), stream, events)
                 return self.draw(which, stream, max(int(RUNAWAY * usual), NEVER_CUT_UNDER))
 
-        # Each chunk reads all the rates, which a series or a large grid can afford only seldom.
-        is_small = len(self.bins.totals) == 1 and self.bins.count < SMALL_GRID
-        size = (EVENTS_PER_THREAD if is_small else EVENTS_PER_PASS) / each
-        chunks = in_batches(chunk, total, size, default_rng(key[1]), threads=is_small)
+        chunks = self.in_chunks(chunk, total, each, default_rng(key[1]))
         if total * each <= EVENTS_PER_PASS / 4:
             self._kept[events] = key, list(chunks)
             yield from self._kept[events][1]
         else:
             yield from chunks
+
+    def in_chunks(
+        self, work: Callable[[range, Generator], T], catalogs: int, events: float, rng: Generator
+    ) -> Iterator[T]:
+        """Each chunk reads all the rates, which a series or a large grid can afford only seldom."""
+        is_small = len(self.bins.totals) == 1 and self.bins.count < SMALL_GRID
+        size = (EVENTS_PER_THREAD if is_small else EVENTS_PER_PASS) / events
+        return in_batches(work, catalogs, size, rng, threads=is_small)
 
     def statistic(
         self,

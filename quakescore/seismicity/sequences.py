@@ -104,6 +104,14 @@ class Past:
         columns = days, catalog.longitude[before], catalog.latitude[before], magnitude
         return cls(np.array([each[kept] for each in columns]))
 
+    def near(self, longitude: Floats, latitude: Floats, km: float) -> "Past":
+        """Those that could link to anything within `km` of the ball that holds these places."""
+        places, (days, *place, magnitude) = in_space(longitude, latitude), self.columns
+        middle = places.mean(axis=0)
+        radius = np.linalg.norm(places - middle, axis=1).max() + km
+        beyond = np.maximum(np.linalg.norm(in_space(*place) - middle, axis=1) - radius, 0)
+        return Past(self.columns[:, -days < longest_link(beyond, magnitude)])
+
 
 def link(
     days: Floats,

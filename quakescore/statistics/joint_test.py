@@ -65,13 +65,22 @@ class JointTest:
         """About the standard error of `overall`; ranking twice doubles the variance."""
         return float(np.sqrt(2 * self.overall * (1 - self.overall) / self.size))
 
+    def is_in_doubt(self, alpha: float) -> bool:
+        """Whether other simulations could well put the p-value on the level's other side."""
+        return bool(abs(self.overall - alpha) < 3 * np.sqrt(2 * alpha * (1 - alpha) / self.size))
+
+    def level_of(self, name: str, alpha: float) -> float:
+        """The statistic rejects where the chance of as high a value is under about this."""
+        least = self._least[min(int(alpha * self.size), self.size - 1)]
+        return float(least * self.weights[name] / self.size)
+
     def can_reject(self, alpha: float) -> bool:
         return judge(1, alpha, self.size - 1) != "undetermined"
 
     def critical(self, name: str, alpha: float) -> float:
         """The statistic rejects above about this value."""
-        limit = self._least[min(int(alpha * self.size), self.size - 1)] * self.weights[name]
-        if limit < 1:
+        limit = self.level_of(name, alpha) * self.size
+        if limit < 1 - TIES:
             second, scale = self._tail(name)
             return float(second - scale * np.log(max(limit, 1e-300)))
         return float(self._ordered[name][-min(int(np.ceil(limit - TIES)), self.size)])

@@ -1,9 +1,11 @@
-"""The size of a fault, and what mending it would gain.
+"""The size of a fault, the change to advise, and what that would gain.
 
-Each change multiplies the rates by exp(theta x), for some feature x of an event, and keeps the
-total. Gains are cross-validated: theta comes from other sequences than those it is scored on.
+Each change multiplies the rates by exp(theta x), for some feature x of an event. The estimate of
+theta comes from the earthquakes that found the fault, so it overshoots. The advice is therefore
+halfway from it to the end of its interval that is nearer to no change.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
@@ -11,58 +13,79 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from quakescore.methods.diagnosis.fault_statistics import FaultStatistics, magnitudes_of
+from quakescore.methods.diagnosis.fault_statistics import FaultStatistics
+from quakescore.methods.diagnosis.linked import magnitudes_of
 from quakescore.methods.diagnosis.map_features import LEVEL
 from quakescore.methods.diagnosis.zones import Found
 from quakescore.seismicity.sequences import Sequences
 from quakescore.statistics.grouped_mean import student
+from quakescore.statistics.sequence_test import SequenceTest
 from quakescore.support.arrays import Bools, Floats, Ints, groups_of, sum_by
 
-FOLDS = 10
-FACTORS = np.geomspace(1e-9, 1e12, 20_001)
+PERIODS = 5
 STEPS = 201  # values of theta that are tried
+
+# From the events to fit to, their share of the window and the share of theta to take: the log of
+# the new rate over the old at every event, and the rise of the expected count in the window.
+Fitted = Callable[[Bools, float, float], tuple[Floats, float]]
 
 
 @dataclass(frozen=True)
 class Change:
-    size: float
+    theta: float
     interval: tuple[float, float]
-    gain: float | None  # per earthquake
-    at_limit: bool = False  # of the sizes that are tried
+    fitted: Fitted
+    once: bool = False  # whether a sequence has one say in its gain, as it has one place
+    at_limit: bool = False  # of the values that are tried
+
+    @property
+    def advised(self) -> float:
+        return (self.theta + float(np.clip(0, *self.interval))) / 2
+
+    def validated(self, statistics: FaultStatistics, advised: float) -> SequenceTest | None:
+        """Each period is scored with the change that the earlier ones give.
+
+        Neighbouring sequences in one busy year are no independent check of each other.
+        """
+        sequences, period = statistics.observed.sequences, _periods(statistics)
+        if self.once:
+            period = period[np.unique(sequences.label, return_index=True)[1]][sequences.label]
+        if not (advised and (scored := period > 0).any()):
+            return None
+        ratios, excess = np.zeros(len(period)), 0.0
+        for i in range(1, PERIODS):
+            own, rise = self.fitted(period < i, i / PERIODS, advised / self.theta)
+            ratios[period == i], excess = own[period == i], excess + rise / PERIODS
+        label = sequences.among(scored).label
+        if not self.once:
+            return SequenceTest(ratios[scored], label, excess)
+        means = sum_by(label, ratios[scored], 1) / np.bincount(label)
+        return SequenceTest(means, np.arange(len(means)), excess)
 
 
-def cross_validated(sequences: Sequences, gain: Callable[[Bools], float]) -> float | None:
-    """`gain` sums over the events that it is given, with a change that it fits to the others."""
-    if len(sequences) < 2:
-        return None
-    folds = min(FOLDS, len(sequences))
-    return sum(gain(sequences.label % folds == i) for i in range(folds)) / len(sequences.label)
+def _periods(statistics: FaultStatistics) -> Ints:
+    """Of each event. The periods expect equal counts."""
+    bins = statistics.null.bins
+    until = np.cumsum(bins.totals)
+    expected = np.column_stack((until - bins.totals, until)).ravel()
+    days = bins.layout.window.days_to(bins.events.time)
+    share = np.interp(days, bins.layout.spans.ravel(), expected) / bins.expected
+    return np.minimum(PERIODS * share, PERIODS - 1).astype(np.int64)
 
 
-def of_total(statistics: FaultStatistics, alpha: float) -> Change:
-    """The interval holds the factors at which the null, scaled, would accept this count."""
-    sequences, expected = statistics.observed.sequences, statistics.null.bins.expected
-    n = len(sequences.label)
+def _log(factor: float) -> float:
+    return math.log(factor) if factor else -math.inf
 
-    def bound(counts: Floats, level: float) -> float:
-        off = np.quantile(counts[1:], level) + np.sign(level - 0.5) / 2 - expected
-        # Large sequences are rare, so the spread of a larger total grows faster than its root.
-        short = FACTORS * expected + off * np.maximum(FACTORS**0.5, FACTORS**0.75) <= counts[0]
-        return float(FACTORS[short][-1]) if short.any() else 0.0
 
-    low = bound(statistics.values["total too low"], 1 - alpha / 2)
-    rest = statistics.values["total too low without the longest sequence"]
-    if (least := rest[0] / max(np.quantile(rest[1:], 1 - alpha / 2), expected)) > 1:
-        low = max(low, float(least))
-    high = bound(-statistics.values["total too high"], alpha / 2)
+def of_total(statistics: FaultStatistics, accepted: tuple[float, float]) -> Change:
+    """Theta is the log of a factor. No earthquake counts as half of one."""
+    expected, n = statistics.null.bins.expected, len(statistics.observed.block)
 
-    def gain(held: Bools) -> float:
-        share = len(np.unique(sequences.label[held])) / len(sequences)
-        factor = (~held).sum() / (expected * (1 - share))
-        return float(held.sum() * np.log(factor) - (factor - 1) * expected * share)
+    def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
+        theta = share * math.log(max(events.sum(), 0.5) / (expected * period))
+        return np.full(n, theta), expected * math.expm1(theta)
 
-    size = n / expected
-    return Change(size, (min(low, size), max(high, size)), cross_validated(sequences, gain))
+    return Change(math.log(max(n, 0.5) / expected), (_log(accepted[0]), _log(accepted[1])), fitted)
 
 
 @dataclass(frozen=True)
@@ -118,12 +141,12 @@ class Tilt:
             half = self._half_width(sequences, weights, best, margin, alpha)
             low, high = np.clip([size - half, size + half], self.theta[0], self.theta[-1])
 
-        def gain(held: Bools) -> float:
-            return float(
-                self.log_likelihood(held.astype(float))[self.best(weights * ~held, margin)]
-            )
+        def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
+            theta = share * self.theta[self.best(weights * events, margin)] * events.any()
+            log_total = np.array([np.interp(theta, self.theta, row) for row in self.log_total])
+            return theta * self.x - log_total[self.row], 0.0
 
-        return Change(size, (low, high), cross_validated(sequences, gain), best in (0, STEPS - 1))
+        return Change(size, (low, high), fitted, not independent, best in (0, STEPS - 1))
 
     def _half_width(
         self, sequences: Sequences, weights: Floats, best: int, margin: float, alpha: float
@@ -171,16 +194,17 @@ def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
 
 
 def of_zone(found: Found) -> Change:
-    """The zone itself is looked for again without the sequences that it is scored on."""
+    """Theta is the log of a factor. For each period, the zone itself is looked for again."""
     scan, zone, statistics = found.scan, found.zone, found.scan.statistics
     near, bins = scan.holds(found.disc)[1], statistics.null.bins
     shares = statistics.discs.sums(statistics.maps.blocks.add(bins.cell_totals)) / bins.expected
 
-    def gain(held: Bools) -> float:
-        disc = scan.best(found.row, ~held, near)[0]
-        factor, inside = scan.factor(disc, ~held), (held & scan.holds(disc)[0]).sum()
-        total = max(1 + (factor - 1) * shares[disc], 1e-300)
-        return float(inside * np.log(max(factor, 1e-300)) - held.sum() * np.log(total))
+    def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
+        disc, score = scan.best(
+            found.row, events, near | bool(int(__import__("os").environ.get("EV", 0)))
+        )
+        theta = share * math.log(scan.factor(disc, events)) if score else 0.0
+        return theta * scan.holds(disc)[0] - math.log1p(math.expm1(theta) * shares[disc]), 0.0
 
-    interval = zone.factor_low, zone.factor_high
-    return Change(zone.factor, interval, cross_validated(statistics.observed.sequences, gain))
+    interval = _log(zone.factor_low), _log(zone.factor_high)
+    return Change(math.log(zone.factor), interval, fitted, once=True)

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from typing import Any
 
 from numpy.random import Generator
@@ -11,14 +12,18 @@ from quakescore.methods.diagnosis.fault_statistics import (
     FaultStatistics,
     work,
 )
-from quakescore.methods.diagnosis.findings import Finding
+from quakescore.methods.diagnosis.findings import Finding, Findings, rounded
 from quakescore.methods.diagnosis.zones import find_zones, least_detectable
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.results import Event, Result, named_events, zero_rate_summary
+from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import too_few
+from quakescore.support.progress import stage
 from quakescore.support.records import Number
 from quakescore.support.wording import count, number
+
+OF_THE_MAP = ("sharpness", "detail", "zone")
 
 
 class Diagnosis(Result):
@@ -39,20 +44,23 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
     zone are each placed among catalogs of the clustered null. The least of their p-values is placed
     among those catalogs' own least, so that the whole has one level.
     """
-    statistics, alpha = FaultStatistics.of(inputs, options, rng), options.alpha
+    with stage(0, 0.7):
+        statistics, alpha = FaultStatistics.of(inputs, options, rng), options.alpha
     bins, test = statistics.null.bins, statistics.test()
     common: dict[str, Any] = {
         "events": len(bins.events),
         "sequences": statistics.sequences,
     }
     impossible = [] if bins.simulated else named_events(bins.events, bins.event_rates == 0)
-    found = [_zero_rate(impossible)] if impossible else []
+    found = [_zero_rate(impossible, bins)] if impossible else []
     limits: list[Finding] = []
     if bins.expected and test.can_reject(alpha):
-        for each in findings.aspects(statistics, test, alpha):
-            (found if each.fault else limits).append(each)
+        worded = Findings(statistics, test, alpha)
+        with stage(0.7, 1):
+            for each in worded.aspects(rng.spawn(1)[0]):
+                (found if each.fault else limits).append(each)
         zones = find_zones(statistics, test, alpha)
-        found += map(findings.of_zone, zones)
+        found += map(worded.of_zone, zones)
         if not zones and len(statistics.maps.blocks) > 1:
             factor = least_detectable(statistics, test, alpha)
             limits.append(
@@ -70,35 +78,52 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
         return Diagnosis(verdict="undetermined", summary=summary, **common)
 
     found.sort(key=lambda each: (each.aspect != "zero rate", -(each.gain or 0)))
+    found, aside = _one_change_of_the_map(found)
     p_value = 0.0 if impossible else test.overall
     return Diagnosis(
         **_judged(found, limits, p_value, **common),
         warnings=[] if impossible else findings.near_the_level(test, alpha),
-        advice=_advice(found),
+        advice=_advice(found, len(aside)),
         p_value=p_value,
         p_value_error=0 if impossible else test.error,
-        findings=found,
+        options={"simulations": statistics.simulations},
+        findings=found + aside,
         limits=limits,
         zero_rate_events=impossible,
         **common,
     )
 
 
-def _apart_from_zones(found: list[Finding]) -> tuple[list[Finding], int]:
-    """Too smooth a map is too low at its peaks, so zones that gain less may be that fault."""
-    faults = [each.fault for each in found]
-    first = faults.index("too smooth") + 1 if "too smooth" in faults else len(found)
-    kept = found[:first] + [each for each in found[first:] if not each.zone]
-    return kept, len(found) - len(kept)
+def _one_change_of_the_map(found: list[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """Too smooth a map is also too low at its peaks, and to mend both would mend it twice.
+
+    So only the kind that gains most is advised. The others are given second.
+    """
+    gains = defaultdict[str, float](float)
+    for each in found:
+        if each.aspect in OF_THE_MAP:
+            gains[each.aspect] += each.gain or 0
+    others = gains.keys() - {max(gains, key=gains.__getitem__, default="")}
+    kept = [each for each in found if each.aspect not in others]
+    return kept, [each.set_aside() for each in found if each.aspect in others]
 
 
-def _advice(found: list[Finding]) -> list[str]:
-    kept, zones = _apart_from_zones(found)
-    again = f" Then test again: that may also mend {count(zones, 'wrong zone')}."
-    return [each.advice + again * (each.fault == "too smooth" and zones > 0) for each in kept]
+def _advice(found: list[Finding], aside: int) -> list[str]:
+    advice = [each.advice for each in found]
+    if aside:
+        first = next(i for i, each in enumerate(found) if each.aspect in OF_THE_MAP)
+        advice[first] += f" Then test again: that may also mend {count(aside, 'other fault')}."
+    return advice
 
 
-def _zero_rate(events: list[Event]) -> Finding:
+def _zero_rate(events: list[Event], bins: Binned) -> Finding:
+    """Half of the share of the earthquakes that the forecast left out."""
+    share = rounded((bins.event_rates == 0).mean() / 2) if bins.expected else None
+    how = (
+        f": move a share of {number(share)} of the total to a uniform map with b = 1"
+        if share
+        else ""
+    )
     return Finding(
         aspect="zero rate",
         fault="zero rate",
@@ -106,7 +131,8 @@ def _zero_rate(events: list[Event]) -> Finding:
         quantity="Rate",
         size=0,
         p_value=0,
-        change="Give every bin a rate above zero, or mask it.",
+        change=f"Give every bin a rate above zero{how}. Or mask what is not forecast.",
+        advised=share,
     )
 
 
@@ -114,7 +140,7 @@ def _judged(
     found: list[Finding], limits: list[Finding], p_value: float, events: int, sequences: int
 ) -> dict[str, Any]:
     p = f"(p = {number(p_value, 2)})"
-    if found := _apart_from_zones(found)[0]:
+    if found:
         faults = " ".join(each.statement for each in found[:3])
         more = f" It has {count(len(found) - 3, 'more fault')}." if len(found) > 3 else ""
         return {"verdict": "rejected", "summary": f"The forecast does not hold {p}. {faults}{more}"}

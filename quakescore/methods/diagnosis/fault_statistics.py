@@ -6,25 +6,28 @@ generation and lacks this, so the statistics of too smooth a map and of a hot zo
 """
 
 import math
+from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.random import Generator, default_rng
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from quakescore.data.catalog import Catalog
 from quakescore.methods.cell_residuals.blocks import Blocks
+from quakescore.methods.diagnosis.linked import Linked, Linker
 from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, MapFeatures
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.options import NullOptions
-from quakescore.processes.aftershock_laws import MagnitudeBins
-from quakescore.processes.null import STEPS_PER_EVENT, BinnedPoints, Null
-from quakescore.scope.binned import Binned
-from quakescore.seismicity.sequences import Sequences, find_sequences, link
+from quakescore.processes.aftershock_laws import Clustering
+from quakescore.processes.clustered_null import ClusteredNull
+from quakescore.processes.null import STEPS_PER_EVENT, Null
+from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.joint_test import JointTest
 from quakescore.statistics.scan import SMALL, Discs
-from quakescore.support.arrays import Floats, Ints, sum_by
+from quakescore.support.arrays import Floats, sum_by
 from quakescore.support.parallel import in_threads
 from quakescore.support.progress import stage, uncounted
 
@@ -32,13 +35,12 @@ LARGEST_DISC, MAX_RADIUS = 0.2, 1500.0  # of the root of the area; km
 RADII, RATIO = 8, 1.5  # the most radii, and the step from one to the next
 PRIOR_EVENTS = 30  # simulated events that a disc needs for its own mean size of a sequence
 BROAD_SHARE, BROAD_COUNT = 0.02, 4.0  # a broad zone is taken to expect the lesser of these
-LARGE_SEQUENCE, UNLINKED, BOX_KM = 5, 0.2, 30.0
 SHARPER_ZONE, SHARPER_LEVEL = 1.0, 0.25  # in units of what spreading would take from the map
 LEAST_SEQUENCES = 4  # for any word on the map's sharpness
 MOST_OF_MAP = 0.5  # a disc with more of the rate than this is no zone
 LEAST_SCORE = 2.0  # of a zone; under it not even independent events would show anything
 FAR_OFF = 2  # a factor between the observed and the expected count
-EVENTS_PER_BATCH = 10_000
+MOST_EVENTS = 3_000_000  # that are simulated to settle a doubt
 SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics
 
 # Each statistic's share of the level. A high value speaks for the fault.
@@ -54,6 +56,7 @@ FAULTS = {
     "hot spot": 0.3,
     "cold zone": 0.5,
 }
+TOTAL_FAULTS = tuple(FAULTS)[:3]
 ZONE_FAULTS = ("hot zone", "hot spot", "cold zone")
 
 
@@ -62,6 +65,19 @@ class DiagnosisOptions(NullOptions):
 
     null: Literal["clustered"] = Field("clustered", description="This test has no other null.")
     simulations: int = Field(999, ge=1, le=99_999, description="Catalogs to simulate.")
+    max_simulations: int = Field(
+        15_999,
+        ge=1,
+        le=99_999,
+        description="The most, while the verdict is in doubt. Default: simulations, if given.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_many_as_given(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and "simulations" in given:
+            return {"max_simulations": given["simulations"], **given}
+        return given
 
 
 def work(inputs: AnyInputs, options: DiagnosisOptions) -> float:
@@ -70,88 +86,11 @@ def work(inputs: AnyInputs, options: DiagnosisOptions) -> float:
 
 
 @dataclass(frozen=True)
-class Linked:
-    """Catalogs in time order, with their sequences and what the statistics ask of each event."""
-
-    sequences: Sequences
-    offsets: Ints
-    step: Ints
-    block: Ints
-    once: Floats  # its weight in a zone
-    magnitude: Floats  # less the forecast's mean
-    features: Floats
-
-    @cached_property
-    def pattern(self) -> Ints:
-        return np.arange(len(self.offsets) - 1).repeat(np.diff(self.offsets))
-
-    @property
-    def totals(self) -> Floats:
-        """One great sequence can outnumber any forecast, so the count without it says more."""
-        count, longest = np.diff(self.offsets), np.zeros(len(self.offsets) - 1, np.int64)
-        np.maximum.at(longest, self.pattern, self.sequences.sizes[self.sequences.label] - 1)
-        return np.column_stack((count, count - longest, -count)).astype(np.float64)
-
-    def sums(self, by_event: Floats) -> Floats:
-        return sum_by(self.pattern, by_event, len(self.offsets) - 1)
-
-    def studentised(self, by_event: Floats) -> Floats:
-        """Each catalog's sum, over the spread that its sequences' sums show."""
-        label = self.sequences.label
-        squares = by_event * sum_by(label, by_event, len(self.sequences))[label]
-        return self.sums(by_event) / np.sqrt(np.maximum(self.sums(squares), 0) + 1e-6)
-
-
-@dataclass(frozen=True)
-class Linker:
-    maps: MapFeatures
-    magnitudes: Floats
-    boxes: Ints  # of each cell
-
-    @classmethod
-    def of(cls, null: Null) -> Self:
-        maps = MapFeatures(null.bins, null.resolution / 2)
-        cells = max(round(BOX_KM / math.sqrt(np.median(maps.areas))), 1)
-        return cls(maps, magnitudes_of(null.bins)[0], Blocks.of(null.bins.region, cells).of_cell)
-
-    def __call__(self, points: BinnedPoints) -> list[Linked]:
-        """In batches."""
-        points = points.sorted_by(points.time)
-        features, total = self.maps.at(points), len(points.sizes)
-        size = max(EVENTS_PER_BATCH * total // max(len(points), EVENTS_PER_BATCH), 1)
-
-        def batch(first: int) -> Linked:
-            own = points.patterns(range(first, min(first + size, total)))
-            found = link(own.time, own.longitude, own.latitude, own.magnitude, own.offsets)
-            return Linked(
-                found,
-                own.offsets,
-                own.step,
-                self.maps.blocks.of_cell[own.cell],
-                self._once(own, found),
-                self.magnitudes[own.magnitude_bin],
-                features[:, points.offsets[first] :][:, : len(own)],
-            )
-
-        return list(in_threads(batch, range(0, total, size)))
-
-    def _once(self, points: BinnedPoints, sequences: Sequences) -> Floats:
-        """Each sequence counts once. A large one also has late aftershocks that no link reaches.
-
-        So in each box of the map, its events take back a part of the count, down to one.
-        """
-        weights = sequences.weights
-        box = np.unique(
-            points.pattern * len(self.boxes) + self.boxes[points.cell], return_inverse=True
-        )[1]
-        count = np.bincount(box, weights)
-        late = UNLINKED * np.bincount(box, weights < 1 / LARGE_SEQUENCE)
-        return weights * (np.maximum(count - late, np.minimum(count, 1)) / count)[box]
-
-
-@dataclass(frozen=True)
 class FaultStatistics:
+    simulations: int
     null: Null
+    scalable: ClusteredNull  # the null of a multiple of the forecast, which is always a grid
+    sequences: int  # of the events as they are; `observed` may know their places only by cell
     maps: MapFeatures
     discs: Discs
     shares: Floats  # of the sequences, in each disc under the null
@@ -161,24 +100,58 @@ class FaultStatistics:
     values: dict[str, Floats]  # of the observed catalog, and then of each simulated one
 
     @classmethod
-    def of(cls, given: AnyInputs, options: DiagnosisOptions, rng: Generator) -> "FaultStatistics":
-        """Made once for the methods of an evaluation that ask for the same."""
-        with stage(0, 0.1):
-            inputs = given.as_forecast(options.simulations, rng)
-        key = options.simulations, options.clustering, int(rng.integers(1 << 62))
-        if inputs.kept.get(__name__, (None,))[0] != key:
-            with stage(0.1, 1):
-                inputs.kept[__name__] = key, cls._simulated(inputs, options, default_rng(key[-1]))
-        return inputs.kept[__name__][1]
+    def of(
+        cls,
+        given: AnyInputs,
+        options: DiagnosisOptions,
+        rng: Generator,
+        faults: tuple[str, ...] = tuple(FAULTS),
+    ) -> "FaultStatistics":
+        """Starts again with four times the catalogs while the verdict on `faults` is in doubt."""
+        found = cls._kept(given, options, options.simulations, deepcopy(rng))
+        events = max(found.null.bins.expected, len(found.null.bins.events), 1)
+        most = min(options.max_simulations, int(MOST_EVENTS / events))
+        while (test := found.test(faults)).size > found.simulations < most:
+            if not test.is_in_doubt(options.alpha):
+                break
+            with uncounted():
+                more = min(4 * found.simulations + 3, most)
+                found = cls._kept(given, options, more, deepcopy(rng))
+        return found
 
     @classmethod
-    def _simulated(cls, inputs: Inputs, options: DiagnosisOptions, rng: Generator) -> Self:
+    def _kept(
+        cls, given: AnyInputs, options: DiagnosisOptions, simulations: int, rng: Generator
+    ) -> "FaultStatistics":
+        """Made once for the methods of an evaluation that ask for the same."""
+        with stage(0, 0.1):
+            inputs = given.as_forecast(simulations, rng)
+        seed = int(rng.integers(1 << 62))
+        if (key := (cls, simulations, options.clustering, seed)) not in inputs.kept:
+            with stage(0.1, 1):
+                inputs.kept[key] = cls._simulated(
+                    inputs, given.catalog, options, simulations, default_rng(seed)
+                )
+        found: FaultStatistics = inputs.kept[key]
+        return found
+
+    @classmethod
+    def _simulated(
+        cls,
+        inputs: Inputs,
+        catalog: Catalog,
+        options: DiagnosisOptions,
+        simulations: int,
+        rng: Generator,
+    ) -> Self:
         null = inputs.null(options)
+        scalable = inputs.null_of(inputs.bins, options.clustering or Clustering())
         assert null is not None
-        linker = Linker.of(null)
+        assert isinstance(scalable, ClusteredNull)
+        linker = Linker.of(null, catalog)
         maps, (observed,) = linker.maps, linker(null.observed())
         with stage(0, 0.7):
-            totals, every = _catalogs(null, linker, observed, options.simulations, rng)
+            totals, every = _catalogs(null, linker, observed, simulations, rng)
         if null.resolution and (events := sum(len(each.block) for each in every[1:])):
             # A mean of few catalogs is rough, so even the forecast's own events lie low on it.
             bias = sum(each.features.sum(axis=1, keepdims=True) for each in every[1:]) / events
@@ -200,12 +173,10 @@ class FaultStatistics:
         with stage(0.7, 1):
             table = np.vstack(list(in_threads(values, range(len(every)))))
         named = dict(zip(FAULTS, [*totals.T, *table.T], strict=True))
-        return cls(null, maps, discs, shares, bounds, margin, every[0], named)
-
-    @cached_property
-    def sequences(self) -> int:
-        """Of the events as they are. `observed` may know their places only by cell."""
-        return len(find_sequences(self.null.bins.events))
+        found = len(find_sequences(null.bins.events, history=catalog))
+        return cls(
+            simulations, null, scalable, found, maps, discs, shares, bounds, margin, every[0], named
+        )
 
     def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
         return JointTest({k: self.values[k] for k in faults}, FAULTS)
@@ -236,13 +207,6 @@ def _catalogs(
         chunks = null.catalogs(len(table) - 1, rng, n)
         every = [observed, *(each for chunk in chunks for each in linker(chunk))]
     return table, every
-
-
-def magnitudes_of(bins: Binned) -> tuple[Floats, Floats]:
-    """Each bin's mean magnitude less the forecast's, and its share of the forecast."""
-    shares = bins.by_magnitude.sum(axis=0) / max(bins.expected, 1e-300)
-    means = MagnitudeBins(bins.layout.magnitudes).means
-    return (means - means @ shares).round(9), shares
 
 
 def _radii(maps: MapFeatures) -> Floats:

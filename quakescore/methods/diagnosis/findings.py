@@ -1,14 +1,17 @@
 """Faults and limits, in a modeler's words."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from typing import Literal
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
+from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.methods.diagnosis import changes
+from quakescore.methods.diagnosis.accepted_totals import accepted_factors
 from quakescore.methods.diagnosis.changes import Change
 from quakescore.methods.diagnosis.fault_statistics import LEAST_SEQUENCES, FaultStatistics
 from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL
@@ -32,7 +35,10 @@ class Finding(Record):
     if_right: Number = Field(None, description="The size that means no change.")
     p_value: Number = Field(None, description="Allows for all that the diagnosis looks at.")
     change: str | None = Field(None, description="What would mend the fault.")
-    gain: Number = Field(None, description="Of that, per earthquake; cross-validated by sequence.")
+    advised: Number = Field(None, description="The size that `mend` applies; null if none.")
+    kernel_km: Number = Field(None, description="The standard deviation of a smoothing kernel.")
+    gain: Number = Field(None, description="To expect of that, per earthquake.")
+    gain_interval: tuple[float, float] | None = None
     zone: WrongZone | None = None
 
     @property
@@ -40,137 +46,174 @@ class Finding(Record):
         """The change, with its gain."""
         if self.gain is None:
             return self.change or ""
+        gain = _with_ends(self.gain, self.gain_interval)
         if self.gain > 0:
-            return f"{self.change} That gains {number(self.gain, 2)} per earthquake."
-        return f"{self.change} But sequences that are held out show no gain from it."
+            return f"{self.change} Expect a gain of {gain} per earthquake."
+        return f"{self.change} But tried forward in time, it gained {gain} per earthquake."
+
+    def set_aside(self) -> "Finding":
+        return self.model_copy(update=dict.fromkeys(("advised", "gain", "gain_interval")))
+
+
+def rounded(value: float) -> float:
+    """As it is said. A factor or a power just over 1 needs a third digit."""
+    return round(value, 2) if 1 < value < 2 else float(f"{value:.2g}") + 0.0
 
 
 def _brief(value: float) -> str:
     return number(float(f"{value:.2g}") + 0.0)
 
 
-def _sized(change: Change) -> str:
-    if change.at_limit:
-        return f"{_brief(change.size)} or beyond"
-    return f"{_brief(change.size)} ({' to '.join(map(_brief, change.interval))})"
+def _with_ends(value: float, ends: Sequence[float] | None) -> str:
+    return _brief(value) + (f" ({' to '.join(map(_brief, ends))})" if ends else "")
 
 
-def _finding(
-    aspect: Aspect,
-    change: Change,
-    quantity: str,
-    if_right: float,
-    p_values: dict[str, float],
-    alpha: float,
-    *,
-    wrong: str,
-    mend: str,
-    limit: str,
-) -> Finding:
-    fault = min(p_values, key=p_values.__getitem__)
-    found = p_values[fault] <= alpha
-    return Finding(
-        aspect=aspect,
-        fault=fault if found else None,
-        statement=wrong if found else limit,
-        quantity=quantity,
-        size=change.size,
-        interval=change.interval,
-        if_right=if_right,
-        p_value=p_values[fault],
-        change=mend if found else None,
-        gain=change.gain if found else None,
-    )
+@dataclass(frozen=True)
+class Findings:
+    statistics: FaultStatistics
+    test: JointTest
+    alpha: float
 
+    def _finding(
+        self,
+        change: Change,
+        size_of: Callable[[float], float],
+        p_values: dict[str, float],
+        *,
+        wrong: str,
+        mend: str,
+        limit: str = "",
+        within: tuple[float, float] = (-math.inf, math.inf),
+        **fields: Any,
+    ) -> Finding:
+        """`size_of` turns a theta into the size that is stated, which `mend` has a place for."""
+        fault = min(p_values, key=p_values.__getitem__)
+        low, high = sorted(map(size_of, change.interval))
+        own = {"size": round(size_of(change.theta), 9), "interval": (low, high)}
+        fields = own | {"if_right": size_of(0) + 0.0, "p_value": p_values[fault]} | fields
+        if p_values[fault] > self.alpha:
+            return Finding(statement=limit, **fields)
+        theta = float(np.clip(change.advised, *within))
+        if gain := change.validated(self.statistics, theta):
+            fields["gain"] = gain.total / len(gain.ratios)
+            fields["gain_interval"] = gain.interval(self.alpha)
+        advised, size = rounded(size_of(theta)), fields["size"]
+        if fields["aspect"] == "magnitudes" and size < 0:  # the verb has the sign
+            size, low, high = -size, -high, -low
+        alone = f"{_brief(size)} or beyond" if change.at_limit else _with_ends(size, (low, high))
+        advice = f"{mend.format(number(abs(advised)))} That is short of the best fit, {alone}."
+        return Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
 
-def _moved(change: Change, offset: float, sign: float = 1) -> Change:
-    low, high = sorted(offset + sign * end for end in change.interval)
-    return replace(change, size=round(offset + sign * change.size, 9), interval=(low, high))
-
-
-def aspects(statistics: FaultStatistics, test: JointTest, alpha: float) -> Iterator[Finding]:
-    """The total, the magnitudes and the map, whether they are found wrong or not."""
-    linked, expected = statistics.observed, statistics.null.bins.expected
-    n = len(linked.block)
-
-    def p(*faults: str) -> dict[str, float]:
+    def _p_values(self, *faults: str) -> dict[str, float]:
         """A fault can have several statistics, whose names start with its own."""
-        return {f: min(test.p_value(k) for k in test.values if k.startswith(f)) for f in faults}
+        names = self.test.values
+        return {f: min(self.test.p_value(k) for k in names if k.startswith(f)) for f in faults}
 
-    total = changes.of_total(statistics, alpha)
-    low, high = total.interval
-    known = f"The total could be anything under {_brief(high)} times the forecast's."
-    if low:
-        known = (
-            f"The total is known only to a factor of {_brief(math.sqrt(high / low))}: it is "
-            f"{_brief(low)} to {_brief(high)} times the forecast's."
+    def aspects(self, rng: Generator) -> list[Finding]:
+        """The total, the magnitudes and the map, whether they are found wrong or not."""
+        linked = self.statistics.observed
+        found = [self._total(rng), self._magnitudes() if len(linked.block) else None]
+        if len(linked.sequences) >= LEAST_SEQUENCES:
+            found += [self._sharpness(), self._detail()]
+        return [each for each in found if each]
+
+    def _total(self, rng: Generator) -> Finding:
+        n, expected = len(self.statistics.observed.block), self.statistics.null.bins.expected
+        low, high = accepted_factors(self.statistics, self.test, self.alpha, rng)
+        low, high = min(low, n / expected), max(high, n / expected)
+        known = f"The total could be anything under {_brief(high)} times the forecast's."
+        if low:
+            known = (
+                f"The total is known only to a factor of {_brief(math.sqrt(high / low))}: it is "
+                f"{_brief(low)} to {_brief(high)} times the forecast's."
+            )
+        elif high > 1000:
+            known = "Too few earthquakes are expected to say anything of the total."
+        return self._finding(
+            changes.of_total(self.statistics, (low, high)),
+            math.exp,
+            self._p_values("total too low", "total too high"),
+            aspect="total",
+            quantity="Factor on all rates",
+            size=n / expected,
+            wrong=f"The total is too {'low' if n > expected else 'high'}: {count(n, 'earthquake')} "
+            f"against {number(expected)} expected.",
+            mend="Scale the rates by {}.",
+            limit=known,
         )
-    elif high > 1000:
-        known = "Too few earthquakes are expected to say anything of the total."
-    yield _finding(
-        "total", total, "Factor on all rates", 1, p("total too low", "total too high"), alpha,
-        wrong=f"The total is too {'low' if n > expected else 'high'}: {count(n, 'earthquake')} "
-        f"against {number(expected)} expected.",
-        mend=f"Scale the rates by {_sized(total) if n else f'under {_brief(high)}'}.",
-        limit=known,
-    )  # fmt: skip
-    if not n:
-        return
-    if b := changes.of_magnitudes(statistics, alpha):
-        many, way = ("many", "Lower") if b.size < 0 else ("few", "Raise")
-        yield _finding(
-            "magnitudes", b, "Change of b", 0, p("b too high", "b too low"), alpha,
+
+    def _magnitudes(self) -> Finding | None:
+        if not (b := changes.of_magnitudes(self.statistics, self.alpha)):
+            return None
+        many, way = ("many", "Lower") if b.theta < 0 else ("few", "Raise")
+        return self._finding(
+            b,
+            float,
+            self._p_values("b too high", "b too low"),
+            aspect="magnitudes",
+            quantity="Change of b",
             wrong=f"There are too {many} large earthquakes for the forecast's b-value.",
-            mend=f"{way} b by {_sized(_moved(b, 0, math.copysign(1, b.size)))}.",
+            mend=way + " b by {}, and keep each cell's total.",
             limit=f"The b-value could be off by {' to '.join(map(_brief, b.interval))}.",
-        )  # fmt: skip
-    if len(linked.sequences) < LEAST_SEQUENCES:
-        return
-    if level := changes.of_map(statistics, LEVEL, np.ones(n), alpha):
-        power = _moved(level, 1)
-        yield _finding(
-            "sharpness", power, "Power of the map", 1, p("too smooth"), alpha,
+        )
+
+    def _sharpness(self) -> Finding | None:
+        every = np.ones(len(self.statistics.observed.block))
+        if not (level := changes.of_map(self.statistics, LEVEL, every, self.alpha)):
+            return None
+        return self._finding(
+            level,
+            lambda theta: 1 + theta,
+            self._p_values("too smooth"),
+            within=(0, math.inf),
+            aspect="sharpness",
+            quantity="Power of the map",
             wrong="The map is too smooth: the earthquakes keep to its peaks more than it says.",
-            mend=f"Sharpen the map: raise its rates to the power {_sized(power)}, and keep "
-            "the total.",
+            mend="Sharpen the map: raise its rates per area to the power {}, and keep the total.",
             limit=f"The map could need sharpening, to a power of up to {_brief(most)}."
-            if 1 < (most := power.interval[1]) < 3
+            if 1 < (most := 1 + level.interval[1]) < 3
             else "The map needs no sharpening."
             if most <= 1
             else "There are too few sequences to tell whether the map is too smooth.",
-        )  # fmt: skip
-    if detail := changes.of_map(statistics, DETAIL, linked.sequences.weights, alpha):
-        blend, km = _moved(detail, 0, -1), number(statistics.maps.near.radius[0])
-        yield _finding(
-            "detail", blend, f"Weight of smoothing over {km} km", 0, p("too detailed"), alpha,
+        )
+
+    def _detail(self) -> Finding | None:
+        once, km = self.statistics.observed.sequences.weights, self.statistics.maps.near.km
+        if not (detail := changes.of_map(self.statistics, DETAIL, once, self.alpha)):
+            return None
+        over = f"over {number(km)} km"
+        return self._finding(
+            detail,
+            operator.neg,
+            self._p_values("too detailed"),
+            within=(-1, 0),
+            aspect="detail",
+            quantity=f"Weight of smoothing {over}",
+            kernel_km=km,
             wrong="The map is too sharp, or its peaks are misplaced: earthquakes fall beside them.",
-            mend=f"Smooth the map: take its geometric mean with its average over {km} km, with a "
-            f"weight of {_sized(blend)} on that.",
-            limit=f"The map could need smoothing over {km} km, at a weight up to {_brief(most)}."
-            if 0 < (most := blend.interval[1]) < 1
-            else f"The map needs no smoothing over {km} km."
+            mend="Smooth the map with a Gaussian kernel of standard deviation "
+            f"{number(km)} km. Take the geometric mean of that and the old map, with a weight of "
+            "{} on the smooth one, and keep the total.",
+            limit=f"The map could need smoothing {over}, at a weight up to {_brief(most)}."
+            if 0 < (most := -detail.interval[0]) < 1
+            else f"The map needs no smoothing {over}."
             if most <= 0
-            else f"The catalog cannot tell whether the map's detail within {km} km is right.",
-        )  # fmt: skip
+            else f"The catalog cannot tell whether the map's detail {over} is right.",
+        )
 
-
-def of_zone(found: Found) -> Finding:
-    zone, change = found.zone, changes.of_zone(found)
-    too_low = zone.excess == "too many"
-    return Finding(
-        aspect="zone",
-        fault="zone too low" if too_low else "zone too high",
-        statement=f"There are {zone}.",
-        quantity=f"Factor {zone.place}",
-        size=change.size,
-        interval=change.interval,
-        if_right=1,
-        p_value=zone.p_value,
-        change=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} to "
-        f"{_sized(change)} times what they are, against the rest of the map.",
-        gain=change.gain,
-        zone=zone,
-    )
+    def of_zone(self, found: Found) -> Finding:
+        zone, too_low = found.zone, found.zone.excess == "too many"
+        return self._finding(
+            changes.of_zone(found),
+            math.exp,
+            {"zone too low" if too_low else "zone too high": zone.p_value},
+            aspect="zone",
+            quantity=f"Factor {zone.place}",
+            zone=zone,
+            wrong=f"There are {zone}.",
+            mend=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} to "
+            "{} times what they are, and keep the total.",
+        )
 
 
 def zone_limit(factor: float | None, radius: float) -> str:

@@ -45,10 +45,11 @@ def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> H
     disc's share of all N, a disc scores o log(o/e) + (N - o) log((N - o)/(N - e)) (Kulldorff 1997).
     The highest scores are placed among the clustered null's own, so one level holds for the map.
     """
-    statistics, alpha = FaultStatistics.of(inputs, options, rng), options.alpha
+    statistics, alpha = FaultStatistics.of(inputs, options, rng, ZONE_FAULTS), options.alpha
     bins, test = statistics.null.bins, statistics.test(ZONE_FAULTS)
     sequences = statistics.sequences
     fields = _map(statistics) | {"events": len(bins.events), "sequences": sequences}
+    fields["options"] = {"simulations": statistics.simulations}
     reason = None
     if not bins.expected:
         reason = "No earthquake is expected"

@@ -8,14 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from quakescore.methods.cell_residuals.blocks import Blocks
+from quakescore.methods.diagnosis.smoothing import Smoothing, blocks_of
 from quakescore.processes.null import BinnedPoints
 from quakescore.scope.binned import Binned
 from quakescore.scope.step_table import StepTable
 from quakescore.statistics.scan import Discs
 from quakescore.support.arrays import Floats
 
-MAX_BLOCKS = 12_000
-DETAIL_KM, AFTERSHOCK_KM = 20.0, 60.0  # radii of smoothing, which are at least two blocks
+DETAIL_KM = 15.0  # of the smoothing, which is at least 1.5 blocks
+AFTERSHOCK_KM = 60.0
 LEVEL, DETAIL = range(2)
 
 
@@ -35,7 +36,7 @@ class MapFeatures:
 
     @cached_property
     def blocks(self) -> Blocks:
-        return Blocks.of(self.bins.region, math.ceil(math.sqrt(len(self.areas) / MAX_BLOCKS)))
+        return blocks_of(self.bins.region)
 
     @cached_property
     def block_km(self) -> float:
@@ -46,8 +47,8 @@ class MapFeatures:
         return Discs.over(*self.blocks.centres, np.array([radius]))
 
     @cached_property
-    def near(self) -> Discs:
-        return self.discs(DETAIL_KM)
+    def near(self) -> Smoothing:
+        return Smoothing(self.blocks, float(f"{max(DETAIL_KM, 1.5 * self.block_km):.2g}"))
 
     def _smoothed(self, rates: Floats, areas: Floats, discs: Discs) -> Floats:
         """Per area, in each cell."""
@@ -60,7 +61,7 @@ class MapFeatures:
         rates = self.bins.cell_rates(step) + self.floor * unmasked
         shares, some = rates / max(rates.sum(), 1e-300), rates > 0
         level = np.log(np.where(some, rates / self.areas, 1))
-        smooth = self._smoothed(rates, self.areas * unmasked, self.near)
+        smooth = self.near.density(rates, self.areas * unmasked)
         values = np.array([level, level - np.log(np.where(some, smooth, 1))])
         return (values - (values * shares).sum(axis=1, keepdims=True)) * some, rates, shares
 

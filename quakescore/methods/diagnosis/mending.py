@@ -1,0 +1,190 @@
+"""A forecast with a diagnosis's advice applied."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from quakescore.data import regions
+from quakescore.data.event_likelihoods import with_rates
+from quakescore.data.forecast import Forecast
+from quakescore.data.regridding import DerivationWarning
+from quakescore.data.series import AnyForecast, map_members
+from quakescore.errors import InputError, explain
+from quakescore.methods.diagnosis.diagnosis import Diagnosis
+from quakescore.methods.diagnosis.findings import Finding
+from quakescore.methods.diagnosis.smoothing import Smoothing
+from quakescore.processes.aftershock_laws import MagnitudeBins
+from quakescore.scope.scope import Scope
+from quakescore.support import edges
+from quakescore.support.arrays import Bools, Floats, frozen
+from quakescore.support.wording import MAX_NAME
+
+
+def mend(forecast: AnyForecast, diagnosis: Any, *, name: str | None = None) -> AnyForecast:
+    """The forecast with the changes that a diagnosis advises. With no finding it is unchanged.
+
+    `diagnosis` is that result, an evaluation that holds one, or the JSON of either. The changes
+    are made in the tested region, in all of the forecast's windows and magnitudes.
+    """
+    made, notes = mended(forecast, diagnosis_in(diagnosis), name)
+    for note in notes:
+        warnings.warn(note, DerivationWarning, stacklevel=3)
+    return made
+
+
+def diagnosis_in(given: Any) -> Diagnosis:
+    results = (
+        given.get("results") if isinstance(given, Mapping) else getattr(given, "results", None)
+    )
+    listed = list(results.values()) if isinstance(results, Mapping) else results or [given]
+    found = [
+        each
+        for each in listed
+        if isinstance(each, Diagnosis)
+        or (isinstance(each, Mapping) and each.get("method") == "diagnosis")
+    ]
+    if len(found) != 1:
+        raise InputError(f"mend needs one result of the method diagnosis, and got {len(found)}")
+    try:
+        return Diagnosis.model_validate(found[0])
+    except ValidationError as error:
+        raise InputError(explain(error, "the diagnosis is not whole")) from None
+
+
+def mended(
+    forecast: AnyForecast, diagnosis: Diagnosis, name: str | None
+) -> tuple[AnyForecast, list[str]]:
+    """The new forecast, and what its maker should know."""
+    if not isinstance(with_rates(forecast), AnyForecast):
+        raise InputError("mend changes a forecast's rates; for a fit, make its forecast first")
+    if not diagnosis.findings:
+        return forecast, []
+    if not (changes := [each for each in diagnosis.findings if each.advised is not None]):
+        raise InputError(
+            "this diagnosis has no change to apply: it is from before release 0.4.0, or of a "
+            "forecast that expects no earthquake"
+        )
+    notes = ["Simulated catalogs count by their mean rate."] * forecast.simulated
+    tested = diagnosis.inputs.get("forecast") or diagnosis.inputs["fit"]
+    if tested.sha256 != forecast.sha256:
+        notes.append(f"The diagnosis is of {tested.name}, whose rates differ from these.")
+    name = name or f"{forecast.name}, mended"[-MAX_NAME:]
+    mending = Mending(forecast, Scope.parse(diagnosis.scope), changes, name)
+    return map_members(forecast, mending.of, name), notes
+
+
+@dataclass(frozen=True)
+class Mending:
+    """Each change takes the rates of the tested region's cells, with 0 in masked bins."""
+
+    forecast: AnyForecast
+    scope: Scope
+    changes: list[Finding]
+    name: str
+
+    @cached_property
+    def cells(self) -> Bools:
+        grid, region = self.forecast.grid, self.scope.region
+        inside = regions.holds(region or regions.GLOBAL, *grid.centres)
+        if not inside.any():
+            raise InputError("the forecast has no cell in the region of the diagnosis")
+        return inside
+
+    @cached_property
+    def areas(self) -> Floats:
+        return self.forecast.grid.areas()[self.cells]
+
+    @cached_property
+    def tested(self) -> Bools:
+        """The magnitude bins whose total is kept; all, if the forecast ends under them."""
+        tested = edges.lifted(self.forecast.magnitudes) >= (self.scope.min_magnitude or 0)
+        return tested | ~tested.any()
+
+    @cached_property
+    def smoothing(self) -> Smoothing:
+        km = max(each.kernel_km or 0 for each in self.changes)
+        return Smoothing.of(self.forecast.grid.take(self.cells), km)
+
+    def of(self, member: Forecast) -> Forecast:
+        covered = np.broadcast_to(
+            True if member.covered is None else member.covered, member.rates.shape
+        )[self.cells]
+        own = member.rates[self.cells] * covered
+        for change in sorted(self.changes, key=lambda each: each.aspect == "zero rate"):
+            assert change.advised is not None
+            own = CHANGES[change.aspect](self, own, covered, change.advised, change)
+        rates = np.array(member.rates)
+        rates[self.cells] = np.where(covered, own, rates[self.cells])
+        return Forecast(
+            member.grid,
+            member.magnitudes,
+            frozen(rates),
+            member.window,
+            covered=member.covered,
+            depth=member.depth,
+            name=self.name,
+        )
+
+    def by_cell(self, rates: Floats) -> Floats:
+        return np.asarray(rates[:, self.tested].sum(axis=1))
+
+    def with_total_kept(self, rates: Floats, factors: Floats) -> Floats:
+        old = self.by_cell(rates)
+        return rates * (factors * _ratio(old.sum(), old @ factors))[:, None]
+
+
+def _ratio(above: Any, below: Any) -> Floats:
+    """1 where there is nothing to divide by."""
+    return np.where(below > 0, above / np.where(below > 0, below, 1), 1)
+
+
+def _scaled(own: Mending, rates: Floats, covered: Bools, factor: float, _: Finding) -> Floats:
+    return rates * factor
+
+
+def _with_b(own: Mending, rates: Floats, covered: Bools, more: float, _: Finding) -> Floats:
+    tilted = rates * 10 ** (-more * MagnitudeBins(own.forecast.magnitudes).means)
+    return tilted * _ratio(own.by_cell(rates), own.by_cell(tilted))[:, None]
+
+
+def _sharpened(own: Mending, rates: Floats, covered: Bools, power: float, _: Finding) -> Floats:
+    density = own.by_cell(rates) / own.areas
+    return own.with_total_kept(rates, _ratio(density, density.max()) ** (power - 1))
+
+
+def _smoothed(own: Mending, rates: Floats, covered: Bools, weight: float, _: Finding) -> Floats:
+    old = own.by_cell(rates)
+    smooth = own.smoothing.density(old, own.areas * covered[:, own.tested].any(axis=1))
+    return own.with_total_kept(rates, _ratio(smooth * own.areas, old) ** weight)
+
+
+def _with_zone(
+    own: Mending, rates: Floats, covered: Bools, factor: float, found: Finding
+) -> Floats:
+    assert found.zone is not None
+    disc = found.zone.model_dump(include=set(regions.Circle.model_fields))
+    inside = regions.holds(disc, *own.forecast.grid.centres)[own.cells]
+    return own.with_total_kept(rates, np.where(inside, factor, 1))
+
+
+def _with_floor(own: Mending, rates: Floats, covered: Bools, share: float, _: Finding) -> Floats:
+    """A window that expects nothing gets its part of the whole forecast's floor."""
+    law = -np.diff(10.0**-own.forecast.magnitudes, append=0)
+    uniform = np.outer(own.areas, law) * covered
+    total = own.by_cell(rates).sum() or own.forecast.expected_count / len(own.forecast.windows)
+    return (1 - share) * rates + share * uniform * _ratio(total, own.by_cell(uniform).sum())
+
+
+CHANGES: dict[str, Callable[[Mending, Floats, Bools, float, Finding], Floats]] = {
+    "total": _scaled,
+    "magnitudes": _with_b,
+    "sharpness": _sharpened,
+    "detail": _smoothed,
+    "zone": _with_zone,
+    "zero rate": _with_floor,
+}
