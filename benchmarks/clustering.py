@@ -74,22 +74,6 @@ def levels(folder, name, count):
     return dict(sorted(rows.items(), key=lambda row: row[0].split()[0]))
 
 
-def intervals(folder, name, count):
-    rows = {}
-    for events in SIZES:
-        own = world(folder, name, events)
-        truth, moved = own.forecast, worlds.shifted(own.forecast)
-        rival = worlds.with_map(moved, 0.7 * moved.rates.sum(axis=1), "moved and lower")
-        total = (truth.rates * np.log(truth.rates / rival.rates)).sum()
-        gain = (total - truth.expected_count + rival.expected_count) / truth.expected_count
-        tests = [q.t_test(truth, each, rival) for _, each in catalogs(own, 3 * count)]
-        for field in ("sequence_interval", "count_aware_interval"):
-            given = [ends for test in tests if (ends := getattr(test, field))]
-            missed = np.mean([not low <= gain <= high for low, high in given])
-            rows[f"`{field}` misses, {events} events"] = missed
-    return dict(sorted(rows.items(), key=lambda row: row[0].split()[0], reverse=True))
-
-
 def power(folder, name, count):
     own, rows, count = world(folder, name, 33), {}, count // 2
     wrong = {
@@ -102,6 +86,10 @@ def power(folder, name, count):
         found = rejections(own, forecast, ["diagnosis"], 2 * count)
         rows[f"`diagnosis` finds {fault}, 33 events"] = share(found["diagnosis"])
     own, centre = world(folder, name, 330), WORLDS[name][2]
+    found = rejections(own, worlds.smoothed(own.forecast), WHOLE[:1], count)["diagnosis"]
+    rows["`diagnosis` finds a map smoothed by 0.3 degrees `too smooth`, 330 events"] = np.mean(
+        [any(each.fault == "too smooth" for each in result.findings) for result in found]
+    )
     found = rejections(own, worlds.lowered(own.forecast, *centre), WHOLE, count)
     zones = {
         "hot_spots": [result.zones for result in found["hot_spots"]],
@@ -158,7 +146,7 @@ def run(job):
 if __name__ == "__main__":
     arguments = common.arguments(__doc__, catalogs=100, only="")
     os.environ["QUAKESCORE_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    tables = {"goals": (levels, intervals, power), "each test": (each_test,)}
+    tables = {"diagnosis": (levels, power), "each test": (each_test,)}
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for mark, studies in tables.items():
             chosen = [each for each in studies if arguments.only in each.__name__]

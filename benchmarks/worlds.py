@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 import quakescore as q
 
@@ -159,3 +160,25 @@ def lowered(forecast, longitude, latitude, factor=0.2):
     """A zone of radius 1 degree at a share of its rate."""
     scale = np.where(within(forecast, longitude, latitude), factor, 1)
     return with_map(forecast, forecast.rates.sum(axis=1) * scale, "a zone too low")
+
+
+def smoothed(forecast, degrees=0.3):
+    """By a Gaussian of this standard deviation, within the region and with the same total."""
+    grid, by_cell = forecast.grid, forecast.rates.sum(axis=1)
+    side = grid.lon_max[0] - grid.lon_min[0]
+    where = tuple(np.round((axis - axis.min()) / side).astype(int) for axis in grid.centres)
+
+    def blurred(values):
+        image = np.zeros([axis.max() + 1 for axis in where])
+        image[where] = values
+        return gaussian_filter(image, degrees / side, mode="constant")[where]
+
+    smooth = blurred(by_cell) / blurred(1)
+    return with_map(forecast, smooth * by_cell.sum() / smooth.sum(), "smoothed")
+
+
+def tilted(forecast, b):
+    """With this added to the b-value."""
+    rates = forecast.rates * 10 ** (-b * forecast.magnitudes)
+    rates *= forecast.expected_count / rates.sum()
+    return q.Forecast(forecast.grid, forecast.magnitudes, rates, forecast.window)

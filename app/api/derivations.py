@@ -8,14 +8,16 @@ from pydantic import BaseModel, Field, model_validator
 from app.api.forecasts import Forecast, any_private, store
 from app.api.paging import Page
 from app.api.requests import Name, Strict
+from app.api.results import visible
 from app.api.service import Served, Service
-from app.store import forecasts
+from app.store import evaluations, forecasts
 from quakescore.data import regions
 from quakescore.data.extrapolation import Zone, extrapolate
 from quakescore.data.mixing import mixed
 from quakescore.data.regridding import regridded
 from quakescore.data.series import AnyForecast
 from quakescore.formats.description import describe_forecast
+from quakescore.methods.diagnosis.mending import diagnosis_in, mended
 
 router = APIRouter(prefix="/v1", tags=["forecasts"])
 
@@ -47,6 +49,12 @@ class Regridding(Strict):
 class Mixture(Strict):
     forecast_ids: list[str] = Field(min_length=1, max_length=100)
     weights: list[float] | None = Field(None, max_length=100, description="Default: their mean.")
+    name: Name | None = None
+
+
+class Mending(Strict):
+    evaluation_id: str = Field(description="An evaluation that has a diagnosis.")
+    key: str = Field("diagnosis", description="Of that result.")
     name: Name | None = None
 
 
@@ -93,6 +101,14 @@ def mix_forecasts(body: Mixture, service: Served) -> Forecast:
     """A new forecast that is the weighted sum of others. One forecast is scaled."""
     parents = [_load(id, service) for id in body.forecast_ids]
     return _store(*mixed(parents, body.weights, body.name), body.forecast_ids, body, service)
+
+
+@router.post("/forecasts/{id}/mendings", status_code=201)
+def mend_forecast(id: str, body: Mending, service: Served) -> Forecast:
+    """A new forecast with the changes that a diagnosis advises."""
+    job = evaluations.finished_job(visible(body.evaluation_id, service), body.key)
+    diagnosis = diagnosis_in(evaluations.load_result(service.database, job))
+    return _store(*mended(_load(id, service), diagnosis, body.name), [id], body, service)
 
 
 @router.get("/regions")

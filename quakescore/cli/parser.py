@@ -83,7 +83,12 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     mix = command("mix", "add up forecasts with weights, or scale one")
     mix.add_argument("forecasts", type=Path, nargs="+")
     mix.add_argument("--weights", type=_numbers, metavar="W,...", help="default: their mean")
-    for parser in (regrid, mix):
+    mend = command("mend", "make the changes that a diagnosis advises")
+    mend.add_argument("forecast", type=Path)
+    mend.add_argument(
+        "diagnosis", type=Path, help="the folder or the JSON that evaluate wrote, or one result"
+    )
+    for parser in (regrid, mix, mend):
         add = parser.add_argument
         add("--out", type=Path, metavar="FILE", required=True, help="CSEP ASCII; a series as .zip")
         add("--start", metavar="DATE", help="not needed, as CSEP ASCII holds no dates")

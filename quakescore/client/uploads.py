@@ -110,6 +110,13 @@ class Uploads(Connection):
             "forecasts/mixtures", {"forecast_ids": forecasts, "weights": weights, "name": name}
         )
 
+    def mend(
+        self, forecast: Ref, evaluation: Ref, key: str = "diagnosis", *, name: str | None = None
+    ) -> Resource:
+        """A new forecast with the changes that an evaluation's diagnosis advises."""
+        body = {"evaluation_id": id_of(evaluation), "key": key, "name": name}
+        return self.create(f"forecasts/{id_of(forecast)}/mendings", body)
+
     def mainshocks(
         self, catalog: Ref, windows: Windows = "gardner_knopoff", *, name: str | None = None
     ) -> Resource:

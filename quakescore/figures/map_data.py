@@ -14,9 +14,11 @@ from quakescore.data.series import AnyForecast
 from quakescore.errors import InputError
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.diagnosis import RATIO_COLOURS, RATIO_LABEL, ratio_scale, zone_outlines
+from quakescore.figures.gain_map import gain_scale
 from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
 from quakescore.methods.branching.declustering import Declustering
 from quakescore.methods.cell_residuals.blocks import Blocks, CellResiduals
+from quakescore.methods.cell_residuals.deviance_residuals import DevianceResiduals
 from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.inputs import AnyInputs, Inputs
@@ -48,7 +50,9 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
             "Observed": cells.observed,
             "Expected": cells.expected,
         }
-        data |= _cells(box, cells.sides, columns, diverging(cells.value), subject.palette)
+        is_gain = isinstance(subject, DevianceResiduals)
+        scale = gain_scale(cells.value) if is_gain else diverging(cells.value)
+        data |= _cells(box, cells.sides, columns, scale, subject.palette) | {"dots": is_gain}
         return data | _points(box, dict(subject.epicentres), readable=False)
     if isinstance(subject, HotSpots):
         cells = subject.cells

@@ -165,12 +165,12 @@ def logarithmic(rates: Floats) -> LogNorm:
     return LogNorm(min(max(positive.min(), top / 1e7), top / 10), top)
 
 
-def diverging(values: Floats) -> SymLogNorm:
+def diverging(values: Floats, span: float = 1000) -> SymLogNorm:
     """Centred on zero and logarithmic outward, so that one outlier cannot wash out the rest."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     top = max(sizes.max(), 1e-30) if len(sizes) else 1.0
     usual = np.quantile(sizes, 0.9) if len(sizes) else top
-    linear = 10 ** np.floor(np.log10(np.clip(usual, top / 1000, top)))
+    linear = 10 ** np.floor(np.log10(np.clip(usual, top / span, top)))
     return SymLogNorm(linear, linscale=0.7, vmin=-top, vmax=top)
 
 

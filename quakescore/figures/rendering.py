@@ -46,8 +46,8 @@ _DATES = {"svg": "Date", "pdf": "CreationDate"}
 NOT_IN_PDF = {"GPOS", "GSUB", "GDEF", "MATH", "kern", "post"}  # tables of a font
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
 
-for _family in FAMILIES:
-    importlib.import_module(f"{__package__}.{_family}")
+for _module in (*FAMILIES, "gain_map"):
+    importlib.import_module(f"{__package__}.{_module}")
 
 
 Subject = (

@@ -184,7 +184,13 @@ class Chart {
     }
     const sizes = points?.columns.Magnitude;
     const lowest = sizes?.reduce((a, b) => Math.min(a, b), Infinity);
-    points?.x.forEach((x, i) => {
+    if (this.data.dots && points) {
+      // One faint fill, so that even a thousand aftershocks leave their cell's colour.
+      pen.beginPath();
+      points.x.forEach((x, i) => pen.rect(X(x) - 1, Y(points.y[i]) - 1, 2, 2));
+      Object.assign(pen, { fillStyle: "#00000059" }).fill();
+    }
+    (this.data.dots ? null : points)?.x.forEach((x, i) => {
       const radius = (points.x.length > 2000 ? 1.2 : points.x.length > 150 ? 1.8 : 3.2) * Math.min(1.5 ** (sizes ? sizes[i] - lowest : 0), 6);
       pen.strokeStyle = cells ? "#1b2430" : points.columns.Simulated?.[i] ? "#0072b2" : "#d55e00";
       pen.beginPath();

@@ -180,8 +180,8 @@ def of_map(
         values, _, shares = statistics.maps.of_step(step)
         row[events] = index
         steps.append(_pooled(values[feature], shares))
-    tilt, margin = Tilt.of(2, linked.features[feature], row, steps), statistics.margin
-    return tilt.change(linked.sequences, weights, alpha, margin if feature == LEVEL else 0)
+    tilt, margin = Tilt.of(2, linked.features[feature], row, steps), statistics.margins
+    return tilt.change(linked.sequences, weights, alpha, margin[LEVEL] if feature == LEVEL else 0)
 
 
 def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
@@ -196,13 +196,11 @@ def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
 def of_zone(found: Found) -> Change:
     """Theta is the log of a factor. For each period, the zone itself is looked for again."""
     scan, zone, statistics = found.scan, found.zone, found.scan.statistics
-    near, bins = scan.holds(found.disc)[1], statistics.null.bins
+    bins = statistics.null.bins
     shares = statistics.discs.sums(statistics.maps.blocks.add(bins.cell_totals)) / bins.expected
 
     def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
-        disc, score = scan.best(
-            found.row, events, near | bool(int(__import__("os").environ.get("EV", 0)))
-        )
+        disc, score = scan.best(found.row, events, scan.open)
         theta = share * math.log(scan.factor(disc, events)) if score else 0.0
         return theta * scan.holds(disc)[0] - math.log1p(math.expm1(theta) * shares[disc]), 0.0
 

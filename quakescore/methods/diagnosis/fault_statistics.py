@@ -2,7 +2,7 @@
 
 Aftershocks spread, and much of a mean rate is the aftershocks of rare, large earthquakes. So a
 usual catalog follows a sharper map than a right forecast has. The null keeps the map in every
-generation and lacks this, so the statistics of too smooth a map and of a hot zone allow for it.
+generation and lacks this, so the statistics of too smooth a map allow for it.
 """
 
 import math
@@ -18,7 +18,7 @@ from pydantic import Field, model_validator
 from quakescore.data.catalog import Catalog
 from quakescore.methods.cell_residuals.blocks import Blocks
 from quakescore.methods.diagnosis.linked import Linked, Linker
-from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, MapFeatures
+from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, PEAKS, MapFeatures
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.options import NullOptions
 from quakescore.processes.aftershock_laws import Clustering
@@ -35,7 +35,7 @@ LARGEST_DISC, MAX_RADIUS = 0.2, 1500.0  # of the root of the area; km
 RADII, RATIO = 8, 1.5  # the most radii, and the step from one to the next
 PRIOR_EVENTS = 30  # simulated events that a disc needs for its own mean size of a sequence
 BROAD_SHARE, BROAD_COUNT = 0.02, 4.0  # a broad zone is taken to expect the lesser of these
-SHARPER_ZONE, SHARPER_LEVEL = 1.0, 0.25  # in units of what spreading would take from the map
+SPREAD = 0.4  # the share of a mean rate that may be the far aftershocks of rare earthquakes
 LEAST_SEQUENCES = 4  # for any word on the map's sharpness
 MOST_OF_MAP = 0.5  # a disc with more of the rate than this is no zone
 LEAST_SCORE = 2.0  # of a zone; under it not even independent events would show anything
@@ -45,14 +45,15 @@ SIGNS = np.array([1.0, 1.0, -1.0])  # of the zones' statistics
 
 # Each statistic's share of the level. A high value speaks for the fault.
 FAULTS = {
-    "total too low": 0.4,
+    "total too low": 0.3,
     "total too low without the longest sequence": 0.3,
-    "total too high": 3.2,
+    "total too high": 2.6,
     "b too high": 0.5,
     "b too low": 0.5,
-    "too smooth": 0.5,
-    "too detailed": 1.5,
-    "hot zone": 2.5,
+    "too smooth": 0.2,
+    "too smooth about its peaks": 0.9,
+    "too detailed": 1.6,
+    "hot zone": 3.2,
     "hot spot": 0.3,
     "cold zone": 0.5,
 }
@@ -95,7 +96,7 @@ class FaultStatistics:
     discs: Discs
     shares: Floats  # of the sequences, in each disc under the null
     bounds: Floats  # the shares that each of the zones' statistics tests against
-    margin: float  # by which the observed events' mean level may be above the forecast's
+    margins: Floats  # by which the observed mean of each feature may be above the forecast's
     observed: Linked
     values: dict[str, Floats]  # of the observed catalog, and then of each simulated one
 
@@ -158,24 +159,31 @@ class FaultStatistics:
             every = [replace(each, features=each.features - bias) for each in every]
         discs = Discs.over(*maps.blocks.centres, _radii(maps))
         shares, sequences = _shares(null, maps.blocks, discs, every)
-        # Simulated catalogs spread their own aftershocks, and need no allowance.
-        allowed = float(null.knows_places)
-        spread = discs.sums(maps.blocks.add(maps.spread)) / max(null.bins.expected, 1e-300)
-        hot = shares + allowed * SHARPER_ZONE * np.maximum(spread, 0)
-        broad = np.maximum(hot, min(BROAD_SHARE, BROAD_COUNT / max(sequences, 1)))
+        broad = np.maximum(shares, min(BROAD_SHARE, BROAD_COUNT / max(sequences, 1)))
         broad[discs.radius < SMALL * discs.radius.max()] = 1
-        bounds = np.where(shares > MOST_OF_MAP, SIGNS[:, None] > 0, [broad, hot, shares])
-        margin = allowed * SHARPER_LEVEL * maps.level_of_spread
+        bounds = np.where(shares > MOST_OF_MAP, SIGNS[:, None] > 0, [broad, shares, shares])
+        # Simulated catalogs spread their own aftershocks, and need no allowance.
+        margins = null.knows_places * SPREAD * maps.lost_by_spreading
 
         def values(index: int) -> Floats:
-            return _values(every[index], discs, bounds, 0 if index else margin)
+            return _values(every[index], discs, bounds, margins * (index == 0))
 
         with stage(0.7, 1):
             table = np.vstack(list(in_threads(values, range(len(every)))))
         named = dict(zip(FAULTS, [*totals.T, *table.T], strict=True))
         found = len(find_sequences(null.bins.events, history=catalog))
         return cls(
-            simulations, null, scalable, found, maps, discs, shares, bounds, margin, every[0], named
+            simulations,
+            null,
+            scalable,
+            found,
+            maps,
+            discs,
+            shares,
+            bounds,
+            margins,
+            every[0],
+            named,
         )
 
     def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
@@ -236,13 +244,13 @@ def _shares(null: Null, blocks: Blocks, discs: Discs, every: list[Linked]) -> tu
     return np.minimum(counts / max(total, 1e-300), 1), total
 
 
-def _values(linked: Linked, discs: Discs, bounds: Floats, margin: float) -> Floats:
+def _values(linked: Linked, discs: Discs, bounds: Floats, margins: Floats) -> Floats:
     count = np.diff(linked.offsets)
     magnitude = linked.sums(linked.magnitude) / np.sqrt(np.maximum(count, 1))
     few = linked.sums(linked.sequences.weights) < LEAST_SEQUENCES - 0.5
-    smooth = linked.studentised(linked.features[LEVEL] - margin)
+    smooth = [linked.studentised(linked.features[i] - margins[i]) * ~few for i in (LEVEL, PEAKS)]
     # Counting each sequence once has more power. It favours a sharp map, so here it is safe.
     detailed = -linked.studentised(linked.features[DETAIL] * linked.sequences.weights)
     zones = discs.highest(linked.block, linked.once, linked.offsets, bounds, SIGNS)
     zones *= zones >= LEAST_SCORE
-    return np.column_stack((magnitude, -magnitude, smooth * ~few, detailed * ~few, zones))
+    return np.column_stack((magnitude, -magnitude, *smooth, detailed * ~few, zones))

@@ -17,14 +17,15 @@ from quakescore.support.arrays import Floats
 
 DETAIL_KM = 15.0  # of the smoothing, which is at least 1.5 blocks
 AFTERSHOCK_KM = 60.0
-LEVEL, DETAIL = range(2)
+LEVEL, DETAIL, PEAKS = FEATURES = range(3)
 
 
 @dataclass(frozen=True)
 class MapFeatures:
-    """Two features, each less its mean under the forecast in the same step.
+    """Three features, each less its mean under the forecast in the same step.
 
-    LEVEL is the log of the rate per area. DETAIL is the log of that over the smoothed map.
+    LEVEL is the log of the rate per area. DETAIL is the log of that over the smoothed map, and PEAKS
+    over the map that is spread further.
     """
 
     bins: Binned
@@ -42,28 +43,35 @@ class MapFeatures:
     def block_km(self) -> float:
         return math.sqrt(np.median(self.blocks.add(self.areas)))
 
-    def discs(self, km: float) -> Discs:
-        radius = float(f"{max(km, 2.1 * self.block_km):.2g}")
+    @cached_property
+    def _far(self) -> Discs:
+        radius = float(f"{max(AFTERSHOCK_KM, 2.1 * self.block_km):.2g}")
         return Discs.over(*self.blocks.centres, np.array([radius]))
 
     @cached_property
     def near(self) -> Smoothing:
         return Smoothing(self.blocks, float(f"{max(DETAIL_KM, 1.5 * self.block_km):.2g}"))
 
-    def _smoothed(self, rates: Floats, areas: Floats, discs: Discs) -> Floats:
-        """Per area, in each cell."""
+    def _spread(self, rates: Floats, areas: Floats) -> Floats:
+        """The rate per area, if the map were spread as a great earthquake's aftershocks are."""
+        discs = self._far
         amount, area = (discs.sums(self.blocks.add(each)) for each in (rates, areas))
         return discs.means(amount / np.maximum(area, 1e-300), discs.radius[0])[self.blocks.of_cell]
+
+    def _features(self, rates: Floats, areas: Floats) -> Floats:
+        maps = rates / self.areas, self.near.density(rates, areas), self._spread(rates, areas)
+        level, near, far = np.log(np.where(rates > 0, maps, 1))
+        return np.array([level, level - near, level - far])
 
     def of_step(self, step: int) -> tuple[Floats, Floats, Floats]:
         """A row of each feature by cell; each cell's expected count; and its share of the step."""
         unmasked = self.bins.cells_unmasked(step)
         rates = self.bins.cell_rates(step) + self.floor * unmasked
-        shares, some = rates / max(rates.sum(), 1e-300), rates > 0
-        level = np.log(np.where(some, rates / self.areas, 1))
-        smooth = self.near.density(rates, self.areas * unmasked)
-        values = np.array([level, level - np.log(np.where(some, smooth, 1))])
-        return (values - (values * shares).sum(axis=1, keepdims=True)) * some, rates, shares
+        shares, values = (
+            rates / max(rates.sum(), 1e-300),
+            self._features(rates, self.areas * unmasked),
+        )
+        return (values - (values * shares).sum(axis=1, keepdims=True)) * (rates > 0), rates, shares
 
     @cached_property
     def _only_step(self) -> tuple[Floats, Floats, Floats] | None:
@@ -71,34 +79,29 @@ class MapFeatures:
 
     @cached_property
     def _table(self) -> StepTable:
-        """Of both features and the expected counts, end to end."""
+        """Of the features and the expected counts, end to end."""
         own = weakref.proxy(self)  # a cycle would keep the forecast's rates in memory
 
         def row(step: int) -> Floats:
             values, rates, _ = own._only_step or own.of_step(step)
             return np.concatenate((*values, rates))
 
-        return self.bins.table(row, 3 * len(self.areas))
+        return self.bins.table(row, (len(FEATURES) + 1) * len(self.areas))
 
     def at(self, points: BinnedPoints) -> Floats:
         """A row of each feature, as it would be without the point's own catalog."""
-        columns = points.cell[:, None] + len(self.areas) * np.arange(3 if self.floor else 2)
+        columns = points.cell[:, None] + len(self.areas) * np.arange(
+            len(FEATURES) + bool(self.floor)
+        )
         found = self._table.at(points.step[:, None], columns).T
         if self.floor:
-            found = found[:2] + np.log1p(-points.own_rate / found[2])
+            found = found[:-1] + np.log1p(-points.own_rate / found[-1])
         return np.ascontiguousarray(found.round(9))
 
     @cached_property
-    def spread(self) -> Floats:
-        """What each cell would lose in the window, if the map were spread as aftershocks are."""
+    def lost_by_spreading(self) -> Floats:
+        """How much lower each feature would be at the events, if all of them were so spread."""
         rates = self.bins.cell_totals
-        smooth = self._smoothed(rates, self.areas, self.discs(AFTERSHOCK_KM)) * self.areas
-        smooth = np.where(rates > 0, smooth, 0)
-        return rates - smooth * rates.sum() / max(smooth.sum(), 1e-300)
-
-    @cached_property
-    def level_of_spread(self) -> float:
-        """How much lower LEVEL would then be at the events."""
-        density = (self.bins.cell_totals + self.floor) / self.areas
-        lost = (self.spread * np.log(np.where(density > 0, density, 1))).sum()
-        return max(float(lost) / max(self.bins.expected, 1e-300), 0)
+        spread = np.where(rates > 0, self._spread(rates, self.areas) * self.areas, 0)
+        lost = rates / max(rates.sum(), 1e-300) - spread / max(spread.sum(), 1e-300)
+        return np.asarray(np.maximum(self._features(rates + self.floor, self.areas) @ lost, 0))
