@@ -39,7 +39,7 @@ def synthetic(folder, name, count):
         wrong, gains = fault(own.forecast, clustering.WORLDS[name][2]), []
         for seed, catalog in clustering.catalogs(own, count):
             found = q.diagnosis(wrong, catalog, seed=seed, simulations=199)
-            if found.findings:
+            if any(each.advised is not None for each in found.findings):
                 mended = q.mend(wrong, found)
                 gains += [
                     (promise(found), true_gain(own.forecast.rates, mended.rates, wrong.rates))

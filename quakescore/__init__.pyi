@@ -206,8 +206,11 @@ def fetch_catalog(
 def find_sequences(
     catalog: quakescore.data.catalog.Catalog | typing.Any,
     threshold: float = 1e-05,
+    history: quakescore.data.catalog.Catalog | None = None,
 ) -> quakescore.seismicity.sequences.Sequences:
-    """The sequences of a catalog's events, by nearest-neighbour links under `threshold`."""
+    """The sequences of a catalog's events, by nearest-neighbour links under `threshold`.
+
+    The aftershocks of an earlier earthquake in `history` are one sequence."""
 
 def fit_etas(
     catalog: quakescore.data.catalog.Catalog | typing.Any,
@@ -329,6 +332,17 @@ def mainshocks(
     From the largest earthquake down, each takes those within its distance and its time, before and
     after. With `nearest_neighbour`, the largest of each linked sequence is kept."""
 
+def mend(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any,
+    diagnosis: typing.Any,
+    *,
+    name: str | None = None,
+) -> quakescore.data.forecast.Forecast | quakescore.data.series.Series:
+    """The forecast with the changes that a diagnosis advises. With no finding it is unchanged.
+
+    `diagnosis` is that result, an evaluation that holds one, or the JSON of either. The changes
+    are made in the tested region, in all of the forecast's windows and magnitudes."""
+
 def mix(
     forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any,
     weights: collections.abc.Sequence[float] | float | None = None,
@@ -448,6 +462,7 @@ def diagnosis(
     null: typing.Literal['clustered'] = 'clustered',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
+    max_simulations: int = 15999,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -470,6 +485,7 @@ def diagnosis(
         null: This test has no other null.
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
+        max_simulations: The most, while the verdict is in doubt. Default: simulations, if given.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
@@ -491,6 +507,7 @@ def hot_spots(
     null: typing.Literal['clustered'] = 'clustered',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     simulations: int = 999,
+    max_simulations: int = 15999,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     min_magnitude: float | None = None,
@@ -513,6 +530,7 @@ def hot_spots(
         null: This test has no other null.
         clustering: The clustered null's parameters. Default: from the catalog's history.
         simulations: Catalogs to simulate.
+        max_simulations: The most, while the verdict is in doubt. Default: simulations, if given.
         start: Start of the test window.
         end: End of the test window, itself left out.
         min_magnitude: A lower edge of a magnitude bin.
@@ -545,7 +563,8 @@ def sequences(
     """Which of the tested earthquakes belong together?
 
     Each is linked to the earlier one with the least eta = years x (km + 0.5)^1.6 x 10^(-m), if that
-    is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set.
+    is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set. The aftershocks
+    of an earthquake before the window are one sequence.
 
     Options:
         threshold: The largest eta of a link.
@@ -1132,6 +1151,7 @@ def score_test(
 
     A score is summed over the cells. With d the T windows' differences and g_k their
     autocovariances, z = sqrt(T) mean(d)/sqrt(g_0 + 2 (g_1 + ... + g_lag)) (Brehmer et al. 2025).
+    The Poisson score's verdict and interval come from the sequences, as the T-test's do.
 
     Options:
         alpha: Level of the test.
@@ -1170,8 +1190,8 @@ def t_test(
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N
-    (Rhoades et al. 2011). With g_s the gain without sequence s, the verdict comes from
-    g +- t sqrt(sum((g_s - g)^2)), which allows for sequences and for N being random.
+    (Rhoades et al. 2011). The verdict comes from the empirical likelihood of the sequences' sums,
+    which allows for aftershocks, for N being random, and for a sequence that has not come yet.
 
     Options:
         alpha: Level of the test.
@@ -1482,7 +1502,7 @@ def over_time(
     """When was the forecast too low or too high, and when did it gain on the reference?
 
     Counts, log-likelihoods and gains for each window, and their running sums. With a reference, the
-    Diebold-Mariano test asks whether the mean gain per window is zero.
+    verdict is the T-test's, and the Diebold-Mariano test of the windows' gains stands beside it.
 
     Options:
         alpha: Level of the test.

@@ -1,6 +1,5 @@
 """What later releases have put right, so that an older bundle is not held against them."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 
 from quakescore.data.catalog import COLUMNS, Catalog
 from quakescore.data.event_types import listed
+from quakescore.version import is_older
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,41 @@ CORRECTIONS = (
         ("verdict", "p_value", "rejection_share", "realisation_lower", "realisation_upper"),
         "the verdict and p_value come from all the random repeats, and not from the first",
     ),
+    Correction(
+        "0.4.0",
+        ("t_test", "binary_t_test"),
+        ("verdict", "sequence_interval", "sequences", "sequence_shares"),
+        "sequence_interval is not symmetric and allows for a sequence that has not come yet, and "
+        "the aftershocks of an earthquake before the window are one sequence",
+    ),
+    Correction(
+        "0.4.0",
+        ("over_time",),
+        ("verdict", "assumes_independence"),
+        "the verdict on two forecasts is the T-test's",
+    ),
+    Correction(
+        "0.4.0",
+        ("score_test",),
+        ("verdict", "adjusted_p_value", "interval"),
+        "the verdict on the Poisson score comes from the sequences, as the T-test's does",
+    ),
+    Correction(
+        "0.4.0",
+        ("sequences",),
+        ("sequences", "largest_sequences", "points"),
+        "the aftershocks of an earthquake before the window are one sequence",
+    ),
+    Correction(
+        "0.4.0",
+        ("diagnosis", "hot_spots"),
+        (
+            *("verdict", "p_value", "p_value_error", "sequences"),
+            *("findings", "limits", "zones", "scale_km", "cells"),
+        ),
+        "earthquakes are linked to their history, the faults share the level otherwise, and advice "
+        "is shrunk and tried forward in time",
+    ),
 )
 EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
 # A stored result that is older than a field has it empty.
@@ -50,25 +85,24 @@ ADDED = {
         *("score", "miscalibration", "discrimination", "uncertainty"),
         *("reliability.lower", "reliability.upper", "reliability.assumes_independence"),
     ),
+    "0.4.0": ("settled", "events_needed"),
 }
-
-
-def is_older(result: Mapping[str, Any], version: str) -> bool:
-    was, then = (
-        list(map(int, re.findall(r"\d+", str(v)))) for v in (result.get("version"), version)
-    )
-    return bool(was) and was < then
 
 
 def corrections_since(result: Mapping[str, Any]) -> list[Correction]:
     return [
-        c for c in CORRECTIONS if result.get("method") in c.methods and is_older(result, c.version)
+        c
+        for c in CORRECTIONS
+        if result.get("method") in c.methods and is_older(result.get("version"), c.version)
     ]
 
 
 def added_since(result: Mapping[str, Any]) -> list[str]:
     added = (
-        name for version, names in ADDED.items() if is_older(result, version) for name in names
+        name
+        for version, names in ADDED.items()
+        if is_older(result.get("version"), version)
+        for name in names
     )
     return [name.removeprefix(f"{result.get('method')}.") for name in added]
 
@@ -81,7 +115,7 @@ def as_typed_then(
         each.strip().lower().replace("_", " ") in EARTHQUAKES_THEN for each in catalog.type.tolist()
     ]
     lost = catalog.is_earthquake & ~np.array(was, bool)
-    if not lost.any() or not any(is_older(each, "0.2.0") for each in results):
+    if not lost.any() or not any(is_older(each.get("version"), "0.2.0") for each in results):
         return catalog, []
     columns = {name: getattr(catalog, name) for name in COLUMNS}
     columns["type"] = np.where(lost, "other event", catalog.type)

@@ -31,7 +31,7 @@ def compare(key: str, stored: Any, fresh: Any) -> Match:
     for correction in corrections_since(stored):
         changed = [k for k in correction.fields if k in stored and stored[k] != fresh.get(k)]
         passed_over.update(changed)
-        single = [k for k in changed if not isinstance(stored[k], list)]
+        single = [k for k in changed if not isinstance(stored[k], list | dict)]
         details = "".join(f"; {k} was {stored[k]}, and is {fresh.get(k)}" for k in single)
         match.corrected.append(f"since {correction.version}, {correction.what}{details}")
     kept = {k: v for k, v in stored.items() if k not in passed_over}

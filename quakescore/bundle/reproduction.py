@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
-from quakescore.bundle.corrections import as_typed_then, is_older
+from quakescore.bundle.corrections import as_typed_then
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import PLACES, VALUES, EventLikelihoods
@@ -25,6 +25,7 @@ from quakescore.methods.inputs import Inputs
 from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.models.kinds import read_fit
 from quakescore.scope.scope import Scope
+from quakescore.version import is_older
 
 
 @dataclass(frozen=True)
@@ -84,8 +85,9 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
             raise InputError("no method of this evaluation succeeded, so there is nothing to match")
         catalog, corrected = as_typed_then(catalog, stored.values())
         seed = request.pop("seed", None)
+        versions = {result["version"] for result in stored.values() if "version" in result}
         inputs = inputs_of(forecast, catalog, reference, Scope.parse(request))
-        if isinstance(inputs, Inputs) and any(is_older(each, "0.2.0") for each in stored.values()):
+        if isinstance(inputs, Inputs) and any(is_older(each, "0.2.0") for each in versions):
             inputs.step_by_step()
         again = Evaluation.of(inputs, done, seed).to_json()
     matches = [compare("events", head["events"], again["events"])]
@@ -97,7 +99,6 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
             if key in fresh
             else Match(key, skipped="it has no result")
         )
-    versions = {result["version"] for result in stored.values() if "version" in result}
     return Reproduction(head["name"], versions, matches)
 
 

@@ -34,6 +34,8 @@ class StandingItem(dict[str, typing.Any]):
     score_gain: float | None
     score_interval: tuple[float, float] | None
     verdict: typing.Literal['consistent', 'rejected', 'better', 'worse', 'undetermined'] | None
+    settled: bool | None
+    events_needed: int | None
     events: int | None
     prospective: bool
     baseline: bool
@@ -379,6 +381,16 @@ class Client:
         name: str | None = None,
     ) -> quakescore.client.connection.Resource:
         """A new catalog without the foreshocks and aftershocks."""
+
+    def mend(
+        self,
+        forecast: quakescore.client.connection.Resource | str,
+        evaluation: quakescore.client.connection.Resource | str,
+        key: str = 'diagnosis',
+        *,
+        name: str | None = None,
+    ) -> quakescore.client.connection.Resource:
+        """A new forecast with the changes that an evaluation's diagnosis advises."""
 
     def mix(
         self,

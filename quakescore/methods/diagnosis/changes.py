@@ -15,7 +15,7 @@ from scipy.special import ndtri
 
 from quakescore.methods.diagnosis.fault_statistics import FaultStatistics
 from quakescore.methods.diagnosis.linked import magnitudes_of
-from quakescore.methods.diagnosis.map_features import LEVEL
+from quakescore.methods.diagnosis.map_features import DETAIL
 from quakescore.methods.diagnosis.zones import Found
 from quakescore.seismicity.sequences import Sequences
 from quakescore.statistics.grouped_mean import student
@@ -23,7 +23,7 @@ from quakescore.statistics.sequence_test import SequenceTest
 from quakescore.support.arrays import Bools, Floats, Ints, groups_of, sum_by
 
 PERIODS = 5
-STEPS = 201  # values of theta that are tried
+STEPS = 401  # values of theta that are tried
 
 # From the events to fit to, their share of the window and the share of theta to take: the log of
 # the new rate over the old at every event, and the rise of the expected count in the window.
@@ -129,6 +129,7 @@ class Tilt:
         alpha: float,
         margin: float = 0,
         independent: bool = False,
+        once: bool = False,
     ) -> Change | None:
         """None if the forecast has no such feature. An `independent` one is so within sequences."""
         if self.variance[:, STEPS // 2].max() < 1e-6:
@@ -146,7 +147,7 @@ class Tilt:
             log_total = np.array([np.interp(theta, self.theta, row) for row in self.log_total])
             return theta * self.x - log_total[self.row], 0.0
 
-        return Change(size, (low, high), fitted, not independent, best in (0, STEPS - 1))
+        return Change(size, (low, high), fitted, once, best in (0, STEPS - 1))
 
     def _half_width(
         self, sequences: Sequences, weights: Floats, best: int, margin: float, alpha: float
@@ -171,24 +172,29 @@ def of_magnitudes(statistics: FaultStatistics, alpha: float) -> Change | None:
 
 
 def of_map(
-    statistics: FaultStatistics, feature: int, weights: Floats, alpha: float
+    statistics: FaultStatistics, feature: int, alpha: float, *, sharper: bool
 ) -> Change | None:
-    """To be added to the exponent of one of the map's features."""
+    """To be added to the exponent of one of the map's features.
+
+    Counting each sequence once favours a sharp map, so only a smoother one is fitted that way.
+    """
     linked, steps = statistics.observed, []
     row = np.empty_like(linked.step)
     for index, (step, events) in enumerate(groups_of(linked.step)):
         values, _, shares = statistics.maps.of_step(step)
         row[events] = index
         steps.append(_pooled(values[feature], shares))
-    tilt, margin = Tilt.of(2, linked.features[feature], row, steps), statistics.margins
-    return tilt.change(linked.sequences, weights, alpha, margin[LEVEL] if feature == LEVEL else 0)
+    tilt = Tilt.of(8 if sharper and feature == DETAIL else 2, linked.features[feature], row, steps)
+    if sharper:
+        return tilt.change(linked.sequences, np.ones(len(row)), alpha, statistics.margins[feature])
+    return tilt.change(linked.sequences, linked.sequences.weights, alpha, once=True)
 
 
 def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
     """In narrow classes, each at its mean."""
     if not shares.any():
         return np.zeros(1), np.ones(1)
-    group = ((values - values.min()) * 20).astype(np.int64)
+    group = ((values - values.min()) * 50).astype(np.int64)
     total, sums = (sum_by(group, each, 1) for each in (shares, shares * values))
     return sums[total > 0] / total[total > 0], total[total > 0]
 

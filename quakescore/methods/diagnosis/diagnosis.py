@@ -77,7 +77,9 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
         summary = f"{reason}, so there is no diagnosis."
         return Diagnosis(verdict="undetermined", summary=summary, **common)
 
-    found.sort(key=lambda each: (each.aspect != "zero rate", -(each.gain or 0)))
+    found.sort(
+        key=lambda each: (each.aspect != "zero rate", each.advised is None, -(each.gain or 0))
+    )
     found, aside = _one_change_of_the_map(found)
     p_value = 0.0 if impossible else test.overall
     return Diagnosis(
@@ -110,8 +112,8 @@ def _one_change_of_the_map(found: list[Finding]) -> tuple[list[Finding], list[Fi
 
 def _advice(found: list[Finding], aside: int) -> list[str]:
     advice = [each.advice for each in found]
-    if aside:
-        first = next(i for i, each in enumerate(found) if each.aspect in OF_THE_MAP)
+    mended = (i for i, each in enumerate(found) if each.aspect in OF_THE_MAP and each.advised)
+    if aside and (first := next(mended, None)) is not None:
         advice[first] += f" Then test again: that may also mend {count(aside, 'other fault')}."
     return advice
 

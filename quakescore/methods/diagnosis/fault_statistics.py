@@ -18,7 +18,7 @@ from pydantic import Field, model_validator
 from quakescore.data.catalog import Catalog
 from quakescore.methods.cell_residuals.blocks import Blocks
 from quakescore.methods.diagnosis.linked import Linked, Linker
-from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, PEAKS, MapFeatures
+from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, MapFeatures
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.options import NullOptions
 from quakescore.processes.aftershock_laws import Clustering
@@ -50,8 +50,8 @@ FAULTS = {
     "total too high": 2.6,
     "b too high": 0.5,
     "b too low": 0.5,
-    "too smooth": 0.2,
-    "too smooth about its peaks": 0.9,
+    "too smooth": 0.3,
+    "too smooth in its detail": 0.6,
     "too detailed": 1.6,
     "hot zone": 3.2,
     "hot spot": 0.3,
@@ -248,7 +248,7 @@ def _values(linked: Linked, discs: Discs, bounds: Floats, margins: Floats) -> Fl
     count = np.diff(linked.offsets)
     magnitude = linked.sums(linked.magnitude) / np.sqrt(np.maximum(count, 1))
     few = linked.sums(linked.sequences.weights) < LEAST_SEQUENCES - 0.5
-    smooth = [linked.studentised(linked.features[i] - margins[i]) * ~few for i in (LEVEL, PEAKS)]
+    smooth = [linked.studentised(linked.features[i] - margins[i]) * ~few for i in (LEVEL, DETAIL)]
     # Counting each sequence once has more power. It favours a sharp map, so here it is safe.
     detailed = -linked.studentised(linked.features[DETAIL] * linked.sequences.weights)
     zones = discs.highest(linked.block, linked.once, linked.offsets, bounds, SIGNS)

@@ -47,9 +47,7 @@ class Finding(Record):
         if self.gain is None:
             return self.change or ""
         gain = _with_ends(self.gain, self.gain_interval)
-        if self.gain > 0:
-            return f"{self.change} Expect a gain of {gain} per earthquake."
-        return f"{self.change} But tried forward in time, it gained {gain} per earthquake."
+        return f"{self.change} Expect a gain of {gain} per earthquake."
 
     def set_aside(self) -> "Finding":
         return self.model_copy(update=dict.fromkeys(("advised", "gain", "gain_interval")))
@@ -94,15 +92,19 @@ class Findings:
         if p_values[fault] > self.alpha:
             return Finding(statement=limit, **fields)
         theta = float(np.clip(change.advised, *within))
-        if gain := change.validated(self.statistics, theta):
-            fields["gain"] = gain.total / len(gain.ratios)
-            fields["gain_interval"] = gain.interval(self.alpha)
         advised, size = rounded(size_of(theta)), fields["size"]
         if fields["aspect"] == "magnitudes" and size < 0:  # the verb has the sign
             size, low, high = -size, -high, -low
         alone = f"{_brief(size)} or beyond" if change.at_limit else _with_ends(size, (low, high))
         advice = f"{mend.format(number(abs(advised)))} That is short of the best fit, {alone}."
-        return Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
+        found = Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
+        if not (tried := change.validated(self.statistics, theta)):
+            return found
+        gain = tried.total / len(tried.ratios)
+        if gain < 0:
+            loss = f" But tried forward in time it lost {_brief(-gain)} per earthquake, so wait."
+            return found.model_copy(update={"change": advice + loss, "advised": None})
+        return found.model_copy(update={"gain": gain, "gain_interval": tried.interval(self.alpha)})
 
     def _p_values(self, *faults: str) -> dict[str, float]:
         """A fault can have several statistics, whose names start with its own."""
@@ -158,28 +160,41 @@ class Findings:
         )
 
     def _sharpness(self) -> Finding | None:
-        every = np.ones(len(self.statistics.observed.block))
-        if not (level := changes.of_map(self.statistics, LEVEL, every, self.alpha)):
+        """Of the whole map; or of its detail alone, if it is too smooth and that gains more."""
+        km = self.statistics.maps.near.km
+        whole = self._power(LEVEL, "map", "raise its rates per area to the power {}")
+        if not whole or not whole.fault:
+            return whole
+        how = (
+            f"smooth it with a Gaussian kernel of standard deviation {number(km)} km, raise the "
+            "old map over the smooth one to the power {}, multiply the smooth one by that"
+        )
+        detail = self._power(DETAIL, f"map's detail within {number(km)} km", how, kernel_km=km)
+        return detail if detail and (detail.gain or 0) > (whole.gain or 0) else whole
+
+    def _power(self, feature: int, what: str, how: str, **fields: Any) -> Finding | None:
+        if not (change := changes.of_map(self.statistics, feature, self.alpha, sharper=True)):
             return None
         return self._finding(
-            level,
+            change,
             lambda theta: 1 + theta,
             self._p_values("too smooth"),
             within=(0, math.inf),
             aspect="sharpness",
-            quantity="Power of the map",
+            quantity=f"Power of the {what}",
             wrong="The map is too smooth: the earthquakes keep to its peaks more than it says.",
-            mend="Sharpen the map: raise its rates per area to the power {}, and keep the total.",
+            mend=f"Sharpen the map: {how}, and keep the total.",
             limit=f"The map could need sharpening, to a power of up to {_brief(most)}."
-            if 1 < (most := 1 + level.interval[1]) < 3
+            if 1 < (most := 1 + change.interval[1]) < 3
             else "The map needs no sharpening."
             if most <= 1
             else "There are too few sequences to tell whether the map is too smooth.",
+            **fields,
         )
 
     def _detail(self) -> Finding | None:
-        once, km = self.statistics.observed.sequences.weights, self.statistics.maps.near.km
-        if not (detail := changes.of_map(self.statistics, DETAIL, once, self.alpha)):
+        km = self.statistics.maps.near.km
+        if not (detail := changes.of_map(self.statistics, DETAIL, self.alpha, sharper=False)):
             return None
         over = f"over {number(km)} km"
         return self._finding(

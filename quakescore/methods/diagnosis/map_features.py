@@ -17,15 +17,14 @@ from quakescore.support.arrays import Floats
 
 DETAIL_KM = 15.0  # of the smoothing, which is at least 1.5 blocks
 AFTERSHOCK_KM = 60.0
-LEVEL, DETAIL, PEAKS = FEATURES = range(3)
+LEVEL, DETAIL = range(2)
 
 
 @dataclass(frozen=True)
 class MapFeatures:
-    """Three features, each less its mean under the forecast in the same step.
+    """Two features, each less its mean under the forecast in the same step.
 
-    LEVEL is the log of the rate per area. DETAIL is the log of that over the smoothed map, and PEAKS
-    over the map that is spread further.
+    LEVEL is the log of the rate per area. DETAIL is the log of that over the smoothed map.
     """
 
     bins: Binned
@@ -44,24 +43,13 @@ class MapFeatures:
         return math.sqrt(np.median(self.blocks.add(self.areas)))
 
     @cached_property
-    def _far(self) -> Discs:
-        radius = float(f"{max(AFTERSHOCK_KM, 2.1 * self.block_km):.2g}")
-        return Discs.over(*self.blocks.centres, np.array([radius]))
-
-    @cached_property
     def near(self) -> Smoothing:
         return Smoothing(self.blocks, float(f"{max(DETAIL_KM, 1.5 * self.block_km):.2g}"))
 
-    def _spread(self, rates: Floats, areas: Floats) -> Floats:
-        """The rate per area, if the map were spread as a great earthquake's aftershocks are."""
-        discs = self._far
-        amount, area = (discs.sums(self.blocks.add(each)) for each in (rates, areas))
-        return discs.means(amount / np.maximum(area, 1e-300), discs.radius[0])[self.blocks.of_cell]
-
     def _features(self, rates: Floats, areas: Floats) -> Floats:
-        maps = rates / self.areas, self.near.density(rates, areas), self._spread(rates, areas)
-        level, near, far = np.log(np.where(rates > 0, maps, 1))
-        return np.array([level, level - near, level - far])
+        maps = rates / self.areas, self.near.density(rates, areas)
+        level, smooth = np.log(np.where(rates > 0, maps, 1))
+        return np.array([level, level - smooth])
 
     def of_step(self, step: int) -> tuple[Floats, Floats, Floats]:
         """A row of each feature by cell; each cell's expected count; and its share of the step."""
@@ -79,29 +67,30 @@ class MapFeatures:
 
     @cached_property
     def _table(self) -> StepTable:
-        """Of the features and the expected counts, end to end."""
+        """Of both features and the expected counts, end to end."""
         own = weakref.proxy(self)  # a cycle would keep the forecast's rates in memory
 
         def row(step: int) -> Floats:
             values, rates, _ = own._only_step or own.of_step(step)
             return np.concatenate((*values, rates))
 
-        return self.bins.table(row, (len(FEATURES) + 1) * len(self.areas))
+        return self.bins.table(row, 3 * len(self.areas))
 
     def at(self, points: BinnedPoints) -> Floats:
         """A row of each feature, as it would be without the point's own catalog."""
-        columns = points.cell[:, None] + len(self.areas) * np.arange(
-            len(FEATURES) + bool(self.floor)
-        )
+        columns = points.cell[:, None] + len(self.areas) * np.arange(3 if self.floor else 2)
         found = self._table.at(points.step[:, None], columns).T
         if self.floor:
-            found = found[:-1] + np.log1p(-points.own_rate / found[-1])
+            found = found[:2] + np.log1p(-points.own_rate / found[2])
         return np.ascontiguousarray(found.round(9))
 
     @cached_property
     def lost_by_spreading(self) -> Floats:
-        """How much lower each feature would be at the events, if all of them were so spread."""
-        rates = self.bins.cell_totals
-        spread = np.where(rates > 0, self._spread(rates, self.areas) * self.areas, 0)
+        """How much lower each feature would be at events spread as far aftershocks are."""
+        rates, radius = self.bins.cell_totals, max(AFTERSHOCK_KM, 2.1 * self.block_km)
+        discs = Discs.over(*self.blocks.centres, np.array([radius]))
+        amount, area = (discs.sums(self.blocks.add(each)) for each in (rates, self.areas))
+        density = discs.means(amount / np.maximum(area, 1e-300), radius)[self.blocks.of_cell]
+        spread = np.where(rates > 0, density * self.areas, 0)
         lost = rates / max(rates.sum(), 1e-300) - spread / max(spread.sum(), 1e-300)
         return np.asarray(np.maximum(self._features(rates + self.floor, self.areas) @ lost, 0))

@@ -23,6 +23,7 @@ from quakescore.scope.scope import Scope
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, frozen
 from quakescore.support.wording import MAX_NAME
+from quakescore.version import is_older
 
 
 def mend(forecast: AnyForecast, diagnosis: Any, *, name: str | None = None) -> AnyForecast:
@@ -64,11 +65,10 @@ def mended(
         raise InputError("mend changes a forecast's rates; for a fit, make its forecast first")
     if not diagnosis.findings:
         return forecast, []
+    if is_older(diagnosis.version, "0.4.0"):
+        raise InputError("this diagnosis is from before release 0.4.0; run it again")
     if not (changes := [each for each in diagnosis.findings if each.advised is not None]):
-        raise InputError(
-            "this diagnosis has no change to apply: it is from before release 0.4.0, or of a "
-            "forecast that expects no earthquake"
-        )
+        return forecast, ["The diagnosis has no change to expect a gain of, so none is made."]
     notes = ["Simulated catalogs count by their mean rate."] * forecast.simulated
     tested = diagnosis.inputs.get("forecast") or diagnosis.inputs["fit"]
     if tested.sha256 != forecast.sha256:
@@ -152,7 +152,9 @@ def _with_b(own: Mending, rates: Floats, covered: Bools, more: float, _: Finding
     return tilted * _ratio(own.by_cell(rates), own.by_cell(tilted))[:, None]
 
 
-def _sharpened(own: Mending, rates: Floats, covered: Bools, power: float, _: Finding) -> Floats:
+def _sharpened(own: Mending, rates: Floats, covered: Bools, power: float, found: Finding) -> Floats:
+    if found.kernel_km:
+        return _smoothed(own, rates, covered, 1 - power, found)
     density = own.by_cell(rates) / own.areas
     return own.with_total_kept(rates, _ratio(density, density.max()) ** (power - 1))
 
