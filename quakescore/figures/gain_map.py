@@ -31,14 +31,17 @@ def _signed(gain: float) -> str:
 
 
 def busiest_boxes(cells: Cells, whole: Box) -> list[tuple[Box, float]]:
-    """Each is about the most extreme cell that is left, and has the sum of its cells."""
+    """Each is centred on the gains near the most extreme cell that is left, and sums its cells."""
     width, height = cells.lon_max - cells.lon_min, cells.lat_max - cells.lat_min
     x, y = on_map(cells.lon_min, whole) + width / 2, cells.lat_min + height / 2
     cell, extent = np.median(height), max(whole[2] - whole[0], whole[3] - whole[1])
     half = cell * (max(extent / BOXES_ACROSS / cell, LEAST_CELLS) // 2 + 0.5)
-    left, found = np.where(np.isfinite(cells.value), cells.value, 0), []
+    left, found = np.where(np.isfinite(cells.value), cells.value, 0), list[tuple[Box, float]]()
     while 4 * half < extent and len(found) < BOXES and left.any():
         top = np.abs(left).argmax()
+        weights = np.abs(left) * (np.hypot(x - x[top], y - y[top]) < 1.5 * half)
+        middle = np.average([x, y], axis=1, weights=weights)
+        top = np.hypot(x - middle[0], y - middle[1]).argmin()
         east, north = np.abs(x - x[top]), np.abs(y - y[top])
         box = x[top] - half, y[top] - half, x[top] + half, y[top] + half
         found.append((box, float(left[(east < half) & (north < half)].sum())))
@@ -76,5 +79,6 @@ def _(result: DevianceResiduals, page: Page) -> None:
         places = np.array([events.longitude, events.latitude])
         shown = np.unique((places / apart).round(), axis=1, return_index=True)[1]
         label = "Earthquakes" + ", thinned where they crowd" * (len(shown) < places.shape[1])
-        charts[-1].points(*places[:, shown], label, s=3, color=INK, edgecolors="white", lw=0.25)
+        x, y = places[:, shown]
+        charts[-1].points(x, y, label, s=3, color=INK, edgecolors="white", lw=0.25)
     page.legend([chart.axes for chart in charts])

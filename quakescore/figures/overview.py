@@ -21,9 +21,9 @@ from quakescore.support.wording import count
 
 
 def wrong_zones(results: Iterable[Result]) -> list[WrongZone]:
-    """Those of the diagnosis if there is one, as its verdict leads."""
+    """Those of the diagnosis if it rejects, as its advice leads; otherwise those to watch."""
     own = list(results)
-    if diagnosis := next((each for each in own if isinstance(each, Diagnosis)), None):
+    if diagnosis := next((r for r in own if isinstance(r, Diagnosis) and r.findings), None):
         return [each.zone for each in diagnosis.findings if each.zone]
     return next((each.zones for each in own if isinstance(each, HotSpots)), [])
 

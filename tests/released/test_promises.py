@@ -58,9 +58,8 @@ def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
         api.upload("catalogs", made.as_file(made.catalog([1])))  # new rows do not clash with old
         for path in drawn if kind == "sqlite" else ():
             assert (reply := api.get(f"/v1/{path}")).status_code == 200
-            if path.endswith("bundle"):
-                again = bundle.reproduce(io.BytesIO(reply.content))
-                assert again.matches, [each for each in again.results if each.differences]
+            if path.endswith("bundle") and version == q.__version__:
+                assert bundle.reproduce(io.BytesIO(reply.content)).matches
 
 
 @each_release

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 import quakescore as q
-from benchmarks.worlds import Physics, World, lowered, shifted, with_map
+from benchmarks.worlds import Physics, World, lowered, shifted, smoothed, tilted, with_map, within
 
-__all__ = ["Physics", "lowered", "shifted", "small", "with_map"]
+__all__ = ["Physics", "lowered", "shifted", "small", "smoothed", "tilted", "with_map", "within"]
 USUAL = Physics(0.45, 1.9, km=1.5, gamma=0.7)
 
 

@@ -19,6 +19,7 @@ LENGTH = 6  # of a simulation's axis, in factors that would give about the obser
 STARTS = 32  # catalogs that are read off each axis
 USUAL, ENOUGH_EVENTS = 250, 600_000  # there are more axes than usual only up to so many events
 MOST_TURNS = 10.0  # stands for an axis with no sequence at all
+INWARD = 2  # chance links make a high count rarer in the test's own catalogs than it is here
 NEARLY_ONE = 0.99
 
 
@@ -40,7 +41,7 @@ def accepted_factors(
     as_many, as_many_others, more = scale * np.hstack(
         list(null.in_chunks(chunk, axes, events, rng))
     )
-    levels = [test.level_of(name, alpha) for name in TOTAL_FAULTS]
+    levels = [test.level_of(name, alpha) for name in TOTAL_FAULTS] * np.array([INWARD, INWARD, 1])
     low = max(np.quantile(as_many, levels[0]), np.quantile(as_many_others, levels[1])) if n else 0
     high = np.quantile(more, 1 - levels[2])
 

@@ -128,7 +128,7 @@ class FaultStatistics:
         with stage(0, 0.1):
             inputs = given.as_forecast(simulations, rng)
         seed = int(rng.integers(1 << 62))
-        if (key := (cls, simulations, options.clustering, seed)) not in inputs.kept:
+        if (key := (__name__, simulations, options.clustering, seed)) not in inputs.kept:
             with stage(0.1, 1):
                 inputs.kept[key] = cls._simulated(
                     inputs, given.catalog, options, simulations, default_rng(seed)

@@ -87,7 +87,7 @@ class Findings:
         """`size_of` turns a theta into the size that is stated, which `mend` has a place for."""
         fault = min(p_values, key=p_values.__getitem__)
         low, high = sorted(map(size_of, change.interval))
-        own = {"size": round(size_of(change.theta), 9), "interval": (low, high)}
+        own: dict[str, Any] = {"size": round(size_of(change.theta), 9), "interval": (low, high)}
         fields = own | {"if_right": size_of(0) + 0.0, "p_value": p_values[fault]} | fields
         if p_values[fault] > self.alpha:
             return Finding(statement=limit, **fields)

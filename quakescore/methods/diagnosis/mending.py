@@ -54,7 +54,7 @@ def diagnosis_in(given: Any) -> Diagnosis:
     try:
         return Diagnosis.model_validate(found[0])
     except ValidationError as error:
-        raise InputError(explain(error, "the diagnosis is not whole")) from None
+        raise explain(error, "diagnosis") from None
 
 
 def mended(

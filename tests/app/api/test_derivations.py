@@ -78,3 +78,17 @@ def test_a_mixture_is_sealed_with_each_part_and_opens_none(keyed):
         200,
         403,
     ]
+
+
+def test_a_forecast_is_mended_by_a_diagnosis_that_the_caller_may_see(keyed):
+    ann, bob, high = keyed.ann, keyed.bob, q.mix(TRUTH, 10)
+    id, catalog = ann.forecast(high, private=True), ann.upload("catalogs", made.as_file(EVENTS))
+    methods = [{"method": "diagnosis", "simulations": 99}, "n_test"]
+    done = ann.finished(ann.submit(forecast_id=id, catalog_id=catalog["id"], methods=methods))
+    found = ann.ok("GET", done["results"][0]["links"]["json"])
+    new = ann.post_json(f"forecasts/{id}/mendings", evaluation_id=done["id"])
+    assert (new["parent_id"], new["private"], new["warnings"]) == (id, True, [])
+    factor = found["findings"][0]["advised"]
+    assert new["expected_count"] == pytest.approx(factor * high.expected_count)
+    ann.post_json(f"forecasts/{id}/mendings", 422, evaluation_id=done["id"], key="n_test")
+    bob.post_json(f"forecasts/{bob.forecast(TRUTH)}/mendings", 403, evaluation_id=done["id"])

@@ -223,9 +223,13 @@ def test_pairs_and_prospective_ranks(api):
             assert at_the_edge.sequence_interval[0] == pytest.approx(0, abs=1e-6)
         holm = max((6 - i) * p for i, p in enumerate(p_values) if p <= pair["p_value"])
         assert pair["adjusted_p_value"] == pytest.approx(min(holm, 1))
-        assert pair["verdict"] == ("undetermined" if {a, b} == {"right", "near"} else "better")
-    assert {found["leader_id"], *found["level_with_leader"]} == {
-        entries[k]["id"] for k in ("right", "near")
+        assert pair["verdict"] == ("undetermined" if holm > 0.05 else "better")
+    assert {pair["verdict"] for pair in found["items"]} == {"undetermined", "better"}
+    assert found["leader_id"] in {entries[k]["id"] for k in ("right", "near")}
+    assert set(found["level_with_leader"]) == {
+        pair["reference_entry_id"]
+        for pair in found["items"]
+        if (pair["entry_id"], pair["verdict"]) == (found["leader_id"], "undetermined")
     }
 
     first = found["revision_id"]

@@ -217,3 +217,18 @@ def test_errors_are_pages_for_a_browser(embedded):
     for path in ("/evaluations/none", "/nowhere"):
         reply = embedded.api.get(path, headers={"Accept": "text/html"})
         assert (reply.status_code, "<h1>Not Found</h1>" in reply.text) == (404, True)
+
+
+def test_a_button_makes_the_mended_forecast(browser, embedded):
+    api = embedded.api
+    ids = made.upload_pair(api) | {"forecast_id": api.forecast(made.bumpy(600))}
+    done = api.finished(api.submit(**ids, methods=[{"method": "diagnosis", "simulations": 99}]))
+    with visit(browser, embedded) as page:
+        page.goto(f"/evaluations/{done['id']}")
+        page.get_by_role("button", name="Make the mended forecast").click()
+        expect(page.locator("h1")).to_contain_text(", mended")
+        made_one = api.ok("GET", page.url.replace("/forecasts", "/v1/forecasts"))
+    assert (
+        f"Scale the rates by {made_one['expected_count'] / 600:.2g}."
+        in done["results"][0]["advice"][0]
+    )

@@ -126,10 +126,13 @@ def test_conclusions_say_no_more_than_the_verdicts():
     assert answers(ripley_l="rejected", raw_residuals=None) == []
 
 
-def test_a_bundle_of_the_first_release_matches_but_for_what_was_corrected(tmp_path):
-    (tmp_path / "quakescore.db").write_bytes(kept("0.1.0", "quakescore.db"))
+@pytest.mark.parametrize(
+    ("version", "method"), [("0.1.0", "super_thinning"), ("0.3.0", "diagnosis")]
+)
+def test_a_released_bundle_matches_but_for_what_was_corrected(version, method, tmp_path):
+    (tmp_path / "quakescore.db").write_bytes(kept(version, "quakescore.db"))
     database, corrected = schema.open_database(Settings(data_dir=tmp_path)), set()
-    for item in kept("0.1.0", "replies.json")["evaluations"]["items"]:
+    for item in kept(version, "replies.json")["evaluations"]["items"]:
         if item["status"] == "successful":
             inputs = evaluations.load_inputs(database, evaluations.get(database, item["id"]))
             bundle.write(file := io.BytesIO(), inputs, evaluations.document(database, item["id"]))
@@ -138,7 +141,7 @@ def test_a_bundle_of_the_first_release_matches_but_for_what_was_corrected(tmp_pa
                 (each.key, each.differences) for each in again.results if each.differences
             ] == []
             corrected |= {each.key for each in again.results if each.corrected}
-    assert {"t_test", "super_thinning"} <= corrected
+    assert {"t_test", method} <= corrected
     assert "l_test" not in corrected
 
 
@@ -157,7 +160,7 @@ def test_a_correction_excuses_no_later_result_and_no_other_field():
     old = fresh | {"verdict": "better", "version": "0.1.0"}
     assert "verdict was better" in compare("t", old, fresh).corrected[0]
     assert compare("t", old, fresh).differences == []
-    assert compare("t", old | {"version": "0.2.0"}, fresh).differences
+    assert compare("t", old | {"version": "0.4.0"}, fresh).differences
     assert compare("t", old | {"information_gain": 2.0}, fresh).differences
 
 

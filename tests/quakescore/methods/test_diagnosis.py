@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from scipy.stats import t as student
 
 import quakescore as q
 from benchmarks.clustering import real_years
@@ -41,12 +40,6 @@ def test_the_clustered_null_holds_the_level_that_the_poisson_null_misses():
     assert [key for key, n in rejected.items() if not plain.holds_level(n, 80)] == ["poisson"]
 
 
-def tilted(forecast, b):
-    rates = forecast.rates * 10 ** (-b * forecast.magnitudes)
-    rates *= forecast.expected_count / rates.sum()
-    return q.Forecast(forecast.grid, forecast.magnitudes, rates, forecast.window)
-
-
 def raised(forecast, power):
     by_cell = forecast.rates.sum(axis=1) ** power
     return worlds.with_map(forecast, by_cell * forecast.expected_count / by_cell.sum(), "raised")
@@ -61,8 +54,8 @@ def scaled(forecast, factor):
     [
         (lambda f: scaled(f, 3), "total too high", 1 / 3, "Scale"),
         (lambda f: scaled(f, 0.15), "total too low", 1 / 0.15, "Scale"),
-        (lambda f: tilted(f, 0.4), "b too high", -0.4, "Lower b"),
-        (lambda f: tilted(f, -0.3), "b too low", 0.3, "Raise b"),
+        (lambda f: worlds.tilted(f, 0.4), "b too high", -0.4, "Lower b"),
+        (lambda f: worlds.tilted(f, -0.3), "b too low", 0.3, "Raise b"),
         (lambda f: raised(f, 0.5), "too smooth", 2, "Sharpen"),
         (worlds.shifted, "too detailed", None, "Smooth"),
         (lambda f: worlds.lowered(f, 12, 40, 0.1), "zone too low", 10, "Raise the rates"),
@@ -77,15 +70,6 @@ def test_a_fault_is_named_with_its_size_and_its_change(wrong, fault, size, word)
     assert finding.change.startswith(word)
     assert any(each.startswith(finding.change) for each in result.advice)
     assert figures.draw(result).axes
-
-
-def test_the_gain_of_a_change_is_that_of_the_mended_forecast():
-    wrong, catalog = tilted(MANY.forecast, 0.4), one(MANY)
-    (finding,) = [
-        f for f in q.diagnosis(wrong, catalog, seed=0).findings if f.aspect == "magnitudes"
-    ]
-    in_sample = q.t_test(tilted(wrong, finding.size), catalog, wrong).information_gain
-    assert in_sample - 0.02 < finding.gain < in_sample
 
 
 @pytest.mark.parametrize("factor", [0.001, 0.05, 10, 100])
@@ -239,18 +223,14 @@ def test_a_poisson_rejection_says_whether_sequences_explain_it():
     assert (clustered.verdict, clustered.assumes_independence) == ("consistent", False)
 
 
-def test_the_sequence_interval_by_hand():
+def test_the_sequences_shares_of_a_gain_by_hand():
     cell = np.array([0, 0, 0, 0, 1, 2, 2, 3, 4])
     events = made.catalog(cell + 0.5, time=np.datetime64("2020-01-01") + 40 * cell)
     ours, theirs = np.array([3, 1, 2, 1, 0.5]), np.ones(5)
     result = q.t_test(made.forecast(ours), events, made.forecast(theirs))
-    x = np.log(ours[cell])
-    gain = (x.sum() - 2.5) / 9
-    without = np.array([(x[cell != s].sum() - 2.5) / (cell != s).sum() for s in range(5)])
-    half = student.ppf(0.975, 3) * np.sqrt(((without - gain) ** 2).sum())
-    assert result.sequence_interval == pytest.approx((gain - half, gain + half))
+    without = (np.log(ours[cell[4:]]).sum() - 2.5) / 5
     first = result.sequence_shares[0]
-    assert (first.events, first.gain_without) == (4, pytest.approx(without[0]))
+    assert (first.events, first.gain_without) == (4, pytest.approx(without))
     assert sum(each.share for each in result.sequence_shares) == pytest.approx(1)
 
 

@@ -101,7 +101,8 @@ def test_hard_cases_give_an_answer_or_a_reason(name, case):
     assert type(result).model_validate_json(text) == result
     assert result.summary.endswith("."), "a summary is a sentence"
     assert "nan" not in result.summary.lower().split()
-    if getattr(result, "p_value", 1) is None and not getattr(result, "zero_rate_events", None):
+    p_value = getattr(result, "adjusted_p_value", getattr(result, "p_value", 1))
+    if p_value is None and not getattr(result, "zero_rate_events", None):
         assert result.verdict in ("undetermined", None)
     if case == "identical" and getattr(result, "bins", None):
         assert result.verdict in ("undetermined", None)

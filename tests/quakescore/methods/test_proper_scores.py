@@ -72,7 +72,7 @@ def test_the_next_day_forecasts_of_california(name, days):
             pytest.approx(known[f"dm_poisson_lag{lag}_z"]),
         )
         assert own.one_sided_p_value == pytest.approx(known[f"dm_poisson_lag{lag}_one_sided_p"])
-        assert own.verdict == ("undetermined" if lag else "better")
+        assert own.verdict == "undetermined", "at one spot, all of the earthquakes are one sequence"
         assert any("overstates" in each for each in own.warnings) == (lag < days - 1)
     for own, score in ((found["lag0"], "poisson"), (found["score_test"], "quadratic")):
         assert (own.score, own.reference_score) == pytest.approx(

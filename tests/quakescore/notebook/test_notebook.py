@@ -203,7 +203,7 @@ def test_compare_on_the_command_line(tmp_path, capsys):
         thing.save(path)
     command = ["compare", *map(str, paths), "--start", "2020-01-01", "--end", "2021-01-01"]
     assert main([*command, "--out", str(tmp_path)]) == 0
-    assert "right beats every other." in capsys.readouterr().out
+    assert "right leads every other; that is not yet settled." in capsys.readouterr().out
     pair = json.loads((tmp_path / "comparison.json").read_text())["comparisons"]["items"][0]
     assert pair["interval"] == pytest.approx(q.t_test(FORECAST, EVENTS, OTHER).sequence_interval)
     assert (tmp_path / "pairs.pdf").exists()
