@@ -18,6 +18,7 @@ from quakescore.models.likelihoods import event_likelihoods
 from quakescore.processes.null import NullModel
 from quakescore.scope.catalog_coverage import coverage_warnings
 from quakescore.scope.matching import Matched, tally_of
+from quakescore.scope.same_domain import ROUNDING, check_same_domain
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.wording import count, number
@@ -57,6 +58,7 @@ class LikelihoodInputs(AnyInputs):
         self._matched, self._tally = self._of_table(table)
         if not len(self._matched.row):
             raise InputError(f"{table.name} has no event in {self.window}")
+        self._unchecked: list[str] = []
         self.own = self._at_events(model)
         self._theirs = None if reference is None else self._at_events(reference)
 
@@ -76,7 +78,7 @@ class LikelihoodInputs(AnyInputs):
         if model is self.table:
             return self._matched
         if isinstance(model, EventLikelihoods):
-            found = self._of_table(model)[0]
+            table, found = model, self._of_table(model)[0]
         else:
             # After the event before, which a shorter window starts from.
             start = self.covered.start + 100 * TICK * (self.covered.start > self.table.window.start)
@@ -94,16 +96,17 @@ class LikelihoodInputs(AnyInputs):
                 f"of {len(self._matched.row):,}, with {shared:,} in common; both need the same "
                 "region, period and min_magnitude"
             )
+        self._unchecked += check_same_domain(self.table, table)
         return found
 
     def _of_forecast(self, forecast: AnyForecast, period: Window) -> EventLikelihoods:
-        """From the bin that the least of the earthquakes is in."""
-        lowest = forecast.magnitudes[
-            forecast.magnitudes <= self._matched.events.magnitude.min() + 1e-6
-        ]
+        """Cut to the table's region, and from the bin that its threshold is in."""
+        threshold = min(self._matched.events.magnitude.min(), self.table.min_magnitude + ROUNDING)
+        lowest = forecast.magnitudes[forecast.magnitudes <= threshold + 1e-6]
         own = {"start": period.start, "end": period.end, "min_magnitude": max(lowest, default=None)}
-        scope = self.scope.model_copy(update=own | {"region": None})
-        model = Inputs(forecast, self.catalog, None, scope).intensity()
+        scope = self.scope.model_copy(update=own | {"region": self.table.region})
+        inputs = Inputs(forecast, self.catalog, None, scope)
+        model = inputs.intensity()
         events, days = model.events, np.diff(model.spans).sum()
         if not len(events) or days < period.days * (1 - 1e-9):
             raise InputError(f"{forecast.name} does not cover the earthquakes of {period}")
@@ -113,6 +116,8 @@ class LikelihoodInputs(AnyInputs):
             lambd_star=model.rate_in_time(model.observed),
             int_lambd=np.diff(model.elapsed(), prepend=0).clip(0),
             start=period.start, end=period.end, name=forecast.name,
+            min_magnitude=float(inputs.layout.magnitudes[0]),
+            area_km2=float(model.region.areas().sum()),
         )  # fmt: skip
 
     @cached_property
@@ -164,7 +169,7 @@ class LikelihoodInputs(AnyInputs):
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = [OWN_WORD]
+        found = [OWN_WORD, *self._unchecked]
         if not self.table.region and (beyond := self.tally.excluded.get("outside_region")):
             found.append(
                 f"The table states no region, so the catalog's {count(beyond, 'earthquake')} "
