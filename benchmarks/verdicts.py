@@ -11,8 +11,8 @@ from scipy.optimize import brentq
 import quakescore as q
 from benchmarks import clustering, common, worlds
 from benchmarks.rivals import NextDay, Still, in_region, lowered_box, plain_omori
-from quakescore.experiments.event_gains import Rated
 from quakescore.methods.comparison.information_gain import TTest, gain_between
+from quakescore.methods.comparison.log_ratios import Rated
 
 
 def t_test(catalog, row, *sides):

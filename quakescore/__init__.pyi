@@ -41,6 +41,7 @@ import quakescore.methods.second_order.periodogram
 import quakescore.methods.second_order.rescaled_range
 import quakescore.methods.second_order.ripley_l
 import quakescore.methods.second_order.weighted_l
+import quakescore.methods.simulated_test
 import quakescore.methods.skill.molchan
 import quakescore.methods.skill.murphy
 import quakescore.methods.skill.reliability
@@ -124,6 +125,50 @@ def completeness(
     Options:
         magnitude_step: Magnitudes are rounded to this.
         min_magnitude: For the b-values. Default: `stability`."""
+
+def custom_test(
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
+    catalog: quakescore.data.catalog.Catalog | typing.Any,
+    *,
+    statistic: collections.abc.Callable[[quakescore.data.catalog.Catalog], float],
+    seed: int | None = None,
+    alpha: float = 0.05,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
+    simulations: int = 999,
+    start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
+    min_magnitude: float | None = None,
+    max_depth: float | None = None,
+    allow_outside_period: bool = False,
+    windows: collections.abc.Sequence[quakescore.scope.scope.Span | collections.abc.Sequence[str | datetime.date | datetime.datetime | numpy.datetime64] | collections.abc.Mapping[str, str | datetime.date | datetime.datetime | numpy.datetime64]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
+    shared_bins: bool = False,
+    region: str | dict[str, typing.Any] | None = None,
+    skip_incomplete: bool = False,
+    overlapping: bool = False,
+) -> quakescore.methods.simulated_test.SimulatedTest:
+    """Is `statistic` of the tested earthquakes unusual among the forecast's own catalogs?
+
+    The p-value is two-sided. A catalog for which `statistic` gives NaN is left out. The observed
+    earthquakes are passed as the simulated ones are: with one depth, and no ids or types.
+
+    Options:
+        alpha: Level of the test.
+        null: poisson: earthquakes are independent. clustered: in sequences.
+        clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
+        simulations: Catalogs to simulate.
+        start: Start of the test window.
+        end: End of the test window, itself left out.
+        min_magnitude: A lower edge of a magnitude bin.
+        max_depth: Depth limit in km, for a forecast that states none.
+        allow_outside_period: Test outside the forecast's period, at the same rate per day.
+        windows: Test only these parts of the window.
+        shared_bins: Run every method on the bins that the reference also covers.
+        region: Test only the cells whose centres are in this: a name, GeoJSON or a circle.
+        skip_incomplete: Leave out the events and the rates that large earthquakes hide for a while.
+        overlapping: Allow `windows` to overlap."""
 
 def evaluate(
     forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | typing.Any,
@@ -215,6 +260,7 @@ def find_sequences(
 def fit_etas(
     catalog: quakescore.data.catalog.Catalog | typing.Any,
     *,
+    region: typing.Any = None,
     name: str | None = None,
     bbox: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     polygon: collections.abc.Sequence[collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -260,6 +306,7 @@ def fit_etas(
 def fit_kernel(
     catalog: quakescore.data.catalog.Catalog | typing.Any,
     *,
+    region: typing.Any = None,
     name: str | None = None,
     bbox: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     polygon: collections.abc.Sequence[collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -296,7 +343,7 @@ def forecast_from(
     fit: quakescore.models.fit.Fit | typing.Any,
     catalog: quakescore.data.catalog.Catalog | None | typing.Any = None,
     *,
-    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | None | typing.Any = None,
+    grid_of: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.data.grid.Grid | None | typing.Any = None,
     name: str | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64,
     end: str | datetime.date | datetime.datetime | numpy.datetime64,
@@ -309,7 +356,7 @@ def forecast_from(
     """A forecast from `start` to `end`, or with `step_days` a series.
 
     Each window is given the events of `catalog` before it, or else those that were fitted.
-    `grid_of` lends its bins.
+    `grid_of` lends its bins; a region's cells lend only themselves.
 
     Options:
         name: Default: from the fit's.
@@ -434,17 +481,22 @@ def regrid(
     only in part is masked. `magnitudes` are the lower edges to keep, which merges the bins between."""
 
 def simulate(
-    fit: quakescore.models.fit.Fit | typing.Any,
+    forecast: quakescore.data.forecast.Forecast | quakescore.data.series.Series | quakescore.models.fit.Fit | quakescore.data.event_likelihoods.EventLikelihoods | None | typing.Any = None,
     catalog: quakescore.data.catalog.Catalog | None | typing.Any = None,
     *,
+    fit: quakescore.models.fit.Fit | None | typing.Any = None,
+    null: typing.Literal['poisson', 'clustered'] = 'poisson',
+    clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
     name: str | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     seed: int | None = None,
 ) -> quakescore.data.catalog.Catalog:
-    """A synthetic catalog in the fit's region.
+    """A synthetic catalog from a forecast or a fit.
 
-    Events before `start` trigger: those of `catalog`, or else those that were fitted.
+    For a fit, events before `start` trigger: those of `catalog`, or else those that were fitted.
+    For a forecast, `null` says whether its earthquakes cluster, and `catalog` is the history that
+    their clustering is learned from. Of simulated catalogs, it is one at random.
 
     Options:
         name: Default: from the fit's.
@@ -461,6 +513,7 @@ def diagnosis(
     alpha: float = 0.05,
     null: typing.Literal['clustered'] = 'clustered',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     max_simulations: int = 15999,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -484,6 +537,7 @@ def diagnosis(
         alpha: Level of the test.
         null: This test has no other null.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         max_simulations: The most, while the verdict is in doubt. Default: simulations, if given.
         start: Start of the test window.
@@ -506,6 +560,7 @@ def hot_spots(
     alpha: float = 0.05,
     null: typing.Literal['clustered'] = 'clustered',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     max_simulations: int = 15999,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -529,6 +584,7 @@ def hot_spots(
         alpha: Level of the test.
         null: This test has no other null.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         max_simulations: The most, while the verdict is in doubt. Default: simulations, if given.
         start: Start of the test window.
@@ -588,6 +644,7 @@ def binary_cl_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -609,6 +666,7 @@ def binary_cl_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -630,6 +688,7 @@ def binary_s_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     rescaled: bool = False,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -652,6 +711,7 @@ def binary_s_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         rescaled: Scale the rates to the number of active cells.
         start: Start of the test window.
@@ -674,6 +734,7 @@ def brier(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -695,6 +756,7 @@ def brier(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -716,6 +778,7 @@ def cl_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -737,6 +800,7 @@ def cl_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -758,6 +822,7 @@ def l_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -779,6 +844,7 @@ def l_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -800,6 +866,7 @@ def m_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -822,6 +889,7 @@ def m_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -843,6 +911,7 @@ def mll_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -866,6 +935,7 @@ def mll_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -887,6 +957,7 @@ def n_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     variance: float | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -910,6 +981,7 @@ def n_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         variance: Makes N negative binomial.
         start: Start of the test window.
@@ -932,6 +1004,7 @@ def pl_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -953,6 +1026,7 @@ def pl_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -974,6 +1048,7 @@ def resampled_m_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -995,6 +1070,7 @@ def resampled_m_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -1016,6 +1092,7 @@ def s_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1038,6 +1115,7 @@ def s_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -1094,6 +1172,7 @@ def r_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 10000,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
     end: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1115,6 +1194,7 @@ def r_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         start: Start of the test window.
         end: End of the test window, itself left out.
@@ -1325,6 +1405,7 @@ def reliability(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     score: typing.Literal['poisson', 'quadratic'] = 'poisson',
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1349,6 +1430,7 @@ def reliability(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         score: The one that is taken apart.
         start: Start of the test window.
@@ -1443,6 +1525,7 @@ def calibration_test(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     test: typing.Literal['n_test', 'l_test', 'cl_test', 's_test', 'm_test', 'pl_test'] = 'n_test',
     randomise: bool = True,
@@ -1466,6 +1549,7 @@ def calibration_test(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         test: The test whose quantiles are gathered.
         randomise: Spread ties at random, as uniformity requires.
@@ -1638,6 +1722,7 @@ def voronoi_residuals(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 199,
     units: typing.Literal['km', 'degrees'] = 'km',
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1660,6 +1745,7 @@ def voronoi_residuals(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         start: Start of the test window.
@@ -1682,6 +1768,7 @@ def autocorrelation(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     time_bins: int = 128,
     lags: int = 15,
@@ -1705,6 +1792,7 @@ def autocorrelation(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         time_bins: Equal bins in the window.
         lags: In time bins; at most half of them.
@@ -1728,6 +1816,7 @@ def correlation_dimension(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1753,6 +1842,7 @@ def correlation_dimension(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -1778,6 +1868,7 @@ def local_l(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1803,6 +1894,7 @@ def local_l(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -1828,6 +1920,7 @@ def periodogram(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     frequencies: int = 200,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1851,6 +1944,7 @@ def periodogram(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         frequencies: Multiples of one per window.
         start: Start of the test window.
@@ -1873,6 +1967,7 @@ def rescaled_range(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     time_bins: int = 128,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -1895,6 +1990,7 @@ def rescaled_range(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         time_bins: Equal bins in the window.
         start: Start of the test window.
@@ -1963,6 +2059,7 @@ def weighted_l(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -1989,6 +2086,7 @@ def weighted_l(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -2014,6 +2112,7 @@ def cumulative_residuals(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -2036,6 +2135,7 @@ def cumulative_residuals(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         start: Start of the test window.
@@ -2058,6 +2158,7 @@ def rescaling(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -2086,6 +2187,7 @@ def rescaling(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -2114,6 +2216,7 @@ def separability(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     classes: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     max_lag: float = 2,
@@ -2137,6 +2240,7 @@ def separability(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         classes: Lower bin edges of the magnitude classes. Default: quartiles of the forecast.
         max_lag: In expected events.
@@ -2160,6 +2264,7 @@ def super_thinning(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -2189,6 +2294,7 @@ def super_thinning(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -2217,6 +2323,7 @@ def superposition(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -2243,6 +2350,7 @@ def superposition(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -2270,6 +2378,7 @@ def thinning(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     units: typing.Literal['km', 'degrees'] = 'km',
     r: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
@@ -2299,6 +2408,7 @@ def thinning(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         units: km: true areas and great circles. degrees: the flat plane of the papers.
         r: Increasing distances. Default: up to a tenth of the root of the area.
@@ -2327,6 +2437,7 @@ def background_stationarity(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     simulations: int = 999,
     subregions: collections.abc.Sequence[collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     start: str | datetime.date | datetime.datetime | numpy.datetime64 | None = None,
@@ -2349,6 +2460,7 @@ def background_stationarity(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         simulations: Catalogs to simulate.
         subregions: Boxes, beside the whole region. Default: its quarters.
         start: Start of the test window.
@@ -2441,6 +2553,7 @@ def power(
     alpha: float = 0.05,
     null: typing.Literal['poisson', 'clustered'] = 'poisson',
     clustering: quakescore.processes.aftershock_laws.Clustering | collections.abc.Mapping[str, typing.Any] | None = None,
+    rerun_clustered: bool = True,
     catalogs: int = 100,
     simulations: int = 199,
     methods: collections.abc.Sequence[str | dict[str, typing.Any]] | numpy.ndarray[typing.Any, typing.Any] = ['n_test', 'l_test', 'cl_test', 's_test', 'weighted_l'],
@@ -2466,6 +2579,7 @@ def power(
         alpha: Level of the test.
         null: poisson: earthquakes are independent. clustered: in sequences.
         clustering: The clustered null's parameters. Default: from the catalog's history.
+        rerun_clustered: If the Poisson null rejects, try the clustered null too.
         catalogs: To simulate from each forecast.
         simulations: For each test of each catalog.
         methods: Tests to try: names, or objects with method, key and options.

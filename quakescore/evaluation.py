@@ -8,7 +8,7 @@ from typing import Any, Self
 from quakescore.data.catalog import Catalog
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.model_inputs import Model, inputs_of
-from quakescore.methods.registry import Asked, Choice, choose
+from quakescore.methods.registry import Asked, Choice, choose_with_notes
 from quakescore.methods.results import Result, in_brief
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
@@ -44,7 +44,7 @@ class Evaluation(NotebookMethods):
     ) -> Self:
         seed = resolve_seed(seed)
         results, errors = {}, {}
-        choices = choose(methods, inputs)
+        choices, notes = choose_with_notes(methods, inputs)
         for choice in steps(choices):
             try:
                 results[choice.key] = choice.method.run(inputs, choice.options, seed)
@@ -60,7 +60,7 @@ class Evaluation(NotebookMethods):
             inputs.resolved_scope,
             seed,
             tally,
-            inputs.warnings,
+            inputs.warnings + notes,
             results,
             errors,
         )

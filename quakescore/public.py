@@ -19,11 +19,12 @@ from quakescore.experiments.ranking import compare
 from quakescore.formats.fdsn import EventServiceError, fetch_catalog
 from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
 from quakescore.methods.diagnosis.mending import mend
+from quakescore.methods.own_tests import custom_test, simulate
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
 from quakescore.models.etas import fit_etas
 from quakescore.models.fit import Fit
-from quakescore.models.forecasting import FitWarning, forecast_from, simulate
+from quakescore.models.forecasting import FitWarning, forecast_from
 from quakescore.models.kernel import fit_kernel
 from quakescore.models.kinds import read_fit
 from quakescore.models.likelihoods import event_likelihoods
@@ -54,6 +55,7 @@ __all__ = [
     "__version__",
     "compare",
     "completeness",
+    "custom_test",
     "evaluate",
     "event_likelihoods",
     "extrapolate",

@@ -48,6 +48,8 @@ class Stub:
             return " | ".join(dict.fromkeys(self.hint(part, given) for part in parts))
         if origin is Literal:
             return f"typing.Literal[{', '.join(map(repr, parts))}]"
+        if isinstance(hint, list):  # a function's arguments
+            return f"[{', '.join(map(self.hint, hint))}]"
         if given and hint in ACCEPTED:
             return self.hint(ACCEPTED[hint])
         if given and origin in (list, tuple):

@@ -16,7 +16,7 @@ from app.store.access import Hidden
 from app.store.resources import ConflictError
 from app.store.tables import EvaluationRow, JobRow
 from quakescore.data.window import utc
-from quakescore.methods.registry import MAX_METHODS, METHODS, choose
+from quakescore.methods.registry import MAX_METHODS, METHODS, choose_with_notes
 from quakescore.processes.null import NullModel
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
@@ -153,7 +153,7 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     service.access.check(body.forecast_id, body.reference_id)
     service.access.check_fits(body.fit_id, body.reference_fit_id)
     inputs = evaluations.load_inputs(service.database, row)
-    evaluations.plan(service.database, row, inputs, choose(body.methods, inputs))
+    evaluations.plan(service.database, row, inputs, *choose_with_notes(body.methods, inputs))
     service.drawing_pool.warm_up()
     with service.creating() as session:
         session.add(row)

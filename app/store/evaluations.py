@@ -54,12 +54,16 @@ def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
 
 
 def plan(
-    database: Database, row: EvaluationRow, inputs: AnyInputs, choices: Sequence[Choice]
+    database: Database,
+    row: EvaluationRow,
+    inputs: AnyInputs,
+    choices: Sequence[Choice],
+    notes: Sequence[str] = (),
 ) -> None:
     """Fill in a new evaluation from its inputs, with a job per method."""
     row.name = row.name or inputs.name
     row.scope = inputs.resolved_scope.model_dump(mode="json")
-    warnings = list(inputs.warnings)
+    warnings = [*inputs.warnings, *notes]
     stored = catalogs.get(database, row.catalog_id).created_at
     end = inputs.resolved_scope.end or stored
     if stored < end <= (inputs.catalog.complete_until or end):

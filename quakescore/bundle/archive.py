@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from quakescore.data.event_likelihoods import EventLikelihoods
+from quakescore.data.parts import to_parts
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import AnyInputs
 from quakescore.models.fit import Fit
@@ -33,26 +33,7 @@ def write(
             if isinstance(model, Fit):
                 archive.writestr(f"inputs/{role}.json", model.model_dump_json())
                 return {"kind": "fit"}
-            if isinstance(model, EventLikelihoods):
-                for name, array in model.columns().items():
-                    put(f"{role}/{name}", array)
-                return {"kind": model.kind} | model.settings()
-            put(f"{role}/cells", np.array(model.grid.sides))
-            members = []
-            for index in range(len(model.windows)):
-                member = model.member(index)
-                own = vars(member.events) if member.simulated else {"rates": member.rates}
-                masks = {} if member.covered is None else {"covered": member.covered}
-                for name, array in (own | masks).items():
-                    put(f"{role}/{index}/{name}", array)
-                members.append(
-                    {"start": member.window.start.isoformat(), "end": member.window.end.isoformat()}
-                    | {"masked": bool(masks), "catalogs": getattr(member, "count", None)}
-                )
-            named = {
-                k: getattr(model, k) for k in ("kind", "name", "sha256", "depth", "expected_count")
-            }
-            return named | {"magnitudes": model.magnitudes.tolist(), "windows": members}
+            return to_parts(model, lambda name, array: put(f"{role}/{name}", array))
 
         catalog = inputs.catalog
         for name in CATALOG_ARRAYS:

@@ -42,8 +42,8 @@ CORRECTIONS = (
     Correction(
         "0.4.0",
         ("over_time",),
-        ("verdict", "assumes_independence"),
-        "the verdict on two forecasts is the T-test's",
+        ("verdict", "assumes_independence", "statistic", "p_value"),
+        "the verdict is the T-test's, and a cube of windows, such as 64, has all of its lags",
     ),
     Correction(
         "0.4.0",
@@ -67,6 +67,12 @@ CORRECTIONS = (
         "earthquakes are linked to their history, the faults share the level otherwise, and advice "
         "is shrunk and tried forward in time",
     ),
+    Correction(
+        "0.4.0",
+        ("calibration_test",),
+        ("assumes_independence",),
+        "a likelihood test of simulated catalogs' mean rate says that it assumes independence",
+    ),
 )
 EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
 # A stored result that is older than a field has it empty.
@@ -85,7 +91,7 @@ ADDED = {
         *("score", "miscalibration", "discrimination", "uncertainty"),
         *("reliability.lower", "reliability.upper", "reliability.assumes_independence"),
     ),
-    "0.4.0": ("settled", "events_needed"),
+    "0.4.0": ("settled", "events_needed", "clustered_rerun"),
 }
 
 

@@ -13,12 +13,7 @@ from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
 from quakescore.bundle.corrections import as_typed_then
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import PLACES, VALUES, EventLikelihoods
-from quakescore.data.forecast import Forecast, magnitude_edges
-from quakescore.data.grid import Grid
-from quakescore.data.series import Series
-from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
-from quakescore.data.window import Window
+from quakescore.data.parts import from_parts
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import Inputs
@@ -110,39 +105,4 @@ def _array(archive: zipfile.ZipFile, name: str) -> Any:
 def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
     if own["kind"] == "fit":
         return read_fit(archive.read(f"inputs/{role}.json"))
-    if own["kind"] == EventLikelihoods.kind:
-        columns = {name: _array(archive, f"{role}/{name}") for name in (*PLACES, *VALUES)}
-        return EventLikelihoods(**columns, **{k: v for k, v in own.items() if k != "kind"})
-    grid = Grid.from_bounds(*_array(archive, f"{role}/cells"))
-    magnitudes = magnitude_edges(own["magnitudes"])
-    windows = tuple(Window(each["start"], each["end"]) for each in own["windows"])
-    named = {
-        "name": own["name"],
-        "sha256": own["sha256"],
-        "depth": own["depth"] and tuple(own["depth"]),
-    }
-
-    def member(index: int) -> Forecast:
-        part, folder = own["windows"][index], f"{role}/{index}"
-        more = named | ({"covered": _array(archive, f"{folder}/covered")} if part["masked"] else {})
-        if part["catalogs"] is None:
-            return Forecast(
-                grid, magnitudes, _array(archive, f"{folder}/rates"), windows[index], **more
-            )
-        events = SimulatedEvents(
-            *(_array(archive, f"{folder}/{k}") for k in SimulatedEvents.__annotations__)
-        )
-        return SimulatedCatalogs(grid, magnitudes, events, part["catalogs"], windows[index], **more)
-
-    first = member(0)
-    if own["kind"] != "series":
-        return first
-    return Series(
-        grid,
-        magnitudes,
-        simulated=first.simulated,
-        windows=windows,
-        member=member,
-        expected_count=own["expected_count"],
-        **named,
-    )
+    return from_parts(own, lambda name: _array(archive, f"{role}/{name}"))

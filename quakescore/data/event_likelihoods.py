@@ -68,7 +68,7 @@ class EventLikelihoods(Saved):
         )
         values = _checked([lambd, lambd_star, int_lambd], len(events))[:, events.id.astype(int)]
         vars(self).update(zip(VALUES, map(frozen, values), strict=True), events=events, name=name)
-        area = None if region is None else regions.described(region)
+        area = None if region is None else regions.from_python(region)
         if area_km2 is not None and not 0 < area_km2 < math.inf:
             raise InputError("area_km2 must be above 0")
         lowest = float(events.magnitude[self.is_rated].min())

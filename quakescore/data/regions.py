@@ -1,5 +1,6 @@
 """A part of the Earth: one of CSEP's named regions, a GeoJSON polygon or a circle."""
 
+import io
 import json
 import math
 import os
@@ -11,7 +12,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from quakescore.data.grid import EARTH_RADIUS, Grid, chord_of, in_space, turned_to
+from quakescore.data.grid import EARTH_RADIUS, Grid, chord_of, circle, in_space, turned_to
 from quakescore.data.region_outlines import OUTLINES
 from quakescore.errors import Checked, InputError, TooLargeError
 from quakescore.support.arrays import Bools, Floats
@@ -21,6 +22,8 @@ GLOBAL = "global_region"
 NAMES = (*OUTLINES, GLOBAL)
 MAX_VERTICES, MAX_CELLS, MAX_FILE = 20_000, 30_000_000, 20 << 20
 KINDS = "a region is a name, GeoJSON with polygons, or a circle's longitude, latitude and radius_km"
+
+NPY = b"\x93NUMPY"
 
 
 class Circle(Checked):
@@ -97,13 +100,44 @@ def region(
     `area` is a name, such as italy_csep_region or global, or GeoJSON or its file. A circle is given
     by the keywords instead.
     """
-    circle = {"longitude": longitude, "latitude": latitude, "radius_km": radius_km}
-    if (area is None) == all(value is None for value in circle.values()):
+    disc = {"longitude": longitude, "latitude": latitude, "radius_km": radius_km}
+    if (area is None) == all(value is None for value in disc.values()):
         raise InputError(KINDS)
-    is_file = isinstance(area, str) and not name_of(area) and os.path.isfile(area)
-    return cells_of(
-        described(Path(area) if is_file else circle if area is None else area), cell_size
-    )
+    area = from_python(disc if area is None else area)
+    return RegionCells(*cells_of(area, cell_size).sides, area)
+
+
+def from_python(region: Any) -> Region:
+    """As `described`, but text may be the name of a file, as it may not be in a request."""
+    is_file = isinstance(region, str) and not name_of(region) and os.path.isfile(region)
+    return described(Path(region) if is_file else region)
+
+
+def outline_of(region: Any) -> list[list[float]]:
+    """The corners of a region that is one polygon. A circle gets many."""
+    area = region.area if isinstance(region, RegionCells) else from_python(region)
+    if isinstance(area, dict) and "radius_km" in area:
+        x, y = circle(area["longitude"], area["latitude"], area["radius_km"])
+        return list(np.column_stack((x, y)).round(6).tolist())
+    polygons = polygons_of(area)
+    if area == GLOBAL or len(polygons) > 1 or len(polygons[0]) > 1:
+        raise InputError("region: this needs one polygon with no holes, and not the whole globe")
+    return list(polygons[0][0].tolist())
+
+
+def npy_polygon(content: bytes) -> dict[str, Any]:
+    """NumPy's file of rows of latitude and longitude, as `etas` and EarthquakeNPP keep a region."""
+    file = io.BytesIO(content)
+    try:
+        np.lib.format.read_magic(file)
+        shape, by_column, dtype = np.lib.format.read_array_header_1_0(file)
+        corners = np.frombuffer(file.read(), dtype).reshape(shape, order="F" if by_column else "C")
+        latitude, longitude = corners.astype(np.float64).T
+    except Exception:  # a damaged header raises many kinds
+        raise InputError("region: the .npy file must hold rows of latitude and longitude") from None
+    if np.abs(latitude).max(initial=0) > 90:
+        raise InputError("region: in a .npy file each corner is a latitude and then a longitude")
+    return {"type": "Polygon", "coordinates": [np.column_stack((longitude, latitude)).tolist()]}
 
 
 def cells_of(area: Region, size: float) -> Grid:
@@ -241,6 +275,7 @@ def _parsed(text: str | bytes) -> Any:
 def _in_file(path: Path) -> Any:
     try:
         with path.open("rb") as file:
-            return _parsed(file.read(MAX_FILE))
+            content = file.read(MAX_FILE)
+        return npy_polygon(content) if content.startswith(NPY) else _parsed(content)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import BaseModel, Field, PrivateAttr
 
 from quakescore.data.catalog import Catalog
-from quakescore.experiments.event_gains import EventGains, Rated
+from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.standings import Leaderboard, prospective_first
 from quakescore.methods.comparison.lead import NEEDED, SETTLED
-from quakescore.methods.comparison.log_ratios import decided_by_zeros, log_ratio, total
+from quakescore.methods.comparison.log_ratios import Rated, decided_by_zeros, log_ratio, total
 from quakescore.methods.results import as_shown
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.diebold_mariano import DieboldMariano

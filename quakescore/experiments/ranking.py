@@ -1,5 +1,6 @@
 """Several forecasts against one catalog, with no server: the leaderboard and the pairs."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -143,8 +144,9 @@ def compare(
 def _by_name(forecasts: Sequence[AnyForecast]) -> dict[str, AnyForecast]:
     """Those that share a name are numbered."""
     names = [each.name for each in forecasts]
-    return {
-        each.name
-        + (f" {names[:i].count(each.name) + 1}" if names.count(each.name) > 1 else ""): each
-        for i, each in enumerate(forecasts)
-    }
+    by_name: dict[str, AnyForecast] = {}
+    for name, forecast in zip(names, forecasts, strict=True):
+        numbered = (f"{name} {number}" for number in itertools.count(1))
+        free = next(each for each in numbered if each not in by_name and each not in names)
+        by_name[name if names.count(name) == 1 else free] = forecast
+    return by_name

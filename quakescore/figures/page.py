@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import singledispatch
 from typing import Any, Self, cast
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -16,6 +17,7 @@ from quakescore.data.window import short, utc
 from quakescore.errors import InputError
 from quakescore.figures.lettering import font_families, wrapped
 from quakescore.methods.results import Result, shown_verdict
+from quakescore.support.wording import number
 
 # Okabe and Ito's colours, which stay apart in colour blindness.
 BLUE, SKY, ORANGE, RED, GREEN = "#0072B2", "#56B4E9", "#E69F00", "#D55E00", "#009E73"
@@ -113,11 +115,11 @@ class Page:
             for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
         }
 
-    def nothing(self) -> None:
+    def nothing(self, words: str = "") -> None:
         """For a result that has only its reason to show."""
-        axes = self.panel(height=1.0)
+        axes = self.panel(height=1.0 + 0.16 * words.count("\n"))
         axes.set_axis_off()
-        axes.text(0.5, 0.5, "Nothing to draw", color=GREY, ha="center", va="center")
+        axes.text(0.5, 0.5, words or "Nothing to draw", color=GREY, ha="center", va="center")
 
     def finish(self) -> Figure:
         """Add the heading and the caption about the panels."""
@@ -181,5 +183,19 @@ def date_axis(axes: Axes) -> None:
 
 @singledispatch
 def drawing(result: Result, page: Page) -> None:
-    """Fill the page. Each family's module registers a function for each kind of result."""
-    raise NotImplementedError(f"{type(result).__name__} has no figure")
+    """Fill the page. Each family's module registers a function for each kind of result.
+
+    A result from another package has its curves or its numbers, unless it registers its own.
+    """
+    own = {name: value for name, value in result if name not in Result.model_fields}
+    along = own.pop(result.curve_axis, None)
+    curves = {k: v for k, v in own.items() if isinstance(v, np.ndarray) and along is not None}
+    numbers = [f"{k}: {number(v, 4)}" for k, v in own.items() if isinstance(v, int | float)]
+    if curves:
+        axes = page.panel()
+        for name, curve in curves.items():
+            axes.plot(np.asarray(along), curve, label=name)
+        axes.set_xlabel(result.curve_axis)
+        legend_below(axes, 3)
+    else:
+        page.nothing("\n".join(numbers))

@@ -36,7 +36,7 @@ from quakescore.figures.page import STYLE, Page, drawing, given_axes
 from quakescore.figures.pairs import matrix_page
 from quakescore.figures.standings import gains_page
 from quakescore.methods.exports import IMAGES
-from quakescore.methods.registry import FAMILIES, METHODS
+from quakescore.methods.registry import FAMILIES, title_of
 from quakescore.methods.results import Result
 from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
@@ -72,7 +72,7 @@ def draw(subject: Subject, ax: Axes | None = None) -> Figure:
 def _page(subject: Subject) -> Page:
     match subject:
         case Result():
-            drawing(subject, page := Page.of(subject, METHODS[subject.method].title))
+            drawing(subject, page := Page.of(subject, title_of(subject)))
             return page
         case Evaluation():
             return overview_page(subject)

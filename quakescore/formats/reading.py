@@ -35,21 +35,22 @@ from quakescore.formats.forecasts import (
     ucerf3,
 )
 from quakescore.formats.format import Format, T, Upload
-from quakescore.formats.npy_polygon import NPY, read_polygon
 from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions, O
 from quakescore.formats.source import File, Source, open_source
 from quakescore.formats.unread_formats import unread_format
+from quakescore.support.entry_points import from_other_packages
 from quakescore.support.signatures import with_options
 from quakescore.support.wording import quoted
 
 Readable = AnyForecast | EventLikelihoods
+SERIES: Format[ForecastOptions, Readable] = Format(
+    "series",
+    lambda upload: bool(upload.source.members),
+    lambda upload: archive.read(upload, _read_member),
+)
 FORECAST_FORMATS: list[Format[ForecastOptions, Readable]] = [
-    Format(
-        "series",
-        lambda upload: bool(upload.source.members),
-        lambda upload: archive.read(upload, _read_member),
-    ),
+    SERIES,
     hdf5.FORMAT,
     ucerf3.FORMAT,
     csep_xml.FORMAT,
@@ -103,7 +104,7 @@ def read_forecast(
 
 def testing_grid(
     region: File | Grid | Mapping[str, Any] | None,
-    grid_of: AnyForecast | None,
+    grid_of: AnyForecast | Grid | None,
     options: ForecastOptions,
     source: Source,
 ) -> Grid | Forecast | None:
@@ -111,6 +112,8 @@ def testing_grid(
     if region is not None and grid_of is not None:
         raise InputError("give region or grid_of, not both")
     if region is None or isinstance(region, Grid):
+        if isinstance(grid_of, Grid):
+            return grid_of
         return region if grid_of is None else with_rates(grid_of).member(0)
     if isinstance(region, Mapping) or regions.is_a_name(region):
         return RegionCells.of(regions.described(region), options.cell_size)
@@ -118,8 +121,11 @@ def testing_grid(
         if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
             area = regions.described("".join(islice(centres.text(), 10)))
             return RegionCells.of(area, options.cell_size)
-        if centres.magic.startswith(NPY):
-            grid: Grid = RegionCells.of(read_polygon(centres), options.cell_size)
+        if centres.magic.startswith(regions.NPY):
+            centres.file.seek(0)
+            area = regions.described(regions.npy_polygon(centres.file.read(1 << 20)))
+            centres.warn("The corners are read as latitude and then longitude.")
+            grid: Grid = RegionCells.of(area, options.cell_size)
         else:
             grid = simulated.read_region(centres, options)
     source.warnings += [f"region: {warning}" for warning in centres.warnings]
@@ -145,7 +151,7 @@ def load_forecast(
     # The format that is given for an archive is that of its members.
     if source.members:
         chosen: Format[ForecastOptions, Readable] = (
-            ucerf3.FORMAT if ucerf3.detect(upload) else FORECAST_FORMATS[0]
+            ucerf3.FORMAT if ucerf3.detect(upload) else SERIES
         )
     else:
         chosen = _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
@@ -188,7 +194,7 @@ def is_forecast(
 ) -> bool:
     upload = Upload(source, as_forecast)
     if as_forecast.format is not None:
-        return any(each.name == as_forecast.format for each in FORECAST_FORMATS)
+        return any(each.name == as_forecast.format for each in _with_others(FORECAST_FORMATS))
     found = _choose(FORECAST_FORMATS, upload)
     # pyCSEP writes an observed catalog under the same header as simulated ones.
     either = (
@@ -206,9 +212,15 @@ def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | 
     return with_rates(chosen.read(upload))
 
 
+def _with_others(formats: Sequence[Format[O, T]]) -> list[Format[O, T]]:
+    """Other packages' formats come first, as some of ours take nearly any table."""
+    kind = "forecast" if formats[0].name == SERIES.name else "catalog"
+    return [*from_other_packages(f"quakescore.{kind}_formats"), *formats]
+
+
 def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] | None:
     upload.source.use_encoding(upload.options.encoding)
-    name = upload.options.format
+    name, formats = upload.options.format, _with_others(formats)
     if name is None:
         return next((each for each in formats if each.detect(upload)), None)
     for each in formats:

@@ -16,6 +16,7 @@ from quakescore.data.forecast import Forecast
 from quakescore.data.grid import BOUNDS
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
+from quakescore.formats.forecasts import saved
 from quakescore.support.arrays import log
 from quakescore.support.progress import steps
 
@@ -26,10 +27,13 @@ FORMULA = r"^([=+\-@])"
 
 
 def save(thing: AnyForecast | EventLikelihoods | Catalog, path: Path) -> None:
-    """A forecast's archive keeps its dates, in the names of its files."""
+    """HDF5 keeps a forecast whole. An archive keeps its dates, in the names of its files."""
+    if path.suffix in saved.SUFFIXES and not isinstance(thing, Catalog):
+        with path.open("w+b") as whole:
+            return saved.write(thing, whole)
     is_forecast = isinstance(thing, Forecast | Series)
     if isinstance(thing, Series) and path.suffix != ".zip":
-        raise InputError("a series is written as an archive, so its name must end in .zip")
+        raise InputError("a series is written as an archive, so its name must end in .zip or .h5")
     if path.suffix in OTHER_FORMATS or (path.suffix == ".zip" and not is_forecast):
         own = "CSEP ASCII, as in .dat or .zip" if is_forecast else "CSV"
         raise InputError(f"it is written as {own}, and not as {path.suffix}")
@@ -81,7 +85,7 @@ def series_archive(series: AnyForecast, file: IO[bytes]) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for index, window in enumerate(steps(series.windows)):
             if window.start.microsecond or window.end.microsecond:
-                raise InputError(f"a file's name holds whole seconds, and the window is {window}")
+                raise InputError(f"a name holds whole seconds, and a window is {window}; use .h5")
             name = f"{window.start:%Y-%m-%dT%H%M%S}_{window.end:%Y-%m-%dT%H%M%S}.dat"
             with archive.open(name.replace("T000000", ""), "w", force_zip64=True) as member:
                 member.writelines(csep_ascii(series.member(index)))

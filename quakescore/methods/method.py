@@ -20,7 +20,7 @@ from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.methods.options import NullOptions, Options
-from quakescore.methods.results import Result, Source
+from quakescore.methods.results import ClusteredRerun, Result, Source
 from quakescore.processes.null import STEPS_PER_EVENT
 from quakescore.scope.scope import Scope
 from quakescore.statistics.poisson_likelihood import DENSE_FROM
@@ -46,6 +46,10 @@ KINDS = {AnyInputs: (), Inputs: (FORECAST,), FitInputs: (ETAS,)}
 DECLARED: dict[str, "Method[Any, Any]"] = {}
 
 
+class OverBudgetError(InputError):
+    """A method would take too long with these options."""
+
+
 class PlainFunction(Protocol[R_co]):
     def __call__(
         self,
@@ -68,7 +72,7 @@ class Method(Generic[O, R]):
     compute: Callable[[Any, O, Generator], R]
     check_options: Callable[[Any, O], None] | None
     estimate: Callable[[Any, O], float] | None
-    uses_catalogs: bool
+    uses_catalogs: Callable[[O], bool]
     judges: Judged
     precedence: int
     independent: bool
@@ -79,7 +83,9 @@ class Method(Generic[O, R]):
 
     @property
     def family(self) -> str:
-        return self.compute.__module__.split(".")[-2]
+        """The folder of its module; `other` for a method from another package."""
+        path = self.compute.__module__.split(".")
+        return path[2] if path[:2] == ["quakescore", "methods"] else "other"
 
     @property
     def is_consistency_test(self) -> bool:
@@ -113,7 +119,7 @@ class Method(Generic[O, R]):
         if self.check_options:
             self.check_options(inputs, options)
         if (work := self.work(inputs, options)) > BUDGET:
-            raise InputError(
+            raise OverBudgetError(
                 f"{self.name} would take about {work:.1e} steps ({work / STEPS_PER_MINUTE:,.0f} "
                 f"minutes on two cores), and the budget is {BUDGET:.0e}; ask for fewer "
                 "simulations, shorter distances or a higher min_magnitude"
@@ -144,14 +150,15 @@ class Method(Generic[O, R]):
         else:
             result = self.compute(inputs, options, rng)
         null = inputs.null_model(options) if isinstance(options, NullOptions) else None
-        own_catalogs = CATALOGS.met(inputs) and self.uses_catalogs
+        own_catalogs = CATALOGS.met(inputs) and self.uses_catalogs(options)
         poisson = isinstance(options, NullOptions) and not null and not own_catalogs
-        summary = result.summary
+        summary, rerun = result.summary, None
         caveats = [] if self.every_window else inputs.windows_left_out(self.judges == "pair")
         caveats += large_fits.warnings(inputs, options)
         if result.verdict in ("rejected", "better", "worse") and self.judges != "catalog":
             if poisson:
-                summary += f" {self._with_sequences(inputs, options, result)}"
+                rerun = self._with_sequences(inputs, options)
+                summary += f" {null_check.in_words(rerun, result.verdict)}"
             elif self.independent:
                 summary += f" {null_check.UNCHECKED}"
         if poisson and CATALOGS.met(inputs) and result.verdict == "rejected":
@@ -164,6 +171,7 @@ class Method(Generic[O, R]):
                 "summary": summary,
                 "assumes_independence": poisson or self.independent,
                 "null_model": null,
+                "clustered_rerun": rerun,
                 "warnings": [*result.warnings, *caveats, *inputs.warnings],
                 "inputs": _sources(inputs),
                 "scope": inputs.resolved_scope.model_dump(mode="json"),
@@ -173,18 +181,21 @@ class Method(Generic[O, R]):
             }
         )
 
-    def _with_sequences(self, inputs: AnyInputs, options: Any, result: R) -> str:
-        """Whether a Poisson rejection stands with the clustered null, if that is quick to say."""
+    def _with_sequences(self, inputs: AnyInputs, options: Any) -> ClusteredRerun | None:
+        """The same test with the clustered null, if that is wanted and quick."""
+        if not options.rerun_clustered:
+            return None
         quick: Any = null_check.quick_clustered(options, inputs.expected)
         try:
             self.check(inputs, quick)
         except InputError:
-            return null_check.UNCHECKED
+            return None
         if self.work(inputs, quick) > null_check.FREE_STEPS + self.work(inputs, options) / 3:
-            return null_check.UNCHECKED
+            return None
         with uncounted():  # a seed of its own, so that the words do not change with the user's
             again = self.compute(inputs, quick, np.random.default_rng(0))
-        return null_check.STANDS if again.verdict == result.verdict else null_check.EXPLAINED
+        p_value = getattr(again, "p_value", None)
+        return ClusteredRerun(verdict=again.verdict, p_value=p_value, simulations=quick.simulations)
 
     def function(self) -> PlainFunction[R]:
         """The method as a function of forecasts and a catalog, for use from Python."""
@@ -213,7 +224,7 @@ def method(
     *needs: Need,
     check: Callable[[Any, Any], None] | None = None,
     work: Callable[[Any, Any], float] | None = None,
-    uses_catalogs: bool = False,
+    uses_catalogs: bool | Callable[[Any], bool] = False,
     judges: Judged | None = None,
     precedence: int = 0,
     independent: bool = False,
@@ -221,13 +232,15 @@ def method(
     every_window: bool = False,
     on_likelihoods: Callable[[LikelihoodInputs, Any], Any] | None = None,
     check_likelihoods: Callable[[LikelihoodInputs, Any], None] | None = None,
+    listed: bool = True,
 ) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
     Its name, docstring and annotations give the method's name, description, options and result,
     and its model: a forecast (`Inputs`), an ETAS fit (`FitInputs`) or any (`AnyInputs`).
     `check` refuses options that do not suit the inputs, and `work` estimates the steps.
-    `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate.
+    `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate;
+    it may be a function of the options.
     `judges` says what its verdict is about: by default the pair if it needs a reference, and
     otherwise the forecast. Of the methods that judge the same thing, the one of highest
     `precedence` gives a report its answer, and one under 0 never does. `independent` says that it
@@ -235,6 +248,7 @@ def method(
     simulations names that one as its random `stream`. `every_window` says that it uses all of
     windows that overlap, and not a disjoint set. `on_likelihoods` is the same method for
     likelihoods per event, which are otherwise refused, and `check_likelihoods` is its `check`.
+    One that is not `listed` is only a function, and cannot be asked for by name.
     """
 
     def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
@@ -249,7 +263,7 @@ def method(
             compute,
             check,
             work,
-            uses_catalogs,
+            uses_catalogs if callable(uses_catalogs) else lambda _: uses_catalogs,
             judges or ("pair" if REFERENCE in needs else "forecast"),
             precedence,
             independent,
@@ -258,7 +272,10 @@ def method(
             on_likelihoods,
             check_likelihoods,
         )
-        DECLARED[name] = declared
+        if name in DECLARED and DECLARED[name].compute.__module__ != compute.__module__:
+            raise InputError(f"there is already a method {name}")
+        if listed:
+            DECLARED[name] = declared
         return declared.function()
 
     return declare
@@ -266,11 +283,7 @@ def method(
 
 def _sources(inputs: AnyInputs) -> dict[str, Source]:
     given = {inputs.role: inputs.model, "catalog": inputs.catalog, "reference": inputs.reference}
-    return {
-        role: Source(name=each.name, sha256=each.sha256)
-        for role, each in given.items()
-        if each is not None
-    }
+    return {role: Source.of(each) for role, each in given.items() if each is not None}
 
 
 def _resolved(options: Options, result: Result) -> dict[str, Any]:

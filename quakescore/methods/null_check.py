@@ -3,6 +3,7 @@
 from typing import Any
 
 from quakescore.methods.options import NullOptions
+from quakescore.methods.results import ClusteredRerun
 
 EVENTS, LEAST, MOST = 20_000, 119, 999  # the events to simulate in all, and the catalogs for that
 REALISATIONS = 15
@@ -14,6 +15,13 @@ GENERIC = (
     "is rejected too often. Send the catalog's earlier years too."
 )
 STANDS = "It stands with the clustered null, so sequences do not explain it."
+
+
+def in_words(rerun: ClusteredRerun | None, verdict: str) -> str:
+    """A test that could not decide explains nothing. A comparison with no winner has decided."""
+    if rerun is None or (verdict, rerun.verdict) == ("rejected", "undetermined"):
+        return UNCHECKED
+    return STANDS if rerun.verdict == verdict else EXPLAINED
 
 
 def quick_clustered(options: NullOptions, events: float) -> NullOptions:

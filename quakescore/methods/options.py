@@ -31,6 +31,9 @@ class NullOptions(TestOptions):
     clustering: Clustering | None = Field(
         None, description="The clustered null's parameters. Default: from the catalog's history."
     )
+    rerun_clustered: bool = Field(
+        True, description="If the Poisson null rejects, try the clustered null too."
+    )
 
     @property
     def is_clustered(self) -> bool:

@@ -12,9 +12,10 @@ from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.large_fits import sized
 from quakescore.methods.likelihood_inputs import LikelihoodInputs
-from quakescore.methods.method import DECLARED, Method
+from quakescore.methods.method import BUDGET, DECLARED, Method, OverBudgetError
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
+from quakescore.support.entry_points import from_other_packages
 from quakescore.support.wording import quoted
 
 FAMILIES = (
@@ -47,18 +48,23 @@ STANDARD_SET = (
 )
 KEY_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 MAX_METHODS = 100
+LEAST_SIMULATIONS = 99
 
 AnyMethod = Method[Options, Result]
 Asked = str | Mapping[str, Any]
 
 
 def _discover() -> dict[str, AnyMethod]:
+    """Ours by family, and then other packages'. One that is declared later joins them."""
     for family in FAMILIES:
         package = importlib.import_module(f"quakescore.methods.{family}")
         for module in pkgutil.iter_modules(package.__path__):
             importlib.import_module(f"{package.__name__}.{module.name}")
-    ordered = sorted(DECLARED.values(), key=lambda each: (FAMILIES.index(each.family), each.name))
-    return {each.name: each for each in ordered}
+    from_other_packages("quakescore.methods")
+    order = (*FAMILIES, "other")
+    for each in sorted(DECLARED.values(), key=lambda each: (order.index(each.family), each.name)):
+        DECLARED[each.name] = DECLARED.pop(each.name)
+    return DECLARED
 
 
 METHODS = _discover()
@@ -76,6 +82,11 @@ class Choice:
         return {"method": self.method.name, "key": self.key, **self.options.model_dump(mode="json")}
 
 
+def title_of(result: Result) -> str:
+    known = METHODS.get(result.method)
+    return known.title if known else result.method.replace("_", " ").capitalize()
+
+
 def find(name: object) -> AnyMethod:
     if isinstance(name, str) and name in METHODS:
         return METHODS[name]
@@ -85,16 +96,42 @@ def find(name: object) -> AnyMethod:
 
 
 def choose(asked: Sequence[Asked] | None, inputs: AnyInputs) -> list[Choice]:
-    """Check names, or mappings of `method`, `key` and options. None is the standard set."""
-    if asked is None:
-        asked = standard_set(inputs)
-    if isinstance(asked, str):
-        asked = [asked]
-    choices = distinct(list(map(parse, asked)))
-    choices = [replace(each, options=sized(inputs, each.options)) for each in choices]
-    for choice in choices:
-        choice.method.check(inputs, choice.options)
-    return choices
+    return choose_with_notes(asked, inputs)[0]
+
+
+def choose_with_notes(
+    asked: Sequence[Asked] | None, inputs: AnyInputs
+) -> tuple[list[Choice], list[str]]:
+    """Check names, or mappings of `method`, `key` and options. None is the standard set.
+
+    Also says which of the standard set were scaled down or skipped, as over the budget.
+    """
+    listed = standard_set(inputs) if asked is None else [asked] if isinstance(asked, str) else asked
+    choices, notes = [], []
+    for parsed in distinct(list(map(parse, listed))):
+        choice = replace(parsed, options=sized(inputs, parsed.options))
+        try:
+            choice.method.check(inputs, choice.options)
+            choices.append(choice)
+        except OverBudgetError:
+            if asked is not None:
+                raise
+            fewer = _within_budget(choice, inputs)
+            choices += [fewer] if fewer else []
+            done = (
+                f"has {fewer.as_request()['simulations']:,} simulations" if fewer else "is skipped"
+            )
+            notes.append(f"{choice.key} {done}, as the usual number would take too long here.")
+    return choices, notes
+
+
+def _within_budget(choice: Choice, inputs: AnyInputs) -> Choice | None:
+    simulations = getattr(choice.options, "simulations", 0)
+    while (simulations := (simulations + 1) // 2 - 1) >= LEAST_SIMULATIONS:
+        options = choice.options.model_copy(update={"simulations": simulations})
+        if choice.method.work(inputs, options) <= BUDGET:
+            return replace(choice, options=options)
+    return None
 
 
 def distinct(choices: list[Choice]) -> list[Choice]:

@@ -15,7 +15,7 @@ from quakescore.processes.null import NullModel
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import Bools, Floats
 from quakescore.support.notebook_methods import NotebookMethods
-from quakescore.support.records import Numbers, Record
+from quakescore.support.records import Number, Numbers, Record
 from quakescore.support.wording import number
 
 EVENTS_NAMED = 20
@@ -49,6 +49,27 @@ TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are 
 class Source(Record):
     name: str
     sha256: str
+    period: tuple[datetime, datetime] | None = Field(
+        None, exclude_if=lambda period: not period, description="That a forecast's rates are for."
+    )
+
+    @classmethod
+    def of(cls, given: Any) -> Self:
+        """A file holds no period, so its hash does not say what it was read as."""
+        window = getattr(given, "window", None)
+        return cls(
+            name=given.name,
+            sha256=given.sha256,
+            period=window and (window.start, window.end),
+        )
+
+
+class ClusteredRerun(Record):
+    """A Poisson test again, with the clustered null, few simulations and a fixed seed."""
+
+    verdict: Verdict | None
+    p_value: Number
+    simulations: int
 
 
 class Result(Record, NotebookMethods):
@@ -66,6 +87,7 @@ class Result(Record, NotebookMethods):
         None, description="Whether its level holds only if earthquakes do not cluster."
     )
     null_model: NullModel | None = Field(None, description="If its simulations cluster.")
+    clustered_rerun: ClusteredRerun | None = Field(None, description="If the Poisson null rejects.")
     inputs: dict[str, Source] = Field(default_factory=dict)
     scope: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)

@@ -33,7 +33,7 @@ from quakescore.models.etas_search import search
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import Range, ranges_of
 from quakescore.models.maximise import covariance
-from quakescore.models.options import FitOptions
+from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Gaussians, Sources
 from quakescore.support.arrays import Floats
@@ -166,9 +166,9 @@ class EtasFit(Fit):
 
 
 @with_options(EtasOptions)
-def fit_etas(catalog: Catalog, **options: Any) -> EtasFit:
+def fit_etas(catalog: Catalog, *, region: Any = None, **options: Any) -> EtasFit:
     """Fit ETAS by maximum likelihood."""
-    return EtasOptions.parse(options).fit(catalog)
+    return EtasOptions.parse(with_region(options, region)).fit(catalog)
 
 
 def _first_background(sample: Sample, options: EtasOptions) -> Sources:

@@ -83,11 +83,12 @@ class Forecasting:
     catalog: Catalog | None
     like: AnyForecast | None
     options: ForecastingOptions
+    cells: Grid | None = None  # in place of `like`
 
     def __post_init__(self) -> None:
         asked, like = self.fit.request, self.like
         before(self.fit, None, self.whole)
-        if like and self.options.cell_size:
+        if (like or self.cells) and self.options.cell_size:
             raise InputError("give cell_size or another forecast's grid, not both")
         if like and like.magnitudes[0] < asked.threshold - 1e-6:
             raise InputError(
@@ -109,9 +110,8 @@ class Forecasting:
     def grid(self) -> Grid:
         """The cells whose centres are in the fit's region."""
         region, size = self.fit.request.region, self.options.cell_size or 0.1
-        if self.like:
-            cells = self.like.grid
-        else:
+        cells = self.like.grid if self.like else self.cells
+        if cells is None:
             west, south, east, north = np.array(region.bbox) / size + [1e-6, 1e-6, -1e-6, -1e-6]
             if (east - west) * (north - south) > 7e6:
                 raise TooLargeError(f"cells of {size:g} degrees are too many; raise cell_size")
@@ -270,14 +270,19 @@ def simulate(fit: Fit, catalog: Catalog | None = None, **options: Any) -> Catalo
 
 @with_options(ForecastingOptions)
 def forecast_from(
-    fit: Fit, catalog: Catalog | None = None, *, grid_of: AnyForecast | None = None, **options: Any
+    fit: Fit,
+    catalog: Catalog | None = None,
+    *,
+    grid_of: AnyForecast | Grid | None = None,
+    **options: Any,
 ) -> AnyForecast:
     """A forecast from `start` to `end`, or with `step_days` a series.
 
     Each window is given the events of `catalog` before it, or else those that were fitted.
-    `grid_of` lends its bins.
+    `grid_of` lends its bins; a region's cells lend only themselves.
     """
-    forecasting = Forecasting(fit, catalog, grid_of, ForecastingOptions.parse(options))
+    cells, like = (grid_of, None) if isinstance(grid_of, Grid) else (None, grid_of)
+    forecasting = Forecasting(fit, catalog, like, ForecastingOptions.parse(options), cells)
     for warning in forecasting.warnings:
         warnings.warn(warning, FitWarning, stacklevel=2)
     return forecasting.run()

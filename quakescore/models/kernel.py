@@ -14,7 +14,7 @@ from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.models.backgrounds import neighbour_distances
 from quakescore.models.fit import Fit
-from quakescore.models.options import FitOptions
+from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Sample
 from quakescore.models.sources import Gaussians, Pulses, Sources
 from quakescore.support.arrays import Floats, log
@@ -107,9 +107,9 @@ class KernelFit(Fit):
 
 
 @with_options(KernelOptions)
-def fit_kernel(catalog: Catalog, **options: Any) -> KernelFit:
+def fit_kernel(catalog: Catalog, *, region: Any = None, **options: Any) -> KernelFit:
     """Smooth a catalog in space and time."""
-    return KernelOptions.parse(options).fit(catalog)
+    return KernelOptions.parse(with_region(options, region)).fit(catalog)
 
 
 def bandwidths(points: Floats, neighbours: int | None) -> Floats:

@@ -2,7 +2,7 @@
 
 import math
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from quakescore.data.catalog import Catalog, extent
 from quakescore.data.forecast import in_layer
 from quakescore.data.grid import Bbox
+from quakescore.data.regions import outline_of
 from quakescore.data.window import Instant, Window, as_numpy, short, utc
 from quakescore.errors import Checked, InputError
 from quakescore.models.region import Region
@@ -109,3 +110,12 @@ class FitOptions(Checked):
         if history_start > own.window.start:
             raise InputError(f"history_start, {short(history_start)}, is after start")
         return own
+
+
+def with_region(options: dict[str, Any], region: Any) -> dict[str, Any]:
+    """A region of any kind, as the option `polygon`."""
+    if region is None:
+        return options
+    if options.get("bbox") is not None or options.get("polygon") is not None:
+        raise InputError("give one of region, bbox and polygon")
+    return options | {"polygon": outline_of(region)}

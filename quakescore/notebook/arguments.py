@@ -8,6 +8,7 @@ from typing import Any
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
+from quakescore.data.grid import Grid
 from quakescore.data.series import Series
 from quakescore.formats.objects import is_pycsep_forecast
 from quakescore.formats.options import ForecastOptions
@@ -60,6 +61,8 @@ def as_models(given: Any, options: Mapping[str, Any]) -> Any:
 
 def as_bins(given: Any, options: Mapping[str, Any]) -> Any:
     """A forecast whose dates do not matter."""
+    if isinstance(given, Grid):
+        return given
     if isinstance(given, Forecast | Series) or is_pycsep_forecast(given):
         return (
             as_model(given, {"start": "2000-01-01", "end": "2001-01-01"})

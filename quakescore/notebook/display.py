@@ -6,7 +6,7 @@ from quakescore.evaluation import Evaluation
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard
-from quakescore.methods.registry import METHODS
+from quakescore.methods.registry import title_of
 from quakescore.methods.results import Result, shown_verdict
 from quakescore.models.fit import Fit
 from quakescore.notebook.frames import table_of
@@ -40,7 +40,7 @@ def html(thing: Any) -> str:
         shown |= {"heading": thing.name, "evaluation": thing.in_brief()}
     elif isinstance(thing, Result):
         verdict = shown_verdict(dict(thing))
-        heading = METHODS[thing.method].title + (f": {verdict}" if verdict else "")
+        heading = title_of(thing) + (f": {verdict}" if verdict else "")
         shown |= {
             "heading": heading,
             "lines": [thing.summary, *thing.advice],

@@ -154,10 +154,10 @@ class Null(ABC):
         """As one catalog whose ids are the catalogs' numbers."""
         if self.available(catalogs) < catalogs:
             raise InputError(f"the forecast has only {count(self.available(catalogs), 'catalog')}")
-        layout, points = (
-            self.bins.layout,
-            BinnedPoints.end_to_end(list(self.catalogs(catalogs, rng))),
-        )
+        return self.as_catalog(BinnedPoints.end_to_end(list(self.catalogs(catalogs, rng))))
+
+    def as_catalog(self, points: BinnedPoints) -> Catalog:
+        layout = self.bins.layout
         return Catalog(
             as_numpy(layout.window.start) + (points.time * 86_400e6).astype("timedelta64[us]"),
             wrap(points.longitude),

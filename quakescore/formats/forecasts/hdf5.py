@@ -1,4 +1,4 @@
-"""HDF5, as floatCSEP writes it and as in the California next-day archive."""
+"""HDF5: our own, as floatCSEP writes it, and as in the California next-day archive."""
 
 import json
 import math
@@ -15,11 +15,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.faults import Faults, Places
-from quakescore.formats.forecasts import csep_ascii
+from quakescore.formats.forecasts import csep_ascii, saved
 from quakescore.formats.forecasts.assembly import Rows, assemble, forecast_name
 from quakescore.formats.forecasts.cells import from_quadkeys
 from quakescore.formats.forecasts.dated_names import window_in
@@ -60,8 +61,10 @@ def detect(upload: ForecastUpload) -> bool:
     return upload.source.magic.startswith(b"\x89HDF\r\n\x1a\n")
 
 
-def read(upload: ForecastUpload) -> AnyForecast:
+def read(upload: ForecastUpload) -> AnyForecast | EventLikelihoods:
     datasets = _unpack(upload.source)
+    if saved.SETTINGS in datasets:
+        return saved.read(upload, lambda name: datasets[name].read())
     if "rates" in datasets:
         return _floatcsep(datasets, upload)
     if len(datasets) == 1:

@@ -1,6 +1,7 @@
 """What comparisons of two forecasts share."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -31,6 +32,14 @@ class AtEvents(Protocol):
     def expected(self) -> float: ...
     @property
     def simulated(self) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Rated:
+    events: Catalog
+    event_rates: Floats
+    expected: float
+    simulated: bool
 
 
 class Comparison(Result):

@@ -7,7 +7,9 @@ from pydantic import Field
 
 from quakescore.errors import InputError
 from quakescore.methods.comparison.information_gain import TTest, gain_between, gain_test
-from quakescore.methods.inputs import Inputs
+from quakescore.methods.comparison.log_ratios import Rated
+from quakescore.methods.fit_inputs import FitInputs
+from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.needs import REFERENCE
@@ -24,7 +26,7 @@ class TTestOptions(TestOptions):
     )
 
 
-def _check(inputs: Inputs, options: TTestOptions) -> None:
+def _check(inputs: AnyInputs, options: TTestOptions) -> None:
     if options.part != "total":
         raise InputError("t_test.part is for likelihoods per event")
 
@@ -57,6 +59,18 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
     return gain_between(TTest, pair, inputs.catalog, every, options.alpha, fields, gains)
 
 
+def _of_fit(inputs: FitInputs, alpha: float) -> TTest:
+    """Each event counts with the two intensities at its own time and place."""
+    pair = [
+        Rated(each.events, each.observed.intensity * each.class_factors, each.expected, False)
+        for each in inputs.compared
+    ]
+    events, zero = pair[0].events, (pair[0].event_rates == 0) | (pair[1].event_rates == 0)
+    fields = {"events": len(events), "bins": len(inputs.compared[0].region)}
+    shared = fields | {"zero_rate_events": named_events(events, zero)}
+    return gain_between(TTest, pair, inputs.catalog, np.arange(len(events)), alpha, shared)
+
+
 @method(
     "T-test",
     REFERENCE,
@@ -65,11 +79,14 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
     on_likelihoods=_of_likelihoods,
     check_likelihoods=_check_likelihoods,
 )
-def t_test(inputs: Inputs, options: TTestOptions, rng: Generator) -> TTest:
+def t_test(inputs: AnyInputs, options: TTestOptions, rng: Generator) -> TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N
     (Rhoades et al. 2011). The verdict comes from the empirical likelihood of the sequences' sums,
     which allows for aftershocks, for N being random, and for a sequence that has not come yet.
     """
+    if isinstance(inputs, FitInputs):
+        return _of_fit(inputs, options.alpha)
+    assert isinstance(inputs, Inputs)
     return gain_test(TTest, inputs, np.arange(len(inputs.pair[0].events)), options.alpha)

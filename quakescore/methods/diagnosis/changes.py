@@ -37,6 +37,7 @@ class Change:
     fitted: Fitted
     once: bool = False  # whether a sequence has one say in its gain, as it has one place
     at_limit: bool = False  # of the values that are tried
+    scaled: float = 0.0  # the expected count, if the change is a factor on it
 
     @property
     def advised(self) -> float:
@@ -58,7 +59,10 @@ class Change:
             ratios[period == i], excess = own[period == i], excess + rise / PERIODS
         label = sequences.among(scored).label
         if not self.once:
-            return SequenceTest(ratios[scored], label, excess)
+            # Too few earthquakes are partly bad luck, and would inflate a gain for each of them.
+            events = self.scaled * math.exp(advised) * (1 - 1 / PERIODS)
+            per = events if events > len(label) else None
+            return SequenceTest(ratios[scored], label, excess, per)
         means = sum_by(label, ratios[scored], 1) / np.bincount(label)
         return SequenceTest(means, np.arange(len(means)), excess)
 
@@ -85,7 +89,8 @@ def of_total(statistics: FaultStatistics, accepted: tuple[float, float]) -> Chan
         theta = share * math.log(max(events.sum(), 0.5) / (expected * period))
         return np.full(n, theta), expected * math.expm1(theta)
 
-    return Change(math.log(max(n, 0.5) / expected), (_log(accepted[0]), _log(accepted[1])), fitted)
+    interval = _log(accepted[0]), _log(accepted[1])
+    return Change(math.log(max(n, 0.5) / expected), interval, fitted, scaled=expected)
 
 
 @dataclass(frozen=True)

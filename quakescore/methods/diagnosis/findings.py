@@ -100,7 +100,7 @@ class Findings:
         found = Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
         if not (tried := change.validated(self.statistics, theta)):
             return found
-        gain = tried.total / len(tried.ratios)
+        gain = tried.total / (tried.windows or len(tried.ratios))
         if gain < 0:
             loss = f" But tried forward in time it lost {_brief(-gain)} per earthquake, so wait."
             return found.model_copy(update={"change": advice + loss, "advised": None})

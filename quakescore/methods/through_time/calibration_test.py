@@ -44,7 +44,11 @@ def _check(inputs: Inputs, options: CalibrationOptions) -> None:
     test.check(inputs, test.options())
 
 
-@method("Calibration test", SERIES, check=_check, uses_catalogs=True)
+def _uses_catalogs(options: CalibrationOptions) -> bool:
+    return DECLARED[options.test].uses_catalogs(options)
+
+
+@method("Calibration test", SERIES, check=_check, uses_catalogs=_uses_catalogs)
 def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator) -> Calibration:
     """Are a test's quantiles uniform over the windows, as they are for a calibrated forecast?
 

@@ -186,7 +186,7 @@ def diebold_mariano(gain: Floats, least_variance: float) -> float:
     Where most windows are empty, the gains hardly vary although one more earthquake would change
     the total. So the variance is at least that of a Poisson sum over the earthquakes.
     """
-    off, lags = gain - gain.mean(), int(len(gain) ** (1 / 3))
+    off, lags = gain - gain.mean(), int(len(gain) ** (1 / 3) + 1e-9)
     shared = sum((1 - lag / (lags + 1)) * off[lag:] @ off[:-lag] for lag in range(1, lags + 1))
     variance = max(off @ off + 2 * shared, least_variance)
     return float(gain.sum() / np.sqrt(variance)) if variance > ROUND_OFF**2 else 0.0

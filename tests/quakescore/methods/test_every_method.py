@@ -3,6 +3,7 @@
 import gc
 import inspect
 import json
+import re
 import weakref
 
 import numpy as np
@@ -100,7 +101,7 @@ def test_hard_cases_give_an_answer_or_a_reason(name, case):
     json.loads(text, parse_constant=pytest.fail)
     assert type(result).model_validate_json(text) == result
     assert result.summary.endswith("."), "a summary is a sentence"
-    assert "nan" not in result.summary.lower().split()
+    assert not re.search(r"\bnan\b", result.summary.lower())
     p_value = getattr(result, "adjusted_p_value", getattr(result, "p_value", 1))
     if p_value is None and not getattr(result, "zero_rate_events", None):
         assert result.verdict in ("undetermined", None)
@@ -121,7 +122,7 @@ def test_hard_cases_under_the_clustered_null(name):
     for case in (*cases, "simulated", "simulated, all empty", "simulated series"):
         result = run(name, *HARD_CASES[case], null="clustered")
         json.loads(result.model_dump_json(), parse_constant=pytest.fail)
-        assert "nan" not in result.summary.lower().split()
+        assert not re.search(r"\bnan\b", result.summary.lower())
         source = "catalogs" if suited(name, HARD_CASES[case][0]).simulated else "generic"
         assert (result.null_model.source, result.assumes_independence) == (source, False)
 
@@ -156,7 +157,8 @@ def test_figures_and_tables(name):
 def test_it_is_documented(name):
     function = getattr(q, name)
     assert {"forecast", "catalog", "seed", "start"} <= set(inspect.signature(function).parameters)
-    assert "None" not in function.__doc__.split("Options:")[1], "each option needs a description"
+    options = q.METHODS[name].options.model_fields
+    assert [each for each in options if f"\n    {each}: " not in function.__doc__] == []
     page = (ROOT / "docs" / "methods" / f"{q.METHODS[name].family}.md").read_text()
     assert f"`{name}`" in page
     assert f"`{name}`" in COMMON, "the table in docs/methods/README.md lists every method"

@@ -1,6 +1,7 @@
 """A fit's intensity against plain sums, quadrature and its own simulations."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -159,7 +160,7 @@ def test_every_diagnostic_takes_a_fit(name, case):
     result = getattr(q, name)(fit, catalog, etas.fit(spatial="gaussian"), seed=0, **scope, **quick)
     json.loads(result.model_dump_json(), parse_constant=pytest.fail)
     assert type(result).model_validate_json(result.model_dump_json()) == result
-    assert "nan" not in result.summary.lower().split()
+    assert not re.search(r"\bnan\b", result.summary.lower())
     assert (OWN_EVENTS in result.warnings) == (not scope)
     assert result.inputs["fit"].sha256 == fit.sha256
     if method.family == "branching" or case == "later":

@@ -1,0 +1,64 @@
+"""Our own HDF5 file."""
+
+import json
+
+import h5py
+import numpy as np
+import pytest
+
+import quakescore as q
+from tests.support import etas, made
+
+ODD = q.Window("2020-01-01T00:00:00.25", "2020-01-03")
+MASKED = made.bumpy(window=ODD, covered=np.arange(64) > 3, depth=(0, 30), name="模型")
+MODELS = {
+    "gridded": lambda: MASKED,
+    "catalogs": lambda: made.as_catalogs(made.bumpy(), 20),
+    "empty catalogs": lambda: made.as_catalogs(made.bumpy(1e-9), 20),
+    "overlapping": lambda: q.Series.of(
+        [made.bumpy(window=made.day(i, 7)) for i in range(3)], overlapping=True
+    ),
+    "series of catalogs": lambda: made.as_catalogs(made.daily(range(3)), 10),
+    "table": lambda: q.event_likelihoods(etas.fit(background="uniform"), etas.catalog()),
+}
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_every_kind_comes_back_whole(kind, tmp_path):
+    (model := MODELS[kind]()).save(path := tmp_path / "x.h5")
+    again = q.read_forecast(path)
+    for name in ("kind", "name", "sha256", "window", "windows", "depth", "count", "area_km2"):
+        assert getattr(again, name, None) == getattr(model, name, None), name
+
+
+def test_as_an_upload(embedded, tmp_path):
+    (model := MODELS["series of catalogs"]()).save(path := tmp_path / "x.h5")
+    stored = embedded.api.upload("forecasts", path)
+    assert (stored["windows"], stored["catalogs"]) == (3, 10)
+    assert stored["expected_count"] == pytest.approx(model.expected_count)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "said"),
+    [
+        ("0/cell", lambda old: old + 64, "outside their bins"),
+        ("0/time", lambda old: old[:-1], "outside their bins"),
+        ("0/depth", None, "not whole"),
+        ("quakescore", lambda old: old[:9], "not the settings"),
+        ("quakescore", lambda _: list(json.dumps({"format": 2, "name": ""}).encode()), "upgrade"),
+    ],
+)
+def test_a_damaged_file_is_refused(name, values, said, tmp_path):
+    MODELS["catalogs"]().save(path := tmp_path / "x.h5")
+    with h5py.File(path, "r+") as file:
+        old = file.pop(name)[()]
+        if values:
+            file[name] = np.asarray(values(old), old.dtype)
+    with pytest.raises(q.InputError, match=said):
+        q.read_forecast(path)
+
+
+def test_another_period_is_not_taken_in_silence(tmp_path):
+    MASKED.save(path := tmp_path / "x.h5")
+    with pytest.raises(q.InputError, match="the file states 2020-01-03"):
+        q.read_forecast(path, end="2025-01-01")
