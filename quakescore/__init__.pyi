@@ -151,7 +151,7 @@ def custom_test(
     """Is `statistic` of the tested earthquakes unusual among the forecast's own catalogs?
 
     The p-value is two-sided. A catalog for which `statistic` gives NaN is left out. The observed
-    earthquakes are passed as the simulated ones are: with one depth, and no ids or types.
+    earthquakes are passed as the simulated ones are: with no depths, ids or types.
 
     Options:
         alpha: Level of the test.
@@ -388,7 +388,8 @@ def mend(
     """The forecast with the changes that a diagnosis advises. With no finding it is unchanged.
 
     `diagnosis` is that result, an evaluation that holds one, or the JSON of either. The changes
-    are made in the tested region, in all of the forecast's windows and magnitudes."""
+    are made in the tested region, in all of the forecast's windows. Only b is left alone under the
+    tested magnitude."""
 
 def mix(
     forecasts: collections.abc.Sequence[quakescore.data.forecast.Forecast | quakescore.data.series.Series] | quakescore.data.forecast.Forecast | quakescore.data.series.Series | typing.Any,

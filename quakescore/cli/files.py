@@ -17,6 +17,7 @@ from quakescore.data.grid import Grid
 from quakescore.data.regions import Region, RegionCells
 from quakescore.data.series import AnyForecast
 from quakescore.errors import Checked, InputError
+from quakescore.formats.forecasts import saved
 from quakescore.formats.forecasts.assembly import UNDATED
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
@@ -133,6 +134,8 @@ def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
 def write(
     thing: AnyForecast | EventLikelihoods | Catalog, path: Path, notes: Sequence[str] = ()
 ) -> None:
+    if getattr(thing, "window", None) == UNDATED and path.suffix in saved.SUFFIXES:
+        raise InputError(f"{path} would state the forecast's period, so give --start and --end")
     for note in notes:
         print(f"Warning: {note}", file=sys.stderr)
     with writing(), progress_bar("Writing") as report, reporting_to(report):

@@ -18,6 +18,9 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{path} is not JSON; `quakescore evaluate --out` writes that") from None
+    tested = diagnosis.inputs.get("forecast")
+    if tested and tested.period and not (arguments.start or arguments.end):
+        arguments.start, arguments.end = tested.period
     made, notes = mended(undated_forecast_from(arguments.forecast, arguments), diagnosis, None)
     write(made, arguments.out, notes)
     print(*diagnosis.advice or ["The diagnosis found no fault, so nothing is changed."], sep="\n")

@@ -90,8 +90,8 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     )
     for parser in (regrid, mix, mend):
         add = parser.add_argument
-        add("--out", type=Path, metavar="FILE", required=True, help="CSEP ASCII; a series as .zip")
-        add("--start", metavar="DATE", help="not needed, as CSEP ASCII holds no dates")
+        add("--out", type=Path, metavar="FILE", required=True, help="CSEP ASCII, .zip or .h5")
+        add("--start", metavar="DATE", help="not needed for CSEP ASCII, which holds no dates")
         add("--end", metavar="DATE")
         add("--min-magnitude", type=float, metavar="M", help="for a file that states none")
         add("--latitude-first", action="store_true", help="in a file without a header")

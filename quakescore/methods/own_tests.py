@@ -92,7 +92,7 @@ def custom_test(
     """Is `statistic` of the tested earthquakes unusual among the forecast's own catalogs?
 
     The p-value is two-sided. A catalog for which `statistic` gives NaN is left out. The observed
-    earthquakes are passed as the simulated ones are: with one depth, and no ids or types.
+    earthquakes are passed as the simulated ones are: with no depths, ids or types.
     """
     label = f"statistic {getattr(statistic, '__name__', '<').partition('<')[0]}".strip()
 
@@ -102,7 +102,9 @@ def custom_test(
 
         def values(points: BinnedPoints) -> Any:
             catalogs = (points.patterns(range(i, i + 1)) for i in range(len(points.sizes)))
-            return np.array([float(statistic(null.as_catalog(each))) for each in catalogs])
+            return np.array(
+                [float(statistic(null.as_catalog(each, depths=False))) for each in catalogs]
+            )
 
         if math.isnan(observed := values(null.observed())[0]):
             raise InputError(f"the {label} is NaN for the observed earthquakes")

@@ -156,14 +156,16 @@ class Null(ABC):
             raise InputError(f"the forecast has only {count(self.available(catalogs), 'catalog')}")
         return self.as_catalog(BinnedPoints.end_to_end(list(self.catalogs(catalogs, rng))))
 
-    def as_catalog(self, points: BinnedPoints) -> Catalog:
+    def as_catalog(self, points: BinnedPoints, depths: bool = True) -> Catalog:
+        """The one depth is made up, so that the events lie in the forecast's layer."""
         layout = self.bins.layout
+        depth = max(layout.depth[0], 0) if layout.depth else 0
         return Catalog(
             as_numpy(layout.window.start) + (points.time * 86_400e6).astype("timedelta64[us]"),
             wrap(points.longitude),
             points.latitude,
             points.magnitude.clip(max=12),
-            depth=np.full(len(points), max(layout.depth[0], 0) if layout.depth else 0),
+            depth=np.full(len(points), depth if depths else np.nan),
             id=points.pattern.astype(str),
         )
 

@@ -155,7 +155,7 @@ class Findings:
             aspect="magnitudes",
             quantity="Change of b",
             wrong=f"There are too {many} large earthquakes for the forecast's b-value.",
-            mend=way + " b by {}, and keep each cell's total.",
+            mend=way + " b by {} in the tested magnitudes, and keep each cell's total.",
             limit=f"The b-value could be off by {' to '.join(map(_brief, b.interval))}.",
         )
 
@@ -226,8 +226,8 @@ class Findings:
             quantity=f"Factor {zone.place}",
             zone=zone,
             wrong=f"There are {zone}.",
-            mend=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} to "
-            "{} times what they are, and keep the total.",
+            mend=f"{'Raise' if too_low else 'Lower'} the rates {zone.place} by a factor of "
+            "{} against the rest of the map, and keep the total.",
         )
 
 

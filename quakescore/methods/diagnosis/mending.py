@@ -30,7 +30,8 @@ def mend(forecast: AnyForecast, diagnosis: Any, *, name: str | None = None) -> A
     """The forecast with the changes that a diagnosis advises. With no finding it is unchanged.
 
     `diagnosis` is that result, an evaluation that holds one, or the JSON of either. The changes
-    are made in the tested region, in all of the forecast's windows and magnitudes.
+    are made in the tested region, in all of the forecast's windows. Only b is left alone under the
+    tested magnitude.
     """
     made, notes = mended(forecast, diagnosis_in(diagnosis), name)
     for note in notes:
@@ -149,7 +150,8 @@ def _scaled(own: Mending, rates: Floats, covered: Bools, factor: float, _: Findi
 
 def _with_b(own: Mending, rates: Floats, covered: Bools, more: float, _: Finding) -> Floats:
     tilted = rates * 10 ** (-more * MagnitudeBins(own.forecast.magnitudes).means)
-    return tilted * _ratio(own.by_cell(rates), own.by_cell(tilted))[:, None]
+    tilted *= _ratio(own.by_cell(rates), own.by_cell(tilted))[:, None]
+    return np.where(own.tested, tilted, rates)
 
 
 def _sharpened(own: Mending, rates: Floats, covered: Bools, power: float, found: Finding) -> Floats:

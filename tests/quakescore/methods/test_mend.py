@@ -89,6 +89,21 @@ def test_a_zero_rate_is_mended():
     assert q.mend(old, q.diagnosis(old, events, **QUICK)).rates[:, 0] == pytest.approx([0.25, 1.75])
 
 
+def test_no_zone_is_advised_where_the_rate_is_zero():
+    holed = made.forecast(HIGH.rates * (np.arange(64) > 9)[:, None], made.BOX, HIGH.magnitudes)
+    found = q.diagnosis(holed, q.simulate(HIGH, seed=2), **QUICK)
+    assert [each.aspect for each in found.findings if each.advised] == ["zero rate"]
+
+
+def test_b_is_left_alone_under_the_tested_magnitude():
+    found = advising(HIGH, {"min_magnitude": 5.5}, aspect="magnitudes", advised=-1)
+    new = q.mend(HIGH, found)
+    assert (new.rates[:, 0], new.expected_count) == (
+        pytest.approx(HIGH.rates[:, 0]),
+        pytest.approx(300),
+    )
+
+
 def test_no_finding_changes_nothing_and_what_cannot_mend_is_refused():
     assert q.mend(TRUTH, q.diagnosis(TRUTH, EVENTS, **QUICK)) is TRUTH
     found = advising(HIGH)
@@ -121,6 +136,9 @@ def test_on_the_command_line(tmp_path, monkeypatch, capsys):
         HIGH.rates * found["findings"][0]["advised"]
     )
     assert "Warning" not in capsys.readouterr().err
+    assert main(["mend", "f", "r", "--out", "new.h5"]) == 0
+    assert q.read_forecast("new.h5").window == made.YEAR
+    assert main(["mix", "f", "--out", "new.h5"]) == 2
     assert main(["mend", "f", "c", "--out", "new"]) == 2
     assert "c is not JSON" in capsys.readouterr().err
 

@@ -45,6 +45,8 @@ def test_a_custom_count_is_the_n_test():
     assert figures.draw(result).axes
     assert "Custom test" in result._repr_html_()
     assert "custom_test" not in q.METHODS
+    with pytest.raises(q.InputError, match="NaN for the observed"):
+        q.custom_test(FORECAST, events, statistic=lambda catalog: catalog.depth.mean())
 
 
 def test_a_custom_statistic_of_magnitudes_finds_only_a_wrong_b():
