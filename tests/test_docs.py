@@ -96,5 +96,5 @@ def test_the_tutorial_gives_what_it_says(tmp_path):
         "cannot tell it from",
     ):
         assert words in printed
-    assert 1.5 < float(re.search(r"to the power ([\d.]+)", printed)[1]) < 2.5
+    assert 1.5 < float(re.search(r"best fit, ([\d.]+)", printed)[1]) < 2.5
     assert (tmp_path / "figure.pdf").stat().st_size > 10_000

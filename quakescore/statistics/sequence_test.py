@@ -22,8 +22,12 @@ from quakescore.support.compilation import kernel
 LEAST_SEQUENCES = 4
 ROUND_OFF = 1e-12
 LEAST_LOSS = 1.7  # of each earthquake in a sequence of the mean size, where none has come yet
-LONGER = 1.2  # the longest sequence so far is not the longest that there can be
+LONGER = 1.7  # the longest sequence so far is not the longest that there can be
+SPREADS = 0.8  # a long sequence covers more of the map, so its loss grows as this power of its size
 STAKES = 0.75 / 2.0 ** np.arange(6)  # values of t L, fixed beforehand so that one may look often
+
+# For one of the two forecasts: ratios, sums, sizes and excess; and whether it trails.
+Side = tuple[Floats, Floats, Ints, float, bool]
 
 
 @dataclass(frozen=True)
@@ -53,17 +57,15 @@ class SequenceTest:
     def _leader(self) -> float:
         return 1.0 if self.total > 0 else -1.0
 
-    def _z(self, side: float, gain: float = 0.0, total: float = 0.0) -> float:
-        """The root of 2 E, for one side gaining more than this per earthquake and this in all."""
-        sums, loss = self._sums_and_loss(side, gain)
-        return math.sqrt(2 * _highest(sums, side * self.excess + total, loss))
-
-    def _sums_and_loss(self, side: float, gain: float) -> tuple[Floats, float]:
-        return _beyond(self.ratios, self.sums, self.sizes, side, gain, side != self._leader)
+    def _side(self, side: float) -> Side:
+        ratios, sums, excess = side * self.ratios, side * self.sums, float(side * self.excess)
+        return ratios, sums, self.sizes, excess, side != self._leader
 
     @cached_property
     def z(self) -> float:
-        return self._z(self._leader) if abs(self.total) > ROUND_OFF * len(self.ratios) else 0.0
+        if abs(self.total) <= ROUND_OFF * len(self.ratios):
+            return 0.0
+        return _z(self._side(self._leader), 0.0, False)
 
     @property
     def p_value(self) -> float | None:
@@ -75,26 +77,18 @@ class SequenceTest:
         return (self._least(1.0, alpha), -self._least(-1.0, alpha)) if self.is_possible else None
 
     def _least(self, side: float, alpha: float) -> float:
-        from scipy.optimize import brentq  # slow to import
-
         critical, n = -ndtri(alpha / 2), len(self.ratios)
-
-        def over(gain: float) -> float:
-            return (
-                self._z(side, 0.0, gain * n) if self.windows else self._z(side, gain)
-            ) - critical
-
         # Zero is an end of the search, so that the interval always agrees with the p-value.
         low, high = 0.0, side * self.total / n
         if side != self._leader or self.z <= critical:
-            high, step = min(high, 0.0), critical / math.sqrt(len(self.sizes))
-            while over(low := high - step) < 0:
-                high, step = low, 3 * step
-        return float(brentq(over, low, high, xtol=1e-10)) * (n / (self.windows or n))
+            high = min(high, 0.0)
+            low = high - critical / math.sqrt(len(self.sizes))
+        gain = _gain_at(critical, self._side(side), bool(self.windows), low, high)
+        return gain * n / (self.windows or n)
 
     def is_settled(self, alpha: float) -> bool:
         """The mean of exp(E) seldom grows large at any time if there is no gain (Ville 1939)."""
-        sums, loss = self._sums_and_loss(self._leader, 0.0)
+        sums, loss = _beyond(self._side(self._leader), 0.0)
         t = STAKES / loss
         evidence = np.log1p(np.outer(t, sums)).sum(axis=1) - t * self._leader * self.excess
         return bool(logsumexp(evidence) >= math.log(len(t) * 2 / alpha))
@@ -113,27 +107,52 @@ def more_needed(events: float, z: float, alpha: float, least: float = 1.0) -> in
 
 
 @kernel
-def _beyond(
-    ratios: Floats, sums: Floats, sizes: Ints, side: float, gain: float, trails: bool
-) -> tuple[Floats, float]:
+def _z(side: Side, gain: float, fixed_count: bool) -> float:
+    """The root of 2 E, for gaining more than this per earthquake; or so much in all."""
+    sums, loss = _beyond(side, 0.0 if fixed_count else gain)
+    return math.sqrt(2 * _highest(sums, side[3] + fixed_count * gain * len(side[0]), loss))
+
+
+@kernel
+def _gain_at(z: float, side: Side, fixed_count: bool, low: float, high: float) -> float:
+    """By the Illinois method, once `low` is low enough. A leaderboard has thousands of these."""
+    while _z(side, low, fixed_count) < z:
+        low, high = low - 3 * (high - low), low
+    at_low, at_high = _z(side, low, fixed_count) - z, _z(side, high, fixed_count) - z
+    gain, moved = high, 0
+    for _ in range(200):
+        gain = low + (high - low) * at_low / (at_low - at_high)
+        off = _z(side, gain, fixed_count) - z
+        if abs(off) < 1e-9 or high - low < 1e-11:
+            break
+        if off > 0:
+            low, at_low, at_high, moved = gain, off, at_high / (2 if moved < 0 else 1), -1
+        else:
+            high, at_high, at_low, moved = gain, off, at_low / (2 if moved > 0 else 1), 1
+    return gain
+
+
+@kernel
+def _beyond(side: Side, gain: float) -> tuple[Floats, float]:
     """What each sequence gives one side beyond this gain, and L.
 
     A sequence that has not come yet is the longer the more the earthquakes cluster. Each of its
     earthquakes may gain nothing, or lose twice what long sequences have. For the side that trails
     it may lose what the losing earthquakes have, as the leader's next sequence may be its best.
     """
+    ratios, sums, sizes, _, trails = side
     n, squares, losing = len(ratios), 0.0, 0
     for ratio in ratios:
-        squares += min(side * ratio - gain, 0.0) ** 2
-        losing += side * ratio < gain - ROUND_OFF
+        squares += min(ratio - gain, 0.0) ** 2
+        losing += ratio < gain - ROUND_OFF
     usual = math.sqrt(squares / max(losing, 1))
     beyond, worst, longest, lost, weight = np.empty(len(sums)), 0.0, 0, 0.0, 0.0
     for i, size in enumerate(sizes):
-        beyond[i] = side * sums[i] - gain * size
+        beyond[i] = sums[i] - gain * size
         worst, longest = max(worst, -beyond[i]), max(longest, size)
         lost, weight = lost - size * beyond[i], weight + size * size
     unseen = min(10.0 + 2 * (n - len(sizes)), 1.5 * n**0.75)
-    seen = max(worst, LONGER * longest * usual, LEAST_LOSS * n / len(sizes))
+    seen = max(worst, LONGER * longest**SPREADS * usual, LEAST_LOSS * n / len(sizes))
     return beyond, max(seen, unseen * max(gain, 2 * lost / weight, usual * trails))
 
 

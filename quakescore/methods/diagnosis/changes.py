@@ -211,7 +211,7 @@ def of_zone(found: Found) -> Change:
     shares = statistics.discs.sums(statistics.maps.blocks.add(bins.cell_totals)) / bins.expected
 
     def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
-        disc, score = scan.best(found.row, events, scan.open)
+        disc, score = scan.best(found.row, events, found.own)
         theta = share * math.log(scan.factor(disc, events)) if score else 0.0
         return theta * scan.holds(disc)[0] - math.log1p(math.expm1(theta) * shares[disc]), 0.0
 

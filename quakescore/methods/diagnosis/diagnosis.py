@@ -100,13 +100,14 @@ def diagnosis(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> D
 def _one_change_of_the_map(found: list[Finding]) -> tuple[list[Finding], list[Finding]]:
     """Too smooth a map is also too low at its peaks, and to mend both would mend it twice.
 
-    So only the kind that gains most is advised, and no factor mends a zero.
+    So only the kind whose one change gains most is advised, and no factor mends a zero.
     The others are given second.
     """
     gains = defaultdict[str, float](float)
     for each in found:
         if each.aspect in OF_THE_MAP:
-            gains[each.aspect] += math.inf if each.aspect == "zero rate" else each.gain or 0
+            gain = math.inf if each.aspect == "zero rate" else each.gain or 0
+            gains[each.aspect] = max(gains[each.aspect], gain)
     others = gains.keys() - {max(gains, key=gains.__getitem__, default="")}
     kept = [each for each in found if each.aspect not in others]
     return kept, [each.set_aside() for each in found if each.aspect in others]

@@ -1,6 +1,6 @@
 """The zones that the scan finds wrong."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -103,6 +103,7 @@ class Found:
     scan: Scan
     disc: int
     row: int
+    own: Bools  # the discs that are no other zone's
 
 
 def find_zones(statistics: FaultStatistics, test: JointTest, alpha: float) -> list[Found]:
@@ -117,9 +118,9 @@ def find_zones(statistics: FaultStatistics, test: JointTest, alpha: float) -> li
         row = max(passing, key=lambda row: best[row][1] / _critical(test, row, alpha))
         disc = best[row][0]
         zone = _described(scan, disc, row, min(p_values), _critical(test, row, alpha))
-        found.append(Found(zone, scan, disc, row))
+        found.append(Found(zone, scan, disc, row, scan.open & scan.holds(disc)[1]))
         scan = scan.without(disc)
-    return found
+    return [replace(each, own=each.own | scan.open) for each in found]
 
 
 def _critical(test: JointTest, row: int, alpha: float) -> float:

@@ -89,6 +89,12 @@ def test_a_zero_rate_is_mended():
     assert q.mend(old, q.diagnosis(old, events, **QUICK)).rates[:, 0] == pytest.approx([0.25, 1.75])
 
 
+def test_many_zones_along_a_smooth_maps_faults_are_one_change():
+    found = q.diagnosis(worlds.smoothed(TRUTH, 0.6), q.simulate(TRUTH, seed=0), **QUICK)
+    assert sum(each.aspect == "zone" for each in found.findings) > 1
+    assert [each.fault for each in found.findings if each.advised] == ["too smooth"]
+
+
 def test_no_zone_is_advised_where_the_rate_is_zero():
     holed = made.forecast(HIGH.rates * (np.arange(64) > 9)[:, None], made.BOX, HIGH.magnitudes)
     found = q.diagnosis(holed, q.simulate(HIGH, seed=2), **QUICK)

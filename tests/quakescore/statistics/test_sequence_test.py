@@ -22,7 +22,7 @@ def plain_evidence(ratios, label, excess, gain, trails):
     great = min(10 + 2 * (n - len(sizes)), 1.5 * n**0.75)
     loss = max(
         -sums.min(),
-        1.2 * sizes.max() * usual,
+        1.7 * sizes.max() ** 0.8 * usual,
         1.7 * n / len(sizes),
         great * max(gain, -2 * (sizes @ sums) / (sizes @ sizes), usual * trails),
     )
