@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quakescore.data import regions
 from quakescore.data.event_likelihoods import PLACES, VALUES, EventLikelihoods
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import Grid
@@ -47,7 +48,10 @@ def from_parts(
     try:
         if settings["kind"] == EventLikelihoods.kind:
             columns: dict[str, Any] = {name: get(name) for name in (*PLACES, *VALUES)}
-            return EventLikelihoods(**columns, **{k: v for k, v in settings.items() if k != "kind"})
+            stated = {k: v for k, v in settings.items() if k != "kind"}
+            if stated.get("region") is not None:
+                stated["region"] = regions.described(stated["region"])  # and so never a path
+            return EventLikelihoods(**columns, **stated)
         members = _members(settings, get)
         if settings["kind"] != Series.kind:
             return next(members)

@@ -23,7 +23,7 @@ from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally, sift
 from quakescore.seismicity.completeness import completeness_warnings
-from quakescore.support.arrays import Bools
+from quakescore.support.arrays import Bools, Floats
 from quakescore.support.edges import edge_at
 from quakescore.support.wording import count
 
@@ -196,6 +196,11 @@ class FitInputs(AnyInputs):
         rates = np.outer(model.cell_totals, table[0] / max(table.sum(), 1e-300))
         forecast = Forecast(model.region, edges, rates, self.window)
         return Inputs(forecast, self.catalog, None, Scope(max_depth=self.fit.request.max_depth))
+
+    @property
+    def compared_rates(self) -> list[Floats]:
+        """Each event counts with the two intensities at its own time and place."""
+        return [each.observed.intensity * each.class_factors for each in self.compared]
 
     @cached_property
     def compared(self) -> tuple[Intensity, Intensity]:

@@ -6,7 +6,6 @@ from typing import IO
 
 import numpy as np
 
-from quakescore.data import regions
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.parts import Array, from_parts, to_parts
 from quakescore.data.series import AnyForecast
@@ -48,8 +47,6 @@ def read(upload: ForecastUpload, dataset: Callable[[str], Array]) -> AnyForecast
         raise InputError(f"the dataset `{SETTINGS}` is not the settings of a forecast") from None
     if version != FORMAT:
         raise InputError("the file is from a later release; upgrade Quakescore")
-    if settings.get("region") is not None:
-        settings["region"] = regions.described(settings["region"])  # and so never a path
     # The hash is made again, since a file could state any.
     model = from_parts(settings | {"name": forecast_name(upload, name), "sha256": ""}, get)
     for end in () if upload.options.shared else ("start", "end"):

@@ -63,9 +63,8 @@ def _of_forecast(inputs: Inputs, coarsen: int) -> dict[str, Any]:
 
 
 def _of_fit(inputs: FitInputs, coarsen: int) -> dict[str, Any]:
-    """Each event counts with the two intensities at its own time and place."""
     fit, reference = inputs.compared
-    ratio = log_ratio(*(each.observed.intensity * each.class_factors for each in inputs.compared))
+    ratio = log_ratio(*inputs.compared_rates)
     blocks = Blocks.of(fit.region, coarsen)
     totals = (fit.cell_totals, reference.cell_totals)
     zero = named_events(fit.events, ~np.isfinite(ratio))

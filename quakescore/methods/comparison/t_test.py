@@ -60,10 +60,9 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
 
 
 def _of_fit(inputs: FitInputs, alpha: float) -> TTest:
-    """Each event counts with the two intensities at its own time and place."""
     pair = [
-        Rated(each.events, each.observed.intensity * each.class_factors, each.expected, False)
-        for each in inputs.compared
+        Rated(each.events, rates, each.expected, False)
+        for each, rates in zip(inputs.compared, inputs.compared_rates, strict=True)
     ]
     events, zero = pair[0].events, (pair[0].event_rates == 0) | (pair[1].event_rates == 0)
     fields = {"events": len(events), "bins": len(inputs.compared[0].region)}

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
+from quakescore.data.parts import from_parts, to_parts
 from tests.support import etas, made
 
 ODD = q.Window("2020-01-01T00:00:00.25", "2020-01-03")
@@ -62,3 +63,11 @@ def test_another_period_is_not_taken_in_silence(tmp_path):
     MASKED.save(path := tmp_path / "x.h5")
     with pytest.raises(q.InputError, match="the file states 2020-01-03"):
         q.read_forecast(path, end="2025-01-01")
+
+
+def test_a_saved_region_is_never_a_path(tmp_path):
+    np.save(path := tmp_path / "shape.npy", [[40, 10], [40, 13], [42.5, 13]])
+    arrays = {}
+    settings = to_parts(MODELS["table"](), arrays.__setitem__)
+    with pytest.raises(q.InputError, match="unknown region"):
+        from_parts(settings | {"region": str(path)}, arrays.__getitem__)
