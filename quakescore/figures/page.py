@@ -1,6 +1,7 @@
 """The frame that every figure shares: style, title, and the caption with the finding."""
 
 import io
+import math
 import warnings
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -38,6 +39,7 @@ STYLE: Any = {
     "text.usetex": False,
 }
 MARGIN = 0.14  # inches
+LEGEND_COLUMNS = 4
 
 # A name in a script that the font lacks shows as boxes, which is no reason for noise.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -136,13 +138,14 @@ class Page:
         )
         top = MARGIN + 0.2 * len(title) + 0.16 * len(subtitle) + 0.05
         bottom = MARGIN + 0.155 * len(caption)
-        room = 0.3 if self._legend else 0
+        rows = math.ceil(len(self._legend) / LEGEND_COLUMNS)
+        room = 0.3 + 0.18 * (rows - 1) if rows else 0
         height = top + inner + room + bottom
         if self._legend:
             place: dict[str, Any] = {
                 "loc": "lower center",
                 "bbox_to_anchor": (0.5, bottom / height),
-                "ncols": 4,
+                "ncols": LEGEND_COLUMNS,
             }
             self.figure.legend(self._legend.values(), self._legend, **place)
         self.figure.set_size_inches(width, height)
