@@ -6,7 +6,7 @@ from scipy.optimize import brentq, minimize_scalar
 import quakescore as q
 from benchmarks import clustering, common, rivals, worlds
 from quakescore.methods.comparison.score_test import compared
-from quakescore.methods.window_counts import WindowScores
+from quakescore.methods.shared.window_counts import WindowScores
 from quakescore.statistics.proper_scores import TITLES, of_mean, spread_between
 from tests.support import etas
 

@@ -41,7 +41,7 @@ import quakescore.methods.second_order.periodogram
 import quakescore.methods.second_order.rescaled_range
 import quakescore.methods.second_order.ripley_l
 import quakescore.methods.second_order.weighted_l
-import quakescore.methods.simulated_test
+import quakescore.methods.shared.simulated_test
 import quakescore.methods.skill.molchan
 import quakescore.methods.skill.murphy
 import quakescore.methods.skill.reliability
@@ -50,9 +50,9 @@ import quakescore.methods.skill.scores
 import quakescore.methods.studies.power
 import quakescore.methods.through_time.calibration_test
 import quakescore.methods.through_time.over_time
-import quakescore.models.etas
+import quakescore.models.etas.fit
 import quakescore.models.fit
-import quakescore.models.kernel
+import quakescore.models.kernel.fit
 import quakescore.processes.aftershock_laws
 import quakescore.scope.scope
 import quakescore.seismicity.completeness
@@ -147,7 +147,7 @@ def custom_test(
     region: str | dict[str, typing.Any] | None = None,
     skip_incomplete: bool = False,
     overlapping: bool = False,
-) -> quakescore.methods.simulated_test.SimulatedTest:
+) -> quakescore.methods.shared.simulated_test.SimulatedTest:
     """Is `statistic` of the tested earthquakes unusual among the forecast's own catalogs?
 
     The p-value is two-sided. A catalog for which `statistic` gives NaN is left out. The observed
@@ -280,7 +280,7 @@ def fit_etas(
     magnitude_classes: collections.abc.Sequence[float] | numpy.ndarray[typing.Any, typing.Any] | None = None,
     taper: bool = False,
     exact: bool = False,
-) -> quakescore.models.etas.EtasFit:
+) -> quakescore.models.etas.fit.EtasFit:
     """Fit ETAS by maximum likelihood.
 
     Options:
@@ -321,7 +321,7 @@ def fit_kernel(
     bandwidth: typing.Literal['fixed', 'variable'] | None = None,
     neighbours: int | None = None,
     leave_out: bool = True,
-) -> quakescore.models.kernel.KernelFit:
+) -> quakescore.models.kernel.fit.KernelFit:
     """Smooth a catalog in space and time.
 
     Options:

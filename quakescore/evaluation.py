@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from quakescore.data.catalog import Catalog
 from quakescore.methods.inputs import AnyInputs
-from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import Asked, Choice, choose_with_notes
 from quakescore.methods.results import Result, in_brief
+from quakescore.methods.shared.model_inputs import Model, inputs_of
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.notebook_methods import NotebookMethods

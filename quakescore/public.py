@@ -18,14 +18,14 @@ from quakescore.evaluation import Evaluation, evaluate
 from quakescore.experiments.ranking import compare
 from quakescore.formats.fdsn import EventServiceError, fetch_catalog
 from quakescore.formats.reading import ReadWarning, read_catalog, read_forecast
+from quakescore.methods.custom.custom_test import custom_test, simulate
 from quakescore.methods.diagnosis.mending import mend
-from quakescore.methods.own_tests import custom_test, simulate
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
-from quakescore.models.etas import fit_etas
+from quakescore.models.etas.fit import fit_etas
 from quakescore.models.fit import Fit
 from quakescore.models.forecasting import FitWarning, forecast_from
-from quakescore.models.kernel import fit_kernel
+from quakescore.models.kernel.fit import fit_kernel
 from quakescore.models.kinds import read_fit
 from quakescore.models.likelihoods import event_likelihoods
 from quakescore.notebook.arguments import converting

@@ -17,9 +17,9 @@ from quakescore.experiments.ranking import Ranking
 from quakescore.formats.options import CatalogOptions, ForecastOptions, ReadOptions
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
-from quakescore.models.etas import EtasOptions
+from quakescore.models.etas.fit import EtasOptions
 from quakescore.models.forecasting import ForecastingOptions
-from quakescore.models.kernel import KernelOptions
+from quakescore.models.kernel.fit import KernelOptions
 from quakescore.models.options import FitOptions
 from quakescore.scope.scope import Scope
 from quakescore.support.notebook_methods import Saved

@@ -11,8 +11,8 @@ from numba.core import event
 import quakescore as q
 from quakescore.data.example import simulate_catalog
 from quakescore.formats.writers import catalog_csv, csep_ascii
-from quakescore.methods.needs import FORECAST
 from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.methods.shared.needs import FORECAST
 from quakescore.support.compilation import PlainBudget
 
 WINDOW = q.Window("2000-01-01", "2001-01-01")

@@ -14,7 +14,7 @@ from app.store.tables import CatalogRow, ForecastRow
 from quakescore.data.series import Series
 from quakescore.data.window import Instant
 from quakescore.formats.writers import catalog_csv, csep_ascii
-from quakescore.methods.exports import IMAGES, Image
+from quakescore.methods.shared.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1", tags=["downloads"], default_response_class=Response)
 

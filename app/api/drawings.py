@@ -16,9 +16,9 @@ from app.store.tables import FigureRow, JobRow
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.formats.writers import likelihoods_csv
-from quakescore.methods import exports
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import Result
+from quakescore.methods.shared import exports
 from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
 

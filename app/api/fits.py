@@ -15,10 +15,10 @@ from app.store.access import Access
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow
 from quakescore.formats.description import describe_catalog
-from quakescore.models.etas import EtasOptions
+from quakescore.models.etas.fit import EtasOptions
 from quakescore.models.fit import FitReport
 from quakescore.models.forecasting import ForecastingOptions, SimulationOptions
-from quakescore.models.kernel import KernelOptions
+from quakescore.models.kernel.fit import KernelOptions
 from quakescore.support.seeds import resolve_seed
 
 router = APIRouter(prefix="/v1/fits", tags=["fits"])

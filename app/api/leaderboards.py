@@ -13,7 +13,7 @@ from app.store.comparisons import AllEntries
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.standings import Leaderboard, Missing
 from quakescore.formats.writers import as_text
-from quakescore.methods.exports import IMAGES, Image
+from quakescore.methods.shared.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1/experiments/{id}", tags=["experiments"])
 FIGURE_SECONDS = 30  # that a figure waits for the gains, unless told

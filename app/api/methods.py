@@ -6,8 +6,8 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 
 from app.api.paging import Page
-from quakescore.methods.exports import IMAGES, table_formats
 from quakescore.methods.registry import KEY_PATTERN, METHODS, STANDARD_SET, AnyMethod, Asked, parse
+from quakescore.methods.shared.exports import IMAGES, table_formats
 
 router = APIRouter(prefix="/v1/methods", tags=["methods"])
 

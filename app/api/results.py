@@ -16,8 +16,8 @@ from app.store import evaluations
 from app.store.resources import ConflictError, ForbiddenError, NotFoundError
 from app.store.tables import EvaluationRow, FigureRow, JobRow
 from quakescore import bundle
-from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.exports import IMAGES
 from quakescore.support.progress import UNFINISHED
 
 router = APIRouter(prefix="/v1/evaluations/{id}", tags=["results"])

@@ -17,9 +17,9 @@ from quakescore.data.series import AnyForecast
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.scoring import SHARED
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.model_inputs import Model, inputs_of
 from quakescore.methods.registry import METHODS, Choice, parse
 from quakescore.methods.results import Result
+from quakescore.methods.shared.model_inputs import Model, inputs_of
 from quakescore.scope.catalog_coverage import EFFECT
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally

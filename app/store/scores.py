@@ -16,8 +16,8 @@ from quakescore.data.window import Window
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import Rules
 from quakescore.experiments.scoring import Kept, Score, kind_of
-from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.exports import table_formats
 from quakescore.version import __version__
 
 LOOK_BACK = 3  # scores; one may still have been running when the next came

@@ -21,8 +21,8 @@ from app.web.forms import choices
 from app.web.rendering import page
 from quakescore.data import regions
 from quakescore.formats.options import CatalogOptions, ForecastOptions
-from quakescore.methods.exports import table_formats
 from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.exports import table_formats
 from quakescore.seismicity.completeness import LEAST, CompletenessOptions
 
 router = APIRouter()

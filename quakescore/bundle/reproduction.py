@@ -17,7 +17,7 @@ from quakescore.data.parts import from_parts
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.model_inputs import Model, inputs_of
+from quakescore.methods.shared.model_inputs import Model, inputs_of
 from quakescore.models.kinds import read_fit
 from quakescore.scope.scope import Scope
 from quakescore.version import is_older

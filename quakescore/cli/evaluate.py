@@ -10,9 +10,9 @@ from quakescore.cli.printing import print_evaluation
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import AnyInputs
-from quakescore.methods.model_inputs import inputs_of
 from quakescore.methods.registry import parse
 from quakescore.methods.results import Result
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
 from quakescore.support.progress import progress_bar, reporting_to

@@ -23,7 +23,7 @@ from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
 from quakescore.formats.source import Source, open_source
 from quakescore.formats.writers import save
-from quakescore.methods.model_inputs import Model
+from quakescore.methods.shared.model_inputs import Model
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import is_fit, read_fit
 from quakescore.support.progress import progress_bar, reporting_to

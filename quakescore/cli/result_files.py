@@ -6,9 +6,9 @@ from pathlib import Path
 from quakescore import bundle
 from quakescore.cli.drawing_processes import DrawingProcesses
 from quakescore.evaluation import Evaluation
-from quakescore.methods import exports
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import Result
+from quakescore.methods.shared import exports
 from quakescore.report.rendering import overview_of, page_of, panels_of
 from quakescore.support.progress import steps
 

@@ -3,10 +3,10 @@
 from typing import Any, Literal
 
 from quakescore.client.connection import Connection, Ref, Resource, ServiceError, id_of
-from quakescore.models.etas import EtasOptions
+from quakescore.models.etas.fit import EtasOptions
 from quakescore.models.fit import Fit
 from quakescore.models.forecasting import ForecastingOptions
-from quakescore.models.kernel import KernelOptions
+from quakescore.models.kernel.fit import KernelOptions
 from quakescore.models.kinds import read_fit
 from quakescore.support.signatures import with_options
 

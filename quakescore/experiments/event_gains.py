@@ -11,7 +11,7 @@ from quakescore.experiments.standings import Gain, ScoreGain
 from quakescore.methods.comparison.information_gain import TTest, gain_between
 from quakescore.methods.comparison.log_ratios import Rated, log_ratio
 from quakescore.methods.comparison.score_test import compared
-from quakescore.methods.window_counts import WindowScores
+from quakescore.methods.shared.window_counts import WindowScores
 from quakescore.scope.binned import Binned
 from quakescore.statistics.proper_scores import ProperScore
 from quakescore.support.arrays import Bools, Floats, Ints, Times

@@ -14,7 +14,7 @@ from quakescore.experiments.rules import Rules
 from quakescore.experiments.standings import NO_RANK, NO_TIME, Gain, Gains, ScorePlan
 from quakescore.methods.comparison.information_gain import TTest, gain_test
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.window_counts import WindowScores, by_window
+from quakescore.methods.shared.window_counts import WindowScores, by_window
 from quakescore.scope.binned import bin_up
 from quakescore.scope.step_sums import StepSums
 

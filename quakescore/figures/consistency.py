@@ -4,7 +4,7 @@ from matplotlib.ticker import MaxNLocator
 from quakescore.figures.distributions import histogram, mark
 from quakescore.figures.page import BLUE, SKY, Page, drawing, legend_below
 from quakescore.methods.consistency.n_test import NTest, tails
-from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.methods.shared.simulated_test import SimulatedTest
 from quakescore.support.wording import number
 
 

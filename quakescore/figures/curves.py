@@ -3,8 +3,8 @@
 from matplotlib.axes import Axes
 
 from quakescore.figures.page import BLUE, GREY, INK, RED, SKY, Page
-from quakescore.methods.curves import Curves
 from quakescore.methods.second_order.l_function import LFunction
+from quakescore.methods.shared.curves import Curves
 from quakescore.statistics.envelope import Banded
 from quakescore.support.arrays import Floats
 

@@ -22,8 +22,8 @@ from quakescore.methods.cell_residuals.deviance_residuals import DevianceResidua
 from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.results import Border, Epicentres, Result
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
 from quakescore.support.arrays import Floats
 from quakescore.support.records import list_to_json
 

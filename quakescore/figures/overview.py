@@ -14,9 +14,9 @@ from quakescore.methods.cell_residuals.blocks import CellResiduals
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
 from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.zones import WrongZone
-from quakescore.methods.quantiles import position_of
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
+from quakescore.methods.shared.quantiles import position_of
 from quakescore.support.wording import count
 
 

@@ -35,9 +35,9 @@ from quakescore.figures.overview import overview_page
 from quakescore.figures.page import STYLE, Page, drawing, given_axes
 from quakescore.figures.pairs import matrix_page
 from quakescore.figures.standings import gains_page
-from quakescore.methods.exports import IMAGES
 from quakescore.methods.registry import FAMILIES, title_of
 from quakescore.methods.results import Result
+from quakescore.methods.shared.exports import IMAGES
 from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
 

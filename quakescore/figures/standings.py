@@ -12,7 +12,7 @@ from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
-from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.methods.shared.simulated_test import SimulatedTest
 from quakescore.statistics.monte_carlo import LEVELS
 
 MARKS = {

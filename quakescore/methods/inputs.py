@@ -15,7 +15,7 @@ from quakescore.data.series import AnyForecast
 from quakescore.data.window import Window, gap_warning, gaps
 from quakescore.errors import InputError
 from quakescore.methods.options import NullOptions
-from quakescore.methods.window_counts import WindowCounts, by_window
+from quakescore.methods.shared.window_counts import WindowCounts, by_window
 from quakescore.processes.aftershock_laws import AftershockLaws, Clustering
 from quakescore.processes.catalog_null import CatalogNull
 from quakescore.processes.clustered_null import ClusteredNull

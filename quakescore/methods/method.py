@@ -13,14 +13,15 @@ from pydantic import ValidationError
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.errors import InputError, explain
-from quakescore.methods import large_fits, null_check
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
-from quakescore.methods.model_inputs import Model, inputs_of
-from quakescore.methods.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.methods.options import NullOptions, Options
 from quakescore.methods.results import ClusteredRerun, Result, Source
+from quakescore.methods.shared import null_check
+from quakescore.methods.shared import plan as large_fits
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.model_inputs import Model, inputs_of
+from quakescore.methods.shared.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
 from quakescore.processes.null import STEPS_PER_EVENT
 from quakescore.scope.scope import Scope
 from quakescore.statistics.poisson_likelihood import DENSE_FROM

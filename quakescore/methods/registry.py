@@ -10,11 +10,11 @@ from typing import Any
 
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.large_fits import sized
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import BUDGET, DECLARED, Method, OverBudgetError
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.plan import sized
 from quakescore.support.entry_points import from_other_packages
 from quakescore.support.wording import quoted
 

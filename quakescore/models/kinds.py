@@ -11,8 +11,8 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter, ValidationError
 
 from quakescore.errors import InputError
-from quakescore.models.etas import EtasFit, EtasOptions
-from quakescore.models.kernel import KernelFit, KernelOptions
+from quakescore.models.etas.fit import EtasFit, EtasOptions
+from quakescore.models.kernel.fit import KernelFit, KernelOptions
 from quakescore.support.wording import quoted
 
 MODELS: dict[str, type[EtasOptions | KernelOptions]] = {

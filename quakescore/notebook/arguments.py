@@ -14,7 +14,7 @@ from quakescore.formats.objects import is_pycsep_forecast
 from quakescore.formats.options import ForecastOptions
 from quakescore.formats.reading import ReadWarning, load_forecast, read_catalog, read_forecast
 from quakescore.formats.source import open_source
-from quakescore.methods.model_inputs import Model
+from quakescore.methods.shared.model_inputs import Model
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import is_fit, read_fit
 

@@ -19,9 +19,9 @@ from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard
 from quakescore.formats.writers import forecast_columns
-from quakescore.methods import exports
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
 from quakescore.methods.results import HEADLINES, Result, deciding_interval
+from quakescore.methods.shared import exports
 from quakescore.models.fit import Fit
 from quakescore.support.notebook_methods import Library
 

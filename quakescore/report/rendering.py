@@ -10,9 +10,9 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from quakescore.data.window import utc
 from quakescore.evaluation import Evaluation
-from quakescore.methods.quantiles import position_of
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result, headlines, shown_verdict
+from quakescore.methods.shared.quantiles import position_of
 from quakescore.report.conclusions import conclusions, notes_of, sections, told_first
 from quakescore.support.wording import count, number
 from quakescore.version import __version__

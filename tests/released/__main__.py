@@ -8,7 +8,7 @@ import numpy as np
 
 import quakescore as q
 from app.store import backups
-from quakescore.methods.needs import ETAS
+from quakescore.methods.shared.needs import ETAS
 from tests.released import FOLDER, KEY, read_everything
 from tests.support import etas, made
 from tests.support.event_service import EventServer

@@ -13,7 +13,7 @@ from quakescore.methods.consistency.likelihood_tests import binary_log_worth
 from quakescore.methods.consistency.n_test import NTest
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Result
-from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.methods.shared.simulated_test import SimulatedTest
 from quakescore.statistics.monte_carlo import Distribution, Rank
 from quakescore.support.arrays import draw
 

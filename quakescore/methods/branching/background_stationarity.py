@@ -5,11 +5,11 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import Bbox
-from quakescore.methods.curves import Curves, summary, too_few_events
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
-from quakescore.models.etas import background_probabilities
+from quakescore.methods.shared.curves import Curves, summary, too_few_events
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.models.etas.fit import background_probabilities
 from quakescore.models.region import Region
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Curve, Envelope

@@ -7,11 +7,11 @@ from pydantic import Field
 from quakescore.data.grid import wrap
 from quakescore.data.window import utc
 from quakescore.methods.branching.parents import parents_of
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Border, Boxes, Epicentres, Result
-from quakescore.models.etas import background_probabilities
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.models.etas.fit import background_probabilities
 from quakescore.support.arrays import Ints
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number, place

@@ -6,13 +6,13 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.methods.branching.parents import parents_of
-from quakescore.methods.curves import too_few_events
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
+from quakescore.methods.shared.curves import too_few_events
+from quakescore.methods.shared.fit_inputs import FitInputs
 from quakescore.models.aftershocks import Aftershocks
-from quakescore.models.etas import background_probabilities
+from quakescore.models.etas.fit import background_probabilities
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.support.arrays import Floats, Ints, draw, sum_by
 from quakescore.support.edges import bin_of

@@ -7,11 +7,11 @@ from numpy.random import Generator
 from quakescore.data.catalog import Catalog
 from quakescore.methods.cell_residuals.blocks import Blocks, CellOptions, CellResiduals
 from quakescore.methods.comparison.log_ratios import Comparison, log_ratio, shared_fields, total
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.results import named_events
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.needs import REFERENCE
 from quakescore.support.arrays import Floats, Ints, sum_by
 from quakescore.support.wording import number
 

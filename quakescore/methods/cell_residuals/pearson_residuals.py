@@ -8,7 +8,7 @@ from quakescore.methods.cell_residuals.blocks import Blocks, CellOptions, CellRe
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import UnitsOption
-from quakescore.methods.zero_rates import zero_rate_warnings
+from quakescore.methods.shared.zero_rates import zero_rate_warnings
 from quakescore.support.wording import number
 
 

@@ -6,11 +6,11 @@ from pydantic import Field
 
 from quakescore.data.grid import Units, wrap
 from quakescore.methods.cell_residuals.voronoi_tiles import BOXES_A_SIDE, DRAWS, tiling_of
-from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import NullOptions, UnitsOption
 from quakescore.methods.results import Border, Result
+from quakescore.methods.shared.curves import too_few_events
 from quakescore.statistics.monte_carlo import Rank, judge, too_few
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats

@@ -4,8 +4,8 @@ from numpy.random import Generator
 from quakescore.methods.comparison.information_gain import TTest, gain_test
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
+from quakescore.methods.shared.needs import REFERENCE
 
 
 class BinaryTTest(TTest):

@@ -12,8 +12,8 @@ from quakescore.methods.comparison.log_ratios import (
 from quakescore.methods.consistency.likelihood_tests import View
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import SimulationOptions
+from quakescore.methods.shared.needs import REFERENCE
 from quakescore.processes.null import BinnedPoints
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Distribution, Rank, Verdict, judge, too_few

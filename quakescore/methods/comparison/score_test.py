@@ -12,9 +12,9 @@ from quakescore.methods.comparison.lead import Lead, lead_of, what_it_needs, won
 from quakescore.methods.comparison.log_ratios import Comparison, shared_fields
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
-from quakescore.methods.window_counts import WindowScores
+from quakescore.methods.shared.needs import REFERENCE
+from quakescore.methods.shared.window_counts import WindowScores
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.records import Counts, Number, Numbers
 from quakescore.support.wording import count, number

@@ -8,13 +8,13 @@ from pydantic import Field
 from quakescore.errors import InputError
 from quakescore.methods.comparison.information_gain import TTest, gain_between, gain_test
 from quakescore.methods.comparison.log_ratios import Rated
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import named_events
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.needs import REFERENCE
 from quakescore.scope.matching import Matched
 
 

@@ -11,8 +11,8 @@ from quakescore.methods.comparison.log_ratios import (
 )
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import TestOptions
+from quakescore.methods.shared.needs import REFERENCE
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.sequence_test import ROUND_OFF
 from quakescore.support.records import Number, Numbers

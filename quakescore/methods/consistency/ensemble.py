@@ -10,7 +10,7 @@ from numpy.random import Generator
 from quakescore.data.simulated_catalogs import SimulatedEvents
 from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
 from quakescore.methods.results import named_events
-from quakescore.methods.simulated_test import one_sided
+from quakescore.methods.shared.simulated_test import one_sided
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.support.arrays import Floats, Ints, log, sum_by

@@ -4,7 +4,7 @@ from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.simulated_test import one_sided
+from quakescore.methods.shared.simulated_test import one_sided
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.statistics.poisson_likelihood import log_likelihood
 

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from quakescore.methods.options import SimulationOptions
 from quakescore.methods.results import TOO_FEW_CATALOGS, Event, named_events, zero_rate_summary
-from quakescore.methods.simulated_test import SimulatedTest, one_sided
+from quakescore.methods.shared.simulated_test import SimulatedTest, one_sided
 from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
 from quakescore.scope.step_table import StepTable

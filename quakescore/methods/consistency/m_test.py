@@ -6,9 +6,9 @@ from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View
 from quakescore.methods.consistency.magnitude_tests import cannot_test, log_distance
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.simulated_test import one_sided
+from quakescore.methods.shared.needs import MAGNITUDES
+from quakescore.methods.shared.simulated_test import one_sided
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Rank
 

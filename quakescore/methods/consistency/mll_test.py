@@ -6,9 +6,9 @@ from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
 from quakescore.methods.consistency.magnitude_tests import cannot_test, resampled_test
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import CATALOGS, MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.simulated_test import two_sided
+from quakescore.methods.shared.needs import CATALOGS, MAGNITUDES
+from quakescore.methods.shared.simulated_test import two_sided
 from quakescore.support.arrays import Floats
 
 

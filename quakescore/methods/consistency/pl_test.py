@@ -4,8 +4,8 @@ from quakescore.methods.consistency.ensemble import Ensemble
 from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import CATALOGS
 from quakescore.methods.options import SimulationOptions
+from quakescore.methods.shared.needs import CATALOGS
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.support.arrays import log
 

@@ -4,9 +4,9 @@ from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
 from quakescore.methods.consistency.magnitude_tests import cannot_test, log_distance, resampled_test
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
-from quakescore.methods.needs import MAGNITUDES
 from quakescore.methods.options import SimulationOptions
-from quakescore.methods.simulated_test import one_sided
+from quakescore.methods.shared.needs import MAGNITUDES
+from quakescore.methods.shared.simulated_test import one_sided
 
 
 @method("Resampled M-test", MAGNITUDES, uses_catalogs=True)

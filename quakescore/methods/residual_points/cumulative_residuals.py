@@ -4,11 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from quakescore.data.grid import Grid
-from quakescore.methods.curves import Curves, summary, too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions, UnitsOption
-from quakescore.methods.zero_rates import quiet_cell_warnings, without_zero_rates
+from quakescore.methods.shared.curves import Curves, summary, too_few_events
+from quakescore.methods.shared.zero_rates import quiet_cell_warnings, without_zero_rates
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Curve, Envelope

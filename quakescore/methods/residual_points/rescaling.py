@@ -12,7 +12,6 @@ from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.data.grid import wrap
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.k_curves import KCurves
 from quakescore.methods.residual_points.rescaled_plane import (
@@ -32,7 +31,8 @@ from quakescore.methods.residual_points.uniformity import (
 from quakescore.methods.results import Border
 from quakescore.methods.second_order.distances import radii, uniform_work
 from quakescore.methods.second_order.l_function import LFunction, Scale
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.simulation import simulated

@@ -6,10 +6,10 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.errors import InputError
-from quakescore.methods.curves import Curves, summary
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
+from quakescore.methods.shared.curves import Curves, summary
 from quakescore.processes.null import BinnedPoints
 from quakescore.processes.simulation import batch_size, simulated
 from quakescore.statistics.envelope import Curve, Envelope

@@ -21,7 +21,7 @@ from quakescore.methods.residual_points.uniformity import (
     uniformity_fields,
 )
 from quakescore.methods.second_order.distances import uniform_work
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.processes.intensity import Intensity
 from quakescore.support.progress import stage
 from quakescore.support.records import Numbers

@@ -2,12 +2,12 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.methods.curves import Curves, summary, too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
 from quakescore.methods.second_order.time_weights import TimeWeights, binned_work, duration
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.curves import Curves, summary, too_few_events
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Curve, Envelope
 from quakescore.statistics.points import Points

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.methods.curves import log_slopes, too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -12,7 +11,8 @@ from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, pair_work
 from quakescore.methods.second_order.l_function import distance
 from quakescore.methods.second_order.time_weights import TimeWeights, duration
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.curves import log_slopes, too_few_events
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import pointwise
 from quakescore.statistics.monte_carlo import Rank, bonferroni, judge

@@ -5,14 +5,14 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import Units
-from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Border, Epicentres, Result
 from quakescore.methods.second_order.distances import pair_sums, pair_work
 from quakescore.methods.second_order.l_function import distance
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.curves import too_few_events
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.monte_carlo import judge
 from quakescore.statistics.points import Points

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.time_weights import TimeWeights, duration
-from quakescore.methods.zero_rates import without_zero_rates
+from quakescore.methods.shared.curves import too_few_events
+from quakescore.methods.shared.zero_rates import without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.monte_carlo import Rank, bonferroni, judge, too_few
 from quakescore.statistics.points import Points

@@ -1,7 +1,6 @@
 import numpy as np
 from numpy.random import Generator
 
-from quakescore.methods.curves import too_few_events
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import PlainDistanceOptions
@@ -9,6 +8,7 @@ from quakescore.methods.residual_points.k_curves import KCurves, UniformityOptio
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, uniform_work
 from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
+from quakescore.methods.shared.curves import too_few_events
 from quakescore.statistics.envelope import Envelope
 
 

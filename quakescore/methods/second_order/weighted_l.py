@@ -9,7 +9,7 @@ from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, pair_work
 from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
-from quakescore.methods.zero_rates import quiet_cell_warnings, without_zero_rates
+from quakescore.methods.shared.zero_rates import quiet_cell_warnings, without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Envelope
 from quakescore.statistics.pair_sums import centered_l

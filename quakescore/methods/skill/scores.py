@@ -5,9 +5,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.methods.comparison.log_ratios import log_ratio
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import (
@@ -17,6 +15,8 @@ from quakescore.methods.results import (
     named_events,
     zero_rate_summary,
 )
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
 from quakescore.scope.binned import Binned
 from quakescore.statistics.poisson_likelihood import log_likelihood
 from quakescore.support.arrays import Floats, log

@@ -9,13 +9,13 @@ from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import DECLARED, Method, method
-from quakescore.methods.needs import REFERENCE
 from quakescore.methods.options import NullOptions, Options, UnitsOption
 from quakescore.methods.residual_points.k_curves import UniformityOptions
 from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
 from quakescore.methods.residual_points.uniformity import check_size
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import uniform_work
+from quakescore.methods.shared.needs import REFERENCE
 from quakescore.support.arrays import Floats
 from quakescore.support.progress import stage, steps
 from quakescore.support.records import Number, Record

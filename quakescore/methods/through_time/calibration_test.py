@@ -9,10 +9,10 @@ from quakescore.methods.consistency.likelihood_tests import View
 from quakescore.methods.consistency.n_test import NTest
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import DECLARED, method
-from quakescore.methods.needs import SERIES
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Event, Result, named_events, zero_rate_summary
-from quakescore.methods.simulated_test import SimulatedTest
+from quakescore.methods.shared.needs import SERIES
+from quakescore.methods.shared.simulated_test import SimulatedTest
 from quakescore.statistics.monte_carlo import merged
 from quakescore.support.progress import steps
 from quakescore.support.records import Number, Numbers

@@ -18,10 +18,10 @@ from quakescore.methods.comparison.log_ratios import (
     shared_fields,
 )
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import Event, Result
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
 from quakescore.scope.binned import Binned
 from quakescore.scope.matching import Matched
 from quakescore.statistics.sequence_test import ROUND_OFF

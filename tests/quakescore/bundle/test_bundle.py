@@ -10,7 +10,7 @@ from app.settings import Settings
 from app.store import evaluations, schema
 from quakescore import bundle, report
 from quakescore.bundle.differences import compare
-from quakescore.methods.model_inputs import inputs_of
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.report.conclusions import conclusions
 from quakescore.scope.scope import Scope
 from tests.released import kept

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.methods import exports
+from quakescore.methods.shared import exports
 from tests.support import etas
 
 

@@ -9,9 +9,9 @@ import quakescore as q
 from benchmarks.clustering import real_years
 from quakescore import figures
 from quakescore.figures.map_data import map_data
-from quakescore.methods import exports
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.options import NullOptions
+from quakescore.methods.shared import exports
 from tests.support import etas, made, needs, plain, worlds
 
 FEW, MANY = worlds.small(), worlds.small(events=330, lowest=3.95)

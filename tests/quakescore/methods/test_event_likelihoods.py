@@ -8,7 +8,7 @@ import pytest
 import quakescore as q
 from quakescore import bundle, figures
 from quakescore.formats.writers import likelihoods_csv
-from quakescore.methods.model_inputs import inputs_of
+from quakescore.methods.shared.model_inputs import inputs_of
 from tests.support import etas, made, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakescore.ReadWarning")

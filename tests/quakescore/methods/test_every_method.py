@@ -13,8 +13,8 @@ import quakescore as q
 from quakescore import figures
 from quakescore.bundle.differences import compare
 from quakescore.data.example import simulate_catalog
-from quakescore.methods import exports
-from quakescore.methods.needs import ETAS
+from quakescore.methods.shared import exports
+from quakescore.methods.shared.needs import ETAS
 from tests.support import made
 from tests.support.needs import ROOT
 

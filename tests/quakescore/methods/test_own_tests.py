@@ -10,8 +10,9 @@ from scipy.stats import poisson
 
 import quakescore as q
 from quakescore import figures
-from quakescore.methods import method, null_check, registry
+from quakescore.methods import method, registry
 from quakescore.methods.results import ClusteredRerun
+from quakescore.methods.shared import null_check
 from tests.support import etas, made
 from tests.support.servers import Server, environment
 

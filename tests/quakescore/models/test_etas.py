@@ -4,9 +4,9 @@ from scipy.optimize import minimize
 
 import quakescore as q
 from quakescore import figures
-from quakescore.models import maximise
-from quakescore.models.etas import EtasOptions, likelihood_of
-from quakescore.models.etas_search import first_guess
+from quakescore.models.etas import maximise
+from quakescore.models.etas.fit import EtasOptions, likelihood_of
+from quakescore.models.etas.search import first_guess
 from quakescore.support.progress import reporting_to
 from tests.support import etas, needs
 from tests.support.etas import BOX, FORMS, PERIOD

@@ -10,10 +10,10 @@ from scipy.stats import binom, gaussian_kde, kstest, norm
 
 import quakescore as q
 from quakescore import figures
-from quakescore.methods import exports
-from quakescore.methods.fit_inputs import OWN_EVENTS, FitInputs
-from quakescore.methods.needs import FORECAST
 from quakescore.methods.residual_points.rescaled_plane import plane_of
+from quakescore.methods.shared import exports
+from quakescore.methods.shared.fit_inputs import OWN_EVENTS, FitInputs
+from quakescore.methods.shared.needs import FORECAST
 from quakescore.models import kernel_masses, source_sums
 from quakescore.models.region import Region
 from quakescore.scope.scope import Scope

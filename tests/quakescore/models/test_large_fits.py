@@ -11,14 +11,16 @@ from scipy.integrate import quad
 from scipy.stats import kstest
 
 import quakescore as q
-from quakescore.methods import large_fits, registry
-from quakescore.methods.fit_inputs import FitInputs
+from quakescore.methods import registry
 from quakescore.methods.residual_points import rescaling
 from quakescore.methods.residual_points.rescaled_plane import ranking_work
+from quakescore.methods.shared import plan as large_fits
+from quakescore.methods.shared.fit_inputs import FitInputs
 from quakescore.models import etas as fitting
-from quakescore.models import etas_likelihood, fitted_intensity, sources
-from quakescore.models.backgrounds import declustered
-from quakescore.models.etas_search import first_guess
+from quakescore.models import fitted_intensity, sources
+from quakescore.models.etas import likelihood as etas_likelihood
+from quakescore.models.etas.backgrounds import declustered
+from quakescore.models.etas.search import first_guess
 from quakescore.models.gaussian_sums import Crowds
 from quakescore.models.omori import omori
 from quakescore.models.sample import Events

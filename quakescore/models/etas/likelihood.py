@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from quakescore.models.aftershocks import Aftershocks
-from quakescore.models.backgrounds import widened
+from quakescore.models.etas.backgrounds import widened
 from quakescore.models.gutenberg_richter import Range, ranges_of
 from quakescore.models.omori import Omori, omori
 from quakescore.models.sample import Events, Sample

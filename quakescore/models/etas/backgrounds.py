@@ -8,6 +8,7 @@ import numpy as np
 
 from quakescore.errors import InputError
 from quakescore.models.kernel_masses import area_within
+from quakescore.models.neighbours import neighbour_distances
 from quakescore.models.region import Region
 from quakescore.models.sample import Events
 from quakescore.models.sources import Gaussians, Uniform
@@ -23,18 +24,6 @@ def uniform(region: Region) -> Uniform:
     low = region.edges[:, :2].min(axis=0)
     high = region.edges[:, :2].max(axis=0)
     return Uniform(np.array([np.prod(high - low) / area_within(region.edges)]), (*low,), (*high,))
-
-
-def neighbour_distances(points: Floats, neighbours: int) -> Floats:
-    """From each column to its n-th nearest other one."""
-    from scipy.spatial import KDTree  # slow to import
-
-    if neighbours >= points.shape[1]:
-        raise InputError(f"neighbours must be under the number of events, {points.shape[1]}")
-    distinct, site, repeats = np.unique(points.T, axis=0, return_inverse=True, return_counts=True)
-    # At most n + 1 copies of a place matter, and a tree of many equal points is slow.
-    tree = KDTree(np.repeat(distinct, np.minimum(repeats, neighbours + 1), axis=0))
-    return np.asarray(tree.query(distinct, [neighbours + 1])[0])[site.ravel(), 0]
 
 
 def declustered(events: Events, days: float, neighbours: int, least: float) -> Gaussians:

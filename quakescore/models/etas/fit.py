@@ -19,20 +19,20 @@ from pydantic import Field, model_validator
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.models import backgrounds
 from quakescore.models.aftershocks import Aftershocks
-from quakescore.models.backgrounds import BANDWIDTHS, Background
-from quakescore.models.etas_estimates import branching_ratio, caveats, estimates, suffixes
-from quakescore.models.etas_likelihood import (
+from quakescore.models.etas import backgrounds
+from quakescore.models.etas.backgrounds import BANDWIDTHS, Background
+from quakescore.models.etas.estimates import branching_ratio, caveats, estimates, suffixes
+from quakescore.models.etas.likelihood import (
     NAMES,
     Likelihood,
     Spatial,
     aftershocks,
 )
-from quakescore.models.etas_search import search
+from quakescore.models.etas.maximise import covariance
+from quakescore.models.etas.search import search
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import Range, ranges_of
-from quakescore.models.maximise import covariance
 from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Gaussians, Sources

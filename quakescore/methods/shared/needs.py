@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.models.etas import EtasFit
+from quakescore.models.etas.fit import EtasFit
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from quakescore.models.etas_likelihood import (
+from quakescore.models.etas.likelihood import (
     LINEAR,
     Likelihood,
     from_theta,
     law_of,
 )
-from quakescore.models.maximise import Maximum
+from quakescore.models.etas.maximise import Maximum
 from quakescore.models.sources import Gaussians
 from quakescore.support.arrays import Floats
 from quakescore.support.wording import count, number

@@ -13,9 +13,9 @@ from quakescore.data.event_likelihoods import with_rates
 from quakescore.errors import InputError, explain
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
-from quakescore.methods.model_inputs import Model
 from quakescore.methods.options import CurveOptions, NullOptions
-from quakescore.methods.simulated_test import SimulatedTest, two_sided
+from quakescore.methods.shared.model_inputs import Model
+from quakescore.methods.shared.simulated_test import SimulatedTest, two_sided
 from quakescore.models.fit import Fit
 from quakescore.models.forecasting import SimulationOptions
 from quakescore.processes.aftershock_laws import Clustering

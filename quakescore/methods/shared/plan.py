@@ -3,9 +3,9 @@
 import math
 from typing import TypeVar
 
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.options import Options
+from quakescore.methods.shared.fit_inputs import FitInputs
 from quakescore.models.fitted_intensity import LARGE
 from quakescore.support.wording import count
 

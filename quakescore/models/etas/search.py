@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakescore.models import backgrounds
-from quakescore.models.etas_likelihood import (
+from quakescore.models.etas import backgrounds
+from quakescore.models.etas.likelihood import (
     Likelihood,
     to_theta,
 )
-from quakescore.models.maximise import Maximum, maximise
+from quakescore.models.etas.maximise import Maximum, maximise
 from quakescore.support.arrays import Floats
 from quakescore.support.progress import advance
 

@@ -3,9 +3,9 @@
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.errors import InputError
-from quakescore.methods.fit_inputs import FitInputs
 from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.likelihood_inputs import LikelihoodInputs, Model
+from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs, Model
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
 

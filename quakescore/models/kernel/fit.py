@@ -12,19 +12,18 @@ from pydantic import Field
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.models.backgrounds import neighbour_distances
 from quakescore.models.fit import Fit
+from quakescore.models.kernel.bandwidths import bandwidths
 from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Sample
 from quakescore.models.sources import Gaussians, Pulses, Sources
-from quakescore.support.arrays import Floats, log
+from quakescore.support.arrays import log
 from quakescore.support.records import Numbers, Record
 from quakescore.support.signatures import with_options
 from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 10
 NEIGHBOURS = 10
-NARROWEST = 1e-3  # of the standard deviations, for events that coincide
 
 
 class KernelOptions(FitOptions):
@@ -110,15 +109,3 @@ class KernelFit(Fit):
 def fit_kernel(catalog: Catalog, *, region: Any = None, **options: Any) -> KernelFit:
     """Smooth a catalog in space and time."""
     return KernelOptions.parse(with_region(options, region)).fit(catalog)
-
-
-def bandwidths(points: Floats, neighbours: int | None) -> Floats:
-    """The rows t, x and y: each standard deviation times a factor.
-
-    That is Silverman's in three dimensions, or each event's distance to its n-th neighbour once
-    the axes are divided by their standard deviations.
-    """
-    spread, n = points.std(axis=1, ddof=1, keepdims=True), points.shape[1]
-    if neighbours is None:
-        return spread * np.full(n, (4 / (5 * n)) ** (1 / 7))
-    return spread * np.maximum(neighbour_distances(points / spread, neighbours), NARROWEST)

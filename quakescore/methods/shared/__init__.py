@@ -1,0 +1,1 @@
+"""What several families of methods share, and the inputs of each kind of model."""
