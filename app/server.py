@@ -30,7 +30,7 @@ from app.api import (
 )
 from app.api.authentication import Authentication
 from app.api.body_limit import BodyLimit
-from app.api.drawing_pool import DrawingPool
+from app.api.drawing_pool import StorePool
 from app.api.head_requests import HeadRequests
 from app.api.idempotency import Idempotency
 from app.api.known_parameters import known_parameters
@@ -65,9 +65,7 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        parts = Parts(
-            settings, database, dispatcher.start(settings, database), DrawingPool(settings)
-        )
+        parts = Parts(settings, database, dispatcher.start(settings, database), StorePool(settings))
         app.state.parts = parts
         with suppress(DiskFullError):
             database.space.check()  # which sets room aside

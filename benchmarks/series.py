@@ -12,7 +12,7 @@ from app.store import forecasts
 from app.store.database import Database
 from benchmarks import common
 from quakescore.formats.description import describe_forecast
-from quakescore.methods.registry import STANDARD_SET
+from quakescore.methods.shared.base_inputs import STANDARD_SET
 from tests.support.servers import Server
 
 arguments = common.arguments(__doc__, years=1)

@@ -11,14 +11,14 @@ from scipy.optimize import brentq
 import quakescore as q
 from benchmarks import clustering, common, worlds
 from benchmarks.rivals import NextDay, Still, in_region, lowered_box, plain_omori
-from quakescore.methods.comparison.information_gain import TTest, gain_between
-from quakescore.methods.comparison.log_ratios import Rated
+from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.methods.shared.same_events import Rated, SameEvents
 
 
 def t_test(catalog, row, *sides):
     """From each side's rates at these rows of the catalog, and its expected count."""
     pair = [Rated(catalog.take(row), rates, expected, False) for rates, expected in sides]
-    return gain_between(TTest, pair, catalog, np.arange(len(row)), 0.05, {"events": 0, "bins": 0})
+    return gain_test(TTest, SameEvents(pair), catalog, 0.05)
 
 
 def tests(own, catalogs, *sides):

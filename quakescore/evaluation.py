@@ -3,19 +3,19 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
-from quakescore.data.catalog import Catalog
-from quakescore.methods.inputs import AnyInputs
-from quakescore.methods.registry import Asked, Choice, choose_with_notes
+from quakescore.keywords import CatalogLike, ModelLike, ScopeKeywords
+from quakescore.methods.registry import Choice, choose
 from quakescore.methods.results import Result, in_brief
-from quakescore.methods.shared.model_inputs import Model, inputs_of
+from quakescore.methods.shared.base_inputs import Asked, ModelInputs
+from quakescore.methods.shared.model_inputs import inputs_from
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
+from quakescore.support.docstrings import with_options
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import steps
 from quakescore.support.seeds import resolve_seed
-from quakescore.support.signatures import with_options
 from quakescore.support.wording import count
 
 logger = logging.getLogger(__name__)
@@ -37,14 +37,14 @@ class Evaluation(NotebookMethods):
     @classmethod
     def of(
         cls,
-        inputs: AnyInputs,
+        inputs: ModelInputs,
         methods: Sequence[Asked] | None,
         seed: int | None,
         on_result: Callable[[str, Result], None] | None = None,
     ) -> Self:
         seed = resolve_seed(seed)
         results, errors = {}, {}
-        choices, notes = choose_with_notes(methods, inputs)
+        choices, notes = choose(methods, inputs)
         for choice in steps(choices):
             try:
                 results[choice.key] = choice.method.run(inputs, choice.options, seed)
@@ -99,16 +99,21 @@ class Evaluation(NotebookMethods):
 
 @with_options(Scope)
 def evaluate(
-    forecast: Model,
-    catalog: Catalog,
-    reference: Model | None = None,
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
     *,
     methods: Sequence[Asked] | None = None,
     seed: int | None = None,
-    **scope: Any,
+    **scope: Unpack[ScopeKeywords],
 ) -> Evaluation:
     """Run `methods`, by default the standard set, with the same numbers as the service gives.
 
     Each method is a name, or a mapping of `method`, perhaps `key`, and its options.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.evaluate(forecast, catalog, methods=["n_test"]).results["n_test"].verdict
+    'consistent'
     """
-    return Evaluation.of(inputs_of(forecast, catalog, reference, Scope.parse(scope)), methods, seed)
+    return Evaluation.of(inputs_from(forecast, catalog, reference, scope), methods, seed)

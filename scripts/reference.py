@@ -1,15 +1,20 @@
 """Write the manual's reference pages from the code: `python -m scripts.reference`."""
 
-import argparse
 import inspect
+import io
 import json
+import os
+import re
 from collections.abc import Callable, Collection, Iterable
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from pydantic import BaseModel
 
-from quakescore import bundle, figures, public, report
+import quakescore
+from quakescore import bundle, figures, report
 from quakescore.cli.parser import build_parser
 from quakescore.client import Client
 from quakescore.experiments.options import ExperimentOptions
@@ -74,24 +79,20 @@ def methods() -> str:
 
 
 def commands() -> str:
-    def described(title: str, parser: argparse.ArgumentParser) -> str:
-        rows, further = [], ""
-        for each in parser._actions:
-            if isinstance(each.choices, dict):
-                further += "".join(described(f"{title} {k}", v) for k, v in each.choices.items())
-            elif each.dest != "help" and each.help != argparse.SUPPRESS:
-                value = "" if each.nargs == 0 else str(each.metavar or each.dest.upper())
-                value = ",".join(map(str, each.choices)) if each.choices else value
-                rows.append(
-                    (f"`{' '.join([*each.option_strings[:1], value]).strip()}`", each.help or "")
-                )
-        purpose = (
-            f"{parser.description[0].upper()}{parser.description[1:]}" if parser.description else ""
-        )
-        table = _table(("argument", "meaning"), rows)
-        return f"## {title}\n\n{purpose and purpose.rstrip('.') + '.'}\n\n{table}{further}"
+    """Each command's own help."""
 
-    return "# Commands\n\n" + described("quakescore", build_parser()).replace("\n\n\n\n", "\n\n")
+    def described(*words: str) -> str:
+        with redirect_stdout(io.StringIO()) as printed, suppress(SystemExit):
+            build_parser().parse_args([*words, "--help"])
+        text = printed.getvalue()
+        inner = re.findall(
+            r"^    (\w+)", "".join(re.split("  (?:COMMAND|ACTION)\n", text)[1:]), re.M
+        )
+        heading = " ".join(["## quakescore", *words])
+        return f"{heading}\n\n```text\n{text}```\n\n" + "".join(described(*words, k) for k in inner)
+
+    with mock.patch.dict(os.environ, COLUMNS="100", NO_COLOR="1"):
+        return "# Commands\n\n" + described()
 
 
 def _entry(name: str, thing: Callable[..., Any], level: str = "###") -> str:
@@ -105,7 +106,7 @@ def _entry(name: str, thing: Callable[..., Any], level: str = "###") -> str:
     if not (inspect.isclass(thing) and issubclass(thing, BaseModel | Exception)):
         own = inspect.signature(thing).parameters.values()
         text += f"`{name}{inspect.Signature([shown(p) for p in own if p.name != 'self'])}`\n\n"
-    return text + (doc and doc.partition("\n\nOptions:")[0] + "\n\n")
+    return text + (doc and re.split(r"\n\n(?:>>>|Options:)", doc)[0] + "\n\n")
 
 
 def _members(kind: type, names: Iterable[str]) -> str:
@@ -118,7 +119,7 @@ def _members(kind: type, names: Iterable[str]) -> str:
 
 
 def python() -> str:
-    named = {k: getattr(public, k) for k in public.__all__ if k not in METHODS} | {
+    named = {k: getattr(quakescore, k) for k in vars(quakescore)["__all__"] if k not in METHODS} | {
         "Ranking": Ranking
     }
     text = "# Python reference\n\nThese are names of `import quakescore as q`. "

@@ -5,8 +5,10 @@ from hypothesis import settings
 
 from quakescore.support.compilation import PlainBudget
 from tests.support import made, servers
+from workers import job
 
 PlainBudget.withdrawn = True  # or the order of the tests would decide which code they run
+job.GRACE_SECONDS = 600  # a worker on a thread must not end the tests' own process
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("QUAKESCORE_") and "TEST" not in name]:
@@ -21,7 +23,7 @@ def postgres():
 
 @pytest.fixture(scope="session")
 def embedded(tmp_path_factory):
-    with servers.Server(data_dir=tmp_path_factory.mktemp("embedded")) as server:
+    with servers.Service(data_dir=tmp_path_factory.mktemp("embedded")) as server:
         yield server
 
 
@@ -35,7 +37,7 @@ def deployed(postgres):
 def keyed(tmp_path_factory):
     """An embedded service with keys, and a client for each of its users."""
     settings = {"workers": 1, "cors_origins": "https://maps.example.org"}
-    with servers.Server(data_dir=tmp_path_factory.mktemp("keyed"), **settings) as server:
+    with servers.Service(data_dir=tmp_path_factory.mktemp("keyed"), **settings) as server:
         roles = {"admin": "admin", "ann": "submit", "bob": "submit", "reader": "read"}
         vars(server).update(
             {name: servers.with_key(server, role, name) for name, role in roles.items()}
@@ -43,7 +45,7 @@ def keyed(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(params=["embedded", "deployed"])
+@pytest.fixture(params=["embedded", pytest.param("deployed", marks=pytest.mark.slow)])
 def api(request):
     """A client of each kind of service in turn."""
     return request.getfixturevalue(request.param).api

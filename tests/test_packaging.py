@@ -15,7 +15,6 @@ import yaml
 
 import quakescore as q
 from app.settings import Settings
-from scripts.stubs import STUBS
 from tests.support import made
 from tests.support.needs import ROOT
 from tests.support.servers import Api, Process, Redis, Server, environment, free_port
@@ -62,11 +61,6 @@ def installed(package, home):
     (site,) = home.glob("lib/*/site-packages")
     own = (path for path in site.rglob("*") if path.is_file() and path.suffix != ".pyc")
     return {p.relative_to(site): p.read_bytes() for p in own if ".dist-info" not in str(p)}
-
-
-def test_the_stubs_are_current():
-    for path, make in STUBS.items():
-        assert path.read_text(encoding="utf-8") == make(), "run `python -m scripts.stubs`"
 
 
 def test_help_imports_no_science():

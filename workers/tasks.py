@@ -20,15 +20,15 @@ from quakescore.experiments.standings import ScorePlan
 from quakescore.formats import fdsn
 from quakescore.formats.description import describe_forecast
 from quakescore.methods import registry
-from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import in_brief
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.models.kinds import options_of
 from quakescore.support.progress import stage
 from quakescore.support.records import Record, json_pieces
 from quakescore.support.wording import quoted
 
 # An evaluation's methods follow one another in the queue, and share their passes over the bins.
-_last_inputs: dict[str, AnyInputs] = {}
+_last_inputs: dict[str, ModelInputs] = {}
 
 
 def _storing(record: Record, outcome: dict[str, Any]) -> Finish:

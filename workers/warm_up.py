@@ -11,7 +11,8 @@ from numba.core import event
 import quakescore as q
 from quakescore.data.example import simulate_catalog
 from quakescore.formats.writers import catalog_csv, csep_ascii
-from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.base_inputs import STANDARD_SET
 from quakescore.methods.shared.needs import FORECAST
 from quakescore.support.compilation import PlainBudget
 

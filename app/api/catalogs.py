@@ -13,10 +13,11 @@ from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import catalogs
 from app.store.blobs import Packed
+from app.store.catalogs import by_todays_types
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.grid import wrap
 from quakescore.data.window import Instant
-from quakescore.formats.description import CatalogReport, by_todays_types, describe_catalog
+from quakescore.formats.description import CatalogReport, describe_catalog
 from quakescore.formats.options import CatalogOptions
 from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source

@@ -16,9 +16,9 @@ from app.store.tables import FigureRow, JobRow
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.formats.writers import likelihoods_csv
-from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import Result
 from quakescore.methods.shared import exports
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
 
@@ -49,7 +49,7 @@ def without_words(database: Database, png: bytes) -> bytes:
 
 
 @lru_cache(1)  # a slider asks for one window after another
-def _inputs(database: Database, id: str) -> AnyInputs:
+def _inputs(database: Database, id: str) -> ModelInputs:
     return evaluations.load_inputs(database, evaluations.get(database, id))
 
 

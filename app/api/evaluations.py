@@ -16,7 +16,7 @@ from app.store.access import Hidden
 from app.store.resources import ConflictError
 from app.store.tables import EvaluationRow, JobRow
 from quakescore.data.window import utc
-from quakescore.methods.registry import MAX_METHODS, METHODS, choose_with_notes
+from quakescore.methods.registry import MAX_METHODS, METHODS, choose
 from quakescore.processes.null import NullModel
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
@@ -33,7 +33,7 @@ class EvaluationRequest(Scope):
     fit_id: str | None = Field(None, description="In place of forecast_id.")
     catalog_id: str
     reference_id: str | None = Field(None, description="A forecast to compare with.")
-    reference_fit_id: str | None = Field(None, description="Or, for a fit, another fit.")
+    reference_fit_id: str | None = Field(None, description="Or a fit.")
     name: Name | None = None
     seed: Seed | None = Field(None, description="Default: drawn.")
     methods: list[MethodRequest] | None = Field(
@@ -105,7 +105,7 @@ def _is_open(row: EvaluationRow, service: Service) -> bool:
 
 
 def show(row: EvaluationRow, service: Service) -> Evaluation:
-    whole = _whole(row, service)
+    whole = _with_results(row, service)
     if _is_open(row, service) or not (found := hidden(row, service)):
         return whole
     state = {"key", "method", "status", "progress", "links"}
@@ -116,7 +116,7 @@ def show(row: EvaluationRow, service: Service) -> Evaluation:
     )
 
 
-def _whole(row: EvaluationRow, service: Service) -> Evaluation:
+def _with_results(row: EvaluationRow, service: Service) -> Evaluation:
     status = jobs.overall_status(row.jobs)
     asked = {name: getattr(row, name) for name in IDS} | row.scope
     failed = [job for job in row.jobs if job.error]
@@ -153,7 +153,7 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     service.access.check(body.forecast_id, body.reference_id)
     service.access.check_fits(body.fit_id, body.reference_fit_id)
     inputs = evaluations.load_inputs(service.database, row)
-    evaluations.plan(service.database, row, inputs, *choose_with_notes(body.methods, inputs))
+    evaluations.plan(service.database, row, inputs, *choose(body.methods, inputs))
     service.drawing_pool.warm_up()
     with service.creating() as session:
         session.add(row)
@@ -177,7 +177,7 @@ async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation
         not (row.fit_id or row.reference_fit_id)
         and await short_read(service.access.plainly_open, row.forecast_id, row.reference_id)
     ):
-        return _whole(row, service)
+        return _with_results(row, service)
     return await run_in_threadpool(show, row, service)
 
 

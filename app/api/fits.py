@@ -1,6 +1,6 @@
 from typing import Annotated, Any, get_type_hints
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, File, Response, UploadFile
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Discriminator, Field, Tag, create_model
 from sqlalchemy import ColumnElement
@@ -8,18 +8,21 @@ from sqlalchemy import ColumnElement
 from app.api import catalogs as catalog_routes
 from app.api import jobs
 from app.api.paging import NamedPaged, Page, Paged
-from app.api.requests import DELETED, Wait
+from app.api.requests import DELETED, Strict, Wait
 from app.api.service import Served
-from app.store import catalogs, fits
+from app.store import blobs, catalogs, fits
 from app.store.access import Access
 from app.store.jobs import dismiss
-from app.store.tables import FitRow, JobRow
+from app.store.tables import FitRow, JobRow, now
 from quakescore.formats.description import describe_catalog
 from quakescore.models.etas.fit import EtasOptions
 from quakescore.models.fit import FitReport
 from quakescore.models.forecasting import ForecastingOptions, SimulationOptions
 from quakescore.models.kernel.fit import KernelOptions
+from quakescore.models.kinds import read_fit
+from quakescore.support.records import json_pieces
 from quakescore.support.seeds import resolve_seed
+from quakescore.support.wording import MAX_NAME, printable
 
 router = APIRouter(prefix="/v1/fits", tags=["fits"])
 
@@ -54,6 +57,11 @@ class Fit(Findings, jobs.Job):
 
     name: str
     sha256: str | None = None
+
+
+class FitForm(Strict):
+    file: UploadFile
+    catalog_id: str = Field(description="Whose events trigger, unless a request names another.")
 
 
 class ForecastingRequest(ForecastingOptions):
@@ -96,6 +104,25 @@ def start_fit(body: FitRequest, service: Served) -> Fit:
     asked = options.model_dump(mode="json", exclude={"catalog_id"})
     row = FitRow(name=name, catalog_id=body.catalog_id, job=JobRow(kind="fit", request=asked))
     with service.creating() as session:
+        session.add(row)
+        session.flush()
+        return service.created(session, f"fits/{row.id}", show(row))
+
+
+@router.post("/uploads", status_code=201)
+def upload_fit(form: Annotated[FitForm, File()], service: Served) -> Fit:
+    """Store a fit that `save` or `quakescore fit --out` wrote, as HDF5 or JSON."""
+    catalogs.get(service.database, form.catalog_id)
+    fit = read_fit(form.file.file, service.settings)
+    packed = blobs.Packed(json_pieces(fit))
+    ended = {"status": "successful", "progress": 1.0, "finished_at": now(), "outcome": fit.report()}
+    with service.creating() as session:
+        job = JobRow(
+            kind="fit",
+            request=fit.request.model_dump(mode="json"),
+            **ended | blobs.columns(session, {"result_blob": packed}),
+        )
+        row = FitRow(name=printable(fit.name)[:MAX_NAME], catalog_id=form.catalog_id, job=job)
         session.add(row)
         session.flush()
         return service.created(session, f"fits/{row.id}", show(row))

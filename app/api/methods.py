@@ -6,8 +6,13 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field, PlainValidator, WithJsonSchema
 
 from app.api.paging import Page
-from quakescore.methods.registry import KEY_PATTERN, METHODS, STANDARD_SET, AnyMethod, Asked, parse
+from app.api.service import Served, Service
+from app.store import fits, forecasts
+from quakescore.errors import InputError
+from quakescore.methods.registry import KEY_PATTERN, METHODS, AnyMethod, parse, standard_set
+from quakescore.methods.shared.base_inputs import STANDARD_SET, Asked
 from quakescore.methods.shared.exports import IMAGES, table_formats
+from quakescore.methods.shared.needs import Given, Traits
 
 router = APIRouter(prefix="/v1/methods", tags=["methods"])
 
@@ -78,3 +83,42 @@ def list_methods() -> Page[MethodInfo]:
         for method in METHODS.values()
     ]
     return Page(items=items, next=None)
+
+
+class Applicable(BaseModel):
+    available: list[str] = Field(description="The methods that these models can serve.")
+    standard: list[dict[str, Any]] = Field(description="What is run if none is named, as requests.")
+
+
+def _traits(service: Service, forecast_id: str | None, fit_id: str | None) -> Traits | None:
+    if forecast_id:
+        service.access.check(forecast_id)
+        report = forecasts.get(service.database, forecast_id).report
+        return Traits(
+            report["kind"],
+            bool(report["catalogs"]),
+            report.get("overlapping", False),
+            report["magnitude_bins"],
+            bool(report.get("area_km2")),
+        )
+    if fit_id:
+        return Traits(fits.get(service.database, fit_id).job.request["model"], has_area=True)
+    return None
+
+
+@router.get("/applicable")
+def list_applicable_methods(
+    service: Served,
+    forecast_id: str | None = None,
+    fit_id: str | None = None,
+    reference_id: str | None = None,
+    reference_fit_id: str | None = None,
+) -> Applicable:
+    """What an evaluation of these stored models can run."""
+    if (model := _traits(service, forecast_id, fit_id)) is None:
+        raise InputError("give forecast_id or fit_id")
+    given = Given(model, _traits(service, reference_id, reference_fit_id))
+    return Applicable(
+        available=[k for k, method in METHODS.items() if not method.refusal(given, strictly=True)],
+        standard=[{"method": m} if isinstance(m, str) else dict(m) for m in standard_set(given)],
+    )

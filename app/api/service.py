@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from app.api.drawing_pool import DrawingPool
+from app.api.drawing_pool import StorePool
 from app.api.files import MEDIA_TYPES
 from app.api.paging import Page, Paging
 from app.api.short_reads import short_read
@@ -45,7 +45,7 @@ class Parts:
     settings: Settings
     database: Database
     dispatcher: Dispatcher
-    drawing_pool: DrawingPool
+    drawing_pool: StorePool
 
 
 @dataclass

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from quakescore.cli.leaderboards import print_leaderboard
 from quakescore.cli.printing import print_evaluation
 from quakescore.client import Client, Resource, ServiceError
-from quakescore.data.example import PERIOD, example
+from quakescore.data.example import PERIOD, world
 from quakescore.data.forecast import Forecast
 from quakescore.experiments.standings import Standing
 from quakescore.formats.writers import catalog_csv, csep_ascii
@@ -43,7 +43,7 @@ def _submit(client: Client) -> tuple[Resource, Resource]:
         """What an earlier run has made is used again."""
         return next(iter(client.items(kind, name=name)), None) or make()
 
-    made = example()
+    made = world()
 
     def forecast(own: Forecast) -> Resource:
         content = b"".join(csep_ascii(own))

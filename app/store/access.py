@@ -87,8 +87,8 @@ class Access:
 
     def listed(self) -> ColumnElement[bool]:
         """The forecasts that a list may name."""
-        own = ForecastRow.owner == (self.caller.id or "")
-        return true() if self.caller.role == "admin" else own | ~ForecastRow.private
+        is_callers = ForecastRow.owner == (self.caller.id or "")
+        return true() if self.caller.role == "admin" else is_callers | ~ForecastRow.private
 
     def plainly_open(self, *forecast_ids: str | None) -> bool:
         """A short read that settles most cases, for polls. If it is false, ask `hidden`."""
@@ -107,13 +107,13 @@ class Access:
                 held = _held_by(session, [id])
                 cut = until if id in held and held[id].start is None else None
                 theirs = {
-                    part: own
-                    for part, own in held.items()
-                    if not self.caller.acts_for(own.owner)
-                    and not (cut and own.start and own.start >= cut)
+                    part: holding
+                    for part, holding in held.items()
+                    if not self.caller.acts_for(holding.owner)
+                    and not (cut and holding.start and holding.start >= cut)
                 }
-                if theirs and (found := self._among(session, id, theirs)):
-                    return found
+                if theirs and (hiding := self._among(session, id, theirs)):
+                    return hiding
         return None
 
     def hidden_fit(self, *fit_ids: str | None) -> Hidden | None:
@@ -124,11 +124,11 @@ class Access:
                 owner = session.scalar(select(FitRow.owner).filter_by(id=id))
                 if self.caller.acts_for(owner):
                     continue
-                own = (ForecastRow.owner == owner) & (
+                is_owners = (ForecastRow.owner == owner) & (
                     ForecastRow.derivation["fit_id"].as_string() == id
                 )
                 made = session.scalars(
-                    select(ForecastRow.id).where(own).order_by(ForecastRow.serial.desc())
+                    select(ForecastRow.id).where(is_owners).order_by(ForecastRow.serial.desc())
                 ).all()
                 making = select(JobRow.request).filter_by(fit_id=id, owner=owner)
                 asked = session.scalars(making.where(JobRow.status.in_(UNFINISHED))).all()
@@ -143,18 +143,22 @@ class Access:
         return bool(job.request.get("private")) and not self.caller.acts_for(job.owner)
 
     def _among(self, session: Session, id: str, parts: dict[str, _Held]) -> Hidden | None:
-        unentered = {part for part, own in parts.items() if own.private and not own.as_parent}
-        latest = max((own.start for own in parts.values() if own.start), default=None)
+        unentered = {
+            part for part, holding in parts.items() if holding.private and not holding.as_parent
+        }
+        latest = max((holding.start for holding in parts.values() if holding.start), default=None)
         sealed: dict[str, datetime] = {}
-        for entry, experiment in _entries_of(session, {own.owner for own in parts.values()}):
+        for entry, experiment in _entries_of(
+            session, {holding.owner for holding in parts.values()}
+        ):
             if not unentered and (latest is None or _opens(experiment, latest) <= now()):
                 continue
             held = _held_by(session, [entry.forecast_id, *entry.received])
             for part in parts.keys() & held.keys():
-                own = parts[part]
-                if entry.by_admin or own.owner == entry.owner:
+                holding = parts[part]
+                if entry.by_admin or holding.owner == entry.owner:
                     unentered -= set() if held[part].as_parent else {part}
-                    if own.start and (opens := _opens(experiment, own.start)) > now():
+                    if holding.start and (opens := _opens(experiment, holding.start)) > now():
                         sealed[part] = max(opens, sealed.get(part, opens))
         if not (hidden := unentered | sealed.keys()) or not (
             hidden := hidden - _baselines(session)
@@ -172,21 +176,23 @@ class Access:
 def exposure(session: Session, caller: Caller, experiment: ExperimentRow, id: str) -> list[str]:
     """How others could know the rates of a forecast that is being entered."""
     held, warnings = _held_by(session, [id]), []
-    rated = {part: own for part, own in held.items() if own.start}
-    if any(not own.private for own in rated.values()):
+    rated = {part: holding for part, holding in held.items() if holding.start}
+    if any(not holding.private for holding in rated.values()):
         warnings.append(
             "This forecast was public before it was entered, so others may have a copy. Upload it "
             "with private, or enter the file itself."
         )
-    if any(own.fit_id for own in held.values()):
+    if any(holding.fit_id for holding in held.values()):
         warnings.append(
             "It was made from a fit that was public, from which others can make it too."
         )
     if rated.keys() & _baselines(session):
         warnings.append("It stays public, as it has the rates of a baseline.")
-    elif not all(caller.acts_for(own.owner) for own in rated.values()):
+    elif not all(caller.acts_for(holding.owner) for holding in rated.values()):
         warnings.append("It stays public, as it has the rates of another's forecast.")
-    elif all(own.start and _opens(experiment, own.start) <= now() for own in rated.values()):
+    elif all(
+        holding.start and _opens(experiment, holding.start) <= now() for holding in rated.values()
+    ):
         warnings.append(
             "It stays public from now on, as its window has begun and no deadline is to come."
         )
@@ -219,19 +225,19 @@ def _baselines(session: Session) -> set[str]:
 
 def _held_by(session: Session, ids: list[str], as_parent: bool = False) -> dict[str, _Held]:
     """These forecasts, and all whose rates they hold."""
-    found: dict[str, _Held] = {}
+    holdings: dict[str, _Held] = {}
     parents: list[str] = []
     columns = [ForecastRow.__table__.c[name] for name in _COLUMNS]
-    while ids := [id for id in dict.fromkeys(ids) if id not in found]:
+    while ids := [id for id in dict.fromkeys(ids) if id not in holdings]:
         some, ids = ids[:AT_A_TIME], ids[AT_A_TIME:]
         for row in session.execute(select(*columns).where(ForecastRow.id.in_(some))).all():
             is_series, made = not (row.rates_blob or row.events_blob), row.derivation or {}
             start = None if is_series else utc(row.layout["window"][0])
-            found[row.id] = _Held(row.owner, row.private, start, made.get("fit_id"), as_parent)
+            holdings[row.id] = _Held(row.owner, row.private, start, made.get("fit_id"), as_parent)
             parents += parents_of(row.parent_id, made)
             if is_series:
                 members = select(MemberRow.forecast_id).filter_by(series_id=row.list_id or row.id)
                 ids += session.scalars(
                     members.order_by(MemberRow.position).limit(row.layout.get("members"))
                 )
-    return (_held_by(session, parents, True) if parents else {}) | found
+    return (_held_by(session, parents, True) if parents else {}) | holdings

@@ -2,11 +2,9 @@
 
 import hashlib
 import io
-import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
-from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self
 
 import numpy as np
@@ -21,8 +19,10 @@ from app.store.resources import NotFoundError, upsert
 from app.store.tables import Base, BlobRow, ChunkRow
 from quakescore.support.arrays import frozen
 from quakescore.support.parallel import one_ahead
+from quakescore.support.spool import Spool
 
 CHUNK = 4 << 20
+IN_MEMORY = 16 << 20  # of packed blobs
 SAMPLE, NOISE = 32_000, 29_000  # bytes of a chunk, and what they must shrink to
 # The window holds two chunks, and the tables are large enough to find a match anywhere in them.
 DIFFERENCE = zstandard.ZstdCompressionParameters.from_level(
@@ -36,24 +36,6 @@ _CHUNK = (
     )
     .where(BlobRow.sha256 == bindparam("sha256"))
 )
-
-
-class Spool:
-    """Room for packed blobs. Those of a long series share one, and so one open file."""
-
-    def __init__(self) -> None:
-        self.file = SpooledTemporaryFile(16 << 20)  # noqa: SIM115
-        weakref.finalize(self, self.file.close)
-
-    def keep(self, data: bytes) -> Callable[[], bytes]:
-        """What reads it back."""
-        start, length = self.file.seek(0, 2), self.file.write(data)
-
-        def read() -> bytes:
-            self.file.seek(start)
-            return self.file.read(length)
-
-        return read
 
 
 class Packed:
@@ -70,7 +52,7 @@ class Packed:
         again: Callable[[int], Bytes] | None = None,
         sha256: str = "",
     ) -> None:
-        spool = spool or Spool()
+        spool = spool or Spool(IN_MEMORY)
         self._chunks: list[Callable[[], bytes]] = []
         self.size = self.stored_size = 0
         sha, compressor = hashlib.sha256(), zstandard.ZstdCompressor(1, write_checksum=True)
@@ -159,8 +141,8 @@ def keep_as_differences(session: Session, bases: Mapping[str, str]) -> None:
     for sha256, base in bases.items():
         if sha256 == base or _bases_of(session, base):
             continue
-        own = select(ChunkRow.position).filter_by(sha256=sha256, base=None)
-        for position in session.scalars(own).all():
+        whole_chunks = select(ChunkRow.position).filter_by(sha256=sha256, base=None)
+        for position in session.scalars(whole_chunks).all():
             old, new = (
                 session.scalar(select(ChunkRow.data).filter_by(sha256=each, position=position))
                 for each in (sha256, base)
@@ -198,10 +180,12 @@ def stream(database: Database, sha256: str) -> Iterator[bytes]:
 
 
 def _stored(session: Session, sha256: str, position: int) -> Any:
-    found = session.connection().execute(_CHUNK, {"sha256": sha256, "position": position}).first()
-    if found is None:
+    chunk_row = (
+        session.connection().execute(_CHUNK, {"sha256": sha256, "position": position}).first()
+    )
+    if chunk_row is None:
         raise NotFoundError("the data was deleted while it was being read")
-    return found
+    return chunk_row
 
 
 def get(database: Database, sha256: str) -> bytes:

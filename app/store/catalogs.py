@@ -14,6 +14,7 @@ from app.store.blobs import Packed
 from app.store.database import Database
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_types import is_earthquake
 from quakescore.data.window import utc
 from quakescore.formats.description import CatalogReport
 
@@ -87,9 +88,9 @@ def list_events(
 ) -> list[EventRow]:
     with database.read() as session:
         serial = resources.find(session, CatalogRow, id).serial
-        found = events.page(session, serial, limit, after, *where)
-        if found or events.page(session, serial, 1, None):
-            return found
+        page_rows = events.page(session, serial, limit, after, *where)
+        if page_rows or events.page(session, serial, 1, None):
+            return page_rows
     with events.in_memory(serial, load(database, id)) as session:  # it has been superseded
         return events.page(session, serial, limit, after, *where)
 
@@ -100,7 +101,7 @@ def supersede(session: Session, old: CatalogRow, new: CatalogRow) -> None:
         return
     names = ("source_blob", "numbers_blob", "labels_blob")
     pairs = ((getattr(old, name), getattr(new, name)) for name in names)
-    blobs.keep_as_differences(session, {own: base for own, base in pairs if own and base})
+    blobs.keep_as_differences(session, {older: base for older, base in pairs if older and base})
     if dropped := events.drop(session, old.serial):
         old.size -= BYTES_TO_A_ROW * dropped
 
@@ -108,3 +109,13 @@ def supersede(session: Session, old: CatalogRow, new: CatalogRow) -> None:
 def delete(session: Session, row: CatalogRow) -> None:
     resources.remove(session, row)
     blobs.drop_unused(session, blobs.cited_by([row]))
+
+
+def by_todays_types(report: dict[str, Any]) -> dict[str, Any]:
+    """A stored catalog's report. In 0.1.0, a type that was not known was no earthquake."""
+    types: dict[str, int] = report["types"]
+    if sum(types.values()) < report["events"]:  # the rarest are not listed
+        return report
+    warnings = [each for each in report["warnings"] if not each.startswith("No event is an earth")]
+    earthquakes = sum(n for kind, n in types.items() if is_earthquake(kind))
+    return report | {"earthquakes": earthquakes, "warnings": warnings}

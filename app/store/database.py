@@ -143,9 +143,9 @@ def _postgres(url: URL, **options: Any) -> Engine:
     timeouts = {"connect_timeout": 2, "keepalives_idle": 10, "tcp_user_timeout": 10_000}
     if "PGCONNECT_TIMEOUT" in os.environ:
         del timeouts["connect_timeout"]
-    own = {name: value for name, value in timeouts.items() if name not in url.query}
+    unset = {name: value for name, value in timeouts.items() if name not in url.query}
     # Behind PgBouncer, the next transaction may get a server that never saw a prepared statement.
-    arguments = own | {"prepare_threshold": None}
+    arguments = unset | {"prepare_threshold": None}
     usual = {"pool_size": 10, "max_overflow": 10, "pool_timeout": 10, "pool_pre_ping": True}
     return create_engine(url, connect_args=arguments, hide_parameters=True, **usual | options)
 

@@ -13,13 +13,15 @@ from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
 from app.store.space import DiskFullError
 from app.store.tables import EntryRow, EvaluationRow, JobRow, ScoreRow
+from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.scoring import SHARED
-from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.registry import METHODS, Choice, parse
 from quakescore.methods.results import Result
-from quakescore.methods.shared.model_inputs import Model, inputs_of
+from quakescore.methods.shared.base_inputs import ModelInputs
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.scope.catalog_coverage import EFFECT
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
@@ -34,7 +36,7 @@ _JOBS = (
 )
 
 
-def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
+def load_inputs(database: Database, row: EvaluationRow) -> ModelInputs:
     def model(forecast_id: str | None, fit_id: str | None) -> Model | None:
         if forecast_id is not None:
             return forecasts.load_any(database, forecast_id)
@@ -47,8 +49,10 @@ def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
     if not row.experiment_id:
         return inputs_of(tested, catalog, reference, scope)
     with database.read() as session:
-        own = select(EntryRow.sums_blob).join(ScoreRow).where(ScoreRow.evaluation_id == row.id)
-        kept = session.scalar(own)
+        sums_blob = (
+            select(EntryRow.sums_blob).join(ScoreRow).where(ScoreRow.evaluation_id == row.id)
+        )
+        kept = session.scalar(sums_blob)
     entry, baseline = cast(tuple[AnyForecast, AnyForecast], (tested, reference))
     return Inputs(entry, catalog, baseline, scope, scores.sums_in(database, kept).get(SHARED))
 
@@ -56,7 +60,7 @@ def load_inputs(database: Database, row: EvaluationRow) -> AnyInputs:
 def plan(
     database: Database,
     row: EvaluationRow,
-    inputs: AnyInputs,
+    inputs: ModelInputs,
     choices: Sequence[Choice],
     notes: Sequence[str] = (),
 ) -> None:
@@ -81,12 +85,12 @@ def plan(
 def get(database: Database, id: str) -> EvaluationRow:
     """Every poll comes here, so the rows are read without the ORM, at a third of the cost."""
     with database.short_reads.connect() as connection:
-        found = connection.execute(_ROW, {"id": id}).first() if resources.is_id(id) else None
-        jobs = connection.execute(_JOBS, {"id": id}).all() if found else []
-    if found is None or not jobs:
+        evaluation = connection.execute(_ROW, {"id": id}).first() if resources.is_id(id) else None
+        jobs = connection.execute(_JOBS, {"id": id}).all() if evaluation else []
+    if evaluation is None or not jobs:
         raise resources.missing(EvaluationRow, id)
     return cast(
-        EvaluationRow, SimpleNamespace(**found._mapping, jobs=jobs, noun=EvaluationRow.noun)
+        EvaluationRow, SimpleNamespace(**evaluation._asdict(), jobs=jobs, noun=EvaluationRow.noun)
     )
 
 

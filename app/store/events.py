@@ -59,8 +59,8 @@ def page(
 
 def drop(session: Session, serial: int) -> int:
     """How many rows there were."""
-    own = delete(EventRow).filter_by(catalog=serial)
-    return session.connection().execute(own).rowcount
+    deletion = delete(EventRow).filter_by(catalog=serial)
+    return session.connection().execute(deletion).rowcount
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.store import blobs, catalogs, resources
+from app.store.catalogs import by_todays_types
 from app.store.database import Database
 from app.store.resources import ConflictError
 from app.store.tables import (
@@ -24,7 +25,6 @@ from app.store.tables import (
 )
 from quakescore.data.window import short
 from quakescore.experiments.rules import Rules
-from quakescore.formats.description import by_todays_types
 from quakescore.support.progress import UNFINISHED
 
 REVISED_FOR = timedelta(days=30)  # after the last window, as networks review their catalogs
@@ -65,9 +65,9 @@ def entries_of(session: Session, id: str) -> list[EntryRow]:
 
 def entries_made(session: Session, row: ExperimentRow, owner: str | None) -> dict[str, int]:
     """How many entries a key has made, and how many of those it has withdrawn."""
-    own = (EntryRow.experiment_id == row.id) & (EntryRow.owner == owner)
+    by_owner = (EntryRow.experiment_id == row.id) & (EntryRow.owner == owner)
     withdrawn = (row.withdrawn or {}).get(owner or "", 0)
-    standing = session.scalar(select(func.count()).where(own)) or 0
+    standing = session.scalar(select(func.count()).where(by_owner)) or 0
     return {"entries_made": standing + withdrawn, "entries_withdrawn": withdrawn}
 
 
@@ -190,22 +190,22 @@ def delete(session: Session, row: ExperimentRow | EntryRow) -> None:
     if not whole:
         counts, owner = experiment.withdrawn or {}, row.owner or ""
         experiment.withdrawn = counts | {owner: counts.get(owner, 0) + 1}
-    own = EntryRow.experiment_id == row.id if whole else EntryRow.id == row.id
-    scored = select(ScoreRow.evaluation_id).join(EntryRow).where(own)
+    of_entries = EntryRow.experiment_id == row.id if whole else EntryRow.id == row.id
+    scored = select(ScoreRow.evaluation_id).join(EntryRow).where(of_entries)
     ids = [id for id in session.scalars(scored) if id]
     results = select(JobRow.result_blob).where(JobRow.evaluation_id.in_(scored))
     kept = (
-        select(ScoreRow.event_gains_blob).join(EntryRow).where(own),
-        select(EntryRow.sums_blob).where(own),
+        select(ScoreRow.event_gains_blob).join(EntryRow).where(of_entries),
+        select(EntryRow.sums_blob).where(of_entries),
     )
     cited = {blob for query in (results, *kept) for blob in session.scalars(query) if blob}
     entered = (
         select(EntryRow.forecast_id)
-        .where(own)
-        .union(select(ScoreRow.forecast_id).join(EntryRow).where(own))
+        .where(of_entries)
+        .union(select(ScoreRow.forecast_id).join(EntryRow).where(of_entries))
     )
     series = list(session.scalars(entered))
-    session.execute(delete_where(EntryRow).where(own))
+    session.execute(delete_where(EntryRow).where(of_entries))
     for first in range(0, len(ids), 1000):
         session.execute(
             delete_where(EvaluationRow).where(EvaluationRow.id.in_(ids[first : first + 1000]))

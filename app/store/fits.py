@@ -10,7 +10,7 @@ from app.store.resources import ConflictError
 from app.store.tables import FitRow, JobRow
 from quakescore.models.fit import Fit
 from quakescore.models.forecasting import Forecasting, ForecastingOptions
-from quakescore.models.kinds import read_fit
+from quakescore.models.kinds import fit_in_json
 from quakescore.support.progress import UNFINISHED
 
 
@@ -31,7 +31,7 @@ def saved(database: Database, id: str) -> bytes:
 
 
 def load(database: Database, id: str) -> Fit:
-    return read_fit(saved(database, id))
+    return fit_in_json(saved(database, id))
 
 
 def forecasting(database: Database, id: str, request: dict[str, Any]) -> Forecasting:

@@ -10,16 +10,16 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.store import blobs, resources
-from app.store.blobs import Packed, Spool
+from app.store.blobs import IN_MEMORY, Packed
 from app.store.database import Database
 from app.store.members import Members, members_of
 from app.store.tables import ForecastRow, Json, MemberRow
-from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import magnitude_edges
+from quakescore.data.model import Array, Model, from_parts
 from quakescore.data.series import AnyForecast, Series
-from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.formats.description import ForecastReport, describe_forecast
 from quakescore.support.progress import steps
+from quakescore.support.spool import Spool
 
 
 @dataclass(frozen=True)
@@ -34,23 +34,21 @@ class Prepared:
     @classmethod
     def of(
         cls,
-        forecast: AnyForecast | EventLikelihoods,
+        forecast: Model,
         report: ForecastReport,
         source: Packed | None = None,
         member_ids: Sequence[str] = (),
         spool: Spool | None = None,
     ) -> Self:
         layout: Json = {
-            "window": [forecast.window.start.isoformat(), forecast.window.end.isoformat()]
+            "window": [end.isoformat() for end in vars(forecast.domain.period).values()]
         }
-        if isinstance(forecast, EventLikelihoods):
-            own = {"grid_blob": Packed([]), "events_blob": Packed.of_named(forecast.columns())}
-            return cls(
-                report,
-                layout | {"settings": forecast.settings()},
-                {"source_blob": source, **own},
-                (),
-            )
+        if not isinstance(forecast, AnyForecast):
+            arrays: dict[str, Array] = {}
+            layout["settings"] = forecast.to_parts(arrays.__setitem__)
+            whole = {"grid_blob": Packed([]), "events_blob": Packed.of_named(arrays)}
+            return cls(report, layout, {"source_blob": source, **whole}, ())
+        # Rates in bins have a row for each window, which series share, and a blob for each array.
         layout |= {
             "cells": len(forecast.grid),
             "magnitudes": forecast.magnitudes.tolist(),
@@ -61,20 +59,19 @@ class Prepared:
             "grid_blob": Packed.of_arrays(*forecast.grid.sides, spool=spool),
         }
         if isinstance(forecast, Series):
-            spool = Spool()
+            spool = Spool(IN_MEMORY)
             parts = map(forecast.member, steps(range(len(forecast.windows))))
             members: Sequence[Prepared | str] = member_ids or [
                 cls.of(part, describe_forecast(part), spool=spool) for part in parts
             ]
             return cls(report, layout, packed, members)
-        if forecast.covered is not None:
-            packed["covered_blob"] = Packed.of_arrays(forecast.covered, spool=spool)
-        if isinstance(forecast, SimulatedCatalogs):
-            layout |= {"catalogs": forecast.count, "events": len(forecast.events)}
-            columns = (column.view(np.int64) for column in vars(forecast.events).values())
+        arrays = forecast.arrays()
+        for name in arrays.keys() & {"rates", "covered"}:
+            packed[f"{name}_blob"] = Packed.of_arrays(arrays.pop(name), spool=spool)
+        if arrays:
+            layout |= {"catalogs": forecast.count, "events": len(arrays["time"])}
+            columns = (column.view(np.int64) for column in arrays.values())
             packed["events_blob"] = Packed.of_arrays(*columns, spool=spool)
-        else:
-            packed["rates_blob"] = Packed.of_arrays(forecast.rates, spool=spool)
         return cls(report, layout, packed, ())
 
 
@@ -89,8 +86,8 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> ForecastRow:
     session.add(row)
     session.flush()
     for position, member in enumerate(prepared.members):
-        own = {"listed": False, "private": row.private}
-        id = member if isinstance(member, str) else add(session, member, **own).id
+        flags = {"listed": False, "private": row.private}
+        id = member if isinstance(member, str) else add(session, member, **flags).id
         session.add(MemberRow(series_id=row.id, position=position, forecast_id=id))
     return row
 
@@ -100,15 +97,15 @@ def get(database: Database, id: str) -> ForecastRow:
         return resources.find(session, ForecastRow, id)
 
 
-def load_any(database: Database, id: str) -> AnyForecast | EventLikelihoods:
-    if (row := get(database, id)).report["kind"] != EventLikelihoods.kind:
+def load_any(database: Database, id: str) -> Model:
+    if "settings" not in (row := get(database, id)).layout:
         return load(database, id)
-    columns = blobs.get_named(database, row.events_blob or "")
-    return EventLikelihoods(**columns | row.layout["settings"])
+    arrays = blobs.get_named(database, row.events_blob or "")
+    return from_parts({"kind": row.report["kind"], **row.layout["settings"]}, arrays.__getitem__)
 
 
 def load(database: Database, id: str) -> AnyForecast:
-    """Refuses likelihoods per event."""
+    """Refuses a kind that has no rates in bins."""
     with database.read() as session:
         row = resources.find(session, ForecastRow, id)
         stored = Members(database, members_of(session, row))
@@ -134,7 +131,7 @@ def join(database: Database, ids: Sequence[str], name: str, overlapping: bool) -
         rows = (resources.find(session, ForecastRow, id) for id in ids)
         stored = Members(database, [member for row in rows for member in members_of(session, row)])
     series = stored.as_series(name, overlapping)
-    report = describe_forecast(series, stored.alike())
+    report = describe_forecast(series, series.contents(stored.alike()))
     return Prepared.of(series, report, member_ids=[member.id for member in stored.members])
 
 
@@ -155,8 +152,10 @@ def add_continued(
 
 
 def delete(session: Session, row: ForecastRow) -> None:
-    own = select(ForecastRow).join(MemberRow, MemberRow.forecast_id == ForecastRow.id)
-    unlisted = session.scalars(own.where(MemberRow.series_id == row.id, ~ForecastRow.listed)).all()
+    members = select(ForecastRow).join(MemberRow, MemberRow.forecast_id == ForecastRow.id)
+    unlisted = session.scalars(
+        members.where(MemberRow.series_id == row.id, ~ForecastRow.listed)
+    ).all()
     cited = blobs.cited_by([row, *unlisted])
     resources.remove(session, row)
     for member in unlisted:

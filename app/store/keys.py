@@ -100,13 +100,13 @@ def any_exist(database: Database) -> bool:
 
 def caller_of(database: Database, secret: str) -> Caller | None:
     with database.short_reads.connect() as connection:
-        found = connection.execute(_BY_HASH, {"sha256": _hash(secret)}).first()
-    return None if found is None else Caller(*found)
+        key_row = connection.execute(_BY_HASH, {"sha256": _hash(secret)}).first()
+    return None if key_row is None else Caller(*key_row)
 
 
 def queued_jobs(session: Session, owner: str) -> int:
-    own = (JobRow.owner == owner) & JobRow.status.in_(UNFINISHED)
-    return session.scalar(select(func.count()).where(own)) or 0
+    waiting = (JobRow.owner == owner) & JobRow.status.in_(UNFINISHED)
+    return session.scalar(select(func.count()).where(waiting)) or 0
 
 
 def stored_bytes(session: Session, owner: str) -> int:

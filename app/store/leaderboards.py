@@ -19,7 +19,7 @@ from quakescore.experiments.standings import (
     ranked,
 )
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import deciding_interval
+from quakescore.releases import deciding_interval
 from quakescore.support.progress import UNFINISHED
 
 
@@ -30,15 +30,15 @@ def revision_of(session: Session, id: str, revision_id: str | None) -> RevisionR
 
 
 def gains_work_of(revision_id: str | None) -> ColumnElement[bool]:
-    own = JobRow.score_id.in_(select(ScoreRow.id).filter_by(revision_id=revision_id))
-    return own & (JobRow.kind != "plan")
+    of_revision = JobRow.score_id.in_(select(ScoreRow.id).filter_by(revision_id=revision_id))
+    return of_revision & (JobRow.kind != "plan")
 
 
 def work_of(revision_id: str | None) -> ColumnElement[bool]:
     """The jobs that a revision's scores wait for."""
-    own = ScoreRow.revision_id == revision_id
-    planning = JobRow.score_id.in_(select(ScoreRow.id).where(own))
-    evaluating = JobRow.evaluation_id.in_(select(ScoreRow.evaluation_id).where(own))
+    of_revision = ScoreRow.revision_id == revision_id
+    planning = JobRow.score_id.in_(select(ScoreRow.id).where(of_revision))
+    evaluating = JobRow.evaluation_id.in_(select(ScoreRow.evaluation_id).where(of_revision))
     return JobRow.serial.in_(
         select(JobRow.serial).where(planning).union(select(JobRow.serial).where(evaluating))
     )
@@ -46,8 +46,8 @@ def work_of(revision_id: str | None) -> ColumnElement[bool]:
 
 def _scores_at(session: Session, revision_id: str | None) -> dict[str, ScoreRow]:
     """Each entry's latest, by its id."""
-    own = ScoreRow.revision_id == revision_id
-    latest = select(func.max(ScoreRow.serial)).where(own).group_by(ScoreRow.entry_id)
+    of_revision = ScoreRow.revision_id == revision_id
+    latest = select(func.max(ScoreRow.serial)).where(of_revision).group_by(ScoreRow.entry_id)
     return {
         s.entry_id: s for s in session.scalars(select(ScoreRow).where(ScoreRow.serial.in_(latest)))
     }
@@ -73,11 +73,11 @@ def ask_for_gains(database: Database, id: str, revision_id: str | None, by_event
             return 0
     with database.write() as session:
         experiments.locked(session, id)
-        for score in (found := lacking(session)):
+        for score in (without_gains := lacking(session)):
             session.add(
                 JobRow(kind="gains", request={}, score_id=score.id, owner=score.jobs[0].owner)
             )
-        return len(found)
+        return len(without_gains)
 
 
 def read(
@@ -86,7 +86,7 @@ def read(
     with database.read() as session:
         experiment = resources.find(session, ExperimentRow, id)
         revision = revision_of(session, id, revision_id)
-        found, every = (
+        by_entry, every = (
             _scores_at(session, revision.id if revision else None),
             experiments.entries_of(session, id),
         )
@@ -99,9 +99,9 @@ def read(
         made = {owner: experiments.entries_made(session, experiment, owner) for owner in owners}
         warnings = experiments.catalog_warnings(session, revision)
     items = []
-    for entry in (e for e in every if e.id in found or not revision):
-        scored = found.get(entry.id) or entry
-        own = Standing(
+    for entry in (e for e in every if e.id in by_entry or not revision):
+        scored = by_entry.get(entry.id) or entry
+        standing = Standing(
             name=entry.name,
             entry_id=entry.id,
             forecast_id=scored.forecast_id,
@@ -111,10 +111,10 @@ def read(
             owner_name=names.get(entry.owner or ""),
             **made[entry.owner],
         )
-        items.append(_with_score(own, found.get(entry.id), missing is not None))
+        items.append(_with_score(standing, by_entry.get(entry.id), missing is not None))
     window = (rules := experiments.rules_of(experiment)).window
     until = revision and min(revision.complete_until, window.end)
-    if revision and until and (missing or all(score.gains for score in found.values())):
+    if revision and until and (missing or all(score.gains for score in by_entry.values())):
         until = min(until, revision.created_at)
     return Leaderboard(
         items=ranked(items, missing is not None),
@@ -130,41 +130,44 @@ def read(
     )
 
 
-def _with_score(own: Standing, score: ScoreRow | None, filled: bool) -> Standing:
+def _with_score(standing: Standing, score: ScoreRow | None, filled: bool) -> Standing:
     if score is None:
-        own.notes = ["There is no catalog yet."]
-        return own
+        standing.notes = ["There is no catalog yet."]
+        return standing
     planning = [job for job in score.jobs if job.kind != "gains"]
     plan = ScorePlan.model_validate(next((j.outcome for j in planning[::-1] if j.outcome), {}))
-    own.notes, own.partial, own.coverage = plan.notes, plan.partial, plan.coverage
+    standing.notes, standing.partial, standing.coverage = plan.notes, plan.partial, plan.coverage
     work = score.evaluation.jobs if score.evaluation else planning[-1:]
-    own.status = jobs.overall_status(work)
+    standing.status = jobs.overall_status(work)
     gains = Gains.model_validate(score.gains) if score.gains else None
     # The score's row is read before its jobs, which may have ended in between.
-    overtaken = own.status == "successful" and plan.coverage and not score.evaluation
+    overtaken = standing.status == "successful" and plan.coverage and not score.evaluation
     if overtaken or (filled and not gains and score.jobs[-1].status in UNFINISHED):
-        own.status = "running"
+        standing.status = "running"
     gain = gains.own if gains else None
     if evaluation := score.evaluation:
-        own.evaluation_id, own.events = evaluation.id, evaluation.findings["events"]["used"]
-        own.notes += evaluation.findings["warnings"]
+        standing.evaluation_id, standing.events = (
+            evaluation.id,
+            evaluation.findings["events"]["used"],
+        )
+        standing.notes += evaluation.findings["warnings"]
         for job in work:
             key, method = job.request["key"], METHODS[job.request["method"]]
             if job.outcome and method.is_consistency_test:
-                own.tests[key] = Consistency.model_validate(job.outcome)
+                standing.tests[key] = Consistency.model_validate(job.outcome)
             if job.outcome and key == GAIN and "version" not in evaluation.findings:
-                gain = _as_stored(Consistency.model_validate(job.outcome), own.events or 0)
+                gain = _as_stored(Consistency.model_validate(job.outcome), standing.events or 0)
     if filled:
-        own.fill(gains.filled if gains else None)
+        standing.fill(gains.filled if gains else None)
     elif gain:
-        own.set_gain(gain)
-    own.set_score(gains.by_score if gains else None)
-    own.notes += [
+        standing.set_gain(gain)
+    standing.set_score(gains.by_score if gains else None)
+    standing.notes += [
         f"{job.request.get('key', 'Scoring')} failed: {job.error['detail']}"
         for job in dict.fromkeys([*work, *score.jobs])
         if job.error
     ]
-    return own
+    return standing
 
 
 def _as_stored(test: Consistency, events: int) -> Gain:
@@ -181,8 +184,8 @@ def _as_stored(test: Consistency, events: int) -> Gain:
 def event_gains(database: Database, revision_id: str | None) -> dict[str, EventGains] | None:
     """By entry. None while some are still being made."""
     with database.read() as session:
-        found = _scores_at(session, revision_id)
-    if any(not s.event_gains_blob and s.jobs[-1].status in UNFINISHED for s in found.values()):
+        by_entry = _scores_at(session, revision_id)
+    if any(not s.event_gains_blob and s.jobs[-1].status in UNFINISHED for s in by_entry.values()):
         return None
-    kept = {id: score.event_gains_blob for id, score in found.items()}
+    kept = {id: score.event_gains_blob for id, score in by_entry.items()}
     return {id: scores.event_gains(database, sha256) for id, sha256 in kept.items() if sha256}

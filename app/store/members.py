@@ -15,11 +15,10 @@ from app.store import blobs
 from app.store.database import Database
 from app.store.read_blobs import read_blobs
 from app.store.tables import ForecastRow, MemberRow
-from quakescore.data.event_likelihoods import EventLikelihoods, without_rates
-from quakescore.data.forecast import Forecast, Layer, magnitude_edges
+from quakescore.data.forecast import Forecast, magnitude_edges, member_class
 from quakescore.data.grid import Grid
+from quakescore.data.model import KINDS, Layer
 from quakescore.data.series import Series
-from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.scope.layout import LONG
@@ -28,6 +27,13 @@ from quakescore.support.arrays import frozen
 READ_AHEAD = 4 << 20  # bytes
 LARGEST_KEPT = 1 << 20  # numbers
 MOST_KEPT = 100_000  # members
+EVENT_TYPES = {
+    "catalog": "<i8",
+    "cell": "<i8",
+    "magnitude": "<i8",
+    "time": "<M8[us]",
+    "depth": "<f8",
+}
 _COLUMNS = (
     "id",
     "name",
@@ -83,8 +89,8 @@ def _shared(magnitudes: tuple[float, ...]) -> tuple[float, ...]:
 
 def members_of(session: Session, row: ForecastRow) -> list[Member]:
     """A forecast that is no series is its own only member."""
-    if row.report["kind"] == EventLikelihoods.kind:
-        raise InputError(without_rates(row.name))
+    if "settings" in row.layout:
+        raise InputError(f"{row.name}: {KINDS[row.report['kind']].without_bins}")
     if row.rates_blob or row.events_blob:
         return [Member.of(row)]
     list_id, count = row.list_id or row.id, row.report["windows"]
@@ -115,20 +121,21 @@ class Members:
         return self._grids[member.grid_blob]
 
     def load(self, index: int) -> Forecast:
-        own = self.members[index]
-        grid, shape = self.grid(own), (own.cells, len(own.magnitudes))
+        member = self.members[index]
+        grid, shape = self.grid(member), (member.cells, len(member.magnitudes))
         self._read_ahead(index, 8 * shape[0] * shape[1])
-        more: dict[str, Any] = {"depth": own.depth, "name": own.name, "sha256": own.sha256}
-        if own.covered_blob:
-            more["covered"] = self._array(own.covered_blob, shape, bool)
-        if own.rates_blob:
-            rates = self._array(own.rates_blob, shape, "<f8")
-            return Forecast(grid, own.magnitudes, rates, own.window, **more)
-        catalog, cell, magnitude, time, depth = self._array(
-            own.events_blob or "", (5, own.events), "<i8"
+        more: dict[str, Any] = {"depth": member.depth, "name": member.name, "sha256": member.sha256}
+        if member.covered_blob:
+            more["covered"] = self._array(member.covered_blob, shape, bool)
+        if member.rates_blob:
+            arrays = {"rates": self._array(member.rates_blob, shape, "<f8")}
+        else:
+            rows = self._array(member.events_blob or "", (len(EVENT_TYPES), member.events), "<i8")
+            arrays = {k: row.view(EVENT_TYPES[k]) for k, row in zip(EVENT_TYPES, rows, strict=True)}
+        kind = member_class(member.simulated)
+        return kind.from_arrays(
+            grid, member.magnitudes, member.window, arrays.__getitem__, member.catalogs, **more
         )
-        events = SimulatedEvents(catalog, cell, magnitude, time.view("<M8[us]"), depth.view("<f8"))
-        return SimulatedCatalogs(grid, own.magnitudes, events, own.catalogs, own.window, **more)
 
     def _read_ahead(self, index: int, size: int) -> None:
         """The longer the members have been read in order, the further."""

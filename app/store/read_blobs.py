@@ -1,10 +1,10 @@
 """Blobs that this process has read, so that a long series comes from the database only once."""
 
 import os
-import threading
-from contextlib import suppress
+from collections.abc import Callable
 from functools import cache
-from tempfile import TemporaryFile
+
+from quakescore.support.spool import Spool
 
 MOST_BYTES = 2 << 30
 
@@ -13,30 +13,25 @@ class ReadBlobs:
     """Unpacked, in a temporary file. A hash names its bytes, so none is ever out of date."""
 
     def __init__(self) -> None:
-        self._file = TemporaryFile(buffering=0)  # noqa: SIM115
-        self._lock = threading.Lock()
-        self._places: dict[str, tuple[int, int]] = {}
-        self._end = 0
+        self._spool = Spool(in_memory=1)
+        self._readers: dict[str, Callable[[], bytes]] = {}
 
     def __contains__(self, sha256: str) -> bool:
-        return sha256 in self._places
+        return sha256 in self._readers
 
     def get(self, sha256: str) -> bytes | None:
-        with self._lock:
-            if (place := self._places.get(sha256)) is None:
-                return None
-            self._file.seek(place[0])
-            return self._file.read(place[1])
+        read = self._readers.get(sha256)
+        return read() if read else None
 
     def keep(self, sha256: str, data: bytes) -> None:
         """On a full disk nothing is kept."""
-        with self._lock, suppress(OSError):
-            if self._end + len(data) > MOST_BYTES:
-                self._places, self._end = {}, 0
-            self._file.seek(self._end)
-            if len(data) <= MOST_BYTES and self._file.write(data) == len(data):
-                self._places[sha256] = self._end, len(data)
-                self._end += len(data)
+        try:
+            if self._spool.size + len(data) > MOST_BYTES:
+                self._spool, self._readers = Spool(in_memory=1), {}
+            if len(data) <= MOST_BYTES:
+                self._readers[sha256] = self._spool.keep(data)
+        except OSError:
+            self._spool, self._readers = Spool(in_memory=1), {}
 
 
 @cache

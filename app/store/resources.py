@@ -73,8 +73,8 @@ def _citation(session: Session, row: Resource) -> str:
         for key in table.foreign_keys:
             if key.column.table is row.__table__ and key.ondelete is None:
                 name = table.c[table.info.get("belongs_to", "id")]
-                if found := session.scalar(select(name).where(key.parent == row.id).limit(1)):
-                    return f"{found} (in {table.name})"
+                if citing := session.scalar(select(name).where(key.parent == row.id).limit(1)):
+                    return f"{citing} (in {table.name})"
     return "something"
 
 

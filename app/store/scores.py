@@ -63,7 +63,7 @@ class Scoring:
         )
         return Score.of(self.rules, entry, baseline, catalog, self.window, earlier)
 
-    def store(self, session: Session, found: Score) -> None:
+    def store(self, session: Session, scored: Score) -> None:
         # Locked, as two revisions may be scored at once.
         entry = session.scalars(
             select(EntryRow).filter_by(id=self.entry.id).with_for_update(key_share=True)
@@ -74,14 +74,14 @@ class Scoring:
             dropped |= self._drop_earlier(session)
             named = {
                 f"{k}.{f.name}": getattr(sums, f.name)
-                for k, sums in found.sums.items()
+                for k, sums in scored.sums.items()
                 for f in fields(sums)
             }
             entry.sums_blob = blobs.put(session, Packed.of_named(named))
-        by_event = blobs.put(session, Packed.of_named(found.event_gains.arrays()))
-        own = update(ScoreRow).filter_by(id=self.score.id)
+        by_event = blobs.put(session, Packed.of_named(scored.event_gains.arrays()))
+        changing = update(ScoreRow).filter_by(id=self.score.id)
         session.execute(
-            own.values(gains=found.gains.model_dump(mode="json"), event_gains_blob=by_event)
+            changing.values(gains=scored.gains.model_dump(mode="json"), event_gains_blob=by_event)
         )
         blobs.drop_unused(session, filter(None, dropped))
 
@@ -117,9 +117,9 @@ def sums_in(database: Database, sha256: str | None) -> Kept:
         parts = {k: [f"{k}.{f.name}" for f in fields(kind_of(k))] for k in kinds}
         # What an earlier release kept with fewer fields is summed again.
         return {
-            k: kind_of(k)(*(named[name] for name in own))
-            for k, own in parts.items()
-            if named.keys() >= set(own)
+            k: kind_of(k)(*(named[name] for name in columns))
+            for k, columns in parts.items()
+            if named.keys() >= set(columns)
         }
     return {}
 

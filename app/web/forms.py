@@ -14,7 +14,8 @@ from app.store.tables import CatalogRow, FitRow, ForecastRow
 from app.web.form_fields import fields_of
 from app.web.rendering import page
 from quakescore.formats.options import CatalogOptions
-from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.base_inputs import STANDARD_SET
 from quakescore.models.kinds import MODELS
 from quakescore.models.options import FitOptions
 from quakescore.scope.scope import Scope

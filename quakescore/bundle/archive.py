@@ -10,17 +10,16 @@ from typing import IO, Any
 
 import numpy as np
 
-from quakescore.data.parts import to_parts
+from quakescore.data.model import Model, Settings, to_parts
 from quakescore.evaluation import Evaluation
-from quakescore.methods.inputs import AnyInputs
-from quakescore.models.fit import Fit
+from quakescore.methods.shared.base_inputs import ModelInputs
 
 FORMAT = 1
 CATALOG_ARRAYS = ("time", "longitude", "latitude", "magnitude", "depth")
 
 
 def write(
-    file: str | os.PathLike[str] | IO[bytes], inputs: AnyInputs, evaluation: Evaluation
+    file: str | os.PathLike[str] | IO[bytes], inputs: ModelInputs, evaluation: Evaluation
 ) -> None:
     document = evaluation.to_json()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -29,10 +28,7 @@ def write(
             with archive.open(f"inputs/{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array)
 
-        def describe(role: str, model: Any) -> dict[str, Any]:
-            if isinstance(model, Fit):
-                archive.writestr(f"inputs/{role}.json", model.model_dump_json())
-                return {"kind": "fit"}
+        def describe(role: str, model: Model) -> Settings:
             return to_parts(model, lambda name, array: put(f"{role}/{name}", array))
 
         catalog = inputs.catalog

@@ -8,7 +8,7 @@ import numpy as np
 
 from quakescore.data.catalog import COLUMNS, Catalog
 from quakescore.data.event_types import listed
-from quakescore.version import is_older
+from quakescore.releases import is_older
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,12 @@ CORRECTIONS = (
         ("assumes_independence",),
         "a likelihood test of simulated catalogs' mean rate says that it assumes independence",
     ),
+    Correction(
+        "0.5.0",
+        ("over_time",),
+        ("statistic", "p_value"),
+        "the Diebold-Mariano test is that of score_test, which allows for clustered earthquakes",
+    ),
 )
 EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
 # A stored result that is older than a field has it empty.
@@ -92,6 +98,7 @@ ADDED = {
         *("reliability.lower", "reliability.upper", "reliability.assumes_independence"),
     ),
     "0.4.0": ("settled", "events_needed", "clustered_rerun"),
+    "0.5.0": ("approximations",),
 }
 
 

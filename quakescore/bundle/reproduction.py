@@ -13,14 +13,14 @@ from quakescore.bundle.archive import CATALOG_ARRAYS, FORMAT
 from quakescore.bundle.corrections import as_typed_then
 from quakescore.bundle.differences import Match, compare
 from quakescore.data.catalog import Catalog
-from quakescore.data.parts import from_parts
+from quakescore.data.model import Model, from_parts
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.shared.model_inputs import Model, inputs_of
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.kinds import read_fit
+from quakescore.releases import simulated_step_by_step
 from quakescore.scope.scope import Scope
-from quakescore.version import is_older
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
         seed = request.pop("seed", None)
         versions = {result["version"] for result in stored.values() if "version" in result}
         inputs = inputs_of(forecast, catalog, reference, Scope.parse(request))
-        if isinstance(inputs, Inputs) and any(is_older(each, "0.2.0") for each in versions):
+        if isinstance(inputs, Inputs) and any(map(simulated_step_by_step, versions)):
             inputs.step_by_step()
         again = Evaluation.of(inputs, done, seed).to_json()
     matches = [compare("events", head["events"], again["events"])]
@@ -103,6 +103,6 @@ def _array(archive: zipfile.ZipFile, name: str) -> Any:
 
 
 def _model(archive: zipfile.ZipFile, role: str, own: dict[str, Any]) -> Model:
-    if own["kind"] == "fit":
+    if own["kind"] == "fit":  # as bundles held them before 0.5.0
         return read_fit(archive.read(f"inputs/{role}.json"))
     return from_parts(own, lambda name: _array(archive, f"{role}/{name}"))

@@ -2,9 +2,8 @@ import json
 from argparse import Namespace
 from pathlib import Path
 
-from quakescore.cli.files import area_from, catalog_from, forecast_from, writing
+from quakescore.cli.files import area_from, catalog_from, model_from, writing
 from quakescore.cli.leaderboards import print_ranking
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.errors import InputError
 from quakescore.experiments.ranking import Ranking, compare
 from quakescore.support.progress import progress_bar, reporting_to
@@ -17,18 +16,14 @@ def run(arguments: Namespace) -> None:
     if not paths:
         raise InputError("give one or more forecasts, and then the catalog")
     events = catalog_from(catalog, arguments)
-    forecasts = [with_rates(forecast_from(path, arguments)) for path in paths]
-    if area_from(arguments) and not all(each.simulated for each in forecasts):
+    forecasts = [model_from(path, arguments) for path in paths]
+    if area_from(arguments) and any(each.domain.cells and not each.simulated for each in forecasts):
         raise InputError(
             "--region gives simulated catalogs a grid; to rank in a part, regrid the baseline"
         )
     baseline = None
     if (path := arguments.baseline) is not None:
-        baseline = (
-            forecasts[paths.index(path)]
-            if path in paths
-            else with_rates(forecast_from(path, arguments))
-        )
+        baseline = forecasts[paths.index(path)] if path in paths else model_from(path, arguments)
     own = ("min_magnitude", "max_depth", "allow_outside_period", "score", "alpha")
     options = {k: getattr(arguments, k) for k in own}
     with progress_bar("Comparing") as report, reporting_to(report):

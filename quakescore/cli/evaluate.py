@@ -9,9 +9,9 @@ from quakescore.cli.files import area_from, catalog_from, model_from, writing
 from quakescore.cli.printing import print_evaluation
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
-from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.registry import parse
 from quakescore.methods.results import Result
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
@@ -42,7 +42,7 @@ def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluat
         return _evaluated(arguments, methods)[1]
     from quakescore.cli.result_files import ResultFiles
 
-    with closing(ResultFiles(arguments.out)) as files:
+    with closing(ResultFiles(arguments.out, arguments.own_process)) as files:
         inputs, evaluation = _evaluated(arguments, methods, files.draw)
         with progress_bar("Drawing") as report, reporting_to(report), writing():
             files.finish(inputs, evaluation)
@@ -53,7 +53,7 @@ def _evaluated(
     arguments: Namespace,
     methods: list[dict[str, Any]] | None,
     on_result: Callable[[str, Result], None] | None = None,
-) -> tuple[AnyInputs, Evaluation]:
+) -> tuple[ModelInputs, Evaluation]:
     forecast = model_from(arguments.forecast, arguments)
     if isinstance(forecast, Fit) and (arguments.start or arguments.end):
         raise InputError("a fit has its own period; give the test window with --from and --to")

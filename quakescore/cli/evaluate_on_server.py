@@ -16,7 +16,7 @@ from quakescore.support.progress import progress_bar, reporting_to, steps
 def submit(client: Client, arguments: Namespace, **request: Any) -> Resource:
     def upload(path: Path, kind: type[ForecastOptions | CatalogOptions], **more: Any) -> Resource:
         if is_fit(path):
-            raise InputError(f"{path}: a service evaluates only the fits that it has made")
+            return client.upload_fit(path, catalog)
         options = options_of(kind, arguments).model_dump(mode="json", exclude_defaults=True)
         send = client.upload_forecast if kind is ForecastOptions else client.upload_catalog
         try:
@@ -27,6 +27,7 @@ def submit(client: Client, arguments: Namespace, **request: Any) -> Resource:
             print(f"{path}: {warning}", file=sys.stderr)
         return stored
 
+    catalog: Resource = upload(arguments.catalog, CatalogOptions)
     bins = arguments.grid_of and upload(arguments.grid_of, ForecastOptions, shared=True)
     area = area_from(arguments)
     region = arguments.region if area is None else None if bins else area
@@ -34,9 +35,7 @@ def submit(client: Client, arguments: Namespace, **request: Any) -> Resource:
         path and upload(path, ForecastOptions, shared=True, region=region, grid_of=bins)
         for path in (arguments.forecast, arguments.reference)
     )
-    evaluation = client.submit(
-        forecast, upload(arguments.catalog, CatalogOptions), reference, **request
-    )
+    evaluation = client.submit(forecast, catalog, reference, **request)
     print(f"It is at {client.url}/evaluations/{evaluation.id}", file=sys.stderr)
     return evaluation
 

@@ -11,11 +11,11 @@ from typing import TypeVar
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
+from quakescore.data.model import Model
 from quakescore.data.regions import Region, RegionCells
-from quakescore.data.series import AnyForecast
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.errors import Checked, InputError
 from quakescore.formats.forecasts import saved
 from quakescore.formats.forecasts.assembly import UNDATED
@@ -23,7 +23,6 @@ from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import load_catalog, load_forecast, testing_grid
 from quakescore.formats.source import Source, open_source
 from quakescore.formats.writers import save
-from quakescore.methods.shared.model_inputs import Model
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import is_fit, read_fit
 from quakescore.support.progress import progress_bar, reporting_to
@@ -99,8 +98,7 @@ def grid_from(arguments: Namespace, source: Source) -> Grid | Forecast | None:
 def fit_from(path: Path) -> Fit:
     try:
         return read_fit(path)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+
     except InputError as error:
         raise error.within(str(path)) from None
 
@@ -109,7 +107,7 @@ def model_from(path: Path, arguments: Namespace) -> Model:
     return fit_from(path) if is_fit(path) else forecast_from(path, arguments)
 
 
-def forecast_from(path: Path, arguments: Namespace) -> AnyForecast | EventLikelihoods:
+def forecast_from(path: Path, arguments: Namespace) -> Model:
     with opened(path) as source:
         grid = grid_from(arguments, source)
         options = options_of(ForecastOptions, arguments).model_copy(update={"shared": True})
@@ -131,9 +129,7 @@ def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:
         return with_rates(load_forecast(source, options.model_copy(update=dates | more))[0])
 
 
-def write(
-    thing: AnyForecast | EventLikelihoods | Catalog, path: Path, notes: Sequence[str] = ()
-) -> None:
+def write(thing: Model | Catalog, path: Path, notes: Sequence[str] = ()) -> None:
     if getattr(thing, "window", None) == UNDATED and path.suffix in saved.SUFFIXES:
         raise InputError(f"{path} would state the forecast's period, so give --start and --end")
     for note in notes:

@@ -7,7 +7,7 @@ from rich.text import Text
 
 from quakescore.cli.printing import console
 from quakescore.experiments.ranking import Ranking
-from quakescore.experiments.standings import Standing, came_late, prospective_first
+from quakescore.experiments.standings import Standing, is_retrospective_entry, prospective_first
 from quakescore.support.wording import number
 
 
@@ -20,7 +20,7 @@ def print_leaderboard(
     for item in prospective_first(items):
         gain, interval = item.lead
         verdict = item.shown or "-"
-        verdict += ", on a part" * item.partial + ", with hindsight" * came_late(item)
+        verdict += ", on a part" * item.partial + ", with hindsight" * is_retrospective_entry(item)
         rank = str(item.prospective_rank or item.rank or "-")
         table.add_row(rank, Text(item.name), _number(gain), _interval(interval), verdict)
     output = console()

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from quakescore.cli import compilation_notice, service_packages
-from quakescore.cli.parser import build_parser
+from quakescore.cli.parser import parse_arguments
 from quakescore.support import compilation
 
 
@@ -22,8 +22,9 @@ def _module_of(command: str) -> ModuleType:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
-    if argv is None:  # the process is ours, and would spend a fifth of a short run on collecting
+    arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
+    arguments.own_process = argv is None
+    if arguments.own_process:  # which would spend a fifth of a short run on collecting
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     try:

@@ -2,7 +2,8 @@ import json
 from argparse import Namespace
 
 from quakescore.cli.printing import console
-from quakescore.methods.registry import METHODS, STANDARD_SET
+from quakescore.methods.registry import METHODS
+from quakescore.methods.shared.base_inputs import STANDARD_SET
 
 
 def run(arguments: Namespace) -> None:

@@ -2,10 +2,23 @@
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from quakescore.version import __version__
+
+
+def parse_arguments(words: Sequence[str]) -> argparse.Namespace:
+    """argparse would take the box -121,32,-115,37 for a flag, so it is put after =, or a space."""
+    joined: list[str] = []
+    for word in words:
+        if not re.match(r"-\.?\d", word):
+            joined.append(word)
+        elif joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(f" {word}" if "," in word else word)
+    return build_parser().parse_args(joined)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -17,10 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        # Or argparse would take the box -121,32,-115,37 for a flag.
-        vars(own)["_negative_number_matcher"] = re.compile(r"-\.?\d")
-        return own
+        return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     _evaluate(command("evaluate", "test a forecast against a catalog"))
     _compare(command("compare", "rank several forecasts, and say which beats which"))
@@ -66,7 +76,9 @@ def _experiment(parser: argparse.ArgumentParser) -> None:
 def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     area = "a name such as italy_csep_region, a GeoJSON file, or a circle as LON,LAT,KM"
     region = command("region", "list the cell centres of a region")
-    region.add_argument("region", nargs="?", help=f"{area}; default: list the names")
+    region.add_argument(
+        "region", nargs="?", type=str.strip, help=f"{area}; default: list the names"
+    )
     region.add_argument("--cell-size", type=float, default=0.1, metavar="DEGREES")
     region.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
 

@@ -1,38 +1,50 @@
 """The files of `evaluate --out`. Drawing takes longer than the tests, so it uses every core."""
 
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 
 from quakescore import bundle
-from quakescore.cli.drawing_processes import DrawingProcesses
 from quakescore.evaluation import Evaluation
-from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.results import Result
 from quakescore.methods.shared import exports
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.report.rendering import overview_of, page_of, panels_of
+from quakescore.support.drawing_pool import DrawingPool
+from quakescore.support.parallel import thread_count
 from quakescore.support.progress import steps
+
+MAX_PROCESSES = 4
 
 
 class ResultFiles:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, in_processes: bool) -> None:
         self.folder = folder
-        self.drawing = DrawingProcesses()
+        self.drawing = DrawingPool(
+            min(thread_count(), MAX_PROCESSES) * in_processes, _import_figures
+        )
+        self.drawing.warm_up()  # while the files are read and the tests run
+        self._panels: dict[str, Future[bytes]] = {}
 
     def close(self) -> None:
         self.drawing.close()
 
     def draw(self, key: str, result: Result) -> None:
-        self.drawing.begin(key, _draw, result, self.folder / key)
+        self._panels[key] = self.drawing.submit(_draw, result, self.folder / key)
 
-    def finish(self, inputs: AnyInputs, evaluation: Evaluation) -> None:
-        self.drawing.begin(None, overview_of, replace(evaluation, choices=[]))  # to pickle it
+    def finish(self, inputs: ModelInputs, evaluation: Evaluation) -> None:
+        overview = self.drawing.submit(overview_of, replace(evaluation, choices=[]))  # to pickle it
         for key, result in evaluation.results.items():
             for suffix in exports.table_formats(type(result)):
                 (self.folder / f"{key}.{suffix}").write_bytes(exports.export(result, suffix))
         bundle.write(self.folder / "bundle.zip", inputs, evaluation)
-        panels = {key: self.drawing.result(key) for key in steps(list(evaluation.results))}
-        page = page_of(evaluation, panels, self.drawing.result(None))
+        panels = {key: self._panels[key].result() for key in steps(list(evaluation.results))}
+        page = page_of(evaluation, panels, overview.result())
         (self.folder / "report.html").write_text(page, encoding="utf-8")
+
+
+def _import_figures() -> None:
+    import quakescore.figures  # noqa: F401
 
 
 def _draw(result: Result, stem: Path) -> bytes:

@@ -1,16 +1,18 @@
 """Starting evaluations, and fetching their results."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from quakescore.client.connection import Connection, Ref, Resource, id_of
 from quakescore.evaluation import Evaluation
-from quakescore.methods.registry import Asked, find, parse
+from quakescore.keywords import EvaluationKeywords
+from quakescore.methods.registry import find, parse
 from quakescore.methods.results import Result
+from quakescore.methods.shared.base_inputs import Asked
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
+from quakescore.support.docstrings import with_options
 from quakescore.support.seeds import Seed
-from quakescore.support.signatures import with_options
 
 
 class EvaluationOptions(Scope):
@@ -27,10 +29,10 @@ class Evaluations(Connection):
         reference: Ref | None = None,
         *,
         methods: Sequence[Asked] | None = None,
-        **options: Any,
+        **options: Unpack[EvaluationKeywords],
     ) -> Resource:
         """Start an evaluation, and do not wait. The forecast and the reference may be fits."""
-        body = {"catalog_id": id_of(catalog), "methods": methods} | options
+        body: dict[str, Any] = {"catalog_id": id_of(catalog), "methods": methods, **options}
         for ref, names in (
             (forecast, ("forecast_id", "fit_id")),
             (reference, ("reference_id", "reference_fit_id")),
@@ -72,7 +74,7 @@ class Evaluations(Connection):
         *,
         methods: Sequence[Asked] | None = None,
         progress: bool = True,
-        **options: Any,
+        **options: Unpack[EvaluationKeywords],
     ) -> Evaluation:
         """Submit an evaluation, and wait for its results."""
         started = self.submit(forecast, catalog, reference, methods=methods, **options)

@@ -1,8 +1,8 @@
 """Experiments, their entries and their leaderboards."""
 
 import os
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
 
 from quakescore.client.connection import File, Ref, Resource, id_of
 from quakescore.client.uploads import Uploads
@@ -10,10 +10,11 @@ from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.options import ExperimentOptions
 from quakescore.experiments.standings import Leaderboard, Missing, Standing
 from quakescore.formats.options import ForecastOptions
-from quakescore.methods.registry import Asked
+from quakescore.keywords import EntryKeywords, ExperimentKeywords, ForecastKeywords
+from quakescore.methods.shared.base_inputs import Asked
+from quakescore.support.docstrings import with_options
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import UNFINISHED
-from quakescore.support.signatures import with_options
 
 
 class StandingItem(dict[str, Any]):
@@ -45,11 +46,11 @@ class Experiments(Uploads):
         catalog: Ref | None = None,
         *,
         methods: Sequence[Asked] | None = None,
-        **options: Any,
+        **options: Unpack[ExperimentKeywords],
     ) -> Resource:
         """Fix an experiment's rules. It needs a `catalog`, or a `source` to import from."""
         ids = {"baseline_id": id_of(baseline), "catalog_id": id_of(catalog)}
-        return self.create("experiments", {"name": name, "methods": methods} | ids | options)
+        return self.create("experiments", {"name": name, "methods": methods, **ids, **options})
 
     @with_options(ForecastOptions)
     def enter(
@@ -59,21 +60,26 @@ class Experiments(Uploads):
         name: str | None = None,
         *,
         grid_of: Ref | None = None,
-        **options: Any,
+        **options: Unpack[EntryKeywords],
     ) -> Resource:
         """Enter a stored forecast, or a file, which is then private. The options read a file."""
         path = f"experiments/{id_of(experiment)}/entries"
-        return self._send(path, forecast, {"name": name, "grid_of": grid_of} | options)
+        return self._send(path, forecast, {"name": name, "grid_of": grid_of, **options})
 
     @with_options(ForecastOptions)
     def extend(
-        self, entry: Resource, forecast: Ref | File, *, grid_of: Ref | None = None, **options: Any
+        self,
+        entry: Resource,
+        forecast: Ref | File,
+        *,
+        grid_of: Ref | None = None,
+        **options: Unpack[ForecastKeywords],
     ) -> Resource:
         """Add further windows to an entry, as a next-day model does each day."""
         path = f"experiments/{entry.experiment_id}/entries/{entry.id}/forecasts"
-        return self._send(path, forecast, {"grid_of": grid_of} | options)
+        return self._send(path, forecast, {"grid_of": grid_of, **options})
 
-    def _send(self, path: str, forecast: Ref | File, options: dict[str, Any]) -> Resource:
+    def _send(self, path: str, forecast: Ref | File, options: Mapping[str, Any]) -> Resource:
         given = {name: value for name, value in options.items() if value is not None}
         if isinstance(forecast, Resource):
             forecast = forecast.id

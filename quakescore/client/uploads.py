@@ -1,8 +1,9 @@
 """Sending forecasts and catalogs, and making others from them."""
 
+import io
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Unpack
 
 from quakescore.client.connection import (
     Connection,
@@ -14,16 +15,18 @@ from quakescore.client.connection import (
     to_json,
 )
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods
+from quakescore.data.model import Model
 from quakescore.data.regions import described, is_a_name
-from quakescore.data.series import AnyForecast
-from quakescore.errors import InputError
 from quakescore.formats import objects, writers
+from quakescore.formats.forecasts import saved
 from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.keywords import CatalogKeywords, ForecastKeywords
 from quakescore.seismicity.completeness import Completeness
 from quakescore.seismicity.mainshocks import Windows
-from quakescore.support.signatures import with_options
+from quakescore.support.docstrings import with_options
+
+REREADING = {"start", "end", "min_magnitude", "region", "area_km2", "format"}
 
 
 def _as_file(given: Any, options: dict[str, Any]) -> tuple[File, dict[str, Any]]:
@@ -34,24 +37,25 @@ def _as_file(given: Any, options: dict[str, Any]) -> tuple[File, dict[str, Any]]
         )
     if converted := objects.as_file(given):
         return converted[0], {"name": converted[1] or None} | options
-    if not isinstance(given, AnyForecast | EventLikelihoods | Catalog):
-        return given, options
-    if getattr(given, "simulated", False):
-        raise InputError("simulated catalogs would be sent as their mean rate; upload their file")
-    own: dict[str, Any] = {"name": given.name}
+    asked = {k: v for k, v in options.items() if v is not None}
     if isinstance(given, Catalog):
-        own["complete_until"] = given.complete_until
-    elif isinstance(given, EventLikelihoods):
-        own = {k: v for k, v in given.settings().items() if k != "sha256"}
-    else:
-        own |= vars(given.window) | ({"overlapping": True} if given.overlapping else {})
-    return b"".join(writers.as_file(given)), own | {
-        k: v for k, v in options.items() if v is not None
-    }
+        stated: dict[str, Any] = {"name": given.name, "complete_until": given.complete_until}
+    elif not isinstance(given, Model):
+        return given, options
+    elif given.simulated or not asked.keys() & REREADING:
+        saved.write(given, whole := io.BytesIO())
+        return whole.getvalue(), asked
+    else:  # the options say what the numbers are for, as they do of a plain file
+        domain = given.domain
+        stated = vars(domain.period) | {"name": given.name, "overlapping": given.overlapping}
+        if not domain.binned:
+            stated |= {"min_magnitude": domain.magnitudes[0], "region": domain.region}
+            stated |= {"area_km2": domain.area_km2}
+    return b"".join(writers.as_file(given)), stated | asked
 
 
 class Uploads(Connection):
-    def _upload(self, kind: str, file: File, options: dict[str, Any]) -> Resource:
+    def _upload(self, kind: str, file: Any, options: dict[str, Any]) -> Resource:
         file, options = _as_file(file, options)
         files, region = {"file": file}, options.get("region")
         if region and not (isinstance(region, Mapping) or is_a_name(region)):
@@ -72,16 +76,16 @@ class Uploads(Connection):
         region: File | Mapping[str, Any] | None = None,
         grid_of: Ref | None = None,
         private: bool = False,
-        **options: Any,
+        **options: Unpack[ForecastKeywords],
     ) -> Resource:
         """Store a forecast. Simulated catalogs need a `region`, or `grid_of`."""
         more = {"region": region, "grid_of": grid_of, "private": private or None}
-        return self._upload("forecasts", file, options | more)
+        return self._upload("forecasts", file, {**options, **more})
 
     @with_options(CatalogOptions)
-    def upload_catalog(self, file: File | Any, **options: Any) -> Resource:
+    def upload_catalog(self, file: File | Any, **options: Unpack[CatalogKeywords]) -> Resource:
         """Store a catalog."""
-        return self._upload("catalogs", file, options)
+        return self._upload("catalogs", file, dict(options))
 
     def regrid(
         self,

@@ -1,29 +1,30 @@
 """A model's intensities at the earthquakes themselves, as the `etas` package writes them."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quakescore.data import regions
-from quakescore.data.catalog import Catalog
+from quakescore.data.catalog import Catalog, extent
+from quakescore.data.model import Array, Contents, Domain, Get, Model, Put, Settings
 from quakescore.data.regions import Region
 from quakescore.data.window import TICK, When, Window, as_numpy, short, utc
 from quakescore.errors import InputError, RowError
 from quakescore.support.arrays import Bools, Floats, digest, frozen
-from quakescore.support.notebook_methods import Saved
 
-T = TypeVar("T")
 VALUES = ("lambd", "lambd_star", "int_lambd")
 PLACES = ("time", "longitude", "latitude", "magnitude")
+ROUNDING = 0.051  # a threshold of 4.0 is one of 3.95, where magnitudes come in tenths
 NO_RATES = "likelihoods per event give no rates where no earthquake occurred"
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class EventLikelihoods(Saved):
+class EventLikelihoods(Model):
     """A row for each earthquake. Those of the model's history hold zeros.
 
     `lambd` is the intensity per day and km², and `lambd_star` that per day in the whole region.
@@ -33,6 +34,10 @@ class EventLikelihoods(Saved):
     """
 
     kind: ClassVar[str] = "likelihoods"
+    without_bins: ClassVar[str] = (
+        f"{NO_RATES}, and are the modeler's own word. So they cannot enter an experiment, "
+        "or be joined or changed; t_test and compare take them"
+    )
 
     events: Catalog
     lambd: Floats
@@ -101,6 +106,38 @@ class EventLikelihoods(Saved):
         period = {k: instant.isoformat() for k, instant in vars(self.window).items()}
         return period | {k: getattr(self, k) for k in own}
 
+    @property
+    def domain(self) -> Domain:
+        rated = self.events.magnitude[self.is_rated]
+        # A threshold that was read off the least earthquake is too high by up to this, with b = 1.
+        doubt = 3 / len(rated) if abs(self.min_magnitude - rated.min()) < 1e-6 else 0.0
+        return Domain(
+            self.name,
+            self.window,
+            np.array([self.min_magnitude]),
+            region=self.region,
+            area_km2=self.area_km2,
+            slack=(ROUNDING + doubt, ROUNDING),
+        )
+
+    def contents(self) -> Contents:
+        return Contents(self.expected_count, extent(self.events), events=int(self.is_rated.sum()))
+
+    def table(self) -> Mapping[str, Array]:
+        return self.columns()
+
+    def to_parts(self, put: Put) -> Settings:
+        for name, column in self.columns().items():
+            put(name, column)
+        return self.settings()
+
+    @classmethod
+    def from_parts(cls, settings: Settings, get: Get) -> Self:
+        arguments: Any = {name: get(name) for name in (*PLACES, *VALUES)} | dict(settings)
+        if arguments.get("region") is not None:
+            arguments["region"] = regions.described(arguments["region"])  # and so never a path
+        return cls(**arguments)
+
     def _period(self, start: When | None, end: When | None) -> Window:
         first, last = self.events.time[self.is_rated][[0, -1]]
         history = self.events.time[self.events.time < first]
@@ -134,17 +171,3 @@ def _checked(columns: list[ArrayLike], size: int) -> Floats:
     if not values[1].any():
         raise InputError("no event has a likelihood: every lambd_star is zero")
     return values
-
-
-def with_rates(forecast: T | EventLikelihoods) -> T:
-    """For whatever needs a forecast's rates."""
-    if isinstance(forecast, EventLikelihoods):
-        raise InputError(without_rates(forecast.name))
-    return forecast
-
-
-def without_rates(name: str) -> str:
-    return (
-        f"{name}: {NO_RATES}, and are the modeler's own word. So they cannot enter an experiment, "
-        "or be joined, ranked or changed; t_test compares them"
-    )

@@ -4,19 +4,24 @@ The faults are invented. They lie in California only so that the maps have a coa
 """
 
 from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid, wrap
+from quakescore.data.series import AnyForecast, Series
+from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Window, as_numpy
+from quakescore.errors import InputError
 from quakescore.support.arrays import Floats
 
 PERIOD = Window("2020-01-01", "2025-01-01")
 MAGNITUDES = np.round(3.95 + 0.2 * np.arange(16), 2)
 EXPECTED = 260
 SEED = 3
+CATALOGS = 500
 FAULTS = (  # from, to, weight
     ((-122.4, 37.6), (-119.6, 35.0), 1.0),
     ((-119.6, 35.0), (-115.6, 33.0), 1.3),
@@ -25,7 +30,7 @@ FAULTS = (  # from, to, weight
 
 
 @dataclass(frozen=True)
-class Example:
+class World:
     catalog: Catalog
     right: Forecast
     too_smooth: Forecast  # the right number, spread too widely about the faults
@@ -34,7 +39,7 @@ class Example:
     uniform: Forecast
 
 
-def example() -> Example:
+def world() -> World:
     box = Grid.regular(-123, 32, -114.5, 38.5, 0.1)
     longitude, latitude = box.centres
     grid = box.take(np.abs(latitude - 35.4 + 0.66 * (longitude + 118.7)) < 2.6)
@@ -46,7 +51,7 @@ def example() -> Example:
         return Forecast(grid, MAGNITUDES, rates, PERIOD, depth=(0, 30), name=f"Synthetic: {name}")
 
     right = forecast("right", 0.16)
-    return Example(
+    return World(
         simulate_catalog(right, np.random.default_rng(SEED), "Synthetic catalog"),
         right,
         forecast("too smooth", 0.7),
@@ -62,6 +67,41 @@ def example() -> Example:
         ),
         forecast("uniform", 1000),
     )
+
+
+class Example(NamedTuple):
+    forecast: AnyForecast
+    catalog: Catalog
+    reference: AnyForecast
+
+
+def example(kind: Literal["gridded", "series", "catalogs"] = "gridded") -> Example:
+    """A synthetic forecast of this kind, a catalog drawn from it, and one that is too smooth.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> round(forecast.expected_count)
+    260
+    """
+    made = world()
+    right, bins = made.right, (made.right.grid, MAGNITUDES)
+    named: Any = {"depth": right.depth, "name": right.name}
+    forecast: AnyForecast = right
+    if kind == "series":
+        parts = PERIOD.cut(PERIOD.days / 10, 10)
+        members = [Forecast(*bins, right.rates_in(each, None), each, **named) for each in parts]
+        forecast = Series.of(members, right.name)
+    elif kind == "catalogs":
+        rng = np.random.default_rng(SEED + 1)
+        events = simulate_catalog(Forecast(*bins, CATALOGS * right.rates, PERIOD), rng)
+        columns = {k: getattr(events, k) for k in ("time", "longitude", "latitude", "magnitude")}
+        numbers = rng.integers(CATALOGS, size=len(events))
+        forecast = SimulatedCatalogs.from_events(
+            right.grid, MAGNITUDES, PERIOD, catalog=numbers, **columns, **named
+        )
+    elif kind != "gridded":
+        raise InputError("kind is gridded, series or catalogs")
+    return Example(forecast, made.catalog, made.too_smooth)
 
 
 def simulate_catalog(

@@ -6,10 +6,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Bbox, Grid
-from quakescore.data.series import Series, map_members
+from quakescore.data.series import Series, map_members, with_rates
 from quakescore.errors import InputError
 from quakescore.support.arrays import Bools, Floats, frozen
 

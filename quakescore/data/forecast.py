@@ -1,21 +1,23 @@
 """A gridded forecast: the expected number of earthquakes in each cell and magnitude bin."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakescore.data.grid import Grid
+from quakescore.data.binned_model import BinnedModel
+from quakescore.data.grid import BOUNDS, Grid
+from quakescore.data.model import KINDS, Array, Get, Layer, Settings
 from quakescore.data.window import Window
 from quakescore.errors import InputError, RowError
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, digest, read_only
-from quakescore.support.notebook_methods import Saved
 
-Layer = tuple[float, float]
 MAX_EXPECTED = 1e12
+NO_LIMIT = (0.0, 1000.0)  # CSEP ASCII must state a layer, so this one holds every earthquake
 
 
 def magnitude_edges(magnitudes: ArrayLike) -> Floats:
@@ -48,7 +50,7 @@ def in_layer(depth: Floats, layer: Layer | None) -> Bools:
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Forecast(Saved):
+class Forecast(BinnedModel):
     """Poisson rates for one period.
 
     `rates` has a row per cell of `grid` and a column per magnitude bin. `magnitudes` are the bins'
@@ -57,8 +59,6 @@ class Forecast(Saved):
     """
 
     kind: ClassVar[str] = "gridded"
-    simulated: ClassVar[bool] = False
-    overlapping: ClassVar[bool] = False
 
     grid: Grid
     magnitudes: Floats
@@ -68,6 +68,7 @@ class Forecast(Saved):
     depth: Layer | None
     name: str
     sha256: str
+    count: int | None = None  # of simulated catalogs
 
     def __init__(
         self,
@@ -133,6 +134,45 @@ class Forecast(Saved):
     def member(self, index: int) -> "Forecast":
         return self
 
+    def columns(self, cells: slice) -> Mapping[str, Array]:
+        """Those of CSEP ASCII, with a row for each bin. For simulated catalogs, their mean rate."""
+        lower, rates = self.magnitudes, self.rates[cells]
+        width = lower[-1] - lower[-2] if len(lower) > 1 else 0.1
+        upper = np.append(lower[1:], max(10.0, round(lower[-1] + width, 10)))
+        flags = np.ones(rates.shape, bool) if self.covered is None else self.covered[cells]
+        columns = [
+            *(np.repeat(side[cells], len(lower)) for side in self.grid.sides),
+            *(np.full(rates.size, depth) for depth in self.depth or NO_LIMIT),
+            *(np.tile(ends, len(rates)) for ends in (lower, upper)),
+            rates.ravel(),
+            flags.ravel().astype(np.int8),
+        ]
+        names = (*BOUNDS, "depth_min", "depth_max", "mag_min", "mag_max", "rate", "flag")
+        return dict(zip(names, columns, strict=True))
+
+    def table(self) -> Mapping[str, Array]:
+        return self.columns(slice(None))
+
+    def arrays(self) -> dict[str, Array]:
+        """What it holds beside its bins, for `from_arrays`."""
+        return {"rates": self.rates} | ({} if self.covered is None else {"covered": self.covered})
+
+    @classmethod
+    def from_arrays(
+        cls,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        window: Window,
+        get: Get,
+        count: int | None,
+        **more: Any,
+    ) -> Self:
+        return cls(grid, magnitudes, get("rates"), window, **more)
+
+    @classmethod
+    def from_parts(cls, settings: Settings, get: Get) -> Self:
+        return cast(Self, next(saved_members(settings, get)))
+
 
 def _flags(covered: ArrayLike | None, shape: tuple[int, int]) -> Bools | None:
     if covered is None:
@@ -143,3 +183,23 @@ def _flags(covered: ArrayLike | None, shape: tuple[int, int]) -> Bools | None:
     if not flags.any():
         raise InputError("every bin of the forecast is masked")
     return None if flags.all() else read_only(np.broadcast_to(flags.T, shape[::-1]).T, bool)
+
+
+def member_class(simulated: bool) -> type[Forecast]:
+    return cast(type[Forecast], KINDS["catalogs" if simulated else "gridded"])
+
+
+def saved_members(settings: Settings, get: Get) -> Iterator[Forecast]:
+    grid, magnitudes = Grid.from_bounds(*get("cells")), magnitude_edges(settings["magnitudes"])
+    named = {k: settings[k] for k in ("name", "sha256")}
+    named["depth"] = settings["depth"] and tuple(settings["depth"])
+    for index, part in enumerate(settings["windows"]):
+
+        def array(name: str, index: int = index) -> Array:
+            return get(f"{index}/{name}")
+
+        window, count = Window(part["start"], part["end"]), part["catalogs"]
+        covered = array("covered") if part["masked"] else None
+        yield member_class(count is not None).from_arrays(
+            grid, magnitudes, window, array, count, covered=covered, **named
+        )

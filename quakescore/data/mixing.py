@@ -1,36 +1,14 @@
 """A weighted sum of forecasts."""
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
-from quakescore.data.regridding import DerivationWarning
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
 from quakescore.support.arrays import Ints, frozen
-
-
-def mix(
-    forecasts: Sequence[AnyForecast] | AnyForecast,
-    weights: Sequence[float] | float | None = None,
-    *,
-    name: str | None = None,
-) -> AnyForecast:
-    """The weighted sum of forecasts on the same bins and windows. One forecast is scaled.
-
-    The weights need not add up to 1; by default they give the mean. What any masks is masked.
-    """
-    is_one = isinstance(forecasts, AnyForecast | EventLikelihoods)
-    listed: list[Any] = list(map(with_rates, [forecasts] if is_one else forecasts))  # type: ignore[arg-type]
-    made, notes = mixed(listed, weights, name)
-    for note in notes:
-        warnings.warn(note, DerivationWarning, stacklevel=2)
-    return made
 
 
 def mixed(

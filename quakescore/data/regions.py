@@ -202,6 +202,15 @@ def area_of(area: Region) -> float:
     )
 
 
+def share_in(area: Region, other: Region) -> float:
+    """About the share of an area that lies in another."""
+    west, south, east, north = _bounds(area)
+    steps = (np.arange(300) + 0.5) / 300
+    x, y = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
+    inside = holds(area, x.ravel(), y.ravel())
+    return float(holds(other, x.ravel()[inside], y.ravel()[inside]).sum() / max(inside.sum(), 1))
+
+
 def polygons_of(area: Region) -> list[list[Floats]]:
     if area == GLOBAL:
         return [[np.array([[-180.0, -90], [180, -90], [180, 90], [-180, 90]])]]

@@ -1,14 +1,11 @@
 """A forecast on other cells, or with wider magnitude bins."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from quakescore.data import regions
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import MAX_STRIPS, Grid, wrap
 from quakescore.data.series import AnyForecast, map_members
@@ -22,26 +19,6 @@ WHOLE = 1 - 1e-6  # of a cell's area
 
 class DerivationWarning(UserWarning):
     """Something of a forecast was lost in making another from it."""
-
-
-def regrid(
-    forecast: AnyForecast,
-    grid: Any = None,
-    magnitudes: Sequence[float] | None = None,
-    *,
-    name: str | None = None,
-) -> AnyForecast:
-    """The forecast on other cells, among which each rate is shared by area on the sphere.
-
-    `grid` is a grid, a forecast whose cells to use, or a region. A cell that the forecast covers
-    only in part is masked. `magnitudes` are the lower edges to keep, which merges the bins between.
-    """
-    if not isinstance(grid, Grid | None):
-        grid = grid.grid if isinstance(grid, AnyForecast) else regions.region(grid)
-    made, notes = regridded(with_rates(forecast), grid, magnitudes, name)
-    for note in notes:
-        warnings.warn(note, DerivationWarning, stacklevel=2)
-    return made
 
 
 def regridded(

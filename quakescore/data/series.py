@@ -2,28 +2,26 @@
 
 import hashlib
 import pickle
-import threading
-import weakref
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from tempfile import SpooledTemporaryFile
 from typing import Any, ClassVar
 
 import numpy as np
 
-from quakescore.data.event_likelihoods import with_rates
-from quakescore.data.forecast import Forecast, Layer
+from quakescore.data.binned_model import BinnedModel
+from quakescore.data.forecast import Forecast, saved_members
 from quakescore.data.grid import Grid
+from quakescore.data.model import Domain, Get, Layer, Model, Settings
 from quakescore.data.window import Window, clash
 from quakescore.errors import InputError
 from quakescore.support.arrays import Floats
-from quakescore.support.notebook_methods import Saved, notebook
+from quakescore.support.spool import Spool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Series(Saved):
+class Series(BinnedModel):
     """Forecasts on the same bins, window after window. Build one with `of`.
 
     `member(i)` gives the forecast of `windows[i]`. Members are read one at a time, so a series may
@@ -35,7 +33,7 @@ class Series(Saved):
     grid: Grid
     magnitudes: Floats
     depth: Layer | None
-    simulated: bool
+    simulated: bool = field()  # type: ignore[misc]  # that of its members
     windows: tuple[Window, ...]
     member: Callable[[int], Forecast]
     expected_count: float
@@ -55,36 +53,28 @@ class Series(Saved):
 
         `overlapping` allows windows that share time, as a weekly forecast issued daily has.
         """
-        forecasts = (
-            list(map(_as_forecast, forecasts))
-            if isinstance(forecasts, Sequence)
-            else map(_as_forecast, forecasts)
-        )
-        shelf = None if isinstance(forecasts, Sequence) else _Shelf()
-        first, found = None, []
-        for index, forecast in enumerate(forecasts):
+        spool = None if isinstance(forecasts, Sequence) else Spool()
+        first, members = None, []
+        for forecast in map(_as_forecast, forecasts):
             first = first or forecast
             _check_alike(first, forecast)
-            own = (forecast.window, forecast.name, forecast.sha256, forecast.expected_count)
-            found.append((*own, index))
-            if shelf:
-                shelf.append(forecast)
+            head = (forecast.window, forecast.name, forecast.sha256, forecast.expected_count)
+            members.append((*head, _kept(forecast, first.grid, spool)))
         if first is None:
             raise InputError("a series needs at least one forecast")
-        found.sort(key=lambda each: each[0].start)
-        windows, names, hashes, expected, order = zip(*found, strict=True)
+        members.sort(key=lambda each: each[0].start)
+        windows, names, hashes, expected, loaders = zip(*members, strict=True)
         for i, (earlier, later) in enumerate(pairwise(windows)):
             if reason := clash(earlier, later, overlapping):
                 raise InputError(f"{names[i]} ({earlier}) and {names[i + 1]} ({later}) {reason}")
-        held = forecasts if isinstance(forecasts, Sequence) else shelf
-        assert held is not None
+
         return cls(
             first.grid,
             first.magnitudes,
             first.depth,
             first.simulated,
             windows,
-            lambda index: held[order[index]],
+            lambda index: loaders[index](),
             float(sum(expected)),
             name,
             sha256 or hashlib.sha256(f"{hashes} {list(map(str, windows))}".encode()).hexdigest(),
@@ -98,8 +88,21 @@ class Series(Saved):
         return Window(self.windows[0].start, self.windows[-1].end)
 
     @cached_property
-    def overlapping(self) -> bool:
+    def overlapping(self) -> bool:  # type: ignore[override]
         return any(later.start < earlier.end for earlier, later in pairwise(self.windows))
+
+    @property
+    def domain(self) -> Domain:
+        return replace(super().domain, windowed=True)
+
+    def table(self) -> Mapping[str, Any]:
+        ends = {end: [vars(window)[end] for window in self.windows] for end in ("start", "end")}
+        return ends | {"expected_count": [member.expected_count for member in self.members()]}
+
+    @classmethod
+    def from_parts(cls, settings: Settings, get: Get) -> "Series":
+        members = saved_members(settings, get)
+        return cls.of(members, settings["name"], settings["sha256"], overlapping=True)
 
 
 AnyForecast = Forecast | Series
@@ -109,7 +112,7 @@ def map_members(
     forecast: AnyForecast, change: Callable[[Forecast], Forecast], name: str
 ) -> AnyForecast:
     """The forecast with each of its windows changed. `name` is for a series."""
-    members = map(change, map(forecast.member, range(len(forecast.windows))))
+    members = map(change, forecast.members())
     return (
         Series.of(members, name, overlapping=True)
         if isinstance(forecast, Series)
@@ -117,11 +120,24 @@ def map_members(
     )
 
 
+def with_rates(model: Model) -> AnyForecast:
+    """For whatever needs rates in bins."""
+    if isinstance(model, AnyForecast):
+        return model
+    if not isinstance(model, Model):
+        raise TypeError(f"expected a forecast, not {type(model).__name__}")
+    raise InputError(f"{model.name}: {model.without_bins}")
+
+
 def _as_forecast(given: Any) -> Any:
     """Files and pyCSEP's forecasts must hold their own dates."""
-    return with_rates(
-        given if hasattr(given, "window") else notebook("arguments").as_model(given, {})
-    )
+    if isinstance(given, Model):
+        return with_rates(given)
+    if hasattr(given, "window"):  # the store's stand-in for a member that is not loaded
+        return given
+    from quakescore.formats.arguments import as_forecast  # the readers import this module
+
+    return with_rates(as_forecast(given))
 
 
 def _check_alike(first: Forecast, other: Forecast) -> None:
@@ -137,23 +153,15 @@ def _check_alike(first: Forecast, other: Forecast) -> None:
             raise InputError(f"{other.name} and {first.name} differ in their {what}")
 
 
-class _Shelf:
-    """Forecasts put aside in a file that only this process can see, with one grid for all."""
+def _kept(forecast: Forecast, grid: Grid, spool: Spool | None) -> Callable[[], Forecast]:
+    """The function that gives the forecast back. Those in a spool share one grid."""
+    if spool is None:
+        return lambda: forecast
+    kind, read = type(forecast), spool.keep(pickle.dumps(vars(forecast) | {"grid": None}, 5))
 
-    def __init__(self) -> None:
-        self._file = SpooledTemporaryFile(64 << 20)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self._lock = threading.Lock()
-        self._starts: list[int] = []
+    def load() -> Forecast:
+        loaded = object.__new__(kind)
+        vars(loaded).update(pickle.loads(read()), grid=grid)
+        return loaded
 
-    def append(self, forecast: Forecast) -> None:
-        self._kind, self._grid = type(forecast), forecast.grid
-        self._starts.append(self._file.tell())
-        pickle.dump(vars(forecast) | {"grid": None}, self._file, protocol=5)
-
-    def __getitem__(self, index: int) -> Forecast:
-        forecast = object.__new__(self._kind)
-        with self._lock:
-            self._file.seek(self._starts[index])
-            vars(forecast).update(pickle.load(self._file), grid=self._grid)
-        return forecast
+    return load

@@ -6,8 +6,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakescore.data.forecast import Forecast, Layer, in_layer, magnitude_edges
+from quakescore.data.forecast import Forecast, in_layer, magnitude_edges
 from quakescore.data.grid import Grid
+from quakescore.data.model import Array, Get, Layer
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.support import edges
@@ -123,6 +124,34 @@ class SimulatedCatalogs(Forecast):
 
     def mean_of(self, events: SimulatedEvents) -> Floats:
         return _mean(events, self.count, self.rates.shape)
+
+    def arrays(self) -> dict[str, Array]:
+        return vars(self.events) | {k: v for k, v in super().arrays().items() if k != "rates"}
+
+    @classmethod
+    def from_arrays(
+        cls,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        window: Window,
+        get: Get,
+        count: int | None,
+        **more: Any,
+    ) -> Self:
+        """Kernels trust these numbers, so they are checked."""
+        events = SimulatedEvents(*map(get, SimulatedEvents.__annotations__))
+        ends = (count or 0, len(grid), np.size(magnitudes))
+        numbered = zip((events.catalog, events.cell, events.magnitude), ends, strict=True)
+        if not (
+            type(count) is int
+            and 0 < count <= MAX_CATALOGS
+            and all(column.shape == (len(events),) for column in vars(events).values())
+            and all(i.dtype.kind == "i" and ((i >= 0) & (i < end)).all() for i, end in numbered)
+            and (events.time.dtype, events.depth.dtype.kind) == (np.dtype("M8[us]"), "f")
+            and window.holds(events.time).all()
+        ):
+            raise InputError(f"the saved catalogs of {window} have events outside their bins")
+        return cls(grid, magnitudes, events, count, window, **more)
 
 
 def _mean(events: SimulatedEvents, count: int, shape: tuple[int, ...]) -> Floats:

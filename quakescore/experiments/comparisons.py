@@ -12,8 +12,9 @@ from quakescore.data.catalog import Catalog
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.standings import Leaderboard, prospective_first
 from quakescore.methods.comparison.lead import NEEDED, SETTLED
-from quakescore.methods.comparison.log_ratios import Rated, decided_by_zeros, log_ratio, total
+from quakescore.methods.comparison.log_ratios import decided_by_zeros, log_ratio, total
 from quakescore.methods.results import as_shown
+from quakescore.methods.shared.same_events import Rated
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.diebold_mariano import DieboldMariano
 from quakescore.statistics.monte_carlo import Verdict

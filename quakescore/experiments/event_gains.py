@@ -8,9 +8,10 @@ import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.experiments.standings import Gain, ScoreGain
-from quakescore.methods.comparison.information_gain import TTest, gain_between
-from quakescore.methods.comparison.log_ratios import Rated, log_ratio
+from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.methods.comparison.log_ratios import log_ratio
 from quakescore.methods.comparison.score_test import compared
+from quakescore.methods.shared.same_events import Rated, SameEvents
 from quakescore.methods.shared.window_counts import WindowScores
 from quakescore.scope.binned import Binned
 from quakescore.statistics.proper_scores import ProperScore
@@ -110,8 +111,7 @@ class EventGains:
             Rated(events, self.rates[i], float(self.expected[i].sum()), bool(self.simulated[i]))
             for i in range(2)
         ]
-        counts = {"events": len(events), "bins": 0}
-        return Gain.of(gain_between(TTest, pair, catalog, np.arange(len(events)), alpha, counts))
+        return Gain.of(gain_test(TTest, SameEvents(pair), catalog, alpha))
 
     def so_far(
         self, catalog: Catalog, start: np.datetime64, end: np.datetime64

@@ -1,30 +1,36 @@
 """Several forecasts against one catalog, with no server: the leaderboard and the pairs."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
-from quakescore.data.series import AnyForecast, map_members
+from quakescore.data.model import Model
+from quakescore.data.series import AnyForecast, map_members, with_rates
 from quakescore.data.window import Window
 from quakescore.errors import InputError
+from quakescore.experiments.any_kinds import gains_at_events
 from quakescore.experiments.comparisons import Comparisons, compare_all
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import GAIN, Rules
 from quakescore.experiments.scoring import WHOLE, Score
-from quakescore.experiments.standings import Leaderboard, Standing, ranked
+from quakescore.experiments.standings import Leaderboard, ScorePlan, Standing, ranked
+from quakescore.formats.arguments import as_catalog
+from quakescore.keywords import CatalogLike, ModelLike, WindowKeywords
+from quakescore.methods.registry import parse
+from quakescore.models.kinds import as_model
 from quakescore.scope.scope import Scope, as_spans
 from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.support.docstrings import with_options
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import steps
-from quakescore.support.signatures import with_options
 
 UNIFORM = "uniform"
+ONLY_FOR_EVALUATIONS = ("shared_bins", "region", "skip_incomplete")
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,32 +92,72 @@ def widest(forecasts: Sequence[AnyForecast]) -> AnyForecast:
     return max(forecasts, key=extent)
 
 
-@with_options(Scope, omit=("shared_bins", "region", "skip_incomplete"))
+@with_options(Scope, omit=ONLY_FOR_EVALUATIONS)
 def compare(
-    forecasts: Sequence[AnyForecast] | Mapping[str, AnyForecast],
-    catalog: Catalog,
-    baseline: AnyForecast | None = None,
+    forecasts: Iterable[ModelLike] | Mapping[str, ModelLike],
+    catalog: CatalogLike,
+    baseline: ModelLike | None = None,
     *,
     alpha: float = 0.05,
     score: ProperScore | None = None,
-    **scope: Any,
+    **scope: Unpack[WindowKeywords],
 ) -> Ranking:
-    """Rank forecasts by their gain per earthquake, and say which beats which.
+    """Rank models of any kinds by their gain per earthquake, and say which beats which.
 
     The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
     A `score` ranks in place of the gain. Windows that overlap are by default ranked by poisson, and
-    simulated catalogs by ranked_probability.
+    simulated catalogs by ranked_probability. With a fit or a table of likelihoods among them, all
+    count by their rates at the earthquakes, where every one has some.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, other = q.example()
+    >>> q.compare({"right": forecast, "too smooth": other}, catalog).summary
+    'right beats every other.'
     """
-    named = dict(forecasts) if isinstance(forecasts, Mapping) else _by_name(forecasts)
-    for each in (*named.values(), baseline):
-        with_rates(each)
-    if not named:
-        raise InputError("there is no forecast to compare")
-    if unknown := {"shared_bins", "region", "skip_incomplete"} & set(scope):
+    if unknown := set(ONLY_FOR_EVALUATIONS) & set(scope):
         raise InputError(f"{min(unknown)} is for an evaluation; regrid the baseline to limit this")
-    baseline = baseline or uniform_like(widest(list(named.values())))
     if score not in (None, *TITLES):
         raise InputError(f"score must be one of {', '.join(TITLES)}")
+    if isinstance(forecasts, Mapping):
+        named = {name: as_model(each, scope) for name, each in forecasts.items()}
+    else:
+        named = _by_name([as_model(each, scope) for each in forecasts])
+    if not named:
+        raise InputError("there is no forecast to compare")
+    events, base = as_catalog(catalog), None if baseline is None else as_model(baseline, scope)
+    if not any(each.without_bins for each in (*named.values(), base) if each):
+        binned = {name: with_rates(each) for name, each in named.items()}
+        return _by_bins(
+            binned, events, with_rates(base) if base else None, alpha, score, dict(scope)
+        )
+    if score:
+        raise InputError(
+            "a score ranks forecasts with bins; a fit or a table is ranked by its gain"
+        )
+    at_events = gains_at_events(list(named.values()), base, events, Scope.parse(scope))
+    gains, items = dict(zip(named, at_events.gains, strict=True)), []
+    for (name, model), notes in zip(named.items(), at_events.notes, strict=True):
+        items.append(standing := _standing(name, model is base, ScorePlan(notes=notes, coverage=1)))
+        standing.fill(gains[name].gain(events, _checked(alpha)))
+    board = _board(items, at_events.window, None)
+    pairs = compare_all(board, gains, events, alpha)
+    name = base.name if base else UNIFORM
+    return Ranking(board, pairs, name, at_events.window, at_events.min_magnitude, events, gains)
+
+
+def _checked(alpha: float) -> float:
+    return float(parse({"method": GAIN, "alpha": alpha}).as_request()["alpha"])
+
+
+def _by_bins(
+    named: Mapping[str, AnyForecast],
+    catalog: Catalog,
+    baseline: AnyForecast | None,
+    alpha: float,
+    score: ProperScore | None,
+    scope: dict[str, Any],
+) -> Ranking:
+    baseline = baseline or uniform_like(widest(list(named.values())))
     every = [baseline, *named.values()]
     score = score or ("ranked_probability" if any(each.simulated for each in every) else None)
     if overlapping := next((each for each in every if each.overlapping), None):
@@ -121,30 +167,37 @@ def compare(
     items, gains, kept = [], {}, dict[str, Any]()
     for name, forecast in steps(list(named.items())):
         try:
-            found = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
+            scored = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
         except InputError as error:
             raise error.within(name) from None
-        kept, gains[name] = {k: v for k, v in found.sums.items() if WHOLE in k}, found.event_gains
-        own = Standing(
-            name=name, entry_id=name, forecast_id=name, prospective=False, status="successful",
-            baseline=forecast is baseline, **found.plan.model_dump(),
-        )  # fmt: skip
-        own.notes += found.inputs.warnings if found.inputs else []
-        own.fill(found.gains.filled)
-        own.set_score(found.gains.by_score)
-        items.append(own)
-    board = Leaderboard(
-        items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
-        scored_until=rules.window.end, missing="baseline", score=rules.score, status="successful",
-    )  # fmt: skip
+        kept, gains[name] = {k: v for k, v in scored.sums.items() if WHOLE in k}, scored.event_gains
+        items.append(standing := _standing(name, forecast is baseline, scored.plan))
+        standing.notes += scored.inputs.warnings if scored.inputs else []
+        standing.fill(scored.gains.filled)
+        standing.set_score(scored.gains.by_score)
+    board = _board(items, rules.window, rules.score)
     pairs = compare_all(board, gains, catalog, alpha)
     return Ranking(board, pairs, baseline.name, rules.window, rules.min_magnitude, catalog, gains)
 
 
-def _by_name(forecasts: Sequence[AnyForecast]) -> dict[str, AnyForecast]:
+def _standing(name: str, is_baseline: bool, plan: ScorePlan) -> Standing:
+    return Standing(
+        name=name, entry_id=name, forecast_id=name, prospective=False, status="successful",
+        baseline=is_baseline, **plan.model_dump(),
+    )  # fmt: skip
+
+
+def _board(items: list[Standing], window: Window, score: ProperScore | None) -> Leaderboard:
+    return Leaderboard(
+        items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
+        scored_until=window.end, missing="baseline", score=score, status="successful",
+    )  # fmt: skip
+
+
+def _by_name(forecasts: Sequence[Model]) -> dict[str, Model]:
     """Those that share a name are numbered."""
     names = [each.name for each in forecasts]
-    by_name: dict[str, AnyForecast] = {}
+    by_name: dict[str, Model] = {}
     for name, forecast in zip(names, forecasts, strict=True):
         numbered = (f"{name} {number}" for number in itertools.count(1))
         free = next(each for each in numbered if each not in by_name and each not in names)

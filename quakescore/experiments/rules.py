@@ -11,7 +11,8 @@ from quakescore.data.series import AnyForecast
 from quakescore.data.window import Window, disjoint_sets, overlap
 from quakescore.errors import Checked, InputError
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.registry import STANDARD_SET, Asked, Choice, distinct, parse
+from quakescore.methods.registry import Choice, distinct, parse
+from quakescore.methods.shared.base_inputs import STANDARD_SET, Asked
 from quakescore.methods.shared.needs import ETAS
 from quakescore.scope.layout import NoTimeError
 from quakescore.scope.scope import Scope, Span, as_spans, within

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
-
 from quakescore.data.catalog import Catalog
 from quakescore.data.series import AnyForecast
 from quakescore.data.window import Window
@@ -97,7 +95,7 @@ class Score:
             return cls(None, plan, by_event, Gains(own=None, filled=filled), {WHOLE: whole.sums})
         plan, own = _plan(Coverage.of(inputs.pair[1], whole)), filled
         if plan.partial:
-            own = Gain.of(gain_test(TTest, inputs, np.arange(inputs.tally.used), rules.gain_alpha))
+            own = Gain.of(gain_test(TTest, inputs.compared, catalog, rules.gain_alpha))
         sums = {WHOLE: whole.sums, SHARED: inputs.bins.sums}
         return cls(inputs, plan, by_event, Gains(own=own, filled=filled), sums)
 

@@ -180,7 +180,7 @@ def ranked(items: Sequence[Standing], partial_too: bool = False) -> list[Standin
     )
 
 
-def came_late(row: Standing) -> bool:
+def is_retrospective_entry(row: Standing) -> bool:
     """Forecasts that are compared outside an experiment, by their names, were never entered."""
     return not row.prospective and row.entry_id != row.name
 

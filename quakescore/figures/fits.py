@@ -5,6 +5,7 @@ from matplotlib.dates import date2num
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import wrap
+from quakescore.figures.forecasts_and_catalogs import model_page
 from quakescore.figures.maps import Map, size_for
 from quakescore.figures.page import BLUE, INK, RED, Page, date_axis, label, legend_below
 from quakescore.methods.results import Border
@@ -15,6 +16,7 @@ from quakescore.models.fitted_intensity import FittedIntensity
 MARKS = 400
 
 
+@model_page.register
 def fit_page(fit: Fit) -> Page:
     asked, history = fit.request, fit.history
     window, cells = asked.window, asked.region.cells

@@ -1,13 +1,17 @@
 """A forecast or a catalog: its map, beside its magnitudes."""
 
+from functools import singledispatch
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from quakescore.data.catalog import Catalog, extent
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Box
+from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast
 from quakescore.data.window import utc
+from quakescore.errors import InputError
 from quakescore.figures.maps import Map, size_for
 from quakescore.figures.page import BLUE, INK, RED, Page, date_axis, label, legend_below
 from quakescore.methods.inputs import Inputs
@@ -17,6 +21,13 @@ from quakescore.support.edges import lifted
 from quakescore.support.wording import count, number
 
 
+@singledispatch
+def model_page(model: Model) -> Page:
+    """Each kind of model registers its own."""
+    raise InputError(f"a model of the kind {model.kind} has no figure")
+
+
+@model_page.register
 def forecast_page(forecast: AnyForecast) -> Page:
     bins = Inputs(forecast, Catalog([], [], [], [])).bins
     region, lowest = bins.region, forecast.magnitudes[0]
@@ -49,6 +60,7 @@ def catalog_page(catalog: Catalog) -> Page:
     return page
 
 
+@model_page.register
 def likelihoods_page(table: EventLikelihoods) -> Page:
     events = table.events.take(table.is_rated)
     caption = (

@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize, to_hex
 from quakescore.data.catalog import Catalog, extent
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Box
-from quakescore.data.series import AnyForecast
+from quakescore.data.model import Model
 from quakescore.errors import InputError
 from quakescore.figures.coastlines import lines_in
 from quakescore.figures.diagnosis import RATIO_COLOURS, RATIO_LABEL, ratio_scale, zone_outlines
@@ -23,7 +23,8 @@ from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.results import Border, Epicentres, Result
-from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.base_inputs import ModelInputs
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.support.arrays import Floats
 from quakescore.support.records import list_to_json
 
@@ -32,7 +33,7 @@ SHADES = 64
 Data = dict[str, Any]
 
 
-def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data:
+def map_data(subject: Result | Model | Catalog) -> Data:
     if isinstance(subject, EventLikelihoods):
         subject = subject.events.take(subject.is_rated)
     if isinstance(subject, Catalog):
@@ -40,7 +41,7 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
         box = extent(quakes) if len(quakes) else (-180, -80, 180, 80)
         return _frame(box, None) | _earthquakes(box, quakes)
     if not isinstance(subject, Result):
-        return forecast_layer(Inputs(subject, Catalog([], [], [], [])))
+        return forecast_layer(inputs_of(subject, Catalog([], [], [], [])))
     border: Border = vars(subject)["border"]
     box, data = box_of(border), _frame(box_of(border), border)
     if isinstance(subject, CellResiduals):
@@ -75,11 +76,11 @@ def map_data(subject: Result | AnyForecast | EventLikelihoods | Catalog) -> Data
 
 
 def forecast_layer(
-    inputs: AnyInputs, step: int | None = None, zones: Sequence[WrongZone] = ()
+    inputs: ModelInputs, step: int | None = None, zones: Sequence[WrongZone] = ()
 ) -> Data:
     """The expected counts with the tested earthquakes, in the whole window or in one step."""
-    if isinstance(inputs, LikelihoodInputs):
-        return map_data(inputs.own.events)
+    if not isinstance(inputs, AnyInputs):
+        return map_data(inputs.tested_events)
     model = inputs.intensity()
     region, box, events, steps = model.region, model.region.bbox, model.events, len(model.spans)
     blocks = Blocks.of(region, int(np.ceil(np.sqrt(len(region) / MAX_MARKS))))

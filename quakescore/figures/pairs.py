@@ -12,7 +12,7 @@ from quakescore.data.window import Window, as_numpy
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.ranking import Ranking
-from quakescore.experiments.standings import Leaderboard, came_late, prospective_first
+from quakescore.experiments.standings import Leaderboard, is_retrospective_entry, prospective_first
 from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, Page, date_axis
 from quakescore.figures.standings import gains_page, row_names
 
@@ -39,7 +39,9 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
         "and for the number of pairs; a lead is not yet settled. A star marks the leader and the "
         "entries that cannot be told from it."
     )
-    caption += " Ranks in brackets are of retrospective entries." * any(map(came_late, board.items))
+    caption += " Ranks in brackets are of retrospective entries." * any(
+        map(is_retrospective_entry, board.items)
+    )
     page = Page(f"Who beats whom: {name}", subtitle, caption)
     paired = {id for pair in found.items for id in (pair.entry_id, pair.reference_entry_id)}
     rows = [row for row in prospective_first(board.items) if row.entry_id in paired]
@@ -104,7 +106,7 @@ def cumulative_page(
     )
     if board.score:
         caption = "Each line is the baseline's score less an entry's, summed over the windows."
-    caption += " Dashed lines are retrospective." * any(map(came_late, board.items))
+    caption += " Dashed lines are retrospective." * any(map(is_retrospective_entry, board.items))
     page = Page(f"Gain through time: {name}", subtitle, caption)
     rows = [r for r in prospective_first(board.items) if r.entry_id in gains and not r.baseline]
     if not rows:
@@ -120,7 +122,7 @@ def cumulative_page(
         )
         named = i < MOST_NAMED
         width = 1.6 if i < len(COLOURS) else 0.8
-        line = "--" if came_late(row) else "-"
+        line = "--" if is_retrospective_entry(row) else "-"
         lines += axes.plot(
             times, gained, line, color=colour if named else PALE, linewidth=width, zorder=2 + named
         )

@@ -1,17 +1,14 @@
 """Drawing any subject, and writing the figure to a file."""
 
-import importlib
 import io
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -19,39 +16,50 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods
-from quakescore.data.forecast import Forecast
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.model import Model
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard
+
+# Importing these registers their figures.
+from quakescore.figures import (  # noqa: F401
+    branching,
+    cell_residuals,
+    comparison,
+    consistency,
+    diagnosis,
+    fits,
+    gain_map,
+    residual_points,
+    second_order,
+    skill,
+    studies,
+    through_time,
+)
 from quakescore.figures.completeness import completeness_page
-from quakescore.figures.fits import fit_page
-from quakescore.figures.forecasts_and_catalogs import catalog_page, forecast_page, likelihoods_page
+from quakescore.figures.forecasts_and_catalogs import (
+    catalog_page,
+    model_page,
+)
 from quakescore.figures.lettering import drop_unused_fonts
 from quakescore.figures.overview import overview_page
 from quakescore.figures.page import STYLE, Page, drawing, given_axes
 from quakescore.figures.pairs import matrix_page
 from quakescore.figures.standings import gains_page
-from quakescore.methods.registry import FAMILIES, title_of
+from quakescore.methods.registry import title_of
 from quakescore.methods.results import Result
 from quakescore.methods.shared.exports import IMAGES
-from quakescore.models.fit import Fit
 from quakescore.seismicity.completeness import Completeness
 
 PNG = {"compress_level": 3}  # twice as fast as the usual, and hardly larger
 _DATES = {"svg": "Date", "pdf": "CreationDate"}
-NOT_IN_PDF = {"GPOS", "GSUB", "GDEF", "MATH", "kern", "post"}  # tables of a font
 _lock = threading.RLock()  # matplotlib is not thread-safe, even without pyplot
-
-for _module in (*FAMILIES, "gain_map"):
-    importlib.import_module(f"{__package__}.{_module}")
 
 
 Subject = (
-    Result | Evaluation | AnyForecast | EventLikelihoods | Catalog | Fit | Completeness
+    Result | Evaluation | Model | Catalog | Completeness
     | Ranking | Leaderboard | Comparisons | Callable[[], Page]
 )  # fmt: skip
 
@@ -84,14 +92,10 @@ def _page(subject: Subject) -> Page:
             return matrix_page("pairs", "", board, subject)
         case Completeness():
             return completeness_page(subject)
-        case Fit():
-            return fit_page(subject)
-        case EventLikelihoods():
-            return likelihoods_page(subject)
         case Catalog():
             return catalog_page(subject)
-        case Forecast() | Series():
-            return forecast_page(subject)
+        case Model():
+            return model_page(subject)
     if not callable(subject):
         raise TypeError(f"{type(subject).__name__} has no figure")
     return subject()
@@ -116,30 +120,10 @@ def render(subject: Subject, suffix: str) -> bytes:
     return render_each(subject, [suffix])[suffix]
 
 
-@contextmanager
-def _fonts_without_layout() -> Iterator[None]:
-    """A PDF names and places its glyphs itself, and subsetting a font's tables for that is slow."""
-    load = subset.load_font
-
-    def load_less(*arguments: Any, **options: Any) -> Any:
-        font = load(*arguments, **options)
-        for table in NOT_IN_PDF & set(font.keys()):
-            del font[table]
-        if "glyf" in font:
-            font.setGlyphOrder([".notdef", *map(str, range(1, font["maxp"].numGlyphs))])
-        return font
-
-    subset.load_font = load_less
-    try:
-        yield
-    finally:
-        subset.load_font = load
-
-
 def render_each(subject: Subject, suffixes: Sequence[str]) -> dict[str, bytes]:
     if not set(suffixes) <= set(IMAGES):
         raise InputError(f"a figure is one of {', '.join(IMAGES)}")
-    with _lock, mpl.rc_context(STYLE), _fonts_without_layout():
+    with _lock, mpl.rc_context(STYLE):
         canvas = _laid_out(draw(subject))
         return {suffix: _file_of(canvas, suffix) for suffix in suffixes}
 

@@ -6,7 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from quakescore.experiments.standings import Leaderboard, Standing, came_late, prospective_first
+from quakescore.experiments.standings import (
+    Leaderboard,
+    Standing,
+    is_retrospective_entry,
+    prospective_first,
+)
 from quakescore.figures.lettering import shortened
 from quakescore.figures.page import BLUE, GREY, INK, RED, Page
 from quakescore.methods.consistency.n_test import NTest, tails
@@ -26,7 +31,7 @@ def row_names(rows: Sequence[Standing]) -> list[str]:
     """With the rank among its own kind: a prospective entry's is among the prospective."""
     ranks = [row.prospective_rank if row.prospective else row.rank for row in rows]
     return [
-        ("" if not rank else f"({rank}) " if came_late(row) else f"{rank}. ")
+        ("" if not rank else f"({rank}) " if is_retrospective_entry(row) else f"{rank}. ")
         + shortened(row.name)
         + (" (baseline)" if row.baseline else "")
         for row, rank in zip(rows, ranks, strict=True)
@@ -35,7 +40,7 @@ def row_names(rows: Sequence[Standing]) -> list[str]:
 
 def set_apart(axes: Axes, rows: Sequence[Standing]) -> None:
     """Shade the entries that came with hindsight, which are the last."""
-    if (first := sum(not came_late(row) for row in rows)) < len(rows):
+    if (first := sum(not is_retrospective_entry(row) for row in rows)) < len(rows):
         label = "Retrospective: entered after its window began"
         axes.axhspan(first - 0.5, len(rows) - 0.4, color="#f3ece0", zorder=0, label=label)
 
@@ -71,7 +76,9 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
         "Bars are the intervals that give the verdicts. One that holds 0 does not tell the entry "
         "from the baseline. "
     )
-    caption += "A rank in brackets is among all entries. " * any(map(came_late, board.items))
+    caption += "A rank in brackets is among all entries. " * any(
+        map(is_retrospective_entry, board.items)
+    )
     if any(row.partial for row in board.items):
         caption += (
             "Where a partial entry has no rates, the baseline's stand in."

@@ -1,20 +1,20 @@
 """What was understood of a file."""
 
 from collections import Counter
-from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 from quakescore.data.catalog import Catalog, extent
-from quakescore.data.event_likelihoods import EventLikelihoods
-from quakescore.data.event_types import is_earthquake
 from quakescore.data.grid import Box
-from quakescore.data.series import AnyForecast
-from quakescore.data.simulated_catalogs import SimulatedCatalogs
-from quakescore.data.window import gap_warning, gaps, utc
+from quakescore.data.model import KINDS, Contents, Model
+from quakescore.data.window import gap_warning, utc
+
+
+def _list_kinds(schema: dict[str, Any]) -> None:
+    schema["enum"] = sorted(name for name, kind in KINDS.items() if kind.role == "forecast")
 
 
 class Report(BaseModel):
@@ -29,7 +29,7 @@ class Report(BaseModel):
 
 
 class ForecastReport(Report):
-    kind: Literal["gridded", "series", "catalogs", "likelihoods"]
+    kind: str = Field(json_schema_extra=_list_kinds)
     start: datetime | None
     end: datetime | None
     cells: int = Field(description="Cells with a bin that is not masked.")
@@ -63,39 +63,20 @@ class CatalogReport(Report):
 
 
 def describe_forecast(
-    forecast: AnyForecast | EventLikelihoods, alike: Mapping[int, int] | None = None, **notes: Any
+    forecast: Model, contents: Contents | None = None, **notes: Any
 ) -> ForecastReport:
-    """`alike` names one member for each mask and count of catalogs, with how many have it."""
-    named = {k: getattr(forecast, k) for k in ("name", "sha256", "kind", "expected_count")}
-    named |= vars(forecast.window)
-    if isinstance(forecast, EventLikelihoods):
-        named |= dict.fromkeys(("cells", "masked_cells", "masked_bins", "magnitude_bins"), 0)
-        named |= {"min_magnitude": forecast.min_magnitude, "area_km2": forecast.area_km2}
-        named |= {"bbox": extent(forecast.events), "events": forecast.is_rated.sum()}
-        rest: dict[str, Any] = {"depth": None, "windows": 1, "gaps": [], "catalogs": None}
-        return ForecastReport.model_validate(named | rest | notes)
-    cells, masked_bins, counts = np.zeros(len(forecast.grid), bool), 0, []
-    for index, times in (alike or dict.fromkeys(range(len(forecast.windows)), 1)).items():
-        member = forecast.member(index)
-        cells |= member.covered_cells
-        masked_bins += 0 if member.covered is None else times * int((~member.covered).sum())
-        counts += [member.count] if isinstance(member, SimulatedCatalogs) else []
-    if open_ends := gaps(forecast.windows, forecast.window):
-        notes["warnings"] = [*notes.get("warnings", ()), gap_warning(open_ends)]
-    found = named | {
-        "bbox": forecast.grid.take(cells).bbox,
-        "cells": cells.sum(),
-        "masked_cells": (~cells).sum(),
-        "masked_bins": masked_bins,
-        "windows": len(forecast.windows),
-        "gaps": [(gap.start, gap.end) for gap in open_ends],
-        "catalogs": min(counts, default=None),
-        "magnitude_bins": len(forecast.magnitudes),
-        "min_magnitude": forecast.magnitudes[0],
-        "depth": forecast.depth,
-        "overlapping": forecast.overlapping,
+    domain, contents = forecast.domain, contents or forecast.contents()
+    if contents.gaps:
+        notes["warnings"] = [*notes.get("warnings", ()), gap_warning(contents.gaps)]
+    fields = {k: getattr(forecast, k) for k in ("name", "sha256", "kind", "overlapping")}
+    fields |= vars(domain.period) | vars(contents)
+    fields |= {
+        "gaps": [(gap.start, gap.end) for gap in contents.gaps],
+        "min_magnitude": domain.magnitudes[0],
+        "depth": domain.depth,
+        "area_km2": domain.area_km2,
     }
-    return ForecastReport.model_validate(found | notes)
+    return ForecastReport.model_validate(fields | notes)
 
 
 def describe_catalog(catalog: Catalog, **notes: Any) -> CatalogReport:
@@ -115,13 +96,3 @@ def describe_catalog(catalog: Catalog, **notes: Any) -> CatalogReport:
         complete_until=catalog.complete_until,
         **notes,
     )
-
-
-def by_todays_types(report: dict[str, Any]) -> dict[str, Any]:
-    """A stored catalog's report. In 0.1.0, a type that was not known was no earthquake."""
-    types: dict[str, int] = report["types"]
-    if sum(types.values()) < report["events"]:  # the rarest are not listed
-        return report
-    warnings = [each for each in report["warnings"] if not each.startswith("No event is an earth")]
-    earthquakes = sum(n for kind, n in types.items() if is_earthquake(kind))
-    return report | {"earthquakes": earthquakes, "warnings": warnings}

@@ -35,9 +35,9 @@ class JsonStream:
             if name == key and self._peek() == "[":
                 self.has_list = True
                 for _ in self._parts("[", "]"):
-                    yield self._whole()
+                    yield self._small_value()
             elif name in others:
-                self.others[name] = self._whole()
+                self.others[name] = self._small_value()
             else:
                 self._pass_over()
         if self._peek():
@@ -73,7 +73,7 @@ class JsonStream:
     def _name(self) -> Any:
         if self._peek() != '"':
             raise self._malformed("Expecting a name in double quotes", self._at)
-        name = self._whole()
+        name = self._small_value()
         self._take(":")
         return name
 
@@ -90,7 +90,7 @@ class JsonStream:
             raise InputError("the JSON is nested too deeply, or has too long a number") from None
         return value
 
-    def _whole(self) -> Any:
+    def _small_value(self) -> Any:
         if (value := self._value()) is _TOO_LONG:
             raise self._malformed(f"an item goes on for over {MAX_ITEM:,} characters", self._at)
         return value
@@ -102,7 +102,7 @@ class JsonStream:
         if self._value() is not _TOO_LONG:
             return
         if (opening := self._peek()) not in "[{":
-            self._whole()
+            self._small_value()
         for _ in self._parts(opening, "]" if opening == "[" else "}"):
             if opening == "{":
                 self._name()

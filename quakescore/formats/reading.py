@@ -1,20 +1,19 @@
 """Reading forecasts and catalogs. The format is detected from the content."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods, with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
+from quakescore.data.model import Model
 from quakescore.data.regions import RegionCells
-from quakescore.data.series import AnyForecast
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.errors import InputError
 from quakescore.formats.catalogs import csv, geojson, ncedc, ndk, pycsep_json, quakeml, zmap
 from quakescore.formats.description import (
@@ -34,22 +33,24 @@ from quakescore.formats.forecasts import (
     simulated,
     ucerf3,
 )
+from quakescore.formats.forecasts.assembly import UNDATED
 from quakescore.formats.format import Format, T, Upload
 from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions, O
 from quakescore.formats.source import File, Source, open_source
 from quakescore.formats.unread_formats import unread_format
+from quakescore.keywords import CatalogKeywords, ForecastKeywords
+from quakescore.support.docstrings import with_options
 from quakescore.support.entry_points import from_other_packages
-from quakescore.support.signatures import with_options
+from quakescore.support.warning import warn
 from quakescore.support.wording import quoted
 
-Readable = AnyForecast | EventLikelihoods
-SERIES: Format[ForecastOptions, Readable] = Format(
+SERIES: Format[ForecastOptions, Model] = Format(
     "series",
     lambda upload: bool(upload.source.members),
     lambda upload: archive.read(upload, _read_member),
 )
-FORECAST_FORMATS: list[Format[ForecastOptions, Readable]] = [
+FORECAST_FORMATS: list[Format[ForecastOptions, Model]] = [
     SERIES,
     hdf5.FORMAT,
     ucerf3.FORMAT,
@@ -83,9 +84,9 @@ def read_forecast(
     file: File | Any,
     *,
     region: File | Grid | Mapping[str, Any] | None = None,
-    grid_of: AnyForecast | None = None,
-    **options: Any,
-) -> AnyForecast | Any:
+    grid_of: Any = None,
+    **options: Unpack[ForecastKeywords],
+) -> Any:
     """A forecast from a path, bytes, an open binary file, a data frame or pyCSEP.
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
@@ -96,10 +97,22 @@ def read_forecast(
     if is_pycsep_forecast(file):
         return from_pycsep(file, parsed)
     with open_source(file) as source:
-        grid = testing_grid(region, grid_of, parsed, source)
+        grid = testing_grid(region, as_bins(grid_of), parsed, source)
         forecast, report = load_forecast(source, parsed, grid=grid)
     _warn(report.warnings)
     return forecast
+
+
+def as_bins(given: Any) -> AnyForecast | Grid | None:
+    """A grid, or a forecast whose dates do not matter, from whatever a user may pass for one."""
+    if given is None or isinstance(given, Grid):
+        return given
+    if is_pycsep_forecast(given):
+        return from_pycsep(given, ForecastOptions(**vars(UNDATED), shared=True))
+    if isinstance(given, Model):
+        return with_rates(given)
+    with open_source(given) as source:
+        return with_rates(load_forecast(source, ForecastOptions(overlapping=True), True)[0])
 
 
 def testing_grid(
@@ -133,7 +146,7 @@ def testing_grid(
 
 
 @with_options(CatalogOptions)
-def read_catalog(file: File | Any, **options: Any) -> Catalog:
+def read_catalog(file: File | Any, **options: Unpack[CatalogKeywords]) -> Catalog:
     """A catalog from a path, bytes, an open binary file, a data frame, ObsPy or pyCSEP."""
     with open_source(file) as source:
         catalog, report = load_catalog(source, CatalogOptions.parse(options))
@@ -146,18 +159,16 @@ def load_forecast(
     options: ForecastOptions,
     preview: bool = False,
     grid: Grid | Forecast | None = None,
-) -> tuple[Readable, ForecastReport]:
+) -> tuple[Model, ForecastReport]:
     upload = Upload(source, options, preview, testing_grid=grid)
     # The format that is given for an archive is that of its members.
     if source.members:
-        chosen: Format[ForecastOptions, Readable] = (
-            ucerf3.FORMAT if ucerf3.detect(upload) else SERIES
-        )
+        chosen: Format[ForecastOptions, Model] = ucerf3.FORMAT if ucerf3.detect(upload) else SERIES
     else:
         chosen = _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
     with np.errstate(all="ignore"):  # wild numbers are refused by name, further on
         forecast = chosen.read(upload)
-    has_grid = not isinstance(forecast, EventLikelihoods) and not forecast.simulated
+    has_grid = forecast.domain.binned and not forecast.simulated
     if grid is not None and has_grid and not options.shared:
         source.warn("The file has its own grid; region and grid_of are for simulated catalogs.")
     return forecast, describe_forecast(forecast, **_notes(upload, chosen.name))
@@ -269,4 +280,4 @@ def _notes(upload: Upload[Any], name: str) -> dict[str, Any]:
 
 def _warn(messages: list[str]) -> None:
     for message in messages:
-        warnings.warn(message, ReadWarning, stacklevel=3)
+        warn(message, ReadWarning)

@@ -2,10 +2,12 @@
 
 import gzip
 import io
+import re
 import zipfile
 from collections.abc import Iterator
+from functools import singledispatch
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import polars as pl
@@ -13,7 +15,7 @@ import polars as pl
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast
-from quakescore.data.grid import BOUNDS
+from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
 from quakescore.formats.forecasts import saved
@@ -21,12 +23,11 @@ from quakescore.support.arrays import log
 from quakescore.support.progress import steps
 
 ROWS_AT_A_TIME = 200_000
-NO_LIMIT = (0.0, 1000.0)  # the format must state a layer, so this one holds every earthquake
 OTHER_FORMATS = (".xml", ".json", ".geojson", ".h5", ".hdf5", ".xlsx", ".parquet", ".bz2", ".xz")
 FORMULA = r"^([=+\-@])"
 
 
-def save(thing: AnyForecast | EventLikelihoods | Catalog, path: Path) -> None:
+def save(thing: Model | Catalog, path: Path) -> None:
     """HDF5 keeps a forecast whole. An archive keeps its dates, in the names of its files."""
     if path.suffix in saved.SUFFIXES and not isinstance(thing, Catalog):
         with path.open("w+b") as whole:
@@ -47,36 +48,23 @@ def save(thing: AnyForecast | EventLikelihoods | Catalog, path: Path) -> None:
             file.writelines(as_file(thing))
 
 
-def as_file(thing: AnyForecast | EventLikelihoods | Catalog) -> Iterator[bytes]:
-    if isinstance(thing, Series):
-        series_archive(thing, archive := io.BytesIO())
-        return iter([archive.getvalue()])
-    if isinstance(thing, Forecast):
-        return csep_ascii(thing)
-    return catalog_csv(thing) if isinstance(thing, Catalog) else likelihoods_csv(thing)
+@singledispatch
+def as_file(thing: Model | Catalog) -> Iterator[bytes]:
+    """In the format that others read. A kind that has none is saved as HDF5."""
+    raise InputError(f"{thing.name} can only be saved whole, under a name that ends in .h5")
 
 
-def forecast_columns(forecast: Forecast, cells: slice) -> dict[str, Any]:
-    """Those of CSEP ASCII, with a row for each bin. For simulated catalogs, their mean rate."""
-    lower, rates = forecast.magnitudes, forecast.rates[cells]
-    width = lower[-1] - lower[-2] if len(lower) > 1 else 0.1
-    upper = np.append(lower[1:], max(10.0, round(lower[-1] + width, 10)))
-    flags = np.ones(rates.shape, bool) if forecast.covered is None else forecast.covered[cells]
-    columns = [
-        *(np.repeat(side[cells], len(lower)) for side in forecast.grid.sides),
-        *(np.full(rates.size, depth) for depth in forecast.depth or NO_LIMIT),
-        *(np.tile(edges, len(rates)) for edges in (lower, upper)),
-        rates.ravel(),
-        flags.ravel().astype(np.int8),
-    ]
-    names = (*BOUNDS, "depth_min", "depth_max", "mag_min", "mag_max", "rate", "flag")
-    return dict(zip(names, columns, strict=True))
+@as_file.register
+def _(series: Series) -> Iterator[bytes]:
+    series_archive(series, archive := io.BytesIO())
+    return iter([archive.getvalue()])
 
 
+@as_file.register
 def csep_ascii(forecast: Forecast) -> Iterator[bytes]:
     step = max(ROWS_AT_A_TIME // len(forecast.magnitudes), 1)
     for first in range(0, len(forecast.grid), step):
-        frame = pl.DataFrame(forecast_columns(forecast, slice(first, first + step)))
+        frame = pl.DataFrame(forecast.columns(slice(first, first + step)))
         yield frame.write_csv(separator="\t", include_header=False).encode()
 
 
@@ -84,13 +72,13 @@ def series_archive(series: AnyForecast, file: IO[bytes]) -> None:
     """A zip archive of CSEP ASCII files, each with its window in its name."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for index, window in enumerate(steps(series.windows)):
-            if window.start.microsecond or window.end.microsecond:
-                raise InputError(f"a name holds whole seconds, and a window is {window}; use .h5")
-            name = f"{window.start:%Y-%m-%dT%H%M%S}_{window.end:%Y-%m-%dT%H%M%S}.dat"
-            with archive.open(name.replace("T000000", ""), "w", force_zip64=True) as member:
+            name = f"{window.start:%Y-%m-%dT%H%M%S.%f}_{window.end:%Y-%m-%dT%H%M%S.%f}"
+            name = re.sub(r"(T000000)?\.000000", "", name)
+            with archive.open(f"{name}.dat", "w", force_zip64=True) as member:
                 member.writelines(csep_ascii(series.member(index)))
 
 
+@as_file.register
 def catalog_csv(catalog: Catalog) -> Iterator[bytes]:
     """pyCSEP's columns, and then the type."""
     yield b"lon,lat,mag,time_string,depth,catalog_id,event_id,type\n"
@@ -111,6 +99,7 @@ def catalog_csv(catalog: Catalog) -> Iterator[bytes]:
         yield frame.write_csv(include_header=False).encode()
 
 
+@as_file.register
 def likelihoods_csv(table: EventLikelihoods) -> Iterator[bytes]:
     """In the columns of the `etas` package."""
     columns = table.columns() | {"time": np.datetime_as_string(table.events.time, "us")}

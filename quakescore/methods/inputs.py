@@ -1,150 +1,166 @@
-"""What a method is given: a model, a catalog and perhaps a reference, within one scope."""
+"""What a method is given: a model that has an intensity, and above all a forecast."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, Protocol
+from typing import Any, cast
 
 import numpy as np
 from numpy.random import Generator
 
+from quakescore.data.binned_model import BinnedModel
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import Units
-from quakescore.data.series import AnyForecast
+from quakescore.data.model import Model
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.data.window import Window, gap_warning, gaps
 from quakescore.errors import InputError
-from quakescore.methods.options import NullOptions
+from quakescore.methods.options import NullOptions, Options
+from quakescore.methods.shared.base_inputs import Asked, ModelInputs
+from quakescore.methods.shared.needs import Given, Traits
+from quakescore.methods.shared.same_events import Rated, SameEvents
 from quakescore.methods.shared.window_counts import WindowCounts, by_window
 from quakescore.processes.aftershock_laws import AftershockLaws, Clustering
 from quakescore.processes.catalog_null import CatalogNull
 from quakescore.processes.clustered_null import ClusteredNull
 from quakescore.processes.gridded_intensity import GriddedIntensity
 from quakescore.processes.intensity import Intensity
-from quakescore.processes.null import Null, NullModel
+from quakescore.processes.null import STEPS_PER_EVENT, Null, NullModel
 from quakescore.scope.binned import Binned, bin_up
 from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
+from quakescore.scope.common_domain import CommonDomain, common_domain
 from quakescore.scope.layout import Layout, lay_out
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Selection, Tally, history, select
 from quakescore.scope.step_sums import StepSums
 from quakescore.seismicity.completeness import completeness_warnings
+from quakescore.statistics.poisson_likelihood import DENSE_FROM
 from quakescore.support.arrays import Floats
+from quakescore.support.wording import count
 
 
-class Named(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def sha256(self) -> str: ...
-
-
-class AnyInputs(ABC):
-    """What a method can ask whether the model is a forecast or a fit."""
-
-    role: ClassVar[str] = "forecast"
-    catalog: Catalog
-    reference: Named | None
-    scope: Scope
-
-    @property
-    @abstractmethod
-    def model(self) -> Named: ...
-
-    @property
-    @abstractmethod
-    def resolved_scope(self) -> Scope:
-        """The scope with the model's own values filled in."""
-
-    @property
-    @abstractmethod
-    def tally(self) -> Tally: ...
-
-    @property
-    @abstractmethod
-    def warnings(self) -> list[str]: ...
+class AnyInputs(ModelInputs):
+    """Of a model that has an intensity everywhere: a forecast or a fit."""
 
     @abstractmethod
     def intensity(self, units: Units = "km", time_integrated: bool = False) -> Intensity: ...
+
+    @abstractmethod
+    def intensity_in(self, common: CommonDomain) -> Intensity:
+        """Cut to what it shares with models of other kinds."""
 
     @abstractmethod
     def under_null(self, options: NullOptions) -> Intensity:
         """The intensity in these options' units, which simulates by their null."""
 
     @abstractmethod
-    def null_model(self, options: NullOptions) -> NullModel | None:
-        """How simulations with these options cluster; None if their events are independent."""
-
-    @abstractmethod
     def as_forecast(self, simulations: int, rng: Generator) -> "Inputs":
         """For a method that needs bins. A fit may take this many simulations to give them."""
-
-    def windows_left_out(self, compared: bool) -> list[str]:
-        """A warning for a method that does not use every one of windows that overlap."""
-        return []
 
     @property
     def expected(self) -> float:
         return self.intensity().expected
 
     @property
-    def name(self) -> str:
-        return self.model.name + (f" against {self.reference.name}" if self.reference else "")
+    def tested_events(self) -> Catalog:
+        return self.intensity().events
+
+    def _sides(self, models: Sequence[Model]) -> tuple[CommonDomain, list["AnyInputs"]]:
+        common = common_domain([each.domain for each in models], self.scope)
+        scope = self.scope.model_copy(update=common.limits)
+        sides = [self if each is self.model else self.alone(each, scope) for each in models]
+        return common, cast(list[AnyInputs], sides)
+
+    def intensities(self, models: Sequence[Model]) -> list[Intensity]:
+        """On the same cells and events."""
+        common, sides = self._sides(models)
+        return [side.intensity_in(common) for side in sides]
+
+    def same_events(self, models: Sequence[Model]) -> SameEvents:
+        """Each event counts with the intensities at its own time and place."""
+        intensities = self.intensities(models)
+        sides = [
+            Rated(
+                each.events,
+                each.observed.intensity * each.class_factors,
+                each.expected,
+                model.simulated,
+                each.elapsed,
+            )
+            for each, model in zip(intensities, models, strict=True)
+        ]
+        first, used = intensities[0], self.tally.used
+        cut = (
+            f"Compared on the {count(len(first.region), 'cell')} that all cover whole, with "
+            f"{len(first.events):,} of the {count(used, 'earthquake')}."
+        )
+        return SameEvents(sides, len(first.region), [cut] * (len(first.events) < used), first.area)
+
+    def reference_warnings(self, said: list[str]) -> list[str]:
+        """Those that a reference without bins would have alone, such as of its own earthquakes."""
+        if self.reference is None or not self.reference.without_bins:
+            return []
+        theirs = self._sides(self.models)[1][1].warnings
+        return [f"The reference: {each}" for each in theirs if each not in said]
 
 
-class Inputs(AnyInputs):
-    """A forecast, a catalog and perhaps a reference forecast, within one scope.
+class Inputs(AnyInputs, of=BinnedModel):
+    """A forecast, a catalog and perhaps a reference, within one scope.
 
     Building it checks that they fit together. The costly views are made on first use.
     `earlier` is what `bins` summed before, of the same forecasts; it spares the unchanged steps.
     """
 
-    reference: AnyForecast | None
-
     def __init__(
         self,
         forecast: AnyForecast,
         catalog: Catalog,
-        reference: AnyForecast | None = None,
+        reference: Model | None = None,
         scope: Scope | None = None,
         earlier: StepSums | None = None,
     ) -> None:
-        forecasts = (forecast, forecast if reference is None else reference)
-        are_forecasts = all(isinstance(each, AnyForecast) for each in forecasts)
-        if not are_forecasts or not isinstance(catalog, Catalog):
-            given = ", ".join(type(each).__name__ for each in (forecast, catalog, reference))
-            raise TypeError(
-                "expected a forecast, a catalog and perhaps a reference, in that order, "
-                f"not {given}; read_forecast and read_catalog read files"
-            )
+        super().__init__(forecast, catalog, reference, scope)
         self.forecast = forecast
-        self.catalog = catalog
-        self.reference = reference
-        self.scope = scope or Scope()
         self._earlier = earlier
         self._shared: Layout | None = None
-        self._whole: Inputs | None = None  # not itself, or its rates would outlive its use
+        self._parent: Inputs | None = (
+            None  # that it is a part of; never itself, or its rates would outlive its use
+        )
         self.kept: dict[Hashable, Any] = {}  # work that several methods share
         if self.scope.shared_bins:
             if reference is None:
                 raise InputError("shared_bins needs a reference forecast")
-            self.layout = self._shared = lay_out([forecast, reference], self.scope, catalog)
+            pair = [forecast, with_rates(reference)]
+            self.layout = self._shared = lay_out(pair, self.scope, catalog)
             return
         self.layout = lay_out([forecast], self.scope, catalog)
-        if reference is not None:
+        if isinstance(reference, AnyForecast):
             self._shared = lay_out([forecast, reference], self.scope, catalog)
+        elif reference is not None:
+            self._sides(self.models)  # refuses what does not coincide
+
+    @classmethod
+    def standard_set(cls, given: Given) -> list[Asked]:
+        names = super().standard_set(given)
+        # The T-test cannot rank simulated catalogs, and leaves out windows that overlap.
+        if any(each.simulated or each.overlapping for each in given.each):
+            names.insert(names.index("w_test") + 1, "score_test")
+        return names
+
+    @cached_property
+    def given(self) -> Given:
+        tested = replace(Traits.of(self.forecast), magnitude_bins=len(self.layout.magnitudes))
+        return Given(tested, *map(Traits.of, self.models[1:]))
 
     def step_by_step(self) -> None:
-        """Simulate a long series as 0.1.0 did. Call this before anything else."""
-        own = replace(self.layout, joins_steps=False)
+        """Simulate a long series one step at a time. Call this before anything else."""
+        stepwise = replace(self.layout, joins_steps=False)
         if self._shared is not None:
             shared = self._shared
-            self._shared = own if shared is self.layout else replace(shared, joins_steps=False)
-        self.layout = own
-
-    @property
-    def model(self) -> AnyForecast:
-        return self.forecast
+            self._shared = stepwise if shared is self.layout else replace(shared, joins_steps=False)
+        self.layout = stepwise
 
     @property
     def tally(self) -> Tally:
@@ -157,13 +173,13 @@ class Inputs(AnyInputs):
     @property
     def resolved_scope(self) -> Scope:
         window, depth = self.layout.window, self.layout.depth
-        own = {
+        limits = {
             "start": window.start,
             "end": window.end,
             "min_magnitude": float(self.layout.magnitudes[0]),
             "max_depth": depth[1] if depth and depth[1] > 0 else None,
         }
-        return self.scope.model_copy(update=own)
+        return self.scope.model_copy(update=limits)
 
     @cached_property
     def selection(self) -> Selection:
@@ -178,17 +194,16 @@ class Inputs(AnyInputs):
         unasked = gaps(self.scope.parts_of(whole), whole)
         covered = sorted([*unasked, *self.layout.every_window], key=lambda w: w.start)
         open_ends = gaps(covered, whole)
-        found = coverage_warnings(
+        said = coverage_warnings(
             self.catalog, self.layout.window, self.layout.magnitudes[0], self.tally
         )
-        if not any("smallest magnitude" in each for each in found):
-            found += completeness_warnings(
+        if not any("smallest magnitude" in each for each in said):
+            said += completeness_warnings(
                 self.selection.events.magnitude, self.layout.magnitudes[0]
             )
-        found += event_warnings(
-            self.selection.events, self.selection.other_types, self.layout.depth
-        )
-        return [*found, gap_warning(open_ends)] if open_ends else found
+        said += event_warnings(self.selection.events, self.selection.other_types, self.layout.depth)
+        said += [gap_warning(open_ends)] if open_ends else []
+        return said + self.reference_warnings(said)
 
     @cached_property
     def bins(self) -> Binned:
@@ -201,7 +216,7 @@ class Inputs(AnyInputs):
     def pair(self) -> tuple[Binned, Binned]:
         """The forecast and the reference on the bins that both cover."""
         if self._shared is None:
-            raise InputError("a comparison needs a reference forecast")
+            raise InputError("a comparison of bins needs a forecast as the reference")
         earlier = self._earlier if self.layout is self._shared else None
         forecast, reference = bin_up(self._shared, self.catalog, earlier)
         return forecast, reference
@@ -214,6 +229,46 @@ class Inputs(AnyInputs):
     @cached_property
     def every_pair(self) -> list[Sequence[Binned]]:
         return [self.pair, *(bin_up(each, self.catalog) for each in self.pair[0].layout.others)]
+
+    @cached_property
+    def compared(self) -> SameEvents:
+        """Two forecasts count by their bins, and so by their magnitudes too."""
+        if self._shared is None:
+            return self.same_events(self.models)
+        shared = self.pair[0]
+        cut = (
+            f"Compared on the {count(shared.count, 'bin')} that both forecasts cover, with "
+            f"{len(shared.events):,} of the forecast's {count(len(self.bins.events), 'event')}."
+        )
+        return SameEvents(self.pair, shared.count, [cut] * (shared.count < self.bins.count))
+
+    def intensity_in(self, common: CommonDomain) -> Intensity:
+        layout = lay_out([self.forecast], self.scope, self.catalog, common)
+        if np.diff(layout.spans).sum() < common.window.days * (1 - 1e-9):
+            raise InputError(f"{self.forecast.name} does not cover all of {common.window}")
+        return self._on(layout, self.catalog).intensity()
+
+    def likelihoods(self, common: CommonDomain) -> EventLikelihoods:
+        model, period = self.intensity_in(common), common.window
+        if not len(events := model.events):
+            raise InputError(f"{self.forecast.name} does not cover the earthquakes of {period}")
+        return EventLikelihoods(
+            events.time, events.longitude, events.latitude, events.magnitude,
+            lambd=model.observed.intensity / period.days,
+            lambd_star=model.rate_in_time(model.observed),
+            int_lambd=np.diff(model.elapsed(), prepend=0).clip(0),
+            start=period.start, end=period.end, name=self.forecast.name,
+        )  # fmt: skip
+
+    def work(self, options: Options, estimate: float | None) -> float:
+        steps, simulations = estimate or 0.0, getattr(options, "simulations", 0)
+        if isinstance(options, NullOptions) and options.is_clustered:
+            steps += simulations * STEPS_PER_EVENT * max(self.bins.expected, self.tally.used)
+        if estimate is not None:
+            return steps
+        bins = self.bins
+        events = min(max(bins.expected, len(bins.events)), DENSE_FROM * bins.count)
+        return steps + float(simulations * 2 * (events + len(self.layout.steps)) + bins.count)
 
     def by_window(self, compared: bool) -> list[WindowCounts]:
         """Those of the scope if it lists any, and otherwise the forecasts' own."""
@@ -238,17 +293,17 @@ class Inputs(AnyInputs):
 
     def during(self, step: int) -> "Inputs":
         """The forecast and the tested events in one step of the layout."""
-        own, tested = self.layout.steps[step], self.selection
+        part, tested = self.layout.steps[step], self.selection
         events = tested.events.take(np.arange(len(tested.events))[tested.during(step)])
         return self._on(
-            replace(self.layout, window=own.window, steps=[own], other_steps=()), events
+            replace(self.layout, window=part.window, steps=[part], other_steps=()), events
         )
 
     def _on(self, layout: Layout, catalog: Catalog) -> "Inputs":
         other = object.__new__(Inputs)  # as these bins are already laid out and checked
-        other.forecast, other.reference, other.scope = self.forecast, self.reference, self.scope
-        other.layout, other.catalog = layout, catalog
-        other._whole, other.kept, other._earlier = self._whole or self, {}, None
+        ModelInputs.__init__(other, self.forecast, catalog, self.reference, self.scope)
+        other.forecast, other.layout = self.forecast, layout
+        other._parent, other.kept, other._earlier = self._parent or self, {}, None
         other._shared = layout if len(layout.sides) > 1 else None
         return other
 
@@ -275,7 +330,7 @@ class Inputs(AnyInputs):
                 CatalogNull(bins)
                 if clustering is None
                 else ClusteredNull(
-                    bins, (self._whole or self)._laws(bins.layout.magnitudes, clustering)
+                    bins, (self._parent or self)._laws(bins.layout.magnitudes, clustering)
                 )
             )
         return self.kept[key]

@@ -3,75 +3,64 @@
 import inspect
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, Generic, Literal, Protocol, TypeVar, get_type_hints
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Generic, Literal, TypeVar, get_type_hints
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import ValidationError
 
-from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.errors import InputError, explain
-from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.options import NullOptions, Options
-from quakescore.methods.results import ClusteredRerun, Result, Source
-from quakescore.methods.shared import null_check
-from quakescore.methods.shared import plan as large_fits
+from quakescore.methods.results import Approximation, ClusteredRerun, Result, Source
+from quakescore.methods.shared import null_check, plan
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.fit_inputs import FitInputs
-from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
-from quakescore.methods.shared.model_inputs import Model, inputs_of
-from quakescore.methods.shared.needs import CATALOGS, ETAS, FORECAST, REFERENCE, Need
-from quakescore.processes.null import STEPS_PER_EVENT
+from quakescore.methods.shared.model_inputs import inputs_from
+from quakescore.methods.shared.needs import ETAS, FORECAST, REFERENCE, Given, Need
 from quakescore.scope.scope import Scope
-from quakescore.statistics.poisson_likelihood import DENSE_FROM
+from quakescore.support.docstrings import with_options
 from quakescore.support.progress import uncounted
 from quakescore.support.seeds import resolve_seed
-from quakescore.support.signatures import with_options
 from quakescore.version import __version__
 
 O = TypeVar("O", bound=Options)  # noqa: E741
-I = TypeVar("I", bound=AnyInputs)  # noqa: E741
+I = TypeVar("I", bound=ModelInputs)  # noqa: E741
 R = TypeVar("R", bound=Result)
-R_co = TypeVar("R_co", bound=Result, covariant=True)
+Compute = Callable[[I, O, Generator], R]
+Check = Callable[[Any, Any], None]
+
 BUDGET = 1e11
 STEPS_PER_MINUTE = 6e9
 AS_POISSON = (
     "This takes the catalogs' mean rate as a Poisson forecast, so clustering that the catalogs "
     "themselves have counts against it."
 )
-
 Judged = Literal["forecast", "pair", "catalog"]
-KINDS = {AnyInputs: (), Inputs: (FORECAST,), FitInputs: (ETAS,)}
 
 DECLARED: dict[str, "Method[Any, Any]"] = {}
 
 
-class OverBudgetError(InputError):
-    """A method would take too long with these options."""
+@dataclass(frozen=True)
+class Variant:
+    """A method for one class of inputs."""
 
-
-class PlainFunction(Protocol[R_co]):
-    def __call__(
-        self,
-        forecast: Model,
-        catalog: Catalog,
-        reference: Model | None = None,
-        *,
-        seed: int | None = None,
-        **options: Any,
-    ) -> R_co: ...
+    inputs: type[ModelInputs]
+    compute: Compute[Any, Any, Any]
+    check: Check | None
+    needs: tuple[Need, ...]
 
 
 @dataclass(frozen=True)
 class Method(Generic[O, R]):
     name: str
     title: str
-    needs: tuple[Need, ...]
+    description: str
     options: type[O]
     result: type[R]
-    compute: Callable[[Any, O, Generator], R]
-    check_options: Callable[[Any, O], None] | None
+    main: Variant
     estimate: Callable[[Any, O], float] | None
     uses_catalogs: Callable[[O], bool]
     judges: Judged
@@ -79,14 +68,45 @@ class Method(Generic[O, R]):
     independent: bool
     stream: str
     every_window: bool
-    on_likelihoods: Callable[[LikelihoodInputs, O], R] | None
-    check_likelihoods: Callable[[LikelihoodInputs, O], None] | None
+    variants: list[Variant] = field(default_factory=list)
+
+    def __call__(
+        self,
+        forecast: Any,
+        catalog: Any,
+        reference: Any = None,
+        *,
+        seed: int | None = None,
+        **options: Any,
+    ) -> R:
+        """On whatever a user may pass."""
+        scope = {k: options.pop(k) for k in Scope.model_fields if k in options}
+        parsed = self.parse(options)
+        inputs = inputs_from(forecast, catalog, reference, scope)
+        self.check(inputs, sized := plan.sized(inputs, parsed))
+        return self.run(inputs, sized, resolve_seed(seed))
+
+    def variant(
+        self, *needs: Need, check: Check | None = None
+    ) -> Callable[[Compute[I, O, R]], Compute[I, O, R]]:
+        """Declare the same method for the class of inputs that a function's annotation names."""
+
+        def declare(compute: Compute[I, O, R]) -> Compute[I, O, R]:
+            self.variants.append(Variant(get_type_hints(compute)["inputs"], compute, check, needs))
+            return compute
+
+        return declare
 
     @property
     def family(self) -> str:
         """The folder of its module; `other` for a method from another package."""
-        path = self.compute.__module__.split(".")
+        path = self.main.compute.__module__.split(".")
         return path[2] if path[:2] == ["quakescore", "methods"] else "other"
+
+    @property
+    def needs(self) -> tuple[Need, ...]:
+        takes_fits = any(each.inputs is FitInputs for each in self.variants)
+        return tuple(need for need in self.main.needs if need is not FORECAST or not takes_fits)
 
     @property
     def is_consistency_test(self) -> bool:
@@ -96,7 +116,7 @@ class Method(Generic[O, R]):
     @property
     def question(self) -> str:
         """The first paragraph of the docstring."""
-        return " ".join((inspect.getdoc(self.compute) or "").split("\n\n")[0].split())
+        return " ".join(self.description.split("\n\n")[0].split())
 
     def parse(self, options: Mapping[str, Any]) -> O:
         try:
@@ -105,64 +125,75 @@ class Method(Generic[O, R]):
             known = ", ".join(self.options.model_fields) or "none"
             raise InputError(f"{explain(error, self.name)} (its options: {known})") from None
 
-    def check(self, inputs: AnyInputs, options: O) -> None:
+    def _variant_for(self, inputs: type[ModelInputs]) -> Variant | None:
+        return next((v for v in (*self.variants, self.main) if issubclass(inputs, v.inputs)), None)
+
+    def refusal(self, given: Given, strictly: bool = False) -> str | None:
+        """Why it cannot run on such models. `strictly`, also why it could say nothing of them."""
+        inputs = ModelInputs.class_for([each.kind for each in given.each])
+        variant = self._variant_for(inputs)
+        if variant is None and inputs.decides:
+            served = sorted(m.name for m in all_methods().values() if m._variant_for(inputs))
+            return f"{self.name}: {inputs.lacks}. They serve {', '.join(served)}"
+        for need in (variant or self.main).needs:
+            if (need.refuses or strictly) and not need.met(given):
+                return f"{self.name} needs {need.what}"
+        if variant is None:
+            return f"{self.name} does not take a model of the kind {given.model.kind}"
+        compares_bins = variant.inputs is Inputs and self.judges == "pair"
+        if compares_bins and given.reference and not given.reference.binned:
+            return f"{self.name} needs a forecast as the reference; one can be made from a fit"
+        return None
+
+    def check(self, inputs: ModelInputs, options: O) -> None:
         """Refuse, before any work is done, what these inputs cannot serve."""
-        if isinstance(inputs, LikelihoodInputs):
-            if not self.on_likelihoods:
-                served = ", ".join(sorted(m.name for m in DECLARED.values() if m.on_likelihoods))
-                raise InputError(f"{self.name}: {NO_RATES}. They serve {served}")
-            return self.check_likelihoods(inputs, options) if self.check_likelihoods else None
-        for need in self.needs:
-            if need.refuses and not need.met(inputs):
-                raise InputError(f"{self.name} needs {need.what}")
+        if refusal := self.refusal(inputs.given):
+            raise InputError(refusal)
+        variant = self._variant_for(type(inputs)) or self.main
         if isinstance(options, NullOptions):
             inputs.null_model(options)
-        if self.check_options:
-            self.check_options(inputs, options)
+        if variant.check:
+            variant.check(inputs, options)
         if (work := self.work(inputs, options)) > BUDGET:
-            raise OverBudgetError(
+            raise plan.OverBudgetError(
                 f"{self.name} would take about {work:.1e} steps ({work / STEPS_PER_MINUTE:,.0f} "
                 f"minutes on two cores), and the budget is {BUDGET:.0e}; ask for fewer "
-                "simulations, shorter distances or a higher min_magnitude"
+                "simulations, shorter distances or a higher min_magnitude",
+                "simulations",
+                BUDGET / work,
             )
 
-    def work(self, inputs: AnyInputs, options: O) -> float:
+    def work(self, inputs: ModelInputs, options: O) -> float:
         """Roughly, in steps that each cost as much as one pair of points."""
-        own = self.estimate(inputs, options) if self.estimate else 0.0
-        simulations = getattr(options, "simulations", 0)
-        if not isinstance(inputs, Inputs):
-            model = inputs.intensity()
-            patterns = simulations + getattr(options, "realisations", 1)
-            return own + patterns * max(model.expected, len(model.events)) * model.effort
-        if isinstance(options, NullOptions) and options.is_clustered:
-            own += simulations * STEPS_PER_EVENT * max(inputs.bins.expected, inputs.tally.used)
-        if self.estimate:
-            return own
-        bins, steps = inputs.bins, len(inputs.layout.steps)
-        events = min(max(bins.expected, len(bins.events)), DENSE_FROM * bins.count)
-        return own + float(simulations * 2 * (events + steps) + bins.count)
+        if self.estimate and self._variant_for(type(inputs)) is self.main:
+            return inputs.work(options, self.estimate(inputs, options))
+        return inputs.work(options, None)
 
-    def run(self, inputs: AnyInputs, options: O, seed: int) -> R:
+    def compute(self, inputs: ModelInputs, options: O, rng: Generator) -> R:
+        result: R = (self._variant_for(type(inputs)) or self.main).compute(inputs, options, rng)
+        return result
+
+    def run(self, inputs: ModelInputs, options: O, seed: int) -> R:
         """Of options that `check` has passed."""
         # The stream depends on the method's name alone, not on what is run beside it.
         rng = np.random.default_rng([seed, zlib.crc32(self.stream.encode())])
-        if isinstance(inputs, LikelihoodInputs) and self.on_likelihoods:
-            result = self.on_likelihoods(inputs, options)
-        else:
-            result = self.compute(inputs, options, rng)
+        result = self.compute(inputs, options, rng)
         null = inputs.null_model(options) if isinstance(options, NullOptions) else None
-        own_catalogs = CATALOGS.met(inputs) and self.uses_catalogs(options)
-        poisson = isinstance(options, NullOptions) and not null and not own_catalogs
+        simulated = inputs.model.simulated
+        its_catalogs = simulated and self.uses_catalogs(options)
+        poisson = isinstance(options, NullOptions) and not null and not its_catalogs
         summary, rerun = result.summary, None
-        caveats = [] if self.every_window else inputs.windows_left_out(self.judges == "pair")
-        caveats += large_fits.warnings(inputs, options)
+        cuts = plan.approximations(inputs, options, partial(self.check, inputs))
+        cuts = [*result.approximations, *cuts]
         if result.verdict in ("rejected", "better", "worse") and self.judges != "catalog":
             if poisson:
-                rerun = self._with_sequences(inputs, options)
+                rerun = self._with_sequences(inputs, options, cuts)
                 summary += f" {null_check.in_words(rerun, result.verdict)}"
             elif self.independent:
                 summary += f" {null_check.UNCHECKED}"
-        if poisson and CATALOGS.met(inputs) and result.verdict == "rejected":
+        caveats = [] if self.every_window else inputs.windows_left_out(self.judges == "pair")
+        caveats += [each.description for each in cuts]
+        if poisson and simulated and result.verdict == "rejected":
             caveats.append(AS_POISSON)
         if null and null.source == "generic" and result.verdict == "rejected":
             caveats.append(null_check.GENERIC)
@@ -173,6 +204,7 @@ class Method(Generic[O, R]):
                 "assumes_independence": poisson or self.independent,
                 "null_model": null,
                 "clustered_rerun": rerun,
+                "approximations": cuts,
                 "warnings": [*result.warnings, *caveats, *inputs.warnings],
                 "inputs": _sources(inputs),
                 "scope": inputs.resolved_scope.model_dump(mode="json"),
@@ -182,48 +214,35 @@ class Method(Generic[O, R]):
             }
         )
 
-    def _with_sequences(self, inputs: AnyInputs, options: Any) -> ClusteredRerun | None:
-        """The same test with the clustered null, if that is wanted and quick."""
+    def _with_sequences(
+        self, inputs: ModelInputs, options: Any, cuts: list[Approximation]
+    ) -> ClusteredRerun | None:
+        """The same test with the clustered null, if wanted. If that is slow, `cuts` says so."""
         if not options.rerun_clustered:
             return None
         quick: Any = null_check.quick_clustered(options, inputs.expected)
         try:
             self.check(inputs, quick)
+            most = null_check.FREE_STEPS + self.work(inputs, options) / 3
+            is_slow = self.work(inputs, quick) > most
+        except plan.OverBudgetError:
+            is_slow = True
         except InputError:
             return None
-        if self.work(inputs, quick) > null_check.FREE_STEPS + self.work(inputs, options) / 3:
+        if is_slow:
+            cuts.append(null_check.TOO_SLOW)
             return None
         with uncounted():  # a seed of its own, so that the words do not change with the user's
             again = self.compute(inputs, quick, np.random.default_rng(0))
         p_value = getattr(again, "p_value", None)
         return ClusteredRerun(verdict=again.verdict, p_value=p_value, simulations=quick.simulations)
 
-    def function(self) -> PlainFunction[R]:
-        """The method as a function of forecasts and a catalog, for use from Python."""
-
-        def call(
-            forecast: Model,
-            catalog: Catalog,
-            reference: Model | None = None,
-            *,
-            seed: int | None = None,
-            **options: Any,
-        ) -> R:
-            scope = Scope.parse({k: options.pop(k) for k in Scope.model_fields if k in options})
-            inputs = inputs_of(forecast, catalog, reference, scope)
-            self.check(inputs, parsed := large_fits.sized(inputs, self.parse(options)))
-            return self.run(inputs, parsed, resolve_seed(seed))
-
-        call.__name__ = call.__qualname__ = self.name
-        call.__module__, call.__doc__ = self.compute.__module__, self.compute.__doc__
-        call.__annotations__["return"] = self.result
-        return with_options(self.options, Scope)(call)
-
 
 def method(
     title: str,
     *needs: Need,
-    check: Callable[[Any, Any], None] | None = None,
+    function: Callable[..., Any] | None = None,
+    check: Check | None = None,
     work: Callable[[Any, Any], float] | None = None,
     uses_catalogs: bool | Callable[[Any], bool] = False,
     judges: Judged | None = None,
@@ -231,38 +250,40 @@ def method(
     independent: bool = False,
     stream: str | None = None,
     every_window: bool = False,
-    on_likelihoods: Callable[[LikelihoodInputs, Any], Any] | None = None,
-    check_likelihoods: Callable[[LikelihoodInputs, Any], None] | None = None,
     listed: bool = True,
-) -> Callable[[Callable[[I, O, Generator], R]], PlainFunction[R]]:
+) -> Callable[[Compute[I, O, R]], Method[O, R]]:
     """Declare a pure function of (inputs, options, rng) as a method.
 
-    Its name, docstring and annotations give the method's name, description, options and result,
-    and its model: a forecast (`Inputs`), an ETAS fit (`FitInputs`) or any (`AnyInputs`).
-    `check` refuses options that do not suit the inputs, and `work` estimates the steps.
-    `uses_catalogs` says that it tests simulated catalogs themselves, and not their mean rate;
-    it may be a function of the options.
-    `judges` says what its verdict is about: by default the pair if it needs a reference, and
-    otherwise the forecast. Of the methods that judge the same thing, the one of highest
-    `precedence` gives a report its answer, and one under 0 never does. `independent` says that it
-    assumes independent earthquakes and has no other null. A method that shares another's
-    simulations names that one as its random `stream`. `every_window` says that it uses all of
-    windows that overlap, and not a disjoint set. `on_likelihoods` is the same method for
-    likelihoods per event, which are otherwise refused, and `check_likelihoods` is its `check`.
-    One that is not `listed` is only a function, and cannot be asked for by name.
+    Its annotations give the method's options and result, and its model: a forecast (`Inputs`), an
+    ETAS fit (`FitInputs`), either (`AnyInputs`) or any kind at all (`ModelInputs`).
+
+    Args:
+        function: The one that users call, which gives the name and the description. Default: this.
+        check: Refuses options that do not suit the inputs.
+        work: Estimates the steps.
+        uses_catalogs: It tests simulated catalogs themselves, and not their mean rate. This may be
+            a function of the options.
+        judges: What its verdict is about. Default: the pair if it needs a reference, and otherwise
+            the forecast.
+        precedence: Of the methods that judge the same thing, the highest gives a report its answer,
+            and one under 0 never does.
+        independent: It assumes independent earthquakes, and has no other null.
+        stream: The method whose simulations it shares.
+        every_window: It uses all of windows that overlap, and not a disjoint set.
+        listed: It can be asked for by name.
     """
 
-    def declare(compute: Callable[[I, O, Generator], R]) -> PlainFunction[R]:
-        hints = get_type_hints(compute)
-        name, kind = compute.__name__, KINDS[hints["inputs"]]
+    def declare(compute: Compute[I, O, R]) -> Method[O, R]:
+        hints, named = get_type_hints(compute), function or compute
+        name = named.__name__
+        of_kind = {Inputs: (FORECAST,), FitInputs: (ETAS,)}.get(hints["inputs"], ())
         declared = Method(
             name,
             title,
-            (*kind, *needs),
+            inspect.getdoc(named) or "",
             hints["options"],
             hints["return"],
-            compute,
-            check,
+            Variant(hints["inputs"], compute, check, (*of_kind, *needs)),
             work,
             uses_catalogs if callable(uses_catalogs) else lambda _: uses_catalogs,
             judges or ("pair" if REFERENCE in needs else "forecast"),
@@ -270,25 +291,31 @@ def method(
             independent,
             stream or name,
             every_window,
-            on_likelihoods,
-            check_likelihoods,
         )
-        if name in DECLARED and DECLARED[name].compute.__module__ != compute.__module__:
+        if name in DECLARED and DECLARED[name].main.compute.__module__ != compute.__module__:
             raise InputError(f"there is already a method {name}")
         if listed:
             DECLARED[name] = declared
-        return declared.function()
+            with_options(declared.options, Scope)(named)
+        return declared
 
     return declare
 
 
-def _sources(inputs: AnyInputs) -> dict[str, Source]:
+def all_methods() -> Mapping[str, Method[Any, Any]]:
+    """For a method that runs others, which `import quakescore` may not have loaded yet."""
+    from quakescore.methods.registry import METHODS  # which imports every method
+
+    return METHODS
+
+
+def _sources(inputs: ModelInputs) -> dict[str, Source]:
     given = {inputs.role: inputs.model, "catalog": inputs.catalog, "reference": inputs.reference}
     return {role: Source.of(each) for role, each in given.items() if each is not None}
 
 
 def _resolved(options: Options, result: Result) -> dict[str, Any]:
-    """An option left to the method takes the result's own, or its field of that name."""
+    """As JSON. An option left to the method takes the result's own, or its field of that name."""
     given = options.model_dump(mode="json")
     open_ended = {name for name, value in given.items() if value is None}
     return given | result.model_dump(mode="json", include=open_ended) | result.options

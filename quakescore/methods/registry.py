@@ -2,19 +2,20 @@
 
 import importlib
 import pkgutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import partial
 from re import fullmatch
 from typing import Any
 
 from quakescore.errors import InputError
-from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.method import BUDGET, DECLARED, Method, OverBudgetError
+from quakescore.methods.method import DECLARED, Method
 from quakescore.methods.options import Options
 from quakescore.methods.results import Result
-from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
-from quakescore.methods.shared.plan import sized
+from quakescore.methods.shared import plan
+from quakescore.methods.shared.base_inputs import Asked, ModelInputs
+from quakescore.methods.shared.needs import Given
 from quakescore.support.entry_points import from_other_packages
 from quakescore.support.wording import quoted
 
@@ -30,28 +31,10 @@ FAMILIES = (
     "branching",
     "studies",
 )
-STANDARD_SET = (
-    "diagnosis",
-    "hot_spots",
-    "n_test",
-    "l_test",
-    "cl_test",
-    "s_test",
-    "m_test",
-    "r_test",
-    "t_test",
-    "w_test",
-    "pearson_residuals",
-    "deviance_residuals",
-    "weighted_l",
-    "super_thinning",
-)
 KEY_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 MAX_METHODS = 100
-LEAST_SIMULATIONS = 99
 
 AnyMethod = Method[Options, Result]
-Asked = str | Mapping[str, Any]
 
 
 def _discover() -> dict[str, AnyMethod]:
@@ -95,43 +78,29 @@ def find(name: object) -> AnyMethod:
     raise InputError(f"unknown method {quoted(name)}; {hint}")
 
 
-def choose(asked: Sequence[Asked] | None, inputs: AnyInputs) -> list[Choice]:
-    return choose_with_notes(asked, inputs)[0]
-
-
-def choose_with_notes(
-    asked: Sequence[Asked] | None, inputs: AnyInputs
-) -> tuple[list[Choice], list[str]]:
+def choose(asked: Sequence[Asked] | None, inputs: ModelInputs) -> tuple[list[Choice], list[str]]:
     """Check names, or mappings of `method`, `key` and options. None is the standard set.
 
-    Also says which of the standard set were scaled down or skipped, as over the budget.
+    Those of the standard set that are over the budget are scaled down or skipped, with a note.
     """
-    listed = standard_set(inputs) if asked is None else [asked] if isinstance(asked, str) else asked
-    choices, notes = [], []
-    for parsed in distinct(list(map(parse, listed))):
-        choice = replace(parsed, options=sized(inputs, parsed.options))
-        try:
+    if asked is not None:
+        choices = distinct(list(map(parse, [asked] if isinstance(asked, str) else asked)))
+        choices = [replace(each, options=plan.sized(inputs, each.options)) for each in choices]
+        for choice in choices:
             choice.method.check(inputs, choice.options)
-            choices.append(choice)
-        except OverBudgetError:
-            if asked is not None:
-                raise
-            fewer = _within_budget(choice, inputs)
-            choices += [fewer] if fewer else []
-            done = (
-                f"has {fewer.as_request()['simulations']:,} simulations" if fewer else "is skipped"
-            )
-            notes.append(f"{choice.key} {done}, as the usual number would take too long here.")
+        return choices, []
+    choices, notes = [], []
+    for choice in map(parse, standard_set(inputs.given)):
+        sized = plan.sized(inputs, choice.options)
+        options = plan.within_budget(sized, partial(choice.method.check, inputs))
+        if options is None:
+            notes.append(f"{choice.key} is skipped, as it would take too long here.")
+            continue
+        choices.append(replace(choice, options=options))
+        fewer = [f"{v:,} {k}" for k, v in options if k in plan.COUNTS and v != vars(sized)[k]]
+        if fewer:
+            notes.append(f"{choice.key} has {' and '.join(fewer)}, as more would take too long.")
     return choices, notes
-
-
-def _within_budget(choice: Choice, inputs: AnyInputs) -> Choice | None:
-    simulations = getattr(choice.options, "simulations", 0)
-    while (simulations := (simulations + 1) // 2 - 1) >= LEAST_SIMULATIONS:
-        options = choice.options.model_copy(update={"simulations": simulations})
-        if choice.method.work(inputs, options) <= BUDGET:
-            return replace(choice, options=options)
-    return None
 
 
 def distinct(choices: list[Choice]) -> list[Choice]:
@@ -145,19 +114,10 @@ def distinct(choices: list[Choice]) -> list[Choice]:
     return choices
 
 
-def standard_set(inputs: AnyInputs) -> list[Asked]:
-    """The standard set, less what the inputs cannot serve, and with what they call for."""
-    if isinstance(inputs, LikelihoodInputs):
-        gain = ["t_test"] * bool(inputs.reference or inputs.table.area_km2)
-        return ["scores", *gain, "over_time", {"method": "rescaling", "axis": "time"}]
-    names = list(STANDARD_SET)
-    # The T-test cannot rank simulated catalogs, and leaves out windows that overlap.
-    if isinstance(inputs, Inputs) and any(
-        each and (each.simulated or each.overlapping)
-        for each in (inputs.forecast, inputs.reference)
-    ):
-        names.insert(names.index("w_test") + 1, "score_test")
-    return [name for name in names if all(need.met(inputs) for need in METHODS[name].needs)]
+def standard_set(given: Given) -> list[Asked]:
+    """That of these kinds of model, less what they cannot serve."""
+    listed = ModelInputs.class_for([each.kind for each in given.each]).standard_set(given)
+    return [each for each in listed if not parse(each).method.refusal(given, strictly=True)]
 
 
 def parse(entry: Asked) -> Choice:

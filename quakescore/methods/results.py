@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from textwrap import shorten
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypedDict
 
 import numpy as np
 from pydantic import Field
@@ -12,6 +12,7 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid, wrap
 from quakescore.data.window import utc
 from quakescore.processes.null import NullModel
+from quakescore.releases import deciding_interval
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.support.arrays import Bools, Floats
 from quakescore.support.notebook_methods import NotebookMethods
@@ -72,6 +73,20 @@ class ClusteredRerun(Record):
     simulations: int
 
 
+class Approximation(Record):
+    """Something that was cut because the inputs are large."""
+
+    name: str = Field(description="The option or the part that was cut.")
+    usual: Number = Field(None, description="Its value for small inputs.")
+    used: Number = None
+    description: str
+
+
+class Judgement(TypedDict):
+    verdict: Verdict
+    summary: str
+
+
 class Result(Record, NotebookMethods):
     """The finding of one method, and all that is needed to reproduce it."""
 
@@ -82,6 +97,9 @@ class Result(Record, NotebookMethods):
     summary: str
     warnings: list[str] = Field(default_factory=list)
     advice: list[str] = Field(default_factory=list, description="What to change in the forecast.")
+    approximations: list[Approximation] = Field(
+        default_factory=list, description="Also in warnings."
+    )
     # The rest is filled in when the method is run.
     assumes_independence: bool | None = Field(
         None, description="Whether its level holds only if earthquakes do not cluster."
@@ -117,14 +135,14 @@ def in_brief(result: Result) -> dict[str, Any]:
 
 def headlines(result: Mapping[str, Any]) -> dict[str, str]:
     """The main numbers, in words, of a result as JSON or of its entry in an evaluation."""
-    given, found = result.get("numbers") or result, {}
+    given, in_words = result.get("numbers") or result, {}
     for name in HEADLINES:
         # Residuals have a total, but only that of the deviances means much, and its summary has it.
         if name != "total" and isinstance(value := given.get(name), int | float | str):
-            found[name] = number(float(value), 4)
+            in_words[name] = number(float(value), 4)
     if interval := deciding_interval(given):
-        found["interval"] = " to ".join(map(number, interval))
-    return found
+        in_words["interval"] = " to ".join(map(number, interval))
+    return in_words
 
 
 def shown_verdict(result: Mapping[str, Any]) -> str | None:
@@ -134,12 +152,6 @@ def shown_verdict(result: Mapping[str, Any]) -> str | None:
 
 def as_shown(verdict: str | None, settled: bool | None) -> str | None:
     return UNSETTLED.get(verdict or "", verdict) if settled is False else verdict
-
-
-def deciding_interval(numbers: Mapping[str, Any]) -> tuple[float, float] | None:
-    """The interval that a gain's verdict rests on. Results of 0.1.0 counted no sequences."""
-    name = "sequence_interval" if numbers.get("sequences") else "count_aware_interval"
-    return numbers.get(name)
 
 
 class Event(Record):

@@ -125,9 +125,14 @@ class FittedIntensity(Intensity):
             self.edges
         )
 
+    @property
+    def smallness(self) -> float:
+        """1 up to LARGE events, and then falling with their number."""
+        return LARGE / max(len(self.events), LARGE)
+
     @cached_property
     def reach(self) -> float:  # type: ignore[override]
-        return 1.0 if len(self.events) <= LARGE else (LARGE / 3 / len(self.events)) ** 0.5
+        return self.smallness**0.8
 
     def _on_map(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         longitude, latitude = self.plane.from_plane(x, y)

@@ -1,37 +1,42 @@
 """Forecasts and synthetic catalogs from a fit. A window sees only the events before it."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.catalog import Catalog
-from quakescore.data.forecast import Forecast, Layer
+from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid, wrap
+from quakescore.data.model import Layer
 from quakescore.data.series import AnyForecast, Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
 from quakescore.data.window import Instant, Window, short, utc
 from quakescore.errors import Checked, InputError, TooLargeError
+from quakescore.formats.arguments import as_catalog
+from quakescore.formats.reading import as_bins
+from quakescore.keywords import CatalogLike, ForecastingKeywords, ModelLike, SyntheticKeywords
 from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.cascades import Cascades, before, simulate_catalog, times_of
 from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import GutenbergRichter, ranges_of
+from quakescore.models.kinds import as_fit
 from quakescore.models.sample import Events
 from quakescore.models.sources import Sources
 from quakescore.scope.scope import MAX_WINDOWS
 from quakescore.support import edges
 from quakescore.support.arrays import Floats, frozen
+from quakescore.support.docstrings import with_options
 from quakescore.support.parallel import in_threads
 from quakescore.support.progress import uncounted
 from quakescore.support.seeds import Seed, resolve_seed
-from quakescore.support.signatures import with_options
+from quakescore.support.warning import warn
 from quakescore.support.wording import MAX_NAME, printable
 
 SEEDS = 100_000  # first-generation events to a window, unless the number of simulations is given
@@ -260,7 +265,9 @@ class FitWarning(UserWarning):
 
 
 @with_options(SimulationOptions)
-def simulate(fit: Fit, catalog: Catalog | None = None, **options: Any) -> Catalog:
+def simulate(
+    fit: Fit, catalog: Catalog | None = None, **options: Unpack[SyntheticKeywords]
+) -> Catalog:
     """A synthetic catalog in the fit's region.
 
     Events before `start` trigger: those of `catalog`, or else those that were fitted.
@@ -270,19 +277,25 @@ def simulate(fit: Fit, catalog: Catalog | None = None, **options: Any) -> Catalo
 
 @with_options(ForecastingOptions)
 def forecast_from(
-    fit: Fit,
-    catalog: Catalog | None = None,
+    fit: ModelLike,
+    catalog: CatalogLike | None = None,
     *,
-    grid_of: AnyForecast | Grid | None = None,
-    **options: Any,
+    grid_of: Any = None,
+    **options: Unpack[ForecastingKeywords],
 ) -> AnyForecast:
     """A forecast from `start` to `end`, or with `step_days` a series.
 
     Each window is given the events of `catalog` before it, or else those that were fitted.
     `grid_of` lends its bins; a region's cells lend only themselves.
+
+    >>> import quakescore as q
+    >>> fit = q.fit_kernel(q.example().catalog)
+    >>> len(q.forecast_from(fit, start="2025-01-01", end="2025-01-04", step_days=1).windows)
+    3
     """
-    cells, like = (grid_of, None) if isinstance(grid_of, Grid) else (None, grid_of)
-    forecasting = Forecasting(fit, catalog, like, ForecastingOptions.parse(options), cells)
+    bins, events = as_bins(grid_of), None if catalog is None else as_catalog(catalog)
+    cells, like = (bins, None) if isinstance(bins, Grid) else (None, bins)
+    forecasting = Forecasting(as_fit(fit), events, like, ForecastingOptions.parse(options), cells)
     for warning in forecasting.warnings:
-        warnings.warn(warning, FitWarning, stacklevel=2)
+        warn(warning, FitWarning)
     return forecasting.run()

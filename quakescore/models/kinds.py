@@ -4,15 +4,19 @@ import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Any, cast
 
-from pydantic import Field, TypeAdapter, ValidationError
+import pydantic_core
 
+from quakescore.data.model import KINDS, Model
 from quakescore.errors import InputError
-from quakescore.models.etas.fit import EtasFit, EtasOptions
-from quakescore.models.kernel.fit import KernelFit, KernelOptions
+from quakescore.formats.arguments import as_forecast
+from quakescore.formats.forecasts import hdf5, saved
+from quakescore.formats.options import Limits
+from quakescore.formats.source import File, open_source
+from quakescore.models.etas.fit import EtasOptions
+from quakescore.models.fit import Fit
+from quakescore.models.kernel.fit import KernelOptions
 from quakescore.support.wording import quoted
 
 MODELS: dict[str, type[EtasOptions | KernelOptions]] = {
@@ -28,28 +32,41 @@ def options_of(request: Mapping[str, Any]) -> EtasOptions | KernelOptions:
     return MODELS[model].parse(request)
 
 
-@cache
-def _any_fit() -> TypeAdapter[EtasFit | KernelFit]:
-    return TypeAdapter(Annotated[EtasFit | KernelFit, Field(discriminator="model")])
+def read_fit(file: File, limits: Limits | None = None) -> Fit:
+    """A fit that `save` wrote, from its path, its bytes or an open binary file."""
+    with open_source(file, limits=limits) as source:
+        if source.magic.startswith(hdf5.MAGIC):
+            return cast(Fit, saved.read_model(hdf5.arrays_in(source), "fit", source.limits))
+        source.file.seek(0)
+        return fit_in_json(source.file.read())
 
 
-def read_fit(file: str | os.PathLike[str] | bytes) -> EtasFit | KernelFit:
-    """A fit that `save` wrote, from its path or its bytes."""
+def fit_in_json(text: bytes) -> Fit:
     try:
-        return _any_fit().validate_json(
-            file if isinstance(file, bytes) else Path(file).read_bytes()
-        )
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, first["loc"][1:]))
-        raise InputError(
-            f"this is not a saved fit: {place}{place and ': '}{first['msg']}"
-        ) from None
+        fields = pydantic_core.from_json(text)
+    except ValueError as error:
+        raise InputError(f"this is not a saved fit: {error}") from None
+    model = fields.get("model") if isinstance(fields, dict) else None
+    if not isinstance(model, str) or model not in MODELS:
+        raise InputError(f"this is not a saved fit: its model is not {' or '.join(MODELS)}")
+    return cast(type[Fit], KINDS[model]).checked(fields)
 
 
 def is_fit(path: object) -> bool:
     """Whether this names the file of a saved fit. A pipe is not looked into."""
     if isinstance(path, str | os.PathLike) and os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as file:
-            return re.match(rb'\s*\{\s*"model"', file.read(100)) is not None
+            start = file.read(saved.HEAD)
+            if start.startswith(hdf5.MAGIC):
+                return saved.FIT_MARK in start
+            return re.match(rb'\s*\{\s*"model"', start) is not None
     return False
+
+
+def as_fit(given: Any) -> Fit:
+    return given if isinstance(given, Fit) else read_fit(given)
+
+
+def as_model(given: Any, options: Mapping[str, Any]) -> Model:
+    """A model of any kind, from whatever a user may pass for one."""
+    return read_fit(given) if is_fit(given) else as_forecast(given, options)

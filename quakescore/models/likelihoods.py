@@ -7,15 +7,30 @@ from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.grid import EARTH_RADIUS
 from quakescore.data.window import When, Window, as_numpy
 from quakescore.errors import InputError
+from quakescore.formats.arguments import as_catalog
+from quakescore.keywords import CatalogLike, ModelLike
 from quakescore.models.cascades import before
 from quakescore.models.fit import Fit
+from quakescore.models.kinds import as_fit
 from quakescore.models.sample import Events
 
 
 def event_likelihoods(
-    fit: Fit, catalog: Catalog, *, start: When | None = None, end: When | None = None
+    fit: ModelLike, catalog: CatalogLike, *, start: When | None = None, end: When | None = None
 ) -> EventLikelihoods:
-    """The table of the fit's likelihoods, each given the events before. Default: its own period."""
+    """The table of the fit's likelihoods, each given the events before. Default: its own period.
+
+    >>> import quakescore as q
+    >>> catalog = q.example().catalog
+    >>> q.event_likelihoods(q.fit_kernel(catalog), catalog).kind
+    'likelihoods'
+    """
+    return likelihoods_of(as_fit(fit), as_catalog(catalog), start, end)
+
+
+def likelihoods_of(
+    fit: Fit, catalog: Catalog, start: When | None, end: When | None
+) -> EventLikelihoods:
     asked, region = fit.request, fit.request.region
     window = Window(start or asked.window.start, end or asked.window.end)
     before(fit, None, window)

@@ -1,6 +1,7 @@
 """The options of every fit: its region, window and magnitudes."""
 
 import math
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, Self
 
@@ -112,10 +113,10 @@ class FitOptions(Checked):
         return own
 
 
-def with_region(options: dict[str, Any], region: Any) -> dict[str, Any]:
+def with_region(options: Mapping[str, Any], region: Any) -> Mapping[str, Any]:
     """A region of any kind, as the option `polygon`."""
     if region is None:
         return options
     if options.get("bbox") is not None or options.get("polygon") is not None:
         raise InputError("give one of region, bbox and polygon")
-    return options | {"polygon": outline_of(region)}
+    return {**options, "polygon": outline_of(region)}

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import numpy as np
 
@@ -57,6 +57,18 @@ class Events(Record):
         return self.take(np.argsort(self.time, kind="stable"))
 
 
+class SampleFields(TypedDict):
+    name: str
+    request: FitOptions
+    catalog: dict[str, str]
+    version: str
+    events: int
+    target_events: int
+    b_value: float
+    b_value_error: float
+    magnitude_law: GutenbergRichter
+
+
 @dataclass(frozen=True)
 class Sample:
     """The events that a model is fitted to."""
@@ -101,7 +113,7 @@ class Sample:
             self.targets.magnitude, self.options.threshold, highest, self.options.magnitude_step
         )
 
-    def fields(self) -> dict[str, Any]:
+    def fields(self) -> SampleFields:
         """The fields of a `Fit` that do not depend on the model."""
         n, b_value = int(self.is_target.sum()), self.law.beta / math.log(10)
         return {

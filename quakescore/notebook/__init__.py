@@ -1,1 +1,1 @@
-"""What makes the library easy in a notebook: arguments of many kinds, displays and frames."""
+"""What makes the library easy in a notebook: displays, frames and saving."""

@@ -10,19 +10,16 @@ import numpy as np
 import polars as pl
 
 from quakescore.data.catalog import COLUMNS, Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods
-from quakescore.data.forecast import Forecast
-from quakescore.data.series import Series
+from quakescore.data.model import Model
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
 from quakescore.experiments.standings import Leaderboard
-from quakescore.formats.writers import forecast_columns
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
-from quakescore.methods.results import HEADLINES, Result, deciding_interval
+from quakescore.methods.results import HEADLINES, Result
 from quakescore.methods.shared import exports
-from quakescore.models.fit import Fit
+from quakescore.releases import deciding_interval
 from quakescore.support.notebook_methods import Library
 
 Table = Mapping[str, Any]
@@ -40,7 +37,9 @@ def to_frame(thing: Any, library: Library | None) -> Any:
     }
     if library == "polars":
         return pl.DataFrame(columns, nan_to_null=True, strict=False)
-    return importlib.import_module("pandas").DataFrame(columns)
+    import pandas  # not a dependency
+
+    return pandas.DataFrame(columns)
 
 
 def _of_rows(rows: Sequence[Table]) -> Table:
@@ -75,31 +74,8 @@ def _(catalog: Catalog) -> Table:
 
 
 @table_of.register
-def _(forecast: Forecast) -> Table:
-    return forecast_columns(forecast, slice(None))
-
-
-@table_of.register
-def _(series: Series) -> Table:
-    members = map(series.member, range(len(series.windows)))
-    return _of_rows([vars(m.window) | {"expected_count": m.expected_count} for m in members])
-
-
-@table_of.register
-def _(table: EventLikelihoods) -> Table:
-    return table.columns()
-
-
-@table_of.register
-def _(fit: Fit) -> Table:
-    errors = fit.standard_errors | {"b": fit.b_value_error}
-    values = fit.parameters | {"b": fit.b_value}
-    return _of_rows(
-        [
-            {"parameter": k, "estimate": v, "standard_error": errors.get(k)}
-            for k, v in values.items()
-        ]
-    )
+def _(model: Model) -> Table:
+    return model.table()
 
 
 @table_of.register

@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from quakescore.methods.method import Judged
 from quakescore.methods.registry import METHODS
-from quakescore.methods.results import deciding_interval, shown_verdict
+from quakescore.methods.results import shown_verdict
+from quakescore.releases import deciding_interval
 from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
@@ -72,7 +73,7 @@ def sections(results: Sequence[Entry]) -> list[tuple[str, str, list[Entry]]]:
     ]
 
 
-def told_first(results: Sequence[Entry]) -> set[str]:
+def said_in_conclusions(results: Sequence[Entry]) -> set[str]:
     """The keys whose summaries stand in the conclusions, and the advice and warnings that do."""
     if not (found := conclusions(results)):
         return {each["key"] for each in results[:1]}

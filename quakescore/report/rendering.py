@@ -13,7 +13,7 @@ from quakescore.evaluation import Evaluation
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result, headlines, shown_verdict
 from quakescore.methods.shared.quantiles import position_of
-from quakescore.report.conclusions import conclusions, notes_of, sections, told_first
+from quakescore.report.conclusions import conclusions, notes_of, said_in_conclusions, sections
 from quakescore.support.wording import count, number
 from quakescore.version import __version__
 
@@ -33,7 +33,9 @@ def environment(*packages: str) -> Environment:
     made.globals.update(
         METHODS=METHODS, conclusions=conclusions, headlines=headlines, version=__version__
     )
-    made.globals.update(notes_of=notes_of, told_first=told_first, position_of=position_of)
+    made.globals.update(
+        notes_of=notes_of, said_in_conclusions=said_in_conclusions, position_of=position_of
+    )
     made.globals.update(sections=sections, shown_verdict=shown_verdict)
     made.filters.update(
         number=lambda value, digits=3: number(float(value), digits), count=count, when=_when

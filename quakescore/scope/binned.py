@@ -1,12 +1,10 @@
 """A forecast's expected counts beside the observed events, as the tests on bins see them."""
 
 import threading
-import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
-from tempfile import SpooledTemporaryFile
 
 import numpy as np
 from numpy.random import Generator
@@ -20,30 +18,27 @@ from quakescore.scope.selection import Placement, Selection
 from quakescore.scope.step_sums import StepSums
 from quakescore.scope.step_table import StepTable
 from quakescore.support.arrays import Bools, Floats, Ints, draw
+from quakescore.support.spool import Spool
 
 
 class CellSums:
     """Each step's rates by cell, which move to a temporary file when a series is long."""
 
     def __init__(self, cells: int) -> None:
-        self._cells, self._bytes = cells, 8 * cells
-        self._file = SpooledTemporaryFile(max_size=max(64 << 20, self._bytes))  # noqa: SIM115
+        self._cells, self._spool = cells, Spool(max(64 << 20, 8 * cells))
         self._lock = threading.Lock()
-        self._starts: dict[int, int] = {}
+        self._readers: dict[int, Callable[[], bytes]] = {}
         self._last = -1, np.empty(0)
-        weakref.finalize(self, self._file.close)
 
     def add(self, step: int, rates: Floats) -> None:
-        self._starts[step] = self._file.seek(0, 2)
-        self._file.write(rates.sum(axis=1).tobytes())
+        self._readers[step] = self._spool.keep(rates.sum(axis=1).tobytes())
 
     def read(self, step: int, rates: Callable[[int], Floats]) -> Floats:
         with self._lock:
-            if step not in self._starts:
+            if step not in self._readers:
                 self.add(step, rates(step).reshape(self._cells, -1))
             if self._last[0] != step:
-                self._file.seek(self._starts[step])
-                self._last = step, np.frombuffer(self._file.read(self._bytes))
+                self._last = step, np.frombuffer(self._readers[step]())
             return self._last[1]
 
 
@@ -139,11 +134,11 @@ class Binned:
 
     def simulated_events(self, step: int) -> tuple[SimulatedEvents, int]:
         """The simulated events in these bins during a step, and the number of their catalogs."""
-        layout, own = self.layout, self.layout.steps[step]
+        layout, stretch = self.layout, self.layout.steps[step]
         side = layout.sides[self.side]
-        member = side.member(own.members[self.side])
+        member = side.member(stretch.members[self.side])
         assert isinstance(member, SimulatedCatalogs)
-        events = side.events(member, own.window, layout.depth)
+        events = side.events(member, stretch.window, layout.depth)
         in_layout = np.full(len(member.grid), -1)
         in_layout[side.cells] = np.arange(len(layout.grid))
         cell = in_layout[events.cell]
@@ -189,6 +184,6 @@ def bin_up(layout: Layout, catalog: Catalog, earlier: StepSums | None = None) ->
     event_rates = sums.event_rates[:, np.searchsorted(placed.binned, selection.row)]
     in_region = sums.ever_unmasked(cells)
     return [
-        Binned(layout, side, selection, sums, in_region, event_rates[side].copy(), own)
-        for side, own in enumerate(by_cell)
+        Binned(layout, side, selection, sums, in_region, event_rates[side].copy(), cell_sums)
+        for side, cell_sums in enumerate(by_cell)
     ]

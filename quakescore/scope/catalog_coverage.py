@@ -4,7 +4,7 @@ import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_types import is_known, listed
-from quakescore.data.forecast import Layer
+from quakescore.data.model import Layer
 from quakescore.data.window import Window, short, utc
 from quakescore.scope.selection import Tally
 from quakescore.support.wording import count, quoted

@@ -8,8 +8,9 @@ import numpy as np
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_likelihoods import VALUES, EventLikelihoods
-from quakescore.data.forecast import Layer, in_layer
+from quakescore.data.forecast import in_layer
 from quakescore.data.grid import in_space, turned_to
+from quakescore.data.model import Layer
 from quakescore.data.window import Window, short, utc
 from quakescore.errors import InputError
 from quakescore.scope.selection import Tally, sift
@@ -39,15 +40,15 @@ class Matched:
         time = table.events.time[table.is_rated]
         days = np.diff(table.window.days_to(time), prepend=0)[window.holds(time)]
         rows = table.is_rated & window.holds(table.events.time)
-        found = _partners(table.events.take(rows), catalog)
-        if len(alone := np.flatnonzero(found < 0)):
+        partner = _partners(table.events.take(rows), catalog)
+        if len(alone := np.flatnonzero(partner < 0)):
             raise InputError(
                 f"{table.name} has {count(len(alone), 'event')} that the catalog lacks, the first "
                 f"{_named(table.events.take(rows), alone[0])}; give the catalog it came from"
             )
-        order = np.argsort(found)
+        order = np.argsort(partner)
         values = (getattr(table, name)[rows][order] for name in VALUES)
-        return cls(catalog.take(found), found[order], days[order], *values)
+        return cls(catalog.take(partner), partner[order], days[order], *values)
 
     @property
     def expected(self) -> float:
@@ -62,16 +63,16 @@ class Matched:
 
 
 def tally_of(
-    table: EventLikelihoods, own: Matched, catalog: Catalog, window: Window, layer: Layer | None
+    table: EventLikelihoods, matched: Matched, catalog: Catalog, window: Window, layer: Layer | None
 ) -> Tally:
     """Refuses a table that leaves an earthquake out, as it could leave out its worst."""
     has_row = np.zeros(len(catalog), bool)
-    has_row[own.row] = True
+    has_row[matched.row] = True
     place = catalog.longitude, catalog.latitude
     inside = regions.holds(table.region, *place) if table.region else _in_hull(table.events, *place)
-    if (beyond := (has_row & ~inside).sum()) > len(own.row) / 100:
+    if (beyond := (has_row & ~inside).sum()) > len(matched.row) / 100:
         raise InputError(f"{table.name} has {count(int(beyond), 'event')} outside its region")
-    lowest = min(table.min_magnitude, own.events.magnitude.min(initial=np.inf))
+    lowest = min(table.min_magnitude, matched.events.magnitude.min(initial=np.inf))
     reasons = {
         "not_earthquake": ~catalog.is_earthquake,
         "outside_window": ~window.holds(catalog.time),
@@ -103,7 +104,8 @@ def _partners(rows: Catalog, catalog: Catalog) -> Ints:
     row = np.arange(len(rows)).repeat(sizes)
     event = np.arange(len(row)) + (low - sizes.cumsum() + sizes).repeat(sizes)
     ours, theirs = (
-        in_space(own.longitude[i], own.latitude[i]) for own, i in ((rows, row), (catalog, event))
+        in_space(events.longitude[i], events.latitude[i])
+        for events, i in ((rows, row), (catalog, event))
     )
     off = np.array(
         [
@@ -112,13 +114,13 @@ def _partners(rows: Catalog, catalog: Catalog) -> Ints:
             np.abs(rows.magnitude[row] - catalog.magnitude[event]) / MAGNITUDE,
         ]
     )
-    found, taken = np.full(len(rows), -1), set()
+    partner, taken = np.full(len(rows), -1), set()
     near = np.flatnonzero(off.max(axis=0) <= 1)
     for pair in near[np.argsort(off.sum(axis=0)[near], kind="stable")]:
-        if found[row[pair]] < 0 and event[pair] not in taken:
-            found[row[pair]] = event[pair]
+        if partner[row[pair]] < 0 and event[pair] not in taken:
+            partner[row[pair]] = event[pair]
             taken.add(event[pair])
-    return found
+    return partner
 
 
 def _in_hull(rows: Catalog, longitude: Floats, latitude: Floats) -> Bools:

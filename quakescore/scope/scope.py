@@ -70,10 +70,10 @@ def as_spans(windows: Sequence[Window]) -> list[Span]:
         length = each.end - each.start
         if runs:
             first, last, step = runs[-1]
-            own = each.start - last.start
-            is_alike = last.end - last.start == length >= own == (step or own)
-            if is_alike and _survives_as_days(length) and _survives_as_days(own):
-                runs[-1] = first, each, own
+            gap = each.start - last.start
+            is_alike = last.end - last.start == length >= gap == (step or gap)
+            if is_alike and _survives_as_days(length) and _survives_as_days(gap):
+                runs[-1] = first, each, gap
                 continue
         runs.append((each, each, None))
     return [
@@ -96,7 +96,7 @@ def within(windows: Sequence[Window], whole: Window, may_overlap: bool) -> list[
     """Windows that overlap are tested whole or not at all. Others are cut to fit."""
     if may_overlap and overlap(windows):
         return list(filter(whole.covers, windows))
-    return [part for own in windows if (part := own.within(whole))]
+    return [part for window in windows if (part := window.within(whole))]
 
 
 class Scope(Checked):

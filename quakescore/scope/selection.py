@@ -106,8 +106,8 @@ class Placement:
 def select(catalog: Catalog, layout: Layout) -> Selection:
     placed = Placement.of(catalog, layout)
     masked = np.zeros(len(placed.binned), bool)
-    for step, own in groups_of(placed.step[placed.binned]):
+    for step, in_step in groups_of(placed.step[placed.binned]):
         if (covered := layout.covered(step)) is not None:
-            events = placed.binned[own]
-            masked[own] = ~covered[placed.cell[events], placed.magnitude[events]]
+            events = placed.binned[in_step]
+            masked[in_step] = ~covered[placed.cell[events], placed.magnitude[events]]
     return placed.selection(masked)

@@ -91,8 +91,8 @@ class StepSums:
 def _keys(layout: Layout, event_bins: Ints, first: Ints) -> Ints:
     members = np.array([step.members for step in layout.steps]).T
     issued = [
-        microseconds([window.start for window in side.forecast.windows])[own]
-        for side, own in zip(layout.sides, members, strict=True)
+        microseconds([window.start for window in side.forecast.windows])[member]
+        for side, member in zip(layout.sides, members, strict=True)
     ]
     rows = np.column_stack((layout.times.view(np.int64), *issued))
     shape, bins = f"{len(layout.grid)} {layout.magnitudes.tolist()}".encode(), event_bins.tobytes()

@@ -40,10 +40,10 @@ class StepTable:
         """An entry for each step; or several, if `step` is a column and `column` has rows."""
         if self.whole is not None:
             return self.whole[step, column]
-        found = np.empty(column.shape)
-        for index, own in groups_of(step.ravel()):
-            found[own] = self.row(index)[column[own]]
-        return found
+        values = np.empty(column.shape)
+        for index, in_step in groups_of(step.ravel()):
+            values[in_step] = self.row(index)[column[in_step]]
+        return values
 
     @property
     def steps_to_a_run(self) -> int:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Self
+from typing import Self, Unpack
 
 import numpy as np
 from numpy.random import Generator, default_rng
@@ -13,10 +13,10 @@ from pydantic import Field
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import utc
 from quakescore.errors import Checked, InputError
+from quakescore.keywords import CompletenessKeywords
 from quakescore.support.arrays import Floats, Ints
 from quakescore.support.edges import lifted
 from quakescore.support.records import Counts, Number, Numbers, Record
-from quakescore.support.signatures import with_options
 from quakescore.support.wording import count
 
 LEAST = 20  # earthquakes for any estimate
@@ -135,8 +135,7 @@ def in_steps(magnitudes: Floats, step: float) -> Ints:
     return np.floor(lifted(magnitudes) / step + 0.5).astype(np.int64)
 
 
-@with_options(CompletenessOptions)
-def completeness(catalog: Catalog, **options: float | None) -> Completeness:
+def completeness(catalog: Catalog, **options: Unpack[CompletenessKeywords]) -> Completeness:
     """From which magnitude the catalog has all earthquakes, by three methods, and its b-value."""
     given, rng = CompletenessOptions.parse(options), default_rng(0)
     quakes, step = catalog.take(catalog.is_earthquake), given.magnitude_step

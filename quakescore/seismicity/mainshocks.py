@@ -42,11 +42,6 @@ WINDOWS: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
 def mainshocks(
     catalog: Catalog, windows: Windows = "gardner_knopoff", *, name: str | None = None
 ) -> Catalog:
-    """The catalog's mainshocks, for testing a forecast of mainshocks alone.
-
-    From the largest earthquake down, each takes those within its distance and its time, before and
-    after. With `nearest_neighbour`, the largest of each linked sequence is kept.
-    """
     if windows not in get_args(Windows):
         raise InputError(
             f"unknown windows {quoted(windows)}; there are {', '.join(get_args(Windows))}"

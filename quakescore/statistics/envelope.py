@@ -3,8 +3,9 @@
 Myllymäki, Mrkvička, Grabarnik, Seijo and Hahn (2017), Global envelope tests for spatial processes.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import numpy as np
 from pydantic import Field
@@ -25,6 +26,14 @@ class Banded(Record):
     global_lower: Numbers | None = Field(None, description="Holds whole simulated curves.")
     global_upper: Numbers | None = None
     p_value: Number = None
+
+
+class Bands(TypedDict):
+    lower: Floats
+    upper: Floats
+    global_lower: Floats
+    global_upper: Floats
+    p_value: float
 
 
 class Curve(Banded):
@@ -61,8 +70,14 @@ class Envelope:
         low, high = ordinary.min(axis=0), ordinary.max(axis=0)
         return cls(observed, lower, upper, low, high, float(p_values[0]), verdict, len(simulated))
 
-    def fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in Banded.model_fields}
+    def fields(self, scaled: Callable[[Floats], Floats] = np.asarray) -> Bands:
+        return Bands(
+            lower=scaled(self.lower),
+            upper=scaled(self.upper),
+            global_lower=scaled(self.global_lower),
+            global_upper=scaled(self.global_upper),
+            p_value=self.p_value,
+        )
 
     def split(self, parts: int) -> list["Envelope"]:
         """Of curves that were tested as one, laid end to end."""

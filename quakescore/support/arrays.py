@@ -94,3 +94,10 @@ def draw_by_sums(running: Floats, size: int, rng: Generator) -> Ints:
     if len(running) == 1:
         return np.zeros(size, np.int64)
     return count_up_to(running, np.nextafter((1 - rng.random(size)) * running[-1], -1))
+
+
+def is_positive(values: ArrayLike, shape: tuple[int, ...], or_zero: bool = False) -> bool:
+    """Whether these are finite numbers above zero, of this shape."""
+    numbers = np.asarray(values, np.float64)
+    in_range = (numbers >= 0 if or_zero else numbers > 0) & (numbers < np.inf)
+    return numbers.shape == shape and bool(in_range.all())

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
-from types import FunctionType
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -39,11 +38,6 @@ class Kernel:
         except RuntimeError:  # no writable cache folder
             return numba.njit(**self.options)(self.function)
 
-    @property
-    def _numba_type_(self) -> Any:
-        """What numba asks of a name that another kernel calls."""
-        return self.compiled._numba_type_
-
 
 def kernel(function: F) -> F:
     return cast(F, Kernel(function))
@@ -55,13 +49,31 @@ def vector_kernel(function: F) -> F:
 
 
 def interpreted(compiled: F) -> F:
-    """A kernel as plain Python, and so the kernels that it calls."""
-    function = cast(Kernel, compiled).function
-    names = dict(function.__globals__)
-    for name, each in function.__globals__.items():
-        if isinstance(each, Kernel):
-            names[name] = FunctionType(each.function.__code__, names)
-    return cast(F, names[function.__name__])
+    """A kernel as plain Python. What it calls must be `inner_kernel`s."""
+    return cast(F, cast(Kernel, compiled).function)
+
+
+def inner_kernel(function: F) -> F:
+    """Plain Python, which is compiled into any kernel that calls it."""
+
+    def register() -> None:
+        from numba.extending import register_jitable
+
+        register_jitable(function)
+
+    before_first_use.append(register)
+    return function
+
+
+def _type_kernels() -> None:
+    """So that one kernel can call another."""
+    from numba import typeof
+    from numba.extending import typeof_impl
+
+    typeof_impl.register(Kernel)(lambda called, _: typeof(called.compiled))
+
+
+before_first_use.append(_type_kernels)
 
 
 class PlainBudget:

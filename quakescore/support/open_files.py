@@ -9,9 +9,11 @@ from typing import IO
 
 def descriptor_of(file: IO[bytes]) -> int | None:
     """Of a file whose bytes are on disk as they are. An open gzip file's is the packed one's."""
-    inner = file._file if isinstance(file, SpooledTemporaryFile) else file
-    raw = inner.raw if isinstance(inner, io.BufferedReader | io.BufferedRandom) else None
-    if not (isinstance(raw, io.FileIO) and hasattr(os, "pread")):
+    raw = file.raw if isinstance(file, io.BufferedReader | io.BufferedRandom) else None
+    is_plain = isinstance(raw, io.FileIO)
+    if isinstance(file, SpooledTemporaryFile):  # it has a name once it is on disk
+        is_plain = file.name is not None
+    if not (is_plain and hasattr(os, "pread")):
         return None
     file.flush()
     return file.fileno()

@@ -56,7 +56,7 @@ def _column(values: NDArray[Any], info: SerializationInfo[Any]) -> Any:
 
 def json_pieces(record: BaseModel) -> Iterator[bytes]:
     """`model_dump_json`, without ever holding a long column as Python's numbers."""
-    text = record.__pydantic_serializer__.to_json(record, context=(columns := _SetAside()))
+    text = pydantic_core.to_json(record, by_alias=False, context=(columns := _SetAside()))
     first, *others = text.split(f'"{_SetAside.mark}'.encode())
     yield first
     for number, following in (each.split(b'"', 1) for each in others):

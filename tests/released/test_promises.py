@@ -11,7 +11,7 @@ from quakescore import bundle, figures
 from tests.released import KEY, VERSIONS, kept, read_everything
 from tests.released.breaks import breaks
 from tests.support import made
-from tests.support.servers import Server, cli, client_of
+from tests.support.servers import Service, cli, client_of
 
 each_release = pytest.mark.parametrize("version", VERSIONS)
 
@@ -50,7 +50,7 @@ def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
         assert cli("restore", tmp_path / "again.db", **settings).returncode == 0
         with pytest.raises(q.InputError, match="not empty"):
             backups.restore(file, first)
-    with Server(workers=0, **settings) as server:
+    with Service(workers=0, **settings) as server:
         replies, drawn = read_everything(server)
         was = kept(version, "replies.json")
         assert [path for path in was if not holds(replies[path], was[path])] == []

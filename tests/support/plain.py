@@ -66,6 +66,15 @@ def pair_sums(grid, lon, lat, weight, r, units, corrected=True):
     return sums
 
 
-def holds_level(rejections, trials, alpha=0.05):
-    """Within three standard deviations of the binomial."""
-    return rejections <= alpha * trials + 3 * np.sqrt(trials * alpha * (1 - alpha))
+def holds_level(rejections, alpha=0.05):
+    """Wald's sequential test of whether each trial rejects with chance alpha, or twice that.
+
+    It takes trials until it can tell. It passes twice the level at most 1 time in 20, and fails
+    the right level at most 1 time in 1,000.
+    """
+    evidence = 0.0
+    for rejected in rejections:
+        evidence += np.log(2 if rejected else (1 - 2 * alpha) / (1 - alpha))
+        if not np.log(1 / 20) < evidence < np.log(1000):
+            return bool(evidence < 0)
+    raise AssertionError("the trials ran out before the level was known")

@@ -1,5 +1,6 @@
-"""Real throw-away processes on loopback: Postgres, Redis, the service and Celery workers."""
+"""Throw-away servers on loopback: Postgres, Redis, the service and Celery workers."""
 
+import io
 import os
 import re
 import secrets
@@ -9,19 +10,25 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from unittest import mock
 
 import httpx
 import psutil
 import psycopg
+import uvicorn
 
+from app.server import create_app
 from app.settings import Settings
 from app.store import evaluations, keys, schema
 from app.store.database import Database
+from quakescore.cli.main import main
 from quakescore.formats.writers import csep_ascii
 from tests.support import needs
+from workers.job import Worker
 
 BIN = Path(sys.executable).parent
 
@@ -47,6 +54,23 @@ def environment(**settings):
 
 
 def cli(*arguments, cwd=None, **settings):
+    """A command, in this process."""
+    printed, said = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.dict(os.environ, environment(**settings)),
+        mock.patch("app.logs.configure"),
+        chdir(cwd or "."),
+        redirect_stdout(printed),
+        redirect_stderr(said),
+    ):
+        try:
+            code = main(list(map(str, arguments)))
+        except SystemExit as ending:
+            code = ending.code
+    return subprocess.CompletedProcess(arguments, code, printed.getvalue(), said.getvalue())
+
+
+def cli_process(*arguments, cwd=None, **settings):
     command = [BIN / "quakescore", *map(str, arguments)]
     env = environment(**settings)
     return subprocess.run(command, capture_output=True, text=True, env=env, cwd=cwd, timeout=300)
@@ -237,6 +261,65 @@ class Server(Process):
     def start(self):
         super().start()
         self.says("is serving at")
+
+
+class ThreadQueue:
+    """One worker on a thread, in place of the service's worker processes."""
+
+    def __init__(self, settings):
+        self.called, self.closed = threading.Event(), False
+        self.thread = threading.Thread(target=self.work, args=[settings], daemon=True)
+        self.thread.start()
+
+    def work(self, settings):
+        worker = Worker(settings)
+        while settings.workers and not self.closed:
+            self.called.clear()
+            if not worker.run_next() and not self.closed:
+                self.called.wait()
+        worker.database.close()
+
+    def wake(self, jobs):
+        self.called.set()
+
+    def check(self):
+        pass
+
+    def close(self):
+        self.closed = True
+        self.called.set()
+        self.thread.join(5)
+
+
+class Service:
+    """The real app on loopback, in this process. `Server` is the same as a process of its own."""
+
+    def __init__(self, **settings):
+        self.settings = settings
+        with mock.patch.dict(os.environ, environment(**settings)):
+            parsed = Settings.from_environment()
+        database = schema.open_database(parsed)
+        listener = socket.create_server(("127.0.0.1", 0))
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        self.api = Api(base_url=self.url, timeout=300, trust_env=False)
+        app = create_app(parsed, database, lambda: self.server.should_exit)
+        self.server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False))
+        self.thread = threading.Thread(target=self.server.run, args=[[listener]], daemon=True)
+        with (
+            mock.patch("workers.embedded.EmbeddedQueue", ThreadQueue),
+            mock.patch("app.api.drawing_pool.PROCESSES", 0),
+            mock.patch("app.server.warm_up_readers"),
+        ):
+            self.thread.start()
+            until(lambda: self.server.started, pause=0.01)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.server.should_exit = True
+        self.thread.join(30)
 
 
 def worker(**settings):

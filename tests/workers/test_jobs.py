@@ -7,7 +7,7 @@ from app.store import jobs, schema
 from app.store.database import Database
 from app.store.tables import JobRow
 from tests.support import made
-from tests.support.servers import Server, job_of, until
+from tests.support.servers import Server, Service, job_of, until
 from workers.job import Worker
 from workers.tasks import TASKS
 
@@ -16,7 +16,7 @@ ENDLESS = {"method": "weighted_l", "simulations": 99_999, "r": [200]}
 
 def test_a_failing_method_fails_alone(tmp_path, monkeypatch):
     monkeypatch.setattr("quakescore.methods.consistency.l_test.log_likelihood", lambda *_: 1 / 0)
-    with Server(data_dir=tmp_path, workers=0) as server:
+    with Service(data_dir=tmp_path, workers=0) as server:
         ids = made.upload_pair(server.api)
         mixed, lost = (
             server.api.submit(**ids, methods=m) for m in (["l_test", "n_test"], ["l_test"])
@@ -33,6 +33,16 @@ def test_a_failing_method_fails_alone(tmp_path, monkeypatch):
     assert (mixed["status"], lost["status"]) == ("successful", "failed")
     assert "l_test failed" in mixed["warnings"][-1]
     assert "ZeroDivisionError" in lost["error"]["detail"]
+
+
+@pytest.fixture(params=["embedded", "deployed"])
+def api(request, tmp_path):
+    """With two workers, each a process."""
+    if request.param == "deployed":
+        yield request.getfixturevalue("deployed").api
+        return
+    with Server(data_dir=tmp_path, workers=2) as server:
+        yield server.api
 
 
 @pytest.mark.slow

@@ -34,28 +34,30 @@ function bodyOf(form) {
   return { ...valuesIn(form), ...(methods.length ? { methods: listed } : {}) };
 }
 
-// Greys out the methods, and hides the options, that the chosen inputs have no use for.
-function suit(form) {
-  const model = form.elements.forecast_id?.selectedOptions[0];
-  const offers = (form.dataset.offers ?? model?.dataset.offers ?? "").split(" ");
-  const theirs = form.elements.reference_id?.selectedOptions[0].dataset.offers?.split(" ");
-  if (theirs) offers.push("reference");
-  const either = (kind) => offers.includes(kind) || theirs?.includes(kind);
-  const byEvent = either("likelihoods");
-  for (const method of form.querySelectorAll("[data-method]")) {
-    const [box, name] = [method.querySelector("label > input"), method.dataset.method];
-    const needs = method.dataset.needs.split(" ").filter(Boolean);
-    const compares = theirs || offers.includes("area") || !needs.includes("reference");
-    box.disabled = byEvent ? !("likelihoods" in method.dataset && compares) : !needs.every((need) => offers.includes(need));
-    // The standard set follows the inputs, until the user has a say.
-    box.addEventListener("click", () => (box.dataset.chosen = "yes"));
-    const isCalledFor = name === "score_test" && model && (either("catalogs") || either("overlapping"));
-    if (!box.dataset.chosen) box.checked = Boolean(box.defaultChecked || isCalledFor || (byEvent && !box.disabled));
-    if (byEvent && name === "rescaling") method.querySelector("[name=axis]").value = "time";
-  }
+function hideOtherModels(form) {
   for (const options of form.querySelectorAll("[data-model]")) {
     options.hidden = options.disabled = options.dataset.model !== form.elements.model.value;
   }
+}
+
+// Greys out what the chosen models cannot serve. The standard set follows them, until the user has a say.
+async function tickMethods(form) {
+  const { forecast_id, fit_id, reference_id, reference_fit_id } = valuesIn(form);
+  const chosen = Object.entries({ forecast_id, fit_id, reference_id, reference_fit_id }).filter(([, id]) => id);
+  const url = `${form.dataset.applicable}?${new URLSearchParams(chosen)}`;
+  if (!form.dataset.applicable || url === form.dataset.asked) return;
+  form.dataset.asked = url;
+  form.ariaBusy = "true";
+  const reply = await send("GET", url).catch(() => null); // starting the evaluation says what is wrong
+  if (url !== form.dataset.asked) return;
+  for (const method of reply ? form.querySelectorAll("[data-method]") : []) {
+    const box = method.querySelector("label > input");
+    const { method: name, ...options } = reply.standard.find((each) => each.method === box.value) ?? {};
+    box.disabled = !reply.available.includes(box.value);
+    if (!box.dataset.chosen) box.checked = Boolean(name);
+    for (const [option, value] of Object.entries(options)) method.querySelector(`[name=${option}]`).value = value;
+  }
+  form.ariaBusy = null;
 }
 
 export function element(tag, text) {
@@ -167,14 +169,23 @@ async function act(form) {
 
 export function setUpForm(form) {
   if (form.dataset.upload) takeDrops(form);
-  suit(form);
-  form.addEventListener("change", () => suit(form));
+  let ticked;
+  const follow = () => {
+    hideOtherModels(form);
+    ticked = Promise.all([ticked, tickMethods(form)]);
+  };
+  follow();
+  form.addEventListener("change", ({ target }) => {
+    if (target.matches("[data-method] > label > input")) target.dataset.chosen = "yes";
+    follow();
+  });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     const button = form.querySelector("button");
     if (!button || button.disabled) return;
     form.querySelector(".problem").hidden = button.disabled = true;
     try {
+      await ticked;
       await act(form);
     } catch (problem) {
       showProblem(form, problem.detail ? problem : { detail: String(problem) });

@@ -9,10 +9,9 @@ import numpy as np
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.series import AnyForecast, Series, with_rates
 from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.experiments.floatcsep.config import Config, Model

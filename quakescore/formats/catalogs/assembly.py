@@ -10,11 +10,11 @@ import polars as pl
 from quakescore.data.catalog import RANGES, Catalog
 from quakescore.data.event_types import is_earthquake, is_known, listed
 from quakescore.formats.catalogs.magnitudes import is_placeholder
+from quakescore.formats.discarded_records import NO_EVENTS, DiscardedRecords
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.format import CatalogUpload
 from quakescore.formats.tables.numbers import MISSING
 from quakescore.formats.tables.table import Columns
-from quakescore.formats.waste import NO_EVENTS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Texts, Times
 from quakescore.support.wording import count, printable, quoted
 
@@ -40,7 +40,7 @@ class Records:
 
 def watch_waste() -> Callable[[Columns], None]:
     """What to call with each block of records."""
-    limit, read = WasteLimit(NO_EVENTS), 0
+    limit, read = DiscardedRecords(NO_EVENTS), 0
 
     def add(block: Columns) -> None:
         nonlocal read

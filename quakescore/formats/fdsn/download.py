@@ -1,10 +1,9 @@
 """Importing a catalog from an FDSN event service: whole, or not at all."""
 
-import warnings
 from collections import Counter
 from contextlib import closing
 from datetime import UTC, datetime
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import polars as pl
@@ -19,23 +18,30 @@ from quakescore.formats.fdsn.services import EventService, find_service
 from quakescore.formats.fdsn.slices import SECOND, Slices
 from quakescore.formats.options import Limits
 from quakescore.formats.reading import ReadWarning
+from quakescore.keywords import QueryKeywords
+from quakescore.support.docstrings import with_options
 from quakescore.support.progress import steps
-from quakescore.support.signatures import with_options
+from quakescore.support.warning import warn
 from quakescore.support.wording import count
 
 
 @with_options(Query)
 def fetch_catalog(
-    source: str, start: When, end: When, *, name: str | None = None, **options: Any
+    source: str,
+    start: When,
+    end: When,
+    *,
+    name: str | None = None,
+    **options: Unpack[QueryKeywords],
 ) -> Catalog:
     """A catalog from an FDSN event service. It is whole, or `EventServiceError` is raised.
 
     `source` is usgs, geonet, ingv, emsc, isc, ncedc, scedc or sed, or the address of another.
     """
-    query = Query.parse({"start": start, "end": end} | options)
+    query = Query.parse({"start": start, "end": end, **options})
     catalog, report = fetch(find_service(source), query, name or f"{source} {query.window}")
     for message in report.warnings:
-        warnings.warn(message, ReadWarning, stacklevel=2)
+        warn(message, ReadWarning)
     return catalog
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quakescore.data.forecast import Forecast, Layer, magnitude_edges
+from quakescore.data.forecast import Forecast, magnitude_edges
 from quakescore.data.grid import Grid, grid_of_tidy, tidy_bounds
+from quakescore.data.model import Layer
 from quakescore.data.window import Window, short
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places

@@ -9,11 +9,11 @@ import polars as pl
 from quakescore.data.forecast import Forecast
 from quakescore.data.window import utc
 from quakescore.errors import InputError
+from quakescore.formats.discarded_records import REPEATED_BINS, DiscardedRecords
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts.assembly import Rows, assemble
 from quakescore.formats.forecasts.cells import about
 from quakescore.formats.format import ForecastUpload, Format
-from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.formats.xml_stream import root_of, walk_xml
 from quakescore.support.wording import quoted
 
@@ -44,7 +44,7 @@ class _Document:
         self.layer = (np.nan, np.nan)
         self.cells = array("d")  # lon, lat, mask, top, bottom
         self.bins = array("d")  # cell, m, rate, mk, line
-        self.waste, self.watched = WasteLimit(REPEATED_BINS), 0
+        self.waste, self.watched = DiscardedRecords(REPEATED_BINS), 0
 
     def start(self, names: list[str], attributes: dict[str, str], _: str, line: int) -> None:
         def number(name: str, default: str | None = None) -> float:

@@ -8,7 +8,8 @@ from quakescore.errors import InputError
 from quakescore.support.wording import quoted
 
 YEAR_FIRST = re.compile(
-    r"(?<!\d)(\d{4})[-_](\d\d?)[-_](\d\d?)(?:T(\d\d)[-_:]?(\d\d)(?:[-_:]?(\d\d))?)?(?!\d)"
+    r"(?<!\d)(\d{4})[-_](\d\d?)[-_](\d\d?)"
+    r"(?:T(\d\d)[-_:]?(\d\d)(?:[-_:]?(\d\d)(?:\.(\d{6}))?)?)?(?!\d)"
 )
 COMPACT = re.compile(r"(?<!\d)((?:19|20)\d\d)(\d\d)(\d\d)(?:T(\d\d)(\d\d)(\d\d)?)?(?!\d)")
 MONTH_FIRST = re.compile(r"(?<!\d)(\d\d?)_(\d\d?)_(\d{4})(?!\d)")  # the testing centre's way

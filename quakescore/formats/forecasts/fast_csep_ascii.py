@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from quakescore.formats.discarded_records import REPEATED_BINS, DiscardedRecords
 from quakescore.formats.tables.table import Table
 from quakescore.formats.tables.tokenizer import NEWLINE, Bytes
-from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.compilation import PlainBudget, kernel
 
@@ -44,7 +44,7 @@ def read_cells(table: Table) -> tuple[Floats, Floats, Floats, Bools | None] | No
     if not plain or not bins or any(len(line) != shape.width for line in lines[:bins]):
         return None
     cells, rates, flags = bytearray(), bytearray(), bytearray()
-    waste = WasteLimit(REPEATED_BINS)
+    waste = DiscardedRecords(REPEATED_BINS)
     try:
         magnitudes = np.array([list(map(_slowly, line[6:8])) for line in lines[:bins]]).T
         for numbers, masks in _at_once(table, bins) or _blocks(table, bins):

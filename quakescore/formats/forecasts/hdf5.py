@@ -15,9 +15,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast, magnitude_edges
-from quakescore.data.series import AnyForecast, Series
+from quakescore.data.model import Get, Model
+from quakescore.data.series import Series
 from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.forecasts import csep_ascii, saved
@@ -55,13 +55,14 @@ class Dataset:
 
 
 Datasets = dict[str, Dataset]
+MAGIC = b"\x89HDF\r\n\x1a\n"
 
 
 def detect(upload: ForecastUpload) -> bool:
-    return upload.source.magic.startswith(b"\x89HDF\r\n\x1a\n")
+    return upload.source.magic.startswith(MAGIC)
 
 
-def read(upload: ForecastUpload) -> AnyForecast | EventLikelihoods:
+def read(upload: ForecastUpload) -> Model:
     datasets = _unpack(upload.source)
     if saved.SETTINGS in datasets:
         return saved.read(upload, lambda name: datasets[name].read())
@@ -83,6 +84,11 @@ def read(upload: ForecastUpload) -> AnyForecast | EventLikelihoods:
     return Series.of(
         days(), forecast_name(upload), upload.source.sha256, overlapping=upload.options.overlapping
     )
+
+
+def arrays_in(source: Source) -> Get:
+    datasets = _unpack(source)
+    return lambda name: datasets[name].read()
 
 
 def _unpack(source: Source) -> Datasets:

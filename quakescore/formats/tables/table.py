@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from quakescore.errors import InputError
+from quakescore.formats.discarded_records import REPEATED_BINS, DiscardedRecords
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
 from quakescore.formats.tables.detection import Shape, starts_with_id
 from quakescore.formats.tables.numbers import numbers, read_numbers
-from quakescore.formats.waste import REPEATED_BINS, WasteLimit
 from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.parallel import one_ahead
 from quakescore.support.wording import count, printable, quoted
@@ -199,7 +199,7 @@ class Table:
 
 def watch_repeats(*roles: str, cause: str = REPEATED_BINS) -> Callable[[Columns], None]:
     """For `Table.read`, where no two rows may agree in all of these."""
-    limit = WasteLimit(cause)
+    limit = DiscardedRecords(cause)
 
     def add(block: Columns) -> None:
         columns = {k: v for k, v in (block.numbers | block.texts).items() if k in roles}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakescore.support.arrays import Ints
-from quakescore.support.compilation import PlainBudget, interpreted, kernel
+from quakescore.support.compilation import PlainBudget, inner_kernel, interpreted, kernel
 
 SEPARATOR = 0x1F
 SPACES = 0x20  # as a separator: any run of blanks
@@ -36,7 +36,7 @@ def tokenize(
     return text, records, int(used), int(line)
 
 
-@kernel
+@inner_kernel
 def _is_comment(data: Bytes, i: int) -> bool:
     """Whether a line starts with one of COMMENT_MARKS, and not with a value like #N/A or <1."""
     if data[i] == 83 and data[i + 1] == 84 and data[i + 2] == 79 and data[i + 3] == 80:
@@ -52,7 +52,7 @@ def _is_comment(data: Bytes, i: int) -> bool:
     return not (not_available or (end > i + 3 and data[end] in (33, 63)))
 
 
-@kernel
+@inner_kernel
 def _is_whole_row(data: Bytes, i: int, separator: int, width: int) -> bool:
     """Whether a line has a digit and all of a row's fields, and no blank after its first mark."""
     fields, digits, first = 1, False, i

@@ -1,10 +1,12 @@
 from datetime import timedelta
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import Bbox
+from quakescore.keywords import CatalogLike, ModelLike, StationarityKeywords
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.shared.curves import Curves, summary, too_few_events
@@ -38,15 +40,31 @@ class BackgroundStationarity(Curves):
     subregions: list[Subregion] = Field(default_factory=list)
 
 
-@method("Background stationarity")
 def background_stationarity(
-    inputs: FitInputs, options: StationarityOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[StationarityKeywords],
 ) -> BackgroundStationarity:
     """Does the background keep a steady rate, in the whole region and in its parts?
 
     S(t) is the running sum of the background probabilities (Zhuang et al. 2004). Its departure
     from a straight line to S(T), over the root of S(T), is placed among simulated cascades.
+
+    >>> import quakescore as q
+    >>> catalog = q.simulate(q.example().forecast, null="clustered", seed=1)
+    >>> q.background_stationarity(q.fit_etas(catalog), catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _background_stationarity(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Background stationarity", function=background_stationarity)
+def _background_stationarity(
+    inputs: FitInputs, options: StationarityOptions, rng: Generator
+) -> BackgroundStationarity:
     model = inputs.fitted()
     if refusal := too_few_events(len(model.events), 2, model.expected):
         return BackgroundStationarity(events=len(model.events), **refusal)
@@ -64,7 +82,10 @@ def background_stationarity(
             [background_probabilities(*each, rough=True) for each in model.histories(points)]
         )
         bins = points.pattern * MARKS + np.searchsorted(marks[:-1], points.time)
-        sums = [sum_by(bins, chance * own, len(points.sizes) * MARKS) for own in members(points)]
+        sums = [
+            sum_by(bins, chance * is_member, len(points.sizes) * MARKS)
+            for is_member in members(points)
+        ]
         return np.reshape(sums, (len(boxes), -1, MARKS)).cumsum(axis=2).swapaxes(0, 1)
 
     def departure(s: Floats) -> Floats:
@@ -73,15 +94,15 @@ def background_stationarity(
     observed = running(model.observed)
     others = simulated(model, lambda points: departure(running(points)), options.simulations, rng)
     envelope = Envelope.of(departure(observed)[0], others, options.alpha)
-    curves, found = [], []
+    curves, departures = [], []
     for name, s, part in zip(boxes, observed[0], envelope.split(len(boxes)), strict=True):
         bands = {k: s[-1] * line + np.sqrt(s[-1] + 1e-9) * v for k, v in part.fields().items()}
         curves.append(Curve(name=name, x=marks, value=s, **bands | {"p_value": part.p_value}))
         for how, ranges in (("ahead of", part.above(marks)), ("behind", part.below(marks))):
             if ranges:
                 when = (model.window.start + timedelta(ranges[0][0])).date()
-                found.append(f"{how} a steady rate by {when} ({name})")
-    failed = f"The background is {', and '.join(found[:3]) or 'not steady'}"
+                departures.append(f"{how} a steady rate by {when} ({name})")
+    failed = f"The background is {', and '.join(departures[:3]) or 'not steady'}"
     return BackgroundStationarity(
         verdict=envelope.verdict,
         summary=summary(envelope, options, "The background keeps a steady rate", failed),
@@ -89,8 +110,8 @@ def background_stationarity(
         p_value=envelope.p_value,
         curves=curves,
         subregions=[
-            Subregion(name=name, bbox=box, events=own.sum(), background_events=s[-1])
-            for (name, box), own, s in zip(
+            Subregion(name=name, bbox=box, events=is_member.sum(), background_events=s[-1])
+            for (name, box), is_member, s in zip(
                 boxes.items(), members(model.observed), observed[0], strict=True
             )
         ],

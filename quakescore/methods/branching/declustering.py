@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
@@ -6,6 +7,7 @@ from pydantic import Field
 
 from quakescore.data.grid import wrap
 from quakescore.data.window import utc
+from quakescore.keywords import CatalogLike, ModelLike, ScopeKeywords
 from quakescore.methods.branching.parents import parents_of
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
@@ -48,13 +50,29 @@ class Declustering(Result):
     border: Border
 
 
-@method("Stochastic declustering")
-def declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declustering:
+def declustering(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[ScopeKeywords],
+) -> Declustering:
     """Which earthquakes are background, and which earlier one triggered each of the others?
 
     An event is background with probability mu/lambda, and the child of event i with that event's
     share of lambda. The clustering coefficient is 1 - mu/Lambda (Zhuang et al. 2004).
+
+    >>> import quakescore as q
+    >>> catalog = q.simulate(q.example().forecast, null="clustered", seed=1)
+    >>> q.declustering(q.fit_etas(catalog), catalog, seed=1).events
+    325
     """
+    return _declustering(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Stochastic declustering", function=declustering)
+def _declustering(inputs: FitInputs, options: Options, rng: Generator) -> Declustering:
     model = inputs.fitted()
     n = len(model.events)
     background = background_probabilities(model.own, model.parts)

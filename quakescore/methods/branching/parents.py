@@ -32,10 +32,10 @@ def parents_of(model: FittedIntensity, background: Floats) -> Iterator[Parents]:
     for part in model.parts:
         if not isinstance(part, Aftershocks):
             continue
-        own = np.flatnonzero(model.own.within(part.magnitudes))
+        in_class = np.flatnonzero(model.own.within(part.magnitudes))
         points = model.own.points
-        for first in steps(range(0, len(own), EVENTS_TO_A_STEP)):
-            events = own[first : first + EVENTS_TO_A_STEP]
+        for first in steps(range(0, len(in_class), EVENTS_TO_A_STEP)):
+            events = in_class[first : first + EVENTS_TO_A_STEP]
             lists = _sources(part, points[:, events])
             for event, (source, factor) in zip(events.tolist(), lists, strict=True):
                 terms, r2 = part.terms(points[:, event], source)

@@ -1,10 +1,12 @@
 import math
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, ReconstructionKeywords
 from quakescore.methods.branching.parents import parents_of
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
@@ -53,18 +55,35 @@ class _Sums:
     by_distance: Floats  # parents' magnitude bins by bins of log(r^2/s)
 
 
-@method(
-    "Stochastic reconstruction",
-    work=lambda inputs, options: 10 * inputs.tally.used * inputs.fitted().effort,
-)
 def reconstruction(
-    inputs: FitInputs, options: ReconstructionOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[ReconstructionKeywords],
 ) -> Reconstruction:
     """Do distance, productivity and scale follow the model's curves?
 
     Each is estimated anew from all pairs, weighted by the probability that the first triggered the
     second (Zhuang et al. 2004). The distance is standardised by the root of the parent's s.
+
+    >>> import quakescore as q
+    >>> catalog = q.simulate(q.example().forecast, null="clustered", seed=1)
+    >>> q.reconstruction(q.fit_etas(catalog), catalog, seed=1).events
+    325
     """
+    return _reconstruction(forecast, catalog, reference, seed=seed, **options)
+
+
+@method(
+    "Stochastic reconstruction",
+    function=reconstruction,
+    work=lambda inputs, options: 10 * inputs.tally.used * inputs.fitted().effort,
+)
+def _reconstruction(
+    inputs: FitInputs, options: ReconstructionOptions, rng: Generator
+) -> Reconstruction:
     model = inputs.fitted()
     background = background_probabilities(model.own, model.parts)
     if refusal := too_few_events(int((1 - background).sum()), 5, model.expected):
@@ -76,23 +95,23 @@ def reconstruction(
     parts = [part for part in model.parts if isinstance(part, Aftershocks)]
     sums = {part: _Sums(np.zeros(len(magnitude)), np.zeros((groups, BINS))) for part in parts}
     for each in parents_of(model, background):
-        own = sums[each.part]
-        own.by_parent[each.source] += each.probability
+        class_sums = sums[each.part]
+        class_sums.by_parent[each.source] += each.probability
         distance = ((np.log(each.r2 + 1e-300) - LOWEST) / STEP).clip(0, BINS - 1).astype(np.int64)
-        own.by_distance += sum_by(
+        class_sums.by_distance += sum_by(
             group[each.source] * BINS + distance, each.probability, groups * BINS
         ).reshape(-1, BINS)
 
     curves = []
-    for k, (part, own) in enumerate(sums.items()):
+    for k, (part, class_sums) in enumerate(sums.items()):
         within = _within(model, part, group, rng)
-        found = [
-            _distance(part, own, within),
-            *_productivity(model, part, own, group, background),
-            _scale(model, part, own, group, within),
+        estimates = [
+            _distance(part, class_sums, within),
+            *_productivity(model, part, class_sums, group, background),
+            _scale(model, part, class_sums, group, within),
         ]
         suffix = f"_{k + 1}" if len(parts) > 1 else ""
-        curves += [each.model_copy(update={"name": each.name + suffix}) for each in found]
+        curves += [each.model_copy(update={"name": each.name + suffix}) for each in estimates]
     alpha, gamma = _slope(curves[1]), _slope(curves[4])
     summary = "Too few magnitudes have offspring to give the slopes of productivity and scale."
     if math.isfinite(alpha + gamma):
@@ -113,14 +132,14 @@ def reconstruction(
 def _within(model: FittedIntensity, part: Aftershocks, group: Ints, rng: Generator) -> Floats:
     """By group and distance: the offspring, times the share of that circle in the region."""
     counts, (_, x, y) = part.between(*model.span), part.centres
-    found = np.zeros((group.max() + 1, len(RADII) - 1))
-    for own in np.unique(group[counts > 0]).tolist():
-        parent = draw(counts * (group == own), PROBES, rng)[:, None]
+    shares = np.zeros((group.max() + 1, len(RADII) - 1))
+    for number_of_group in np.unique(group[counts > 0]).tolist():
+        parent = draw(counts * (group == number_of_group), PROBES, rng)[:, None]
         r = np.sqrt(part.s[parent] * RADII[1:] * RADII[:-1])
         angle = rng.uniform(0, 2 * np.pi, r.shape)
         inside = model.inside(x[parent] + r * np.cos(angle), y[parent] + r * np.sin(angle))
-        found[own] = counts[group == own].sum() * inside.mean(axis=0)
-    return found
+        shares[number_of_group] = counts[group == number_of_group].sum() * inside.mean(axis=0)
+    return shares
 
 
 def _shares(part: Aftershocks, shift: Floats) -> Floats:
@@ -168,13 +187,13 @@ def _productivity(
             sum_by(group[tested], weight * c, len(sums.by_distance)) for c in columns
         )
         some = (n > 0.2) & (due > 0)
-        x, own = m[some] / n[some], ability[some] / n[some]
+        x, productivity = m[some] / n[some], ability[some] / n[some]
         curves.append(
             Reconstructed(
                 name=f"productivity{kind}",
                 x=x,
-                value=own * seen[some] / due[some],
-                model=own,
+                value=productivity * seen[some] / due[some],
+                model=productivity,
                 support=seen[some],
             )
         )
@@ -198,12 +217,12 @@ def _scale(
         for column in (1, model.triggers.magnitude, np.log(part.s))
     )
     some = n >= FEWEST
-    own = np.exp(log_s[some] / n[some])
+    scale = np.exp(log_s[some] / n[some])
     return Reconstructed(
         name="scale",
         x=m[some] / n[some],
-        value=own * np.exp(best[some]),
-        model=own,
+        value=scale * np.exp(best[some]),
+        model=scale,
         support=n[some],
     )
 

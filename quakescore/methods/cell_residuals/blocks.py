@@ -1,7 +1,7 @@
 """What the residuals in cells share: merging cells, and the result."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self, TypedDict
 
 import numpy as np
 from pydantic import Field
@@ -57,6 +57,17 @@ class CellResiduals(Result):
     border: Border
 
 
+class CellFields(TypedDict):
+    quantity: str
+    total: float | None
+    largest: Extreme | None
+    smallest: Extreme | None
+    events: int
+    cells: Cells
+    epicentres: Epicentres
+    border: Border
+
+
 @dataclass(frozen=True)
 class Blocks:
     """A region's cells, merged into blocks that start at its south-west corner."""
@@ -94,8 +105,8 @@ class Blocks:
 
     def fields(
         self, quantity: str, value: Floats, observed: Ints, expected: Floats, events: Catalog
-    ) -> dict[str, Any]:
-        """The fields of `CellResiduals`. NaN marks a block that has no value."""
+    ) -> CellFields:
+        """NaN marks a block that has no value."""
         west, east, south, north = self.bounds
         columns = {
             "lon_min": wrap(west),

@@ -1,10 +1,12 @@
-from typing import Literal
+from collections.abc import Mapping
+from typing import Literal, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import Units, wrap
+from quakescore.keywords import CatalogLike, ModelLike, VoronoiKeywords
 from quakescore.methods.cell_residuals.voronoi_tiles import BOXES_A_SIDE, DRAWS, tiling_of
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
@@ -62,15 +64,31 @@ def _work(inputs: AnyInputs, options: VoronoiOptions) -> float:
     return (options.simulations + 1) * (boxes * (60 + n / 5) + 3000 * n)
 
 
-@method("Voronoi residuals", work=_work)
 def voronoi_residuals(
-    inputs: AnyInputs, options: VoronoiOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[VoronoiKeywords],
 ) -> VoronoiResiduals:
     """Where is the forecast too high or too low, in tiles that adapt to the earthquakes?
 
     The residual is the count less the expected count in each Voronoi tile, clipped to the region
     (Bray et al. 2014). The test asks whether the tiles' places among simulated tiles are uniform.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.voronoi_residuals(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _voronoi_residuals(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Voronoi residuals", function=voronoi_residuals, work=_work)
+def _voronoi_residuals(
+    inputs: AnyInputs, options: VoronoiOptions, rng: Generator
+) -> VoronoiResiduals:
     model = inputs.under_null(options)
     tiling, events = tiling_of(model), model.observed
     spots, n = np.unique(
@@ -83,7 +101,7 @@ def voronoi_residuals(
     def batch(points: Points, stream: Generator) -> list[Floats]:
         return [1 - each for each in tiling.simulated(points, stream)]
 
-    fields = too_few_events(len(events), 1, model.expected)
+    fields: Mapping[str, object] | None = too_few_events(len(events), 1, model.expected)
     if fields is None:
         others = [
             tiles for some in model.simulated(batch, options.simulations, 8, rng) for tiles in some
@@ -115,8 +133,14 @@ def voronoi_residuals(
             f"{place(high.longitude, high.latitude)}, and the lowest, {number(low.value)}, about "
             f"{place(low.longitude, low.latitude)}."
         )
-        fields = {"verdict": verdict, "summary": summary, "p_value": p_value, "total": value.sum()}
-        fields |= {"largest": high, "smallest": low}
+        fields = {
+            "verdict": verdict,
+            "summary": summary,
+            "p_value": p_value,
+            "total": value.sum(),
+            "largest": high,
+            "smallest": low,
+        }
     tiles = Tiles(
         longitude=wrap(longitude),
         latitude=latitude,

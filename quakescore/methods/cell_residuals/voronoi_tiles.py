@@ -97,10 +97,10 @@ class SampledTiling:
         return DRAWS * max(tiles, 50)
 
     def observed(self, longitude: Floats, latitude: Floats, rng: Generator) -> Floats:
-        found = Tiling.of(self.model).integrals(longitude, latitude)
-        if len(found):
-            found[:, 0] = self._expected(longitude, latitude, self.model.parts, ROUNDS, rng)
-        return found
+        integrals = Tiling.of(self.model).integrals(longitude, latitude)
+        if len(integrals):
+            integrals[:, 0] = self._expected(longitude, latitude, self.model.parts, ROUNDS, rng)
+        return integrals
 
     def simulated(self, points: Points, rng: Generator) -> list[Floats]:
         patterns = zip(pairwise(points.offsets), self.model.histories(points), strict=True)
@@ -128,15 +128,15 @@ def _vector(lon: float, lat: float, sphere: bool) -> tuple[float, float, float]:
 
 
 @kernel
-def _clip(polygon: Floats, n: int, own: Floats, other: Floats, into: Floats) -> int:
+def _clip(polygon: Floats, n: int, site: Floats, other: Floats, into: Floats) -> int:
     """Keep the part that is nearer to `own`. A corner is its place in the box, and its vector."""
     kept, last = 0, 0.0
     for step in range(n + 1):
         i, before = step % n, (step - 1) % n
         side = 0.0
         for axis in range(3):
-            side += (own[axis] - other[axis]) * (
-                polygon[i, 2 + axis] - (own[axis] + other[axis]) / 2
+            side += (site[axis] - other[axis]) * (
+                polygon[i, 2 + axis] - (site[axis] + other[axis]) / 2
             )
         if step and kept < MAX_CORNERS - 1:
             if (side >= 0) != (last >= 0):

@@ -1,7 +1,6 @@
 """The information gain per earthquake, its intervals, and the sequences that it comes from."""
 
-from collections.abc import Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -10,15 +9,14 @@ from scipy.special import stdtrit
 from quakescore.data.catalog import Catalog
 from quakescore.methods.comparison.lead import Lead, lead_of
 from quakescore.methods.comparison.log_ratios import (
-    AtEvents,
     Comparison,
     decided_by_zeros,
     log_ratio,
     shared_fields,
     total,
 )
-from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import Event, event_at
+from quakescore.methods.shared.same_events import SameEvents
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.grouped_mean import without_each
 from quakescore.statistics.sequence_test import ROUND_OFF, SequenceTest
@@ -54,22 +52,13 @@ class TTest(Comparison, Lead):
 T = TypeVar("T", bound=TTest)
 
 
-def gain_test(kind: type[T], inputs: Inputs, counted: Ints, alpha: float) -> T:
-    """`counted` are the earthquakes, or one of them for each of whatever `kind.per` names."""
-    return gain_between(kind, inputs.pair, inputs.catalog, counted, alpha, shared_fields(inputs))
-
-
-def gain_between(
-    kind: type[T],
-    pair: Sequence[AtEvents],
-    catalog: Catalog,
-    counted: Ints,
-    alpha: float,
-    fields: dict[str, Any],
-    gains: Floats | None = None,
+def gain_test(
+    kind: type[T], compared: SameEvents, catalog: Catalog, alpha: float, counted: Ints | None = None
 ) -> T:
-    """`gains` are for a model that says how much of its expected count goes with each event."""
-    forecast, reference = pair
+    """`counted` are one earthquake for each of whatever `kind.per` names; by default, all."""
+    forecast, reference = pair = compared.sides
+    fields, gains = shared_fields(compared), compared.gains
+    counted = np.arange(len(forecast.events)) if counted is None else counted
     ratios = log_ratio(forecast.event_rates, reference.event_rates)[counted]
     n, excess = len(ratios), forecast.expected - reference.expected
     gain = (total(ratios) - excess) / n if n else None
@@ -78,12 +67,13 @@ def gain_between(
         return kind(information_gain=gain if won else None, settled=won, **fields, **decided)
     if gain is None or n < 2:
         summary = f"With {count(n, kind.per)} the information gain has no interval."
-        fields |= {"verdict": "undetermined", "settled": False}
-        return kind(summary=summary, information_gain=gain, **fields)
+        return kind(
+            verdict="undetermined", settled=False, summary=summary, information_gain=gain, **fields
+        )
 
-    found = find_sequences(forecast.events, history=catalog)
-    present, label = np.unique(found.label[counted], return_inverse=True)
-    mainshocks = forecast.events, found.largest(forecast.events.magnitude)[present]
+    sequences = find_sequences(forecast.events, history=catalog)
+    present, label = np.unique(sequences.label[counted], return_inverse=True)
+    mainshocks = forecast.events, sequences.largest(forecast.events.magnitude)[present]
     test, x = SequenceTest(ratios, label, excess), ratios if gains is None else gains
     interval = test.interval(alpha)
     shares, (lead, finding) = _shares(*mainshocks, label, x, gain), lead_of(test, alpha, kind.per)

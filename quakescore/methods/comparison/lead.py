@@ -1,10 +1,11 @@
 """Who leads, whether that is settled, and what it would take to tell."""
 
-from typing import Any
+from typing import TypedDict
 
 from pydantic import Field
 
 from quakescore.methods.results import UNSETTLED
+from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.sequence_test import SequenceTest
 from quakescore.support.records import Record
 from quakescore.support.wording import count
@@ -19,17 +20,24 @@ class Lead(Record):
     events_needed: int | None = Field(None, description=NEEDED)
 
 
-def lead_of(
-    test: SequenceTest, alpha: float, per: str = "earthquake"
-) -> tuple[dict[str, Any], str]:
+class LeadFields(TypedDict):
+    verdict: Verdict
+    settled: bool
+    events_needed: int | None
+
+
+def lead_of(test: SequenceTest, alpha: float, per: str = "earthquake") -> tuple[LeadFields, str]:
     """The verdict and the fields of a `Lead`, and the end of a sentence that states them."""
     if test.p_value is not None and test.p_value < alpha:
-        settled, verdict = test.is_settled(alpha), "better" if test.total > 0 else "worse"
-        return {"verdict": verdict, "settled": settled}, f", so {won(verdict, settled)}"
+        verdict: Verdict = "better" if test.total > 0 else "worse"
+        settled = test.is_settled(alpha)
+        return LeadFields(
+            verdict=verdict, settled=settled, events_needed=None
+        ), f", so {won(verdict, settled)}"
     needed, words = test.events_needed(alpha), ", so neither forecast is shown to be better."
     if not test.is_possible:
         words = f", but {count(len(test.sizes), 'sequence')} cannot give it an interval."
-    fields = {"verdict": "undetermined", "settled": False, "events_needed": needed}
+    fields = LeadFields(verdict="undetermined", settled=False, events_needed=needed)
     return fields, words + what_it_needs(needed, per)
 
 

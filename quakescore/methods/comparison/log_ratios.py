@@ -1,45 +1,23 @@
 """What comparisons of two forecasts share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TypedDict
 
 import numpy as np
 from pydantic import Field
 
-from quakescore.data.catalog import Catalog
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.results import (
     TOO_FEW_CATALOGS,
     Event,
+    Judgement,
     Result,
     named_events,
     zero_rate_summary,
 )
-from quakescore.scope.layout import ROLES
+from quakescore.methods.shared.same_events import AtEvents, SameEvents
+from quakescore.scope.common_domain import ROLES
 from quakescore.support.arrays import Floats, log
-from quakescore.support.wording import count
-
-
-class AtEvents(Protocol):
-    """All that a gain needs of a forecast."""
-
-    @property
-    def events(self) -> Catalog: ...
-    @property
-    def event_rates(self) -> Floats: ...
-    @property
-    def expected(self) -> float: ...
-    @property
-    def simulated(self) -> bool: ...
-
-
-@dataclass(frozen=True)
-class Rated:
-    events: Catalog
-    event_rates: Floats
-    expected: float
-    simulated: bool
 
 
 class Comparison(Result):
@@ -48,21 +26,21 @@ class Comparison(Result):
     zero_rate_events: list[Event] = Field([], description="Of rate zero in either forecast.")
 
 
-def shared_fields(inputs: Inputs) -> dict[str, Any]:
-    """The fields of a `Comparison`."""
-    forecast, reference = inputs.pair
-    warnings = []
-    if forecast.count < inputs.bins.count:
-        warnings.append(
-            f"Compared on the {count(forecast.count, 'bin')} that both forecasts cover, with "
-            f"{len(forecast.events):,} of the forecast's {count(len(inputs.bins.events), 'event')}."
-        )
+class ComparisonFields(TypedDict):
+    events: int
+    bins: int
+    zero_rate_events: list[Event]
+    warnings: list[str]
+
+
+def shared_fields(compared: SameEvents) -> ComparisonFields:
+    forecast, reference = compared.sides
     zero = (forecast.event_rates == 0) | (reference.event_rates == 0)
     return {
         "events": len(forecast.events),
-        "bins": forecast.count,
+        "bins": compared.bins,
         "zero_rate_events": named_events(forecast.events, zero),
-        "warnings": warnings,
+        "warnings": list(compared.warnings),
     }
 
 
@@ -71,7 +49,7 @@ def event_ratios(inputs: Inputs) -> Floats:
     return log_ratio(*(side.event_rates for side in inputs.pair))
 
 
-def decided_by_zeros(pair: Sequence[AtEvents]) -> dict[str, Any] | None:
+def decided_by_zeros(pair: Sequence[AtEvents]) -> Judgement | None:
     """The verdict and the summary, if some event has a rate of zero."""
     zeros = [
         (role, side.simulated, named_events(side.events, side.event_rates == 0))

@@ -1,6 +1,9 @@
+from typing import Unpack
+
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, SimulationKeywords
 from quakescore.methods.comparison.log_ratios import (
     Comparison,
     decided_by_zeros,
@@ -38,15 +41,31 @@ class RTest(Comparison):
     )
 
 
-@method("R-test", REFERENCE)
-def r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
+def r_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[SimulationKeywords],
+) -> RTest:
     """Does the catalog reject one of two forecasts in favour of the other?
 
     The difference of the log-likelihoods is placed among catalogs simulated from the forecast, and
     its negative among catalogs simulated from the reference (Schorlemmer et al. 2007).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> q.r_test(forecast, catalog, reference, seed=1).verdict
+    'better'
     """
+    return _r_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("R-test", REFERENCE, function=r_test)
+def _r_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> RTest:
     forecast, reference = inputs.pair
-    shared = shared_fields(inputs)
+    shared = shared_fields(inputs.compared)
     excess = forecast.expected - reference.expected
     observed = total(event_ratios(inputs)) - excess
     decided = decided_by_zeros(inputs.pair)

@@ -1,20 +1,19 @@
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.errors import InputError
-from quakescore.methods.comparison.information_gain import TTest, gain_between, gain_test
-from quakescore.methods.comparison.log_ratios import Rated
-from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.keywords import CatalogLike, ModelLike, TTestKeywords
+from quakescore.methods.comparison.information_gain import TTest, gain_test
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
-from quakescore.methods.results import named_events
-from quakescore.methods.shared.fit_inputs import FitInputs
+from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.shared.needs import REFERENCE
+from quakescore.methods.shared.same_events import SameEvents
 from quakescore.scope.matching import Matched
 
 
@@ -26,7 +25,7 @@ class TTestOptions(TestOptions):
     )
 
 
-def _check(inputs: AnyInputs, options: TTestOptions) -> None:
+def _check(inputs: ModelInputs, options: TTestOptions) -> None:
     if options.part != "total":
         raise InputError("t_test.part is for likelihoods per event")
 
@@ -46,46 +45,39 @@ def _part(side: Matched, part: str) -> Matched:
     return replace(side, event_rates=side.daily_rates) if part == "temporal" else side
 
 
-def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions) -> TTest:
-    """Each event's gain has its own part of the integrals, which then leaves with its sequence."""
-    pair = inputs.pair
-    with np.errstate(invalid="ignore"):
-        gains = pair[0].log_likelihoods(options.part) - pair[1].log_likelihoods(options.part)
-    pair = _part(pair[0], options.part), _part(pair[1], options.part)
-    zeros = named_events(inputs.own.events, ~np.isfinite(gains))
-    fields = {"events": len(gains), "bins": 0, "zero_rate_events": zeros}
-    fields["warnings"] = inputs.baseline_note
-    every = np.arange(len(gains))
-    return gain_between(TTest, pair, inputs.catalog, every, options.alpha, fields, gains)
-
-
-def _of_fit(inputs: FitInputs, alpha: float) -> TTest:
-    pair = [
-        Rated(each.events, rates, each.expected, False)
-        for each, rates in zip(inputs.compared, inputs.compared_rates, strict=True)
-    ]
-    events, zero = pair[0].events, (pair[0].event_rates == 0) | (pair[1].event_rates == 0)
-    fields = {"events": len(events), "bins": len(inputs.compared[0].region)}
-    shared = fields | {"zero_rate_events": named_events(events, zero)}
-    return gain_between(TTest, pair, inputs.catalog, np.arange(len(events)), alpha, shared)
-
-
-@method(
-    "T-test",
-    REFERENCE,
-    check=_check,
-    precedence=1,
-    on_likelihoods=_of_likelihoods,
-    check_likelihoods=_check_likelihoods,
-)
-def t_test(inputs: AnyInputs, options: TTestOptions, rng: Generator) -> TTest:
+def t_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[TTestKeywords],
+) -> TTest:
     """How much information per earthquake does the forecast gain over the reference?
 
     With x the log rate ratios at the N events, g = (sum(x) - difference of expected counts)/N
     (Rhoades et al. 2011). The verdict comes from the empirical likelihood of the sequences' sums,
     which allows for aftershocks, for N being random, and for a sequence that has not come yet.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> q.t_test(forecast, catalog, reference).verdict
+    'better'
     """
-    if isinstance(inputs, FitInputs):
-        return _of_fit(inputs, options.alpha)
-    assert isinstance(inputs, Inputs)
-    return gain_test(TTest, inputs, np.arange(len(inputs.pair[0].events)), options.alpha)
+    return _t_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("T-test", REFERENCE, function=t_test, check=_check, precedence=1)
+def _t_test(inputs: ModelInputs, options: TTestOptions, rng: Generator) -> TTest:
+    return gain_test(TTest, inputs.compared, inputs.catalog, options.alpha)
+
+
+@_t_test.variant(check=_check_likelihoods)
+def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions, rng: Generator) -> TTest:
+    """Each event's gain has its own part of the integrals, which then leaves with its sequence."""
+    ours, theirs = inputs.pair
+    with np.errstate(invalid="ignore"):
+        gains = ours.log_likelihoods(options.part) - theirs.log_likelihoods(options.part)
+    sides = _part(ours, options.part), _part(theirs, options.part)
+    compared = SameEvents(sides, warnings=inputs.baseline_note, gains=gains)
+    return gain_test(TTest, compared, inputs.catalog, options.alpha)

@@ -1,8 +1,11 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtr
 
+from quakescore.keywords import CatalogLike, ModelLike, TestKeywords
 from quakescore.methods.comparison.log_ratios import (
     Comparison,
     decided_by_zeros,
@@ -24,15 +27,31 @@ class WTest(Comparison):
     gains: Numbers | None = Field(None, description="Of each earthquake, in time order.")
 
 
-@method("W-test", REFERENCE, precedence=-1, independent=True)
-def w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
+def w_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[TestKeywords],
+) -> WTest:
     """Does the typical earthquake favour the forecast or the reference?
 
     Wilcoxon's signed-rank test of the gains x - (difference of expected counts)/N: two-sided, by
     the normal approximation, corrected for ties but not for continuity (Rhoades et al. 2011).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> q.w_test(forecast, catalog, reference).verdict
+    'better'
     """
+    return _w_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("W-test", REFERENCE, function=w_test, precedence=-1, independent=True)
+def _w_test(inputs: Inputs, options: TestOptions, rng: Generator) -> WTest:
     forecast, reference = inputs.pair
-    fields, x = shared_fields(inputs), event_ratios(inputs)
+    fields, x = shared_fields(inputs.compared), event_ratios(inputs)
     if decided := decided_by_zeros(inputs.pair):
         return WTest(**fields, **decided)
     gains = x - (forecast.expected - reference.expected) / max(len(x), 1)

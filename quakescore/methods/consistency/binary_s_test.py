@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import BinarySKeywords, CatalogLike, ModelLike
 from quakescore.methods.consistency.likelihood_tests import (
     LikelihoodTest,
     View,
@@ -18,13 +21,29 @@ class BinarySOptions(SimulationOptions):
     rescaled: bool = Field(False, description="Scale the rates to the number of active cells.")
 
 
-@method("Binary S-test")
-def binary_s_test(inputs: Inputs, options: BinarySOptions, rng: Generator) -> LikelihoodTest:
+def binary_s_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[BinarySKeywords],
+) -> LikelihoodTest:
     """Are the cells that had any earthquake consistent with the forecast?
 
     The log-likelihood of whether each cell had an event, with p = 1 - exp(-r). A cluster counts
     once. Simulations draw the observed number of distinct cells (Bayona et al. 2022).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.binary_s_test(forecast, catalog, seed=1).verdict
+    'consistent'
     """
+    return _binary_s_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Binary S-test", function=binary_s_test)
+def _binary_s_test(inputs: Inputs, options: BinarySOptions, rng: Generator) -> LikelihoodTest:
     view, expected = View.of_cells(inputs.bins), inputs.bins.expected
     scale = len(np.unique(view.event_bins)) / expected if options.rescaled and expected else 1.0
 

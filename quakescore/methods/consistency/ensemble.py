@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -10,7 +9,7 @@ from numpy.random import Generator
 from quakescore.data.simulated_catalogs import SimulatedEvents
 from quakescore.methods.consistency.likelihood_tests import LikelihoodTest
 from quakescore.methods.results import named_events
-from quakescore.methods.shared.simulated_test import one_sided
+from quakescore.methods.shared.simulated_test import RankFields, one_sided
 from quakescore.scope.binned import Binned
 from quakescore.statistics.monte_carlo import Rank
 from quakescore.support.arrays import Floats, Ints, log, sum_by
@@ -71,7 +70,7 @@ class Ensemble:
             summary = (
                 f"With no earthquake in a cell that a catalog reached, there is no {statistic}."
             )
-            fields: dict[str, Any] = {
+            fields: RankFields = {
                 "statistic": statistic,
                 "verdict": "undetermined",
                 "summary": summary,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -10,7 +10,7 @@ from pydantic import Field
 
 from quakescore.methods.options import SimulationOptions
 from quakescore.methods.results import TOO_FEW_CATALOGS, Event, named_events, zero_rate_summary
-from quakescore.methods.shared.simulated_test import SimulatedTest, one_sided
+from quakescore.methods.shared.simulated_test import RankFields, SimulatedTest, one_sided
 from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
 from quakescore.scope.step_table import StepTable
@@ -59,7 +59,7 @@ class View:
             bins.table(table.__getitem__, table.shape[1]),
             table[where],
             numbers,
-            lambda own: own.magnitude_bin,
+            lambda points: points.magnitude_bin,
         )
 
     def occurrences(self, points: BinnedPoints) -> tuple[Floats, Ints]:
@@ -109,7 +109,7 @@ class View:
 
         return null.statistic(sums, simulations, rng, len(self.event_rates) + 2 * active)
 
-    def result(self, fields: dict[str, Any]) -> LikelihoodTest:
+    def result(self, fields: RankFields) -> LikelihoodTest:
         """An event of rate zero decides the test, whatever the simulations say."""
         impossible = named_events(self.bins.events, self.event_rates == 0)
         if impossible and self.bins.simulated:

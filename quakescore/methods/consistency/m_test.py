@@ -1,6 +1,9 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 
+from quakescore.keywords import CatalogLike, ModelLike, SimulationKeywords
 from quakescore.methods.consistency.ensemble import Ensemble
 from quakescore.methods.consistency.likelihood_tests import LikelihoodTest, View, conditional_test
 from quakescore.methods.consistency.magnitude_tests import cannot_test, log_distance
@@ -18,14 +21,30 @@ COUNT_BIAS = (
 )
 
 
-@method("M-test", MAGNITUDES, uses_catalogs=True, precedence=-1)
-def m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
+def m_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[SimulationKeywords],
+) -> LikelihoodTest:
     """Are the earthquakes' magnitudes consistent with the forecast?
 
     The log-likelihood of the rates summed over space and rescaled to the observed count (Zechar et
     al. 2010). For simulated catalogs, sum((log10(c + 1) - log10(u + 1))^2) of a catalog's and the
     pooled counts, both scaled to the observed count; there a high value rejects.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.m_test(forecast, catalog, seed=1).verdict
+    'consistent'
     """
+    return _m_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("M-test", MAGNITUDES, function=m_test, uses_catalogs=True, precedence=-1)
+def _m_test(inputs: Inputs, options: SimulationOptions, rng: Generator) -> LikelihoodTest:
     bins = inputs.bins
     statistic = "misfit of the magnitudes" if bins.simulated else "magnitude log-likelihood"
     if refusal := cannot_test(bins, statistic):

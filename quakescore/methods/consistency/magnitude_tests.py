@@ -46,8 +46,8 @@ def resampled_test(
         return score(stream.multinomial(n, pooled / pooled.sum(), len(which)).astype(np.float64))
 
     def clustered(points: BinnedPoints) -> Floats:
-        own, size = points.pattern * len(pooled) + points.magnitude_bin, len(points.sizes)
-        return score(sum_by(own, np.ones(len(own)), size * len(pooled)).reshape(size, -1))
+        slot, size = points.pattern * len(pooled) + points.magnitude_bin, len(points.sizes)
+        return score(sum_by(slot, np.ones(len(slot)), size * len(pooled)).reshape(size, -1))
 
     observed = np.bincount(bins.selection.magnitude, minlength=len(pooled)).astype(np.float64)
     if null := inputs.null(options):

@@ -1,9 +1,12 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 from scipy.special import betainc, betaincc, pdtr, pdtrc
 
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, NTestKeywords
 from quakescore.methods.consistency.ensemble import Ensemble
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
@@ -37,19 +40,36 @@ def _check(inputs: Inputs, options: NTestOptions) -> None:
         raise InputError(f"n_test.variance must be above the window's expected count, {expected}")
 
 
-@method(
-    "N-test",
-    check=_check,
-    work=lambda inputs, options: options.simulations * len(inputs.layout.steps),
-    uses_catalogs=True,
-)
-def n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
+def n_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[NTestKeywords],
+) -> NTest:
     """Is the number of earthquakes consistent with the forecast?
 
     delta1 = P(N >= n) and delta2 = P(N <= n), and either rejects under alpha/2 (Zechar et al.
     2010). N is Poisson, or negative binomial given a variance, or the count of a simulated
     catalog: the forecast's own, or the clustered null's.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.n_test(forecast, catalog, seed=1).observed
+    273
     """
+    return _n_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method(
+    "N-test",
+    function=n_test,
+    check=_check,
+    work=lambda inputs, options: options.simulations * len(inputs.layout.steps),
+    uses_catalogs=True,
+)
+def _n_test(inputs: Inputs, options: NTestOptions, rng: Generator) -> NTest:
     n = len(inputs.bins.events)
     expected = inputs.bins.expected
     simulated = None
@@ -90,7 +110,7 @@ def _simulated_counts(inputs: Inputs, options: NTestOptions, rng: Generator) -> 
     return (
         None
         if null is None
-        else null.statistic(lambda own: own.sizes.astype(float), options.simulations, rng)
+        else null.statistic(lambda points: points.sizes.astype(float), options.simulations, rng)
     )
 
 

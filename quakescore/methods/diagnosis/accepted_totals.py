@@ -55,11 +55,17 @@ def accepted_factors(
 def _sequences(points: BinnedPoints, label: Ints) -> tuple[Ints, Ints, Ints]:
     """Each true sequence's catalog and size, and the size of its longest linked part."""
     _, first, label, size = np.unique(label, True, True, True)
-    own = points.regrouped(label, len(size))
-    own = own.sorted_by(own.time)
-    linked = link(own.time, own.longitude, own.latitude, own.magnitude, own.offsets)
+    by_sequence = points.regrouped(label, len(size))
+    by_sequence = by_sequence.sorted_by(by_sequence.time)
+    linked = link(
+        by_sequence.time,
+        by_sequence.longitude,
+        by_sequence.latitude,
+        by_sequence.magnitude,
+        by_sequence.offsets,
+    )
     longest = np.ones(len(size), np.int64)
-    np.maximum.at(longest, own.pattern, linked.sizes[linked.label])
+    np.maximum.at(longest, by_sequence.pattern, linked.sizes[linked.label])
     return points.pattern[first], size, longest
 
 
@@ -69,15 +75,15 @@ def _reached(place: Floats, size: Ints, longest: Ints, axes: int, n: int, rest: 
 
     Axis i is a ring, from i to i + 1.
     """
-    found = np.full((3, axes * STARTS), np.inf)
+    reached = np.full((3, axes * STARTS), np.inf)
     for i in range(axes * STARTS):
         start = i / STARTS
         first, last = np.searchsorted(place, np.array([i // STARTS, i // STARTS + 1]))
         k, count, most = np.searchsorted(place, start) - first, 0, 1
-        while first < last and max(found[1, i], found[2, i]) == np.inf:
+        while first < last and max(reached[1, i], reached[2, i]) == np.inf:
             turns, j = k // (last - first), first + k % (last - first)
             k, count, most = k + 1, count + size[j], max(most, longest[j])
             for row, is_reached in enumerate((count >= n, count - most + 1 >= rest, count > n)):
                 if is_reached:
-                    found[row, i] = min(found[row, i], place[j] + turns - start)
-    return np.minimum(found, MOST_TURNS)
+                    reached[row, i] = min(reached[row, i], place[j] + turns - start)
+    return np.minimum(reached, MOST_TURNS)

@@ -55,8 +55,8 @@ class Change:
             return None
         ratios, excess = np.zeros(len(period)), 0.0
         for i in range(1, PERIODS):
-            own, rise = self.fitted(period < i, i / PERIODS, advised / self.theta)
-            ratios[period == i], excess = own[period == i], excess + rise / PERIODS
+            theta, rise = self.fitted(period < i, i / PERIODS, advised / self.theta)
+            ratios[period == i], excess = theta[period == i], excess + rise / PERIODS
         label = sequences.among(scored).label
         if not self.once:
             # Too few earthquakes are partly bad luck, and would inflate a gain for each of them.
@@ -160,11 +160,11 @@ class Tilt:
         """By the jackknife over sequences, but never under that of independent events."""
         score = weights * (self.x - margin - self.mean[self.row, best])
         information = weights * self.variance[self.row, best]
-        sums, own, sizes = (
+        sums, by_sequence, sizes = (
             sum_by(sequences.label, each, len(sequences)) for each in (score, information, weights)
         )
         whole = max(information.sum(), 1e-100)
-        spread = ((sums / np.maximum(whole - own, 1e-9 * whole)) ** 2).sum()
+        spread = ((sums / np.maximum(whole - by_sequence, 1e-9 * whole)) ** 2).sum()
         return student(sizes, alpha) * float(np.sqrt(max(spread, weights @ information / whole**2)))
 
 
@@ -204,14 +204,14 @@ def _pooled(values: Floats, shares: Floats) -> tuple[Floats, Floats]:
     return sums[total > 0] / total[total > 0], total[total > 0]
 
 
-def of_zone(found: Found) -> Change:
+def of_zone(wrong: Found) -> Change:
     """Theta is the log of a factor. For each period, the zone itself is looked for again."""
-    scan, zone, statistics = found.scan, found.zone, found.scan.statistics
+    scan, zone, statistics = wrong.scan, wrong.zone, wrong.scan.statistics
     bins = statistics.null.bins
     shares = statistics.discs.sums(statistics.maps.blocks.add(bins.cell_totals)) / bins.expected
 
     def fitted(events: Bools, period: float, share: float) -> tuple[Floats, float]:
-        disc, score = scan.best(found.row, events, found.own)
+        disc, score = scan.best(wrong.row, events, wrong.own)
         theta = share * math.log(scan.factor(disc, events)) if score else 0.0
         return theta * scan.holds(disc)[0] - math.log1p(math.expm1(theta) * shares[disc]), 0.0
 

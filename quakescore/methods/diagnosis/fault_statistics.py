@@ -21,6 +21,7 @@ from quakescore.methods.diagnosis.linked import Linked, Linker
 from quakescore.methods.diagnosis.map_features import DETAIL, LEVEL, MapFeatures
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.options import NullOptions
+from quakescore.methods.results import Approximation
 from quakescore.processes.aftershock_laws import Clustering
 from quakescore.processes.clustered_null import ClusteredNull
 from quakescore.processes.null import STEPS_PER_EVENT, Null
@@ -109,16 +110,16 @@ class FaultStatistics:
         faults: tuple[str, ...] = tuple(FAULTS),
     ) -> "FaultStatistics":
         """Starts again with four times the catalogs while the verdict on `faults` is in doubt."""
-        found = cls._kept(given, options, options.simulations, deepcopy(rng))
-        events = max(found.null.bins.expected, len(found.null.bins.events), 1)
+        statistics = cls._kept(given, options, options.simulations, deepcopy(rng))
+        events = max(statistics.null.bins.expected, len(statistics.null.bins.events), 1)
         most = min(options.max_simulations, int(MOST_EVENTS / events))
-        while (test := found.test(faults)).size > found.simulations < most:
+        while (test := statistics.test(faults)).size > statistics.simulations < most:
             if not test.is_in_doubt(options.alpha):
                 break
             with uncounted():
-                more = min(4 * found.simulations + 3, most)
-                found = cls._kept(given, options, more, deepcopy(rng))
-        return found
+                more = min(4 * statistics.simulations + 3, most)
+                statistics = cls._kept(given, options, more, deepcopy(rng))
+        return statistics
 
     @classmethod
     def _kept(
@@ -133,8 +134,8 @@ class FaultStatistics:
                 inputs.kept[key] = cls._simulated(
                     inputs, given.catalog, options, simulations, default_rng(seed)
                 )
-        found: FaultStatistics = inputs.kept[key]
-        return found
+        statistics: FaultStatistics = inputs.kept[key]
+        return statistics
 
     @classmethod
     def _simulated(
@@ -171,12 +172,12 @@ class FaultStatistics:
         with stage(0.7, 1):
             table = np.vstack(list(in_threads(values, range(len(every)))))
         named = dict(zip(FAULTS, [*totals.T, *table.T], strict=True))
-        found = len(find_sequences(null.bins.events, history=catalog))
+        sequence_count = len(find_sequences(null.bins.events, history=catalog))
         return cls(
             simulations,
             null,
             scalable,
-            found,
+            sequence_count,
             maps,
             discs,
             shares,
@@ -188,6 +189,19 @@ class FaultStatistics:
 
     def test(self, faults: tuple[str, ...] = tuple(FAULTS)) -> JointTest:
         return JointTest({k: self.values[k] for k in faults}, FAULTS)
+
+    def approximations(self, options: DiagnosisOptions, test: JointTest) -> list[Approximation]:
+        cuts, cells, blocks = [], len(self.null.bins.region), len(self.maps.blocks)
+        if blocks < cells:
+            said = f"The map's {cells:,} cells are merged into {blocks:,} blocks."
+            cuts.append(Approximation(name="cells", usual=cells, used=blocks, description=said))
+        most, used = options.max_simulations, self.simulations
+        if test.size > used and used < most and test.is_in_doubt(options.alpha):
+            said = f"With this many earthquakes, only {used:,} catalogs settle the verdict's doubt."
+            cuts.append(
+                Approximation(name="max_simulations", usual=most, used=used, description=said)
+            )
+        return cuts
 
 
 def _catalogs(

@@ -87,8 +87,8 @@ class Findings:
         """`size_of` turns a theta into the size that is stated, which `mend` has a place for."""
         fault = min(p_values, key=p_values.__getitem__)
         low, high = sorted(map(size_of, change.interval))
-        own: dict[str, Any] = {"size": round(size_of(change.theta), 9), "interval": (low, high)}
-        fields = own | {"if_right": size_of(0) + 0.0, "p_value": p_values[fault]} | fields
+        sized: dict[str, Any] = {"size": round(size_of(change.theta), 9), "interval": (low, high)}
+        fields = sized | {"if_right": size_of(0) + 0.0, "p_value": p_values[fault]} | fields
         if p_values[fault] > self.alpha:
             return Finding(statement=limit, **fields)
         theta = float(np.clip(change.advised, *within))
@@ -97,14 +97,16 @@ class Findings:
             size, low, high = -size, -high, -low
         alone = f"{_brief(size)} or beyond" if change.at_limit else _with_ends(size, (low, high))
         advice = f"{mend.format(number(abs(advised)))} That is short of the best fit, {alone}."
-        found = Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
+        finding = Finding(fault=fault, statement=wrong, change=advice, advised=advised, **fields)
         if not (tried := change.validated(self.statistics, theta)):
-            return found
+            return finding
         gain = tried.total / (tried.windows or len(tried.ratios))
         if gain < 0:
             loss = f" But tried forward in time it lost {_brief(-gain)} per earthquake, so wait."
-            return found.model_copy(update={"change": advice + loss, "advised": None})
-        return found.model_copy(update={"gain": gain, "gain_interval": tried.interval(self.alpha)})
+            return finding.model_copy(update={"change": advice + loss, "advised": None})
+        return finding.model_copy(
+            update={"gain": gain, "gain_interval": tried.interval(self.alpha)}
+        )
 
     def _p_values(self, *faults: str) -> dict[str, float]:
         """A fault can have several statistics, whose names start with its own."""
@@ -114,10 +116,10 @@ class Findings:
     def aspects(self, rng: Generator) -> list[Finding]:
         """The total, the magnitudes and the map, whether they are found wrong or not."""
         linked = self.statistics.observed
-        found = [self._total(rng), self._magnitudes() if len(linked.block) else None]
+        findings = [self._total(rng), self._magnitudes() if len(linked.block) else None]
         if len(linked.sequences) >= LEAST_SEQUENCES:
-            found += [self._sharpness(), self._detail()]
-        return [each for each in found if each]
+            findings += [self._sharpness(), self._detail()]
+        return [each for each in findings if each]
 
     def _total(self, rng: Generator) -> Finding:
         n, expected = len(self.statistics.observed.block), self.statistics.null.bins.expected
@@ -216,10 +218,10 @@ class Findings:
             else f"The catalog cannot tell whether the map's detail {over} is right.",
         )
 
-    def of_zone(self, found: Found) -> Finding:
-        zone, too_low = found.zone, found.zone.excess == "too many"
+    def of_zone(self, wrong: Found) -> Finding:
+        zone, too_low = wrong.zone, wrong.zone.excess == "too many"
         return self._finding(
-            changes.of_zone(found),
+            changes.of_zone(wrong),
             math.exp,
             {"zone too low" if too_low else "zone too high": zone.p_value},
             aspect="zone",

@@ -1,10 +1,12 @@
-from typing import Any
+from functools import partial
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from quakescore.methods.cell_residuals.blocks import Cells
+from quakescore.keywords import CatalogLike, DiagnosisKeywords, ModelLike
+from quakescore.methods.cell_residuals.blocks import CellFields, Cells
 from quakescore.methods.diagnosis.fault_statistics import (
     MOST_OF_MAP,
     ZONE_FAULTS,
@@ -37,19 +39,44 @@ class HotSpots(Result):
     border: Border
 
 
-@method("Hot spots", work=work, stream="diagnosis")
-def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> HotSpots:
+def hot_spots(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[DiagnosisKeywords],
+) -> HotSpots:
     """Which zones have too many or too few earthquakes, for the number in the whole region?
 
     Discs of several radii are scanned, with each sequence counted once. With o that count and e the
     disc's share of all N, a disc scores o log(o/e) + (N - o) log((N - o)/(N - e)) (Kulldorff 1997).
     The highest scores are placed among the clustered null's own, so one level holds for the map.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.hot_spots(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _hot_spots(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Hot spots", function=hot_spots, work=work, stream="diagnosis")
+def _hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> HotSpots:
     statistics, alpha = FaultStatistics.of(inputs, options, rng, ZONE_FAULTS), options.alpha
     bins, test = statistics.null.bins, statistics.test(ZONE_FAULTS)
     sequences = statistics.sequences
-    fields = _map(statistics) | {"events": len(bins.events), "sequences": sequences}
-    fields["options"] = {"simulations": statistics.simulations}
+    radius, drawn = _map(statistics)
+    result = partial(
+        HotSpots,
+        events=len(bins.events),
+        sequences=sequences,
+        scale_km=radius,
+        cells=drawn["cells"],
+        epicentres=drawn["epicentres"],
+        border=drawn["border"],
+        options={"simulations": statistics.simulations},
+    )
     reason = None
     if not bins.expected:
         reason = "No earthquake is expected"
@@ -60,9 +87,7 @@ def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> H
     elif not test.can_reject(alpha):
         reason = too_few(test.size - 1, alpha)
     if reason:
-        return HotSpots(
-            verdict="undetermined", summary=f"{reason}, so no zone is judged.", **fields
-        )
+        return result(verdict="undetermined", summary=f"{reason}, so no zone is judged.")
 
     zones, p = [each.zone for each in find_zones(statistics, test, alpha)], number(test.overall, 2)
     verdict: Verdict = "rejected"
@@ -74,18 +99,18 @@ def hot_spots(inputs: AnyInputs, options: DiagnosisOptions, rng: Generator) -> H
         limit = zone_limit(factor, statistics.discs.radius.max())
         verdict = "consistent" if factor else "undetermined"
         summary = f"No zone has too many or too few earthquakes (p = {p}). {limit}"
-    return HotSpots(
+    return result(
         verdict=verdict,
         summary=summary,
         warnings=near_the_level(test, alpha),
+        approximations=statistics.approximations(options, test),
         p_value=test.overall,
         p_value_error=test.error,
         zones=zones,
-        **fields,
     )
 
 
-def _map(statistics: FaultStatistics) -> dict[str, Any]:
+def _map(statistics: FaultStatistics) -> tuple[float, CellFields]:
     """At the least radius at which the disc about a usual event expects a few sequences."""
     bins, discs, blocks = statistics.null.bins, statistics.discs, statistics.maps.blocks
     scan = Scan.of(statistics)
@@ -97,5 +122,4 @@ def _map(statistics: FaultStatistics) -> dict[str, Any]:
         if (usual * rates).sum() >= MEANINGFUL * rates.sum():
             break
     ratio = (discs.means(inside, radius) + ADDED) / (usual + ADDED)
-    fields = blocks.fields("", ratio, blocks.count(bins.cell), rates, bins.events)
-    return {"scale_km": radius} | {name: fields[name] for name in ("cells", "epicentres", "border")}
+    return radius, blocks.fields("", ratio, blocks.count(bins.cell), rates, bins.events)

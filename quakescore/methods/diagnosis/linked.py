@@ -79,17 +79,17 @@ class Linker:
         size = max(EVENTS_PER_BATCH * total // max(events, EVENTS_PER_BATCH), 1)
 
         def batch(first: int) -> Linked:
-            own = points.patterns(range(first, min(first + size, total)))
-            columns = own.time, own.longitude, own.latitude, own.magnitude
-            found = link(*columns, own.offsets, past=self.past)
+            catalogs = points.patterns(range(first, min(first + size, total)))
+            columns = catalogs.time, catalogs.longitude, catalogs.latitude, catalogs.magnitude
+            sequences = link(*columns, catalogs.offsets, past=self.past)
             return Linked(
-                found,
-                own.offsets,
-                own.step,
-                self.maps.blocks.of_cell[own.cell],
-                self._once(own, found),
-                self.magnitudes[own.magnitude_bin],
-                features[:, points.offsets[first] :][:, : len(own)],
+                sequences,
+                catalogs.offsets,
+                catalogs.step,
+                self.maps.blocks.of_cell[catalogs.cell],
+                self._once(catalogs, sequences),
+                self.magnitudes[catalogs.magnitude_bin],
+                features[:, points.offsets[first] :][:, : len(catalogs)],
             )
 
         return list(in_threads(batch, range(0, total, size)))

@@ -68,10 +68,10 @@ class MapFeatures:
     @cached_property
     def _table(self) -> StepTable:
         """Of both features and the expected counts, end to end."""
-        own = weakref.proxy(self)  # a cycle would keep the forecast's rates in memory
+        features = weakref.proxy(self)  # a cycle would keep the forecast's rates in memory
 
         def row(step: int) -> Floats:
-            values, rates, _ = own._only_step or own.of_step(step)
+            values, rates, _ = features._only_step or features.of_step(step)
             return np.concatenate((*values, rates))
 
         return self.bins.table(row, 3 * len(self.areas))
@@ -79,10 +79,10 @@ class MapFeatures:
     def at(self, points: BinnedPoints) -> Floats:
         """A row of each feature, as it would be without the point's own catalog."""
         columns = points.cell[:, None] + len(self.areas) * np.arange(3 if self.floor else 2)
-        found = self._table.at(points.step[:, None], columns).T
+        features = self._table.at(points.step[:, None], columns).T
         if self.floor:
-            found = found[:2] + np.log1p(-points.own_rate / found[2])
-        return np.ascontiguousarray(found.round(9))
+            features = features[:2] + np.log1p(-points.own_rate / features[2])
+        return np.ascontiguousarray(features.round(9))
 
     @cached_property
     def lost_by_spreading(self) -> Floats:

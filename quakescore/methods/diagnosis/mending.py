@@ -1,6 +1,5 @@
 """A forecast with a diagnosis's advice applied."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,33 +9,18 @@ import numpy as np
 from pydantic import ValidationError
 
 from quakescore.data import regions
-from quakescore.data.event_likelihoods import with_rates
 from quakescore.data.forecast import Forecast
-from quakescore.data.regridding import DerivationWarning
-from quakescore.data.series import AnyForecast, map_members
+from quakescore.data.series import AnyForecast, map_members, with_rates
 from quakescore.errors import InputError, explain
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
 from quakescore.methods.diagnosis.findings import Finding
 from quakescore.methods.diagnosis.smoothing import Smoothing
 from quakescore.processes.aftershock_laws import MagnitudeBins
+from quakescore.releases import advised_without_shrinking
 from quakescore.scope.scope import Scope
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, frozen
 from quakescore.support.wording import MAX_NAME
-from quakescore.version import is_older
-
-
-def mend(forecast: AnyForecast, diagnosis: Any, *, name: str | None = None) -> AnyForecast:
-    """The forecast with the changes that a diagnosis advises. With no finding it is unchanged.
-
-    `diagnosis` is that result, an evaluation that holds one, or the JSON of either. The changes
-    are made in the tested region, in all of the forecast's windows. Only b is left alone under the
-    tested magnitude.
-    """
-    made, notes = mended(forecast, diagnosis_in(diagnosis), name)
-    for note in notes:
-        warnings.warn(note, DerivationWarning, stacklevel=3)
-    return made
 
 
 def diagnosis_in(given: Any) -> Diagnosis:
@@ -44,16 +28,16 @@ def diagnosis_in(given: Any) -> Diagnosis:
         given.get("results") if isinstance(given, Mapping) else getattr(given, "results", None)
     )
     listed = list(results.values()) if isinstance(results, Mapping) else results or [given]
-    found = [
+    diagnoses = [
         each
         for each in listed
         if isinstance(each, Diagnosis)
         or (isinstance(each, Mapping) and each.get("method") == "diagnosis")
     ]
-    if len(found) != 1:
-        raise InputError(f"mend needs one result of the method diagnosis, and got {len(found)}")
+    if len(diagnoses) != 1:
+        raise InputError(f"mend needs one result of the method diagnosis, and got {len(diagnoses)}")
     try:
-        return Diagnosis.model_validate(found[0])
+        return Diagnosis.model_validate(diagnoses[0])
     except ValidationError as error:
         raise explain(error, "diagnosis") from None
 
@@ -62,12 +46,13 @@ def mended(
     forecast: AnyForecast, diagnosis: Diagnosis, name: str | None
 ) -> tuple[AnyForecast, list[str]]:
     """The new forecast, and what its maker should know."""
-    if not isinstance(with_rates(forecast), AnyForecast):
-        raise InputError("mend changes a forecast's rates; for a fit, make its forecast first")
+    with_rates(forecast)
     if not diagnosis.findings:
         return forecast, []
-    if is_older(diagnosis.version, "0.4.0"):
-        raise InputError("this diagnosis is from before release 0.4.0; run it again")
+    if advised_without_shrinking(diagnosis.version):
+        raise InputError(
+            f"this diagnosis is from an earlier release, {diagnosis.version}; run it again"
+        )
     if not (changes := [each for each in diagnosis.findings if each.advised is not None]):
         return forecast, ["The diagnosis has no change to expect a gain of, so none is made."]
     notes = ["Simulated catalogs count by their mean rate."] * forecast.simulated
@@ -115,12 +100,12 @@ class Mending:
         covered = np.broadcast_to(
             True if member.covered is None else member.covered, member.rates.shape
         )[self.cells]
-        own = member.rates[self.cells] * covered
+        changed = member.rates[self.cells] * covered
         for change in sorted(self.changes, key=lambda each: each.aspect == "zero rate"):
             assert change.advised is not None
-            own = CHANGES[change.aspect](self, own, covered, change.advised, change)
+            changed = CHANGES[change.aspect](self, changed, covered, change.advised, change)
         rates = np.array(member.rates)
-        rates[self.cells] = np.where(covered, own, rates[self.cells])
+        rates[self.cells] = np.where(covered, changed, rates[self.cells])
         return Forecast(
             member.grid,
             member.magnitudes,
@@ -144,44 +129,50 @@ def _ratio(above: Any, below: Any) -> Floats:
     return np.where(below > 0, above / np.where(below > 0, below, 1), 1)
 
 
-def _scaled(own: Mending, rates: Floats, covered: Bools, factor: float, _: Finding) -> Floats:
+def _scaled(mending: Mending, rates: Floats, covered: Bools, factor: float, _: Finding) -> Floats:
     return rates * factor
 
 
-def _with_b(own: Mending, rates: Floats, covered: Bools, more: float, _: Finding) -> Floats:
-    tilted = rates * 10 ** (-more * MagnitudeBins(own.forecast.magnitudes).means)
-    tilted *= _ratio(own.by_cell(rates), own.by_cell(tilted))[:, None]
-    return np.where(own.tested, tilted, rates)
+def _with_b(mending: Mending, rates: Floats, covered: Bools, more: float, _: Finding) -> Floats:
+    tilted = rates * 10 ** (-more * MagnitudeBins(mending.forecast.magnitudes).means)
+    tilted *= _ratio(mending.by_cell(rates), mending.by_cell(tilted))[:, None]
+    return np.where(mending.tested, tilted, rates)
 
 
-def _sharpened(own: Mending, rates: Floats, covered: Bools, power: float, found: Finding) -> Floats:
-    if found.kernel_km:
-        return _smoothed(own, rates, covered, 1 - power, found)
-    density = own.by_cell(rates) / own.areas
-    return own.with_total_kept(rates, _ratio(density, density.max()) ** (power - 1))
+def _sharpened(
+    mending: Mending, rates: Floats, covered: Bools, power: float, finding: Finding
+) -> Floats:
+    if finding.kernel_km:
+        return _smoothed(mending, rates, covered, 1 - power, finding)
+    density = mending.by_cell(rates) / mending.areas
+    return mending.with_total_kept(rates, _ratio(density, density.max()) ** (power - 1))
 
 
-def _smoothed(own: Mending, rates: Floats, covered: Bools, weight: float, _: Finding) -> Floats:
-    old = own.by_cell(rates)
-    smooth = own.smoothing.density(old, own.areas * covered[:, own.tested].any(axis=1))
-    return own.with_total_kept(rates, _ratio(smooth * own.areas, old) ** weight)
+def _smoothed(mending: Mending, rates: Floats, covered: Bools, weight: float, _: Finding) -> Floats:
+    old = mending.by_cell(rates)
+    smooth = mending.smoothing.density(old, mending.areas * covered[:, mending.tested].any(axis=1))
+    return mending.with_total_kept(rates, _ratio(smooth * mending.areas, old) ** weight)
 
 
 def _with_zone(
-    own: Mending, rates: Floats, covered: Bools, factor: float, found: Finding
+    mending: Mending, rates: Floats, covered: Bools, factor: float, finding: Finding
 ) -> Floats:
-    assert found.zone is not None
-    disc = found.zone.model_dump(include=set(regions.Circle.model_fields))
-    inside = regions.holds(disc, *own.forecast.grid.centres)[own.cells]
-    return own.with_total_kept(rates, np.where(inside, factor, 1))
+    assert finding.zone is not None
+    disc = finding.zone.model_dump(include=set(regions.Circle.model_fields))
+    inside = regions.holds(disc, *mending.forecast.grid.centres)[mending.cells]
+    return mending.with_total_kept(rates, np.where(inside, factor, 1))
 
 
-def _with_floor(own: Mending, rates: Floats, covered: Bools, share: float, _: Finding) -> Floats:
+def _with_floor(
+    mending: Mending, rates: Floats, covered: Bools, share: float, _: Finding
+) -> Floats:
     """A window that expects nothing gets its part of the whole forecast's floor."""
-    law = -np.diff(10.0**-own.forecast.magnitudes, append=0)
-    uniform = np.outer(own.areas, law) * covered
-    total = own.by_cell(rates).sum() or own.forecast.expected_count / len(own.forecast.windows)
-    return (1 - share) * rates + share * uniform * _ratio(total, own.by_cell(uniform).sum())
+    law = -np.diff(10.0**-mending.forecast.magnitudes, append=0)
+    uniform = np.outer(mending.areas, law) * covered
+    total = mending.by_cell(rates).sum() or mending.forecast.expected_count / len(
+        mending.forecast.windows
+    )
+    return (1 - share) * rates + share * uniform * _ratio(total, mending.by_cell(uniform).sum())
 
 
 CHANGES: dict[str, Callable[[Mending, Floats, Bools, float, Finding], Floats]] = {

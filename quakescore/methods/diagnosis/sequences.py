@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, SequenceKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
@@ -36,36 +39,52 @@ class CatalogSequences(Result):
     border: Border
 
 
-@method("Sequences", judges="catalog")
-def sequences(inputs: AnyInputs, options: SequenceOptions, rng: Generator) -> CatalogSequences:
+def sequences(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[SequenceKeywords],
+) -> CatalogSequences:
     """Which of the tested earthquakes belong together?
 
     Each is linked to the earlier one with the least eta = years x (km + 0.5)^1.6 x 10^(-m), if that
     is under the threshold (Zaliapin and Ben-Zion 2013). A sequence is a linked set. The aftershocks
     of an earthquake before the window are one sequence.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.sequences(forecast, catalog).events
+    273
     """
+    return _sequences(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Sequences", function=sequences, judges="catalog")
+def _sequences(inputs: AnyInputs, options: SequenceOptions, rng: Generator) -> CatalogSequences:
     model = inputs.intensity()
     events = model.events
-    found = find_sequences(events, options.threshold, inputs.catalog)
-    mainshocks = found.largest(events.magnitude)
+    linked = find_sequences(events, options.threshold, inputs.catalog)
+    mainshocks = linked.largest(events.magnitude)
     largest = [
-        Sequence(largest=event_at(events, mainshocks[i]), events=found.sizes[i])
-        for i in np.argsort(-found.sizes, kind="stable")[:LISTED]
-        if found.sizes[i] > 1
+        Sequence(largest=event_at(events, mainshocks[i]), events=linked.sizes[i])
+        for i in np.argsort(-linked.sizes, kind="stable")[:LISTED]
+        if linked.sizes[i] > 1
     ]
-    summary = f"{count(len(events), 'earthquake')} in {count(len(found), 'sequence')}"
+    summary = f"{count(len(events), 'earthquake')} in {count(len(linked), 'sequence')}"
     if largest:
         summary += f"; the longest, with {largest[0].events:,}, is that of {largest[0].largest}"
     return CatalogSequences(
         summary=f"{summary}.",
         events=len(events),
-        sequences=len(found),
+        sequences=len(linked),
         largest_sequences=largest,
         points=LinkedEvents(
             **dict(Epicentres.of(events)),
             day=model.window.days_to(events.time),
-            sequence=found.label,
-            parent=found.parent,
+            sequence=linked.label,
+            parent=linked.parent,
         ),
         border=Border.of(model.region),
     )

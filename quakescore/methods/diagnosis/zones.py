@@ -67,22 +67,28 @@ class Scan:
 
     def counts(self, events: Bools) -> tuple[Floats, float]:
         """The sequences in each disc, and in all."""
-        own, linked = self.statistics, self.statistics.observed
+        statistics, linked = self.statistics, self.statistics.observed
         once = linked.once * (events & self.counted)
-        return own.discs.sums(sum_by(linked.block, once, len(own.maps.blocks))), float(once.sum())
+        return statistics.discs.sums(
+            sum_by(linked.block, once, len(statistics.maps.blocks))
+        ), float(once.sum())
 
     def best(self, row: int, events: Bools, among: Bools) -> tuple[int, float]:
         """The disc of the highest score in one of the zones' statistics, and that score."""
-        found = SIGNS[row] * scores(*self.counts(events), self.statistics.bounds[row] / self.share)
+        disc_scores = SIGNS[row] * scores(
+            *self.counts(events), self.statistics.bounds[row] / self.share
+        )
         shares = self.statistics.shares / self.share
-        disc = int(np.where(among & self.open & (shares <= MOST_OF_MAP), found, -np.inf).argmax())
-        return disc, float(found[disc]) if found[disc] >= LEAST_SCORE else 0.0
+        disc = int(
+            np.where(among & self.open & (shares <= MOST_OF_MAP), disc_scores, -np.inf).argmax()
+        )
+        return disc, float(disc_scores[disc]) if disc_scores[disc] >= LEAST_SCORE else 0.0
 
     def holds(self, disc: int) -> tuple[Bools, Bools]:
         """The events in a disc, and the discs that overlap it."""
-        own = self.statistics
-        sites = np.bincount(own.discs.sites(disc), minlength=len(own.maps.blocks))
-        return sites[own.observed.block] > 0, own.discs.sums(sites.astype(float)) > 0
+        statistics = self.statistics
+        sites = np.bincount(statistics.discs.sites(disc), minlength=len(statistics.maps.blocks))
+        return sites[statistics.observed.block] > 0, statistics.discs.sums(sites.astype(float)) > 0
 
     def factor(self, disc: int, events: Bools) -> float:
         """The odds ratio, with half a sequence added so that none is no zero."""
@@ -108,19 +114,22 @@ class Found:
 
 def find_zones(statistics: FaultStatistics, test: JointTest, alpha: float) -> list[Found]:
     """Each is taken out before the next is looked for, or one hot zone would make the rest cold."""
-    scan, found = Scan.of(statistics), list[Found]()
-    while len(found) < MOST_ZONES and scan.open.any():
+    scan, zones = Scan.of(statistics), list[Found]()
+    while len(zones) < MOST_ZONES and scan.open.any():
         best = [scan.best(row, scan.counted, scan.open) for row in range(len(ZONE_FAULTS))]
-        p_values = [test.p_value(name, own[1]) for name, own in zip(ZONE_FAULTS, best, strict=True)]
+        p_values = [
+            test.p_value(name, disc_and_score[1])
+            for name, disc_and_score in zip(ZONE_FAULTS, best, strict=True)
+        ]
         passing = [row for row, p_value in enumerate(p_values) if p_value <= alpha]
         if not passing:
             break
         row = max(passing, key=lambda row: best[row][1] / _critical(test, row, alpha))
         disc = best[row][0]
         zone = _described(scan, disc, row, min(p_values), _critical(test, row, alpha))
-        found.append(Found(zone, scan, disc, row, scan.open & scan.holds(disc)[1]))
+        zones.append(Found(zone, scan, disc, row, scan.open & scan.holds(disc)[1]))
         scan = scan.without(disc)
-    return [replace(each, own=each.own | scan.open) for each in found]
+    return [replace(each, own=each.own | scan.open) for each in zones]
 
 
 def _critical(test: JointTest, row: int, alpha: float) -> float:
@@ -132,18 +141,22 @@ def _scaled(share: Floats | float, factor: Floats) -> Floats:
 
 
 def _described(scan: Scan, disc: int, row: int, p_value: float, critical: float) -> WrongZone:
-    own = scan.statistics
+    statistics = scan.statistics
     inside, total = scan.counts(scan.counted)
-    share, factor = min(own.shares[disc] / scan.share, 1), scan.factor(disc, scan.counted)
+    share, factor = min(statistics.shares[disc] / scan.share, 1), scan.factor(disc, scan.counted)
     fitting = np.abs(scores(inside[disc], total, _scaled(share, FACTORS))) <= critical
     likely = np.append(FACTORS[fitting], factor)
-    longitude, latitude = (axis[own.discs.centre[disc]] for axis in own.maps.blocks.centres)
+    longitude, latitude = (
+        axis[statistics.discs.centre[disc]] for axis in statistics.maps.blocks.centres
+    )
     return WrongZone(
         longitude=round(float(wrap(longitude)), 6),
         latitude=round(latitude, 6),
-        radius_km=own.discs.radius[disc],
+        radius_km=statistics.discs.radius[disc],
         observed=scan.holds(disc)[0].sum(),
-        expected=own.maps.blocks.add(own.null.bins.cell_totals)[own.discs.sites(disc)].sum(),
+        expected=statistics.maps.blocks.add(statistics.null.bins.cell_totals)[
+            statistics.discs.sites(disc)
+        ].sum(),
         p_value=p_value,
         excess="too many" if SIGNS[row] > 0 else "too few",
         sequences=inside[disc],
@@ -164,5 +177,5 @@ def least_detectable(statistics: FaultStatistics, test: JointTest, alpha: float)
     running = np.cumsum(statistics.shares[order])
     disc = order[np.searchsorted(running, running[-1] / 2)]
     counts = total * _scaled(statistics.shares[disc], FACTORS)
-    found = scores(counts, total, statistics.bounds[0, disc]) > _critical(test, 0, alpha)
-    return float(FACTORS[found][0]) if found.any() else None
+    is_detected = scores(counts, total, statistics.bounds[0, disc]) > _critical(test, 0, alpha)
+    return float(FACTORS[is_detected][0]) if is_detected.any() else None

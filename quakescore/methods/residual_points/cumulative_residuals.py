@@ -1,9 +1,11 @@
 from datetime import timedelta
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 
 from quakescore.data.grid import Grid
+from quakescore.keywords import CatalogLike, CumulativeKeywords, ModelLike
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions, UnitsOption
@@ -28,18 +30,35 @@ class CumulativeResiduals(Curves):
     """The residuals summed along time, longitude and latitude."""
 
 
-@method(
-    "Cumulative residuals",
-    work=lambda inputs, options: 40 * options.simulations * inputs.intensity().expected,
-)
 def cumulative_residuals(
-    inputs: AnyInputs, options: CumulativeOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[CumulativeKeywords],
 ) -> CumulativeResiduals:
     """Along time, longitude and latitude, where do the earthquakes run ahead of the forecast?
 
     The running sum of 1/lambda estimates the volume passed (Stoyan and Grabarnik 1991). Each curve
     is that sum less the volume, as a share of the whole.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.cumulative_residuals(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _cumulative_residuals(forecast, catalog, reference, seed=seed, **options)
+
+
+@method(
+    "Cumulative residuals",
+    function=cumulative_residuals,
+    work=lambda inputs, options: 40 * options.simulations * inputs.intensity().expected,
+)
+def _cumulative_residuals(
+    inputs: AnyInputs, options: CumulativeOptions, rng: Generator
+) -> CumulativeResiduals:
     model, warnings = without_zero_rates(inputs.under_null(options))
     events = len(model.events)
     if refusal := too_few_events(events, 1, model.expected):
@@ -48,15 +67,15 @@ def cumulative_residuals(
     ends = ((0, model.window.days), (west, east), (south, north))
     marks = [np.linspace(low, high, MARKS + 1)[1:] for low, high in ends]
     volume = np.concatenate(
-        [_passed(model, axis, own) for axis, own in zip(AXES, marks, strict=True)]
+        [_passed(model, axis, along) for axis, along in zip(AXES, marks, strict=True)]
     )
 
     def residuals(points: Points) -> Floats:
         weights = model.weights(points) / model.area
         patterns = len(points.sizes)
         sums = []
-        for axis, own in zip(AXES, marks, strict=True):
-            bins = points.pattern * MARKS + np.searchsorted(own[:-1], getattr(points, axis))
+        for axis, along in zip(AXES, marks, strict=True):
+            bins = points.pattern * MARKS + np.searchsorted(along[:-1], getattr(points, axis))
             sums.append(sum_by(bins, weights, patterns * MARKS).reshape(-1, MARKS).cumsum(axis=1))
         return np.hstack(sums) - volume
 
@@ -64,15 +83,16 @@ def cumulative_residuals(
     envelope = Envelope.of(residuals(model.observed)[0], others, options.alpha)
     warnings += quiet_cell_warnings(model, envelope.verdict)
     parts = envelope.split(3)
-    found: list[str] = []
-    for axis, own, part in zip(AXES, marks, parts, strict=True):
-        for side, ranges in (("more", part.above(own)), ("fewer", part.below(own))):
-            found += [f"{side} than forecast {_up_to(model, axis, ranges[0][0])}"] if ranges else []
+    departures: list[str] = []
+    for axis, along, part in zip(AXES, marks, parts, strict=True):
+        for side, ranges in (("more", part.above(along)), ("fewer", part.below(along))):
+            departures += (
+                [f"{side} than forecast {_up_to(model, axis, ranges[0][0])}"] if ranges else []
+            )
     if abs(events - model.expected) > 3 * np.sqrt(model.expected):
         warnings.append("The total count is far off, which tilts all three curves.")
-    failed = (
-        f"Weighted by 1/rate, the earthquakes are {', and '.join(found[:3]) or 'off the forecast'}"
-    )
+    how = ", and ".join(departures[:3]) or "off the forecast"
+    failed = f"Weighted by 1/rate, the earthquakes are {how}"
     return CumulativeResiduals(
         verdict=envelope.verdict,
         summary=summary(

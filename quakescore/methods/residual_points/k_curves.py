@@ -83,15 +83,15 @@ class KCurves:
         """
         pairs, area, source = pair_sums(model, options), model.area, source or model
 
-        def k(own: Points) -> Floats:
-            n = own.sizes[:, None]
+        def k(patterns: Points) -> Floats:
+            n = patterns.sizes[:, None]
             if options.against_rate:
-                return pairs.by_pattern(own) / (rate**2 * area)
-            return pairs.by_pattern(own) * area / np.maximum(n * (n - 1.0), 1)
+                return pairs.by_pattern(patterns) / (rate**2 * area)
+            return pairs.by_pattern(patterns) * area / np.maximum(n * (n - 1.0), 1)
 
         size = batch_size(max(source.expected, rate * area) if source.null else source.expected)
         curves = source.simulated(
-            lambda own, stream: k(residuals(own, stream)), options.simulations, size, rng
+            lambda patterns, stream: k(residuals(patterns, stream)), options.simulations, size, rng
         )
         return cls(k(points), np.vstack(list(curves))[:, None], np.zeros(len(points.sizes), int))
 
@@ -114,12 +114,13 @@ class KCurves:
     def p_values(self, points: Points) -> Floats:
         """Of each pattern. One of under two points cannot reject."""
         groups = list(groups_of(self.group))
-        found = in_threads(
-            lambda own: envelope.p_values(self.k[own[1]], self.simulated[:, own[0]]), groups
+        by_group = in_threads(
+            lambda of_group: envelope.p_values(self.k[of_group[1]], self.simulated[:, of_group[0]]),
+            groups,
         )
         p_values = np.empty(len(self.k))
-        for (_, patterns), own in zip(groups, found, strict=True):
-            p_values[patterns] = own
+        for (_, patterns), of_group in zip(groups, by_group, strict=True):
+            p_values[patterns] = of_group
         return np.where(points.sizes >= 2, p_values, 1)
 
     def among(self, realisation: int) -> Floats:

@@ -126,16 +126,16 @@ def rescale(model: Intensity, events: Points, plane: Plane) -> tuple[Intensity, 
     rate = plane.expected.sum() / (boxes.areas("degrees").sum() * x_unit * y_unit)
     lengths = plane.expected / ((boxes.lat_max - boxes.lat_min) * y_unit * rate)
     by_row = np.split(lengths[box], np.searchsorted(row, np.arange(1, len(edges) - 1)))
-    before = np.concatenate([np.cumsum(own) - own for own in by_row])
-    widths = np.array([own.sum() for own in by_row])
+    before = np.concatenate([np.cumsum(strip) - strip for strip in by_row])
+    widths = np.array([strip.sum() for strip in by_row])
 
-    own = plane.box
+    strip = plane.box
     rows = np.clip(np.searchsorted(edges, plane.y, side="right") - 1, 0, len(edges) - 2)
     keys = row * len(boxes) + box
     order = np.argsort(keys)
-    piece = order[np.searchsorted(keys[order], rows * len(boxes) + own).clip(max=len(keys) - 1)]
-    across = (plane.x - boxes.lon_min[own]) / (boxes.lon_max - boxes.lon_min)[own]
-    x, y = before[piece] + across * lengths[own], (plane.y - edges[0]) * y_unit
+    piece = order[np.searchsorted(keys[order], rows * len(boxes) + strip).clip(max=len(keys) - 1)]
+    across = (plane.x - boxes.lon_min[strip]) / (boxes.lon_max - boxes.lon_min)[strip]
+    x, y = before[piece] + across * lengths[strip], (plane.y - edges[0]) * y_unit
 
     some, sides = widths > 0, (edges - edges[0]) * y_unit
     region = Grid(np.zeros(some.sum()), widths[some], sides[:-1][some], sides[1:][some])

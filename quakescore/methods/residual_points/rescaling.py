@@ -1,8 +1,7 @@
-import math
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +10,7 @@ from pydantic import Field
 from quakescore.data.event_likelihoods import NO_RATES
 from quakescore.data.grid import wrap
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, RescalingKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.k_curves import KCurves
@@ -28,7 +28,7 @@ from quakescore.methods.residual_points.uniformity import (
     check_size,
     uniformity_fields,
 )
-from quakescore.methods.results import Border
+from quakescore.methods.results import Approximation, Border
 from quakescore.methods.second_order.distances import radii, uniform_work
 from quakescore.methods.second_order.l_function import LFunction, Scale
 from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
@@ -40,9 +40,10 @@ from quakescore.statistics.monte_carlo import Rank, bonferroni
 from quakescore.statistics.points import Points
 from quakescore.support.arrays import Floats
 from quakescore.support.records import Number, Numbers
+from quakescore.support.wording import count
 
 FIT_REALISATIONS = 7
-MOST_RANKING, SAMPLED_RANKING = 3e10, 1e10  # steps for all events; and for a part, beyond that
+MOST_RANKING = 3e10  # steps
 
 
 class RescalingOptions(RandomUniformityOptions):
@@ -74,17 +75,29 @@ def _ranking_work(model: Intensity, options: RescalingOptions) -> float:
     return 0
 
 
-def _affordable(model: Intensity, options: RescalingOptions) -> tuple[Intensity, list[str]]:
-    """An event's ranks are uniform given the earlier ones, so any stride keeps the level."""
-    if options.against_rate or (work := _ranking_work(model, options)) <= MOST_RANKING:
-        return model, []
+def _affordable(
+    model: Intensity, options: RescalingOptions
+) -> tuple[Intensity, list[Approximation]]:
+    """An event's ranks are uniform given the earlier ones, so any share of them keeps the level."""
+    cuts, work, used = [], _ranking_work(model, options), _realisations(model, options)
+    if work and used < options.realisations:
+        said = f"A fit's map is costly to rescale, so there are {count(used, 'realisation')}."
+        cuts.append(
+            Approximation(
+                name="realisations", usual=options.realisations, used=used, description=said
+            )
+        )
+    if options.against_rate or work <= MOST_RANKING:
+        return model, cuts
     assert isinstance(model, FittedIntensity)
-    stride = math.ceil(work / SAMPLED_RANKING)
+    events = len(model.events)
+    kept = np.diff(np.ceil(np.arange(events + 1) * MOST_RANKING / work)) > 0
     said = (
-        f"Only one in {stride:,} of the {len(model.events):,} earthquakes is rescaled, as all "
-        "would take too long. With axis: time, all are."
+        f"Only {kept.sum():,} of the {events:,} earthquakes are rescaled, as all would take too "
+        "long. With axis: time, all are."
     )
-    return model.testing(np.arange(len(model.events)) % stride == 0), [said]
+    cuts.append(Approximation(name="events", usual=events, used=kept.sum(), description=said))
+    return model.testing(kept), cuts
 
 
 def _work(inputs: AnyInputs, options: RescalingOptions) -> float:
@@ -107,48 +120,31 @@ def _check_likelihoods(inputs: LikelihoodInputs, options: RescalingOptions) -> N
         raise InputError(f"rescaling needs axis: time here, as {NO_RATES}")
 
 
-def _of_likelihoods(inputs: LikelihoodInputs, options: RescalingOptions) -> Rescaling:
-    """Ogata's test alone, as the table has no rates by magnitude."""
-    from scipy.stats import kstest  # slow to import
-
-    events, gaps = inputs.own.events, inputs.own.integrals
-    found = kstest(gaps, "expon")
-    rejected = found.pvalue <= options.alpha
-    none_added, nowhere = np.zeros(len(gaps), bool), dict.fromkeys(Border.model_fields, np.zeros(0))
-    return Rescaling(
-        verdict="rejected" if rejected else "consistent",
-        summary=f"The rescaled gaps between earthquakes {'are not' if rejected else 'could be'} "
-        f"those of a Poisson process (p = {found.pvalue:.3g}).",
-        rate=1,
-        events=len(gaps),
-        points=PointColumns(
-            longitude=wrap(events.longitude), latitude=events.latitude, simulated=none_added,
-            x=np.cumsum(gaps), y=events.magnitude,
-        ),
-        border=Border(**nowhere),
-        l_function=LFunction(units="rescaled", r=np.zeros(0)),
-        gaps=gaps,
-        ks_statistic=found.statistic,
-        ks_p_value=found.pvalue,
-        p_value=found.pvalue,
-    )  # fmt: skip
-
-
-@method(
-    "Rescaled residuals",
-    check=_check,
-    work=_work,
-    on_likelihoods=_of_likelihoods,
-    check_likelihoods=_check_likelihoods,
-)
-def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> Rescaling:
+def rescaling(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[RescalingKeywords],
+) -> Rescaling:
     """Are the earthquakes uniform once one axis is stretched by the forecast's rate along it?
 
     The coordinate is replaced by the integral of the intensity up to it (Meyer 1971; Schoenberg
     2003), which leaves an irregular boundary. Time and magnitude are rescaled in their own plane.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.rescaling(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _rescaling(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Rescaled residuals", function=rescaling, check=_check, work=_work)
+def _rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> Rescaling:
     model, warnings = without_zero_rates(inputs.under_null(options))
-    model, left_out = _affordable(model, options)
+    model, cuts = _affordable(model, options)
     on_the_map = options.axis in ("longitude", "latitude")
     units: Scale = (
         "rescaled" if not on_the_map or isinstance(model, FittedIntensity) else model.units
@@ -170,66 +166,90 @@ def rescaling(inputs: AnyInputs, options: RescalingOptions, rng: Generator) -> R
             l_function=LFunction(units=units, r=radii(model, options.r)),
         )
 
-    def rescaled(own: Points, stream: Generator) -> Points:
-        return rescale(model, own, plane_of(model, own, options.axis, stream))[1]
+    def rescaled(tested: Points, stream: Generator) -> Points:
+        return rescale(model, tested, plane_of(model, tested, options.axis, stream))[1]
 
     flat, first = rescale(model, events, plane_of(model, events, options.axis, rng))
     # On a map the further realisations have a stream apart, and leave the bands as one has them.
     stream = np.random.default_rng(deepcopy(rng).integers(1 << 62)) if on_the_map else rng
     more = (rescaled(events, stream) for _ in range(1, _realisations(model, options)))
     rate, points = flat.expected / flat.area, Points.end_to_end([first, *more])
-    own = (
+    tested = (
         options.model_copy(update={"alpha": options.alpha / 2})
         if options.axis == "time"
         else options
     )
-    curves = partial(KCurves.of, flat, points, rate, own, rng, rescaled, model)
+    curves = partial(KCurves.of, flat, points, rate, tested, rng, rescaled, model)
     none_added = np.zeros(len(points), bool)
-    fields = uniformity_fields(flat, points, none_added, rate, own, curves, "rescaled", units)
-    fields |= {
-        "boundary": fields["border"],
-        "border": Border.of(model.region),
-        "points": PointColumns(**on_map, x=first.longitude, y=first.latitude),
-    }
-    if options.axis == "time" and "p_value" in fields:
-        fields |= _with_gaps(model, fields, options, rng)
-    return Rescaling(**fields, warnings=warnings + left_out)
+    fields = uniformity_fields(flat, points, none_added, rate, tested, curves, "rescaled", units)
+    boundary, fields["border"] = fields["border"], Border.of(model.region)
+    fields["points"] = PointColumns(**on_map, x=first.longitude, y=first.latitude)
+    result = Rescaling(**fields, boundary=boundary, warnings=warnings, approximations=cuts)
+    if options.axis == "time" and result.p_value is not None:
+        return _with_gaps(model, result, options, rng)
+    return result
+
+
+@_rescaling.variant(check=_check_likelihoods)
+def _of_likelihoods(
+    inputs: LikelihoodInputs, options: RescalingOptions, rng: Generator
+) -> Rescaling:
+    """Ogata's test alone, as the table has no rates by magnitude."""
+    from scipy.stats import kstest  # slow to import
+
+    events, gaps = inputs.tested_events, inputs.matched[0].integrals
+    ks = kstest(gaps, "expon")
+    rejected = ks.pvalue <= options.alpha
+    none_added, nowhere = np.zeros(len(gaps), bool), dict.fromkeys(Border.model_fields, np.zeros(0))
+    return Rescaling(
+        verdict="rejected" if rejected else "consistent",
+        summary=f"The rescaled gaps between earthquakes {'are not' if rejected else 'could be'} "
+        f"those of a Poisson process (p = {ks.pvalue:.3g}).",
+        rate=1,
+        events=len(gaps),
+        points=PointColumns(
+            longitude=wrap(events.longitude), latitude=events.latitude, simulated=none_added,
+            x=np.cumsum(gaps), y=events.magnitude,
+        ),
+        border=Border(**nowhere),
+        l_function=LFunction(units="rescaled", r=np.zeros(0)),
+        gaps=gaps,
+        ks_statistic=ks.statistic,
+        ks_p_value=ks.pvalue,
+        p_value=ks.pvalue,
+    )  # fmt: skip
 
 
 def _with_gaps(
-    model: Intensity, fields: dict[str, Any], options: RescalingOptions, rng: Generator
-) -> dict[str, Any]:
+    model: Intensity, result: Rescaling, options: RescalingOptions, rng: Generator
+) -> Rescaling:
     """Ogata's (1988) test of the rescaled times. It shares the level with the L-function's."""
     from scipy.stats import kstest  # slow to import
 
     gaps = np.diff(model.elapsed(), prepend=0)
-    found = kstest(gaps, "expon")
-    chance, than = float(found.pvalue), "a Poisson process"
+    ks = kstest(gaps, "expon")
+    chance, than = float(ks.pvalue), "a Poisson process"
     if model.null:
         others = simulated(model, partial(_ks_distances, model), options.simulations, rng)
         chance, than = (
-            Rank.of(float(found.statistic), others).p_value(high=True),
+            Rank.of(float(ks.statistic), others).p_value(high=True),
             "clustered catalogs",
         )
-    p_value = bonferroni(fields["p_value"], chance)
-    verdict = fields["verdict"]
+    assert result.p_value is not None
+    p_value, verdict = bonferroni(result.p_value, chance), result.verdict
     if verdict != "undetermined":
         verdict = "rejected" if p_value <= options.alpha else "consistent"
     finding = "are not" if chance <= options.alpha / 2 else "could be"
     summary = (
         f"The rescaled gaps between earthquakes {finding} those of {than} of the "
         f"forecast's rate (p = {chance:.3g}); with the L-function in time and magnitude "
-        f"(p = {fields['p_value']:.3g}), p = {p_value:.3g}."
+        f"(p = {result.p_value:.3g}), p = {p_value:.3g}."
     )
-    tested = {"gaps": gaps, "ks_statistic": found.statistic, "ks_p_value": chance}
+    tested = {"gaps": gaps, "ks_statistic": ks.statistic, "ks_p_value": chance}
     # The gaps are the same in every realisation, so all reject if those do.
-    share = 1.0 if chance <= options.alpha / 2 else fields["rejection_share"]
-    return tested | {
-        "p_value": p_value,
-        "verdict": verdict,
-        "summary": summary,
-        "rejection_share": share,
-    }
+    share = 1.0 if chance <= options.alpha / 2 else result.rejection_share
+    judged = {"p_value": p_value, "verdict": verdict, "summary": summary, "rejection_share": share}
+    return Rescaling.model_validate(dict(result) | tested | judged)
 
 
 def _ks_distances(model: Intensity, points: Points) -> Floats:
@@ -238,6 +258,6 @@ def _ks_distances(model: Intensity, points: Points) -> Floats:
     elapsed = model.accumulated(model.span_totals, points.time)
     gaps = np.where(points.position > 0, np.diff(elapsed, prepend=0), elapsed)
     shares = replace(points, time=-np.expm1(-gaps)).sorted_by(gaps).time
-    n, found = points.sizes[points.pattern], np.zeros(len(points.sizes))
-    np.maximum.at(found, points.pattern, np.abs(shares - (points.position + 0.5) / n) + 0.5 / n)
-    return found
+    n, distances = points.sizes[points.pattern], np.zeros(len(points.sizes))
+    np.maximum.at(distances, points.pattern, np.abs(shares - (points.position + 0.5) / n) + 0.5 / n)
+    return distances

@@ -1,11 +1,12 @@
 from itertools import pairwise
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, SeparabilityKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
@@ -42,17 +43,34 @@ class Separability(Curves):
     """The excess of close pairs by lag, for each class of magnitudes."""
 
 
-@method(
-    "Separability",
-    check=_check,
-    work=lambda inputs, options: 50 * options.simulations * inputs.tally.used,
-)
-def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator) -> Separability:
+def separability(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[SeparabilityKeywords],
+) -> Separability:
     """Do the earthquakes of some magnitudes cluster in time more than the forecast allows?
 
     Times are rescaled by each magnitude class's own rate. With k1 the pairs within a lag and k2
     their mean for as many uniform times, the curve is (k1 - k2)/sqrt(k2) (Schoenberg 2003).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.separability(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _separability(forecast, catalog, reference, seed=seed, **options)
+
+
+@method(
+    "Separability",
+    function=separability,
+    check=_check,
+    work=lambda inputs, options: 50 * options.simulations * inputs.tally.used,
+)
+def _separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator) -> Separability:
     model = inputs.under_null(options)
     edges, table = model.by_magnitude()
     magnitude = bin_of(model.events.magnitude, edges)
@@ -78,9 +96,9 @@ def separability(inputs: AnyInputs, options: SeparabilityOptions, rng: Generator
         assert isinstance(points, BinnedPoints)
         curves = []
         for low, high, by_span in classes:
-            own = points.where((points.magnitude_bin >= low) & (points.magnitude_bin < high))
-            times = model.accumulated(by_span, own.time) / by_span.sum()
-            curves.append(_excess(times, own.offsets, lags / by_span.sum()))
+            in_class = points.where((points.magnitude_bin >= low) & (points.magnitude_bin < high))
+            times = model.accumulated(by_span, in_class.time) / by_span.sum()
+            curves.append(_excess(times, in_class.offsets, lags / by_span.sum()))
         return np.hstack(curves)
 
     others = others or [simulated(model, clustered, options.simulations, rng)]

@@ -1,11 +1,13 @@
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.data.binned_model import BinnedModel
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, SuperThinningKeywords
 from quakescore.methods.inputs import AnyInputs, Inputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.super_thinned_points import (
@@ -58,7 +60,7 @@ def _most_points(model: Intensity, options: SuperThinningOptions) -> float:
 def _check(inputs: AnyInputs, options: SuperThinningOptions) -> None:
     realisations = options.realisations
     if options.rate == "most_powerful":
-        if inputs.reference is None or not isinstance(inputs, Inputs):
+        if not isinstance(inputs, Inputs) or not isinstance(inputs.reference, BinnedModel):
             raise InputError("super_thinning.rate most_powerful needs a forecast and a reference")
         check_size(inputs.pair[1].expected, SEARCH_CATALOGS, "give the rate yourself")
         realisations = max(realisations, SEARCH_CATALOGS)
@@ -76,16 +78,32 @@ def _work(inputs: AnyInputs, options: SuperThinningOptions) -> float:
     )
 
 
-@method("Super-thinned residuals", check=_check, work=_work)
 def super_thinning(
-    inputs: AnyInputs, options: SuperThinningOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[SuperThinningKeywords],
 ) -> SuperThinning:
     """Where is the forecast too low or too high, seen as clusters and gaps in a uniform pattern?
 
     Each earthquake is kept with probability min(1, k/lambda), and points are added at the rate
     max(0, k - lambda). If the forecast is right, the result is uniform with rate k (Clements et al.
     2011).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.super_thinning(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _super_thinning(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Super-thinned residuals", function=super_thinning, check=_check, work=_work)
+def _super_thinning(
+    inputs: AnyInputs, options: SuperThinningOptions, rng: Generator
+) -> SuperThinning:
     model, warnings = without_zero_rates(inputs.under_null(options))
     tried = power = None
     if options.rate == "most_powerful":

@@ -1,8 +1,10 @@
 from functools import partial
+from typing import Unpack
 
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, RandomUniformityKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.super_thinned_points import k_curves, super_thin
@@ -35,14 +37,30 @@ def _work(inputs: AnyInputs, options: RandomUniformityOptions) -> float:
     )
 
 
-@method("Superposed residuals", check=_check, work=_work)
 def superposition(
-    inputs: AnyInputs, options: RandomUniformityOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[RandomUniformityKeywords],
 ) -> Superposition:
     """Are the earthquakes uniform once points fill up the forecast's quiet places?
 
     Points are added at the rate max(lambda) - lambda, and every earthquake is kept (Brémaud 1981).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.superposition(forecast, catalog, simulations=199, realisations=9, seed=1).verdict
+    'consistent'
     """
+    return _superposition(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Superposed residuals", function=superposition, check=_check, work=_work)
+def _superposition(
+    inputs: AnyInputs, options: RandomUniformityOptions, rng: Generator
+) -> Superposition:
     model = inputs.under_null(options)
     rate = model.bounds()[1]
     points, added = super_thin(model, model.observed.repeated(options.realisations), rate, rng)

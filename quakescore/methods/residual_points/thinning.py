@@ -1,10 +1,12 @@
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, ThinningKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.residual_points.k_curves import KCurves
@@ -44,14 +46,30 @@ def _work(inputs: AnyInputs, options: ThinningOptions) -> float:
     )
 
 
-@method("Thinned residuals", check=_check, work=_work)
-def thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thinning:
+def thinning(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[ThinningKeywords],
+) -> Thinning:
     """Are the earthquakes uniform once those in the forecast's active places are thinned out?
 
     Each is kept with probability min(lambda)/lambda (Schoenberg 2003). With `keep`, it is kept with
     probability keep/(lambda sum(1/lambda)), capped at 1. That is not quite uniform, so it is judged
     among catalogs that are simulated from the forecast and thinned in the same way.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.thinning(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _thinning(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Thinned residuals", function=thinning, check=_check, work=_work)
+def _thinning(inputs: AnyInputs, options: ThinningOptions, rng: Generator) -> Thinning:
     model, warnings = without_zero_rates(inputs.under_null(options))
     rate = options.keep / model.area if options.keep and model.expected else model.floor()
 

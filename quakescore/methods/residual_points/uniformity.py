@@ -2,23 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from pydantic import Field
 
 from quakescore.data.grid import wrap
-from quakescore.errors import InputError
 from quakescore.methods.residual_points.k_curves import KCurves, UniformityOptions
 from quakescore.methods.results import Border, Result
 from quakescore.methods.second_order.distances import pair_sums
-from quakescore.methods.second_order.l_function import LFunction, Scale, finding, l_fields
+from quakescore.methods.second_order.l_function import LFunction, Scale, finding, l_function_of
+from quakescore.methods.shared.plan import OverBudgetError
 from quakescore.processes.intensity import Intensity
 from quakescore.statistics import envelope
-from quakescore.statistics.monte_carlo import judge, median_factor, merged
+from quakescore.statistics.monte_carlo import Verdict, judge, median_factor, merged
 from quakescore.statistics.pair_sums import centered_l
 from quakescore.statistics.points import Points
-from quakescore.support.arrays import Bools, sum_by
+from quakescore.support.arrays import Bools, Floats, sum_by
 from quakescore.support.progress import stage
 from quakescore.support.records import Flags, Number, Numbers, Record
 from quakescore.support.wording import count
@@ -56,11 +56,29 @@ class ResidualPoints(Result):
     realisation_upper: Numbers | None = None
 
 
+class UniformityFields(TypedDict, total=False):
+    rate: float
+    events: int
+    border: Border
+    points: PointColumns
+    verdict: Verdict
+    summary: str
+    l_function: LFunction
+    median_l_function: LFunction
+    p_value: float
+    realisations: int
+    rejection_share: float
+    realisation_lower: Floats
+    realisation_upper: Floats
+
+
 def check_size(points: float, realisations: int, advice: str) -> None:
     if points * realisations > MAX_POINTS:
-        raise InputError(
+        raise OverBudgetError(
             f"{count(realisations, 'realisation')} of about {points:,.0f} points would pass the "
-            f"limit of {MAX_POINTS:,} points; {advice}"
+            f"limit of {MAX_POINTS:,} points; {advice}",
+            "realisations",
+            MAX_POINTS / (points * realisations),
         )
 
 
@@ -73,7 +91,7 @@ def uniformity_fields(
     make_curves: Callable[[], KCurves],
     noun: str,
     plane: Scale | None = None,
-) -> dict[str, Any]:
+) -> UniformityFields:
     """The fields of `ResidualPoints`, from a pattern per realisation.
 
     `plane` gives the units of points that are in a rescaled plane, and not on the map.
@@ -81,7 +99,7 @@ def uniformity_fields(
     units = plane or model.units
     shown = slice(0, points.sizes[0])
     r = pair_sums(model, options).r
-    fields = {
+    fields: UniformityFields = {
         "rate": rate,
         "events": len(model.events),
         "border": Border.of(model.region),
@@ -112,24 +130,26 @@ def uniformity_fields(
     lower, upper = envelope.pointwise(centered_l(curves.k[tested], r), options.alpha)
 
     def densest(reach: float) -> str:
-        own = points.patterns(range(middle, middle + 1))
+        median_points = points.patterns(range(middle, middle + 1))
         on_map = model.events if plane else None
-        return pair_sums(model, options).densest(own, np.ones(len(own)), reach, on_map)
+        return pair_sums(model, options).densest(
+            median_points, np.ones(len(median_points)), reach, on_map
+        )
 
     than = "uniform points" if not options.is_clustered else "those of clustered catalogs"
     whole = replace(median, p_value=p_value, verdict=verdict)
-    found = finding(whole, r, options, than, None if plane == "rescaled" else densest, units)
-    summary, share = f"The {noun} points {found}", (p_values <= options.alpha).mean()
+    in_words = finding(whole, r, options, than, None if plane == "rescaled" else densest, units)
+    summary, share = f"The {noun} points {in_words}", (p_values <= options.alpha).mean()
     earthquakes = sum_by(points.pattern, ~simulated, realisations)
     if verdict == "consistent" and np.median(earthquakes) == 0:
         verdict, summary = "undetermined", f"{summary}, but mostly none of them is an earthquake"
     return fields | {
         "verdict": verdict,
         "summary": f"{summary}.",
-        "l_function": LFunction(**l_fields(curves.k[0], first, r, units))
+        "l_function": l_function_of(curves.k[0], first, r, units)
         if points.sizes[0] >= 2
         else LFunction(units=units, r=r),
-        "median_l_function": LFunction(**l_fields(curves.k[middle], median, r, units)),
+        "median_l_function": l_function_of(curves.k[middle], median, r, units),
         "p_value": p_value,
         "realisations": realisations,
         "rejection_share": share,

@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import AutocorrelationKeywords, CatalogLike, ModelLike
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
@@ -22,15 +25,31 @@ class Autocorrelation(Curves):
     """The autocorrelation by lag."""
 
 
-@method("Weighted autocorrelation", work=binned_work)
 def autocorrelation(
-    inputs: AnyInputs, options: AutocorrelationOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[AutocorrelationKeywords],
 ) -> Autocorrelation:
     """Does a spell with more earthquakes than forecast tend to be followed by another?
 
     The autocorrelation of counts in time bins, each event weighted by 1/lambda(t) (Adelfio and
     Schoenberg 2009), among catalogs simulated from the forecast.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.autocorrelation(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _autocorrelation(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Weighted autocorrelation", function=autocorrelation, work=binned_work)
+def _autocorrelation(
+    inputs: AnyInputs, options: AutocorrelationOptions, rng: Generator
+) -> Autocorrelation:
     model, warnings = without_zero_rates(inputs.under_null(options))
     events = len(model.events)
     if refusal := too_few_events(events, 2, model.expected):

@@ -1,9 +1,11 @@
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, DistanceKeywords, ModelLike
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -44,15 +46,31 @@ class CorrelationDimension(Result):
     p_value: Number = None
 
 
-@method("Correlation dimension", work=pair_work)
 def correlation_dimension(
-    inputs: AnyInputs, options: DistanceOptions, rng: Generator
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[DistanceKeywords],
 ) -> CorrelationDimension:
     """Do the weighted earthquakes fill space and time evenly across scales?
 
     The slope of the log correlation integral against log distance. Weighted by 1/lambda, it is
     about 2 in space and 1 in time for a right model (Adelfio and Schoenberg 2009).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.correlation_dimension(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _correlation_dimension(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Correlation dimension", function=correlation_dimension, work=pair_work)
+def _correlation_dimension(
+    inputs: AnyInputs, options: DistanceOptions, rng: Generator
+) -> CorrelationDimension:
     model, warnings = without_zero_rates(inputs.under_null(options))
     events, days = model.observed, model.window.days
     if refusal := too_few_events(len(events), 2, model.expected):
@@ -104,7 +122,7 @@ def correlation_dimension(
             warnings=warnings,
         )
     p_value = bonferroni(*(each.p_value or 1 for each in tested.values()))
-    found = []
+    departures = []
     for name, each in tested.items():
         assert each.fitted_range and each.interval  # noqa: PT018
         ends = (
@@ -112,12 +130,12 @@ def correlation_dimension(
             for end in each.fitted_range
         )
         usual = f"{each.interval[0]:.2f} to {each.interval[1]:.2f}"
-        found.append(
+        departures.append(
             f"{each.weighted:.2f} in {name} from {' to '.join(ends)} (the forecast gives {usual})"
         )
     return CorrelationDimension(
         verdict=judge(p_value, options.alpha, options.simulations),
-        summary=f"The weighted dimension is {', and '.join(found)}; "
+        summary=f"The weighted dimension is {', and '.join(departures)}; "
         f"lower is more clustered (p = {p_value:.3g}).",
         warnings=warnings,
         events=len(events),

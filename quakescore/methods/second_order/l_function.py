@@ -1,7 +1,7 @@
 """The centred L-function as a result, and what it says in words."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
@@ -26,14 +26,16 @@ class LFunction(Banded):
     regular: Ranges = Field([], description="Ranges of r under the global envelope.")
 
 
-def l_fields(k: Floats, envelope: Envelope, r: Floats, units: Scale) -> dict[str, Any]:
-    """The fields of an `LFunction`, from K and its envelope."""
-    bands = {
-        name: value if name == "p_value" else centered_l(value, r)
-        for name, value in envelope.fields().items()
-    }
-    ranges = {"clustered": envelope.above(r), "regular": envelope.below(r)}
-    return {"units": units, "r": r, "k": k, "centered_l": centered_l(k, r), **bands, **ranges}
+def l_function_of(k: Floats, envelope: Envelope, r: Floats, units: Scale) -> LFunction:
+    return LFunction(
+        units=units,
+        r=r,
+        k=k,
+        centered_l=centered_l(k, r),
+        clustered=envelope.above(r),
+        regular=envelope.below(r),
+        **envelope.fields(lambda band: centered_l(band, r)),
+    )
 
 
 def finding(

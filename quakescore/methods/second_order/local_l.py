@@ -1,10 +1,13 @@
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.grid import Units
+from quakescore.keywords import CatalogLike, DistanceKeywords, ModelLike
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
@@ -38,13 +41,29 @@ class LocalL(Result):
     border: Border
 
 
-@method("Local L-function", work=pair_work)
-def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> LocalL:
+def local_l(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[DistanceKeywords],
+) -> LocalL:
     """Where is the clustering that the forecast does not explain?
 
     Each earthquake's part of the weighted K at the last of `r`. The largest part is placed among
     the largest parts of simulated catalogs, so the p-values allow for looking everywhere.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.local_l(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _local_l(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Local L-function", function=local_l, work=pair_work)
+def _local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> LocalL:
     model, warnings = without_zero_rates(inputs.under_null(options))
     pairs = pair_sums(model, options)
     pairs = replace(pairs, r=pairs.r[-1:] * (1 if options.r else DEFAULT_REACH))
@@ -58,7 +77,7 @@ def local_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> Loca
         np.maximum.at(most, points.pattern, parts(points))
         return most
 
-    fields = too_few_events(n, 2, model.expected)
+    fields: Mapping[str, object] | None = too_few_events(n, 2, model.expected)
     k, p_values = np.full(n, np.nan), np.full(n, np.nan)
     if fields is None:
         k = parts(events)

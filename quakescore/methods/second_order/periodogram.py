@@ -1,9 +1,10 @@
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, PeriodogramKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
@@ -38,14 +39,30 @@ def _work(inputs: AnyInputs, options: PeriodogramOptions) -> float:
     return options.simulations * (inputs.intensity().expected + 10) * (30 + options.frequencies / 3)
 
 
-@method("Weighted periodogram", work=_work)
-def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) -> Periodogram:
+def periodogram(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[PeriodogramKeywords],
+) -> Periodogram:
     """At what periods do the earthquakes' times vary more than the forecast does?
 
     With w = 1/lambda(t), the power is |sum(w exp(-2 pi i f t)) - integral of exp(-2 pi i f t)|^2
     over sum(w^2) (after Adelfio and Schoenberg 2009). The highest peak and the mean are each
     placed among simulated catalogs, and share the level.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.periodogram(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _periodogram(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Weighted periodogram", function=periodogram, work=_work)
+def _periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) -> Periodogram:
     model, warnings = without_zero_rates(inputs.under_null(options))
     days, events = model.window.days, model.observed
     frequency = np.arange(1, options.frequencies + 1) / days
@@ -64,8 +81,8 @@ def periodogram(inputs: AnyInputs, options: PeriodogramOptions, rng: Generator) 
         return np.abs(sums - expected) ** 2 / np.where(squares > 0, squares, np.inf)
 
     def peak_and_mean(points: Points) -> Floats:
-        own = power(points, weights.of(points))
-        return np.column_stack((own.max(axis=1), own.mean(axis=1)))
+        spectrum = power(points, weights.of(points))
+        return np.column_stack((spectrum.max(axis=1), spectrum.mean(axis=1)))
 
     observed = power(events, weights.of(events))[0]
     peaks, means = simulated(model, peak_and_mean, options.simulations, rng).T

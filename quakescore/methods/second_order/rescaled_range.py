@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, TimeKeywords
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TimeOptions
@@ -20,13 +23,29 @@ class RescaledRange(Curves):
     simulated_hurst: Number = Field(None, description="Its median under the forecast.")
 
 
-@method("Weighted rescaled range", work=binned_work)
-def rescaled_range(inputs: AnyInputs, options: TimeOptions, rng: Generator) -> RescaledRange:
+def rescaled_range(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[TimeKeywords],
+) -> RescaledRange:
     """Do excesses and deficits of earthquakes persist over long spans of time?
 
     Hurst's R/S of counts in time bins, each event weighted by 1/lambda(t): the range of the running
     sum over its standard deviation, averaged over blocks of each length.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.rescaled_range(forecast, catalog, time_bins=32, seed=1).verdict
+    'consistent'
     """
+    return _rescaled_range(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Weighted rescaled range", function=rescaled_range, work=binned_work)
+def _rescaled_range(inputs: AnyInputs, options: TimeOptions, rng: Generator) -> RescaledRange:
     model, warnings = without_zero_rates(inputs.under_null(options))
     events, bins = len(model.events), options.time_bins
     if refusal := too_few_events(events, 2, model.expected):

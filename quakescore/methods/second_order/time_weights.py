@@ -45,8 +45,8 @@ class TimeWeights:
         days = np.diff(
             model.accumulated(np.diff(model.spans)[:, 0] * (model.span_totals > 0), edges)
         )
-        own = np.minimum((points.time / edges[1]).astype(np.int64), bins - 1)
-        sums = sum_by(points.pattern * bins + own, self.of(points), patterns * bins)
+        time_bin = np.minimum((points.time / edges[1]).astype(np.int64), bins - 1)
+        sums = sum_by(points.pattern * bins + time_bin, self.of(points), patterns * bins)
         sums = sums.reshape(-1, bins)
         return sums - sums.sum(axis=1, keepdims=True) * days / days.sum()
 

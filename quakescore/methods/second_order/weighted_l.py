@@ -1,14 +1,17 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 from scipy.special import ndtri
 
+from quakescore.keywords import CatalogLike, DistanceKeywords, ModelLike
 from quakescore.methods.inputs import AnyInputs
 from quakescore.methods.method import method
 from quakescore.methods.options import DistanceOptions
 from quakescore.methods.results import Result
 from quakescore.methods.second_order.distances import pair_sums, pair_work
-from quakescore.methods.second_order.l_function import LFunction, finding, l_fields
+from quakescore.methods.second_order.l_function import LFunction, finding, l_function_of
 from quakescore.methods.shared.zero_rates import quiet_cell_warnings, without_zero_rates
 from quakescore.processes.simulation import simulated
 from quakescore.statistics.envelope import Envelope
@@ -28,14 +31,30 @@ class WeightedL(LFunction, Result):
     normal_upper: Numbers | None = None
 
 
-@method("Weighted L-function", work=pair_work)
-def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> WeightedL:
+def weighted_l(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[DistanceKeywords],
+) -> WeightedL:
     """At what distances are the earthquakes more or less clustered than forecast?
 
     K(r) = (1/A) sum over ordered pairs within r of e_ij / (lambda_i lambda_j), whose mean under the
     forecast is pi r^2 (Baddeley et al. 2000). The verdict comes from a global envelope of catalogs
     simulated from the forecast.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.weighted_l(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _weighted_l(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Weighted L-function", function=weighted_l, work=pair_work)
+def _weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> WeightedL:
     model, warnings = without_zero_rates(inputs.under_null(options))
     pairs = pair_sums(model, options)
     r, area, events = pairs.r, model.area, len(model.events)
@@ -66,6 +85,6 @@ def weighted_l(inputs: AnyInputs, options: DistanceOptions, rng: Generator) -> W
         summary=f"The earthquakes {finding(envelope, r, options, 'forecast', densest)}.",
         normal_lower=centered_l(np.pi * r**2 - spread, r),
         normal_upper=centered_l(np.pi * r**2 + spread, r),
-        **l_fields(k, envelope, r, model.units),
+        **dict(l_function_of(k, envelope, r, model.units)),
         **common,
     )

@@ -1,12 +1,10 @@
 """Results that are one curve, or several under one global test."""
 
-from typing import Any
-
 import numpy as np
 from pydantic import Field
 
 from quakescore.methods.options import CurveOptions
-from quakescore.methods.results import Result
+from quakescore.methods.results import Judgement, Result
 from quakescore.statistics.envelope import Curve, Envelope
 from quakescore.statistics.monte_carlo import too_few
 from quakescore.support.arrays import Floats
@@ -20,7 +18,7 @@ class Curves(Result):
     curves: list[Curve] = Field(default_factory=list)
 
 
-def too_few_events(events: int, least: int, expected: float) -> dict[str, Any] | None:
+def too_few_events(events: int, least: int, expected: float) -> Judgement | None:
     if not expected:
         return {"verdict": "undetermined", "summary": "The forecast's rate is zero everywhere."}
     if events < least:

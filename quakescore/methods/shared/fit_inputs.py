@@ -6,25 +6,28 @@ import numpy as np
 from numpy.random import Generator, default_rng
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid, Units
-from quakescore.data.series import AnyForecast
+from quakescore.data.model import Model
 from quakescore.data.window import Window, short
 from quakescore.errors import InputError
 from quakescore.methods.inputs import AnyInputs, Inputs, view_of
-from quakescore.methods.options import NullOptions
+from quakescore.methods.options import NullOptions, Options
+from quakescore.methods.results import Approximation
 from quakescore.models.cascades import before
 from quakescore.models.fit import Fit
 from quakescore.models.fitted_intensity import FittedIntensity
 from quakescore.models.forecasting import history_gap
+from quakescore.models.likelihoods import event_likelihoods
 from quakescore.processes.intensity import Intensity
 from quakescore.processes.null import NullModel
 from quakescore.scope.catalog_coverage import coverage_warnings, event_warnings
+from quakescore.scope.common_domain import CommonDomain
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally, sift
 from quakescore.seismicity.completeness import completeness_warnings
-from quakescore.support.arrays import Bools, Floats
-from quakescore.support.edges import edge_at
+from quakescore.support.arrays import Bools
 from quakescore.support.wording import count
 
 MINUTE = 1 / 1440
@@ -34,24 +37,20 @@ OWN_EVENTS = (
 )
 
 
-class FitInputs(AnyInputs):
+class FitInputs(AnyInputs, of=Fit):
     """A fit and a catalog. The window may go on after the fit's own."""
 
     role = "fit"
-    reference: AnyForecast | Fit | None
 
     def __init__(
         self,
         fit: Fit,
         catalog: Catalog,
-        reference: AnyForecast | Fit | None = None,
+        reference: Model | None = None,
         scope: Scope | None = None,
     ) -> None:
-        self.fit = fit
-        self.catalog = catalog
-        self.reference = reference
-        self.scope = scope or Scope()
-        asked = fit.request
+        super().__init__(fit, catalog, reference, scope)
+        self.fit, asked = fit, fit.request
         self.window = Window(
             self.scope.start or asked.window.start, self.scope.end or asked.window.end
         )
@@ -62,20 +61,17 @@ class FitInputs(AnyInputs):
                     f"{name} is for forecasts, and this is a fit; make a forecast from it"
                 )
         for name in ("min_magnitude", "max_depth"):
-            given, own = getattr(self.scope, name), getattr(asked, name)
-            if given is not None and (own is None or abs(given - own) > 1e-6):
+            given, fitted_at = getattr(self.scope, name), getattr(asked, name)
+            if given is not None and (fitted_at is None or abs(given - fitted_at) > 1e-6):
+                stated = "none" if fitted_at is None else f"{fitted_at:g}"
                 raise InputError(
-                    f"a fit is judged at its own {name}, {'none' if own is None else f'{own:g}'}; "
+                    f"a fit is judged at its own {name}, {stated}; "
                     "fit again, or make a forecast from it"
                 )
         self._models: dict[Units, FittedIntensity] = {}
         self._simulated: dict[tuple[int, int], Inputs] = {}
         if reference is not None:
-            self.compared  # noqa: B018  # refuses what does not coincide
-
-    @property
-    def model(self) -> Fit:
-        return self.fit
+            self._sides(self.models)  # refuses what does not coincide
 
     @property
     def resolved_scope(self) -> Scope:
@@ -113,35 +109,33 @@ class FitInputs(AnyInputs):
     @cached_property
     def in_sample(self) -> bool:
         """Whether the tested events include fitted ones, which may have been revised since."""
-        own, fitted = self.fitted().own.time, self.fit.history.time
-        own = own[own < self.fit.request.window.days]
-        near = np.searchsorted(fitted, own + MINUTE) > np.searchsorted(fitted, own - MINUTE)
-        return bool(len(own) and near.mean() > 0.3)
+        tested, fitted = self.fitted().own.time, self.fit.history.time
+        tested = tested[tested < self.fit.request.window.days]
+        near = np.searchsorted(fitted, tested + MINUTE) > np.searchsorted(fitted, tested - MINUTE)
+        return bool(len(tested) and near.mean() > 0.3)
 
     @cached_property
     def warnings(self) -> list[str]:
         fit, fitted = self.fit, self.fit.request.window
-        found = coverage_warnings(self.catalog, self.window, fit.request.threshold, self.tally)
+        said = coverage_warnings(self.catalog, self.window, fit.request.threshold, self.tally)
         others = self.catalog.type[
             ~self.catalog.is_earthquake & self.window.holds(self.catalog.time)
         ]
         layer = (0, fit.request.max_depth) if fit.request.max_depth else None
-        found += completeness_warnings(self.fitted().events.magnitude, fit.request.threshold)
-        found += event_warnings(self.fitted().events, others.tolist(), layer)
+        said += completeness_warnings(self.fitted().events.magnitude, fit.request.threshold)
+        said += event_warnings(self.fitted().events, others.tolist(), layer)
         if self.in_sample:
-            found.append(OWN_EVENTS)
+            said.append(OWN_EVENTS)
         if rim := self.tally.excluded.get("on_the_rim"):
-            found.append(
+            said.append(
                 f"The cells that lie wholly in the polygon are tested, which leaves out "
                 f"{count(rim, 'earthquake')} on its rim; a log-likelihood is then not the fit's."
             )
         if not fit.triggered(fit.history) and self.window.end > fitted.end:
-            found.append(f"From {short(fitted.end)} on, the kernel fit is its average over time.")
-        found += history_gap(fit, self.catalog, self.window)
-        if isinstance(self.reference, Fit):
-            theirs = FitInputs(self.reference, self.catalog, None, self.resolved_scope).warnings
-            found += [f"The reference: {each}" for each in theirs if each not in found]
-        return found + [f"Of the fit: {warning}" for warning in fit.warnings]
+            said.append(f"From {short(fitted.end)} on, the kernel fit is its average over time.")
+        said += history_gap(fit, self.catalog, self.window)
+        said += self.reference_warnings(said)
+        return said + [f"Of the fit: {warning}" for warning in fit.warnings]
 
     def on(self, cells: Grid, units: Units) -> FittedIntensity:
         triggers, used = self.fit.triggers(self.catalog, self.window)
@@ -149,6 +143,31 @@ class FitInputs(AnyInputs):
         tested[len(triggers) - used.sum() :] = chosen[used]
         events = self.catalog.take(chosen)
         return FittedIntensity(self.fit, cells, self.window, units, events, triggers, tested)
+
+    def intensity_in(self, common: CommonDomain) -> FittedIntensity:
+        assert common.cells is not None
+        return self.fitted() if common.cells == self._cells else self.on(common.cells, "km")
+
+    def likelihoods(self, common: CommonDomain) -> EventLikelihoods:
+        return event_likelihoods(self.fit, self.catalog, **vars(common.window))
+
+    def work(self, options: Options, estimate: float | None) -> float:
+        model = self.fitted()
+        patterns = getattr(options, "simulations", 0) + getattr(options, "realisations", 1)
+        return (estimate or 0) + patterns * max(model.expected, len(model.events)) * model.effort
+
+    def affordable_share(self) -> float:
+        return self.fitted().smallness ** 2
+
+    def approximations(self, options: Options) -> list[Approximation]:
+        model, cuts = self.fitted(), []
+        if model.reach < 1 and getattr(options, "r", ()) is None:
+            said = f"A fit this large counts pairs only to {model.reach:.0%} of the usual distance."
+            cuts.append(Approximation(name="r", usual=1, used=model.reach, description=said))
+        if any(part.is_grouped for part in model.parts):
+            said = "With this many earthquakes, the rates of distant ones are summed in groups."
+            cuts.append(Approximation(name="sums", description=said))
+        return cuts
 
     def fitted(self, units: Units = "km") -> FittedIntensity:
         if units not in self._models:
@@ -183,49 +202,16 @@ class FitInputs(AnyInputs):
         """An ETAS fit's own simulations, or a kernel fit's rates over the whole window."""
         model = self.fitted()
         if not self._triggers:
-            return self._steady
+            return self._as_rates
         if (key := (simulations, int(rng.integers(1 << 62)))) not in self._simulated:
             forecast = model.as_catalogs(simulations, default_rng(key[1]))
             self._simulated = {key: Inputs(forecast, model.events)}
         return self._simulated[key]
 
     @cached_property
-    def _steady(self) -> Inputs:
+    def _as_rates(self) -> Inputs:
         model = self.fitted()
         edges, table = model.by_magnitude()
         rates = np.outer(model.cell_totals, table[0] / max(table.sum(), 1e-300))
         forecast = Forecast(model.region, edges, rates, self.window)
         return Inputs(forecast, self.catalog, None, Scope(max_depth=self.fit.request.max_depth))
-
-    @property
-    def compared_rates(self) -> list[Floats]:
-        """Each event counts with the two intensities at its own time and place."""
-        return [each.observed.intensity * each.class_factors for each in self.compared]
-
-    @cached_property
-    def compared(self) -> tuple[Intensity, Intensity]:
-        """The fit and the reference, on the same cells and events."""
-        reference, scope, asked = self.reference, self.resolved_scope, self.fit.request
-        if isinstance(reference, Fit):
-            theirs = FitInputs(reference, self.catalog, None, scope)
-            if theirs._cells != self._cells or reference.request.max_depth != asked.max_depth:
-                raise InputError("the two fits differ in their region or max_depth")
-            return self.fitted(), theirs.fitted()
-        if type(reference) is not Forecast:
-            raise InputError("the reference of a fit is a gridded forecast, or another fit")
-        if edge_at(asked.threshold, reference.magnitudes) is None:
-            raise InputError(
-                f"the reference has no magnitude bin that starts at {asked.threshold:g}"
-            )
-        if reference.depth and reference.depth != (0, asked.max_depth):
-            raise InputError("the reference has a depth layer; fit with max_depth at its bottom")
-        whole = asked.region.covers(reference.grid)
-        if reference.covered is not None:
-            whole &= reference.covered[:, reference.magnitudes > asked.threshold - 1e-6].all(axis=1)
-        if not whole.any():
-            raise InputError("no unmasked cell of the reference lies wholly in the fit's region")
-        cut = Forecast(
-            reference.grid.take(whole), reference.magnitudes, reference.rates[whole],
-            reference.window, depth=reference.depth,
-        )  # fmt: skip
-        return self.on(cut.grid, "km"), Inputs(cut, self.catalog, None, scope).intensity()

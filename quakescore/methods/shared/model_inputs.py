@@ -1,24 +1,26 @@
 """The inputs that suit each kind of model."""
 
-from quakescore.data.catalog import Catalog
-from quakescore.data.event_likelihoods import EventLikelihoods
-from quakescore.errors import InputError
-from quakescore.methods.inputs import AnyInputs, Inputs
-from quakescore.methods.shared.fit_inputs import FitInputs
-from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs, Model
-from quakescore.models.fit import Fit
-from quakescore.scope.scope import Scope
+from collections.abc import Mapping
+from typing import Any
 
-__all__ = ["Model", "inputs_of"]
+from quakescore.data.catalog import Catalog
+from quakescore.data.model import Model
+from quakescore.formats.arguments import as_catalog
+from quakescore.methods.shared import fit_inputs, likelihood_inputs  # noqa: F401  # they register
+from quakescore.methods.shared.base_inputs import ModelInputs
+from quakescore.models.kinds import as_model
+from quakescore.scope.scope import Scope
 
 
 def inputs_of(
     model: Model, catalog: Catalog, reference: Model | None = None, scope: Scope | None = None
-) -> AnyInputs:
-    if isinstance(model, EventLikelihoods) or isinstance(reference, EventLikelihoods):
-        return LikelihoodInputs(model, catalog, reference, scope or Scope())
-    if isinstance(model, Fit) and isinstance(catalog, Catalog):
-        return FitInputs(model, catalog, reference, scope)
-    if isinstance(reference, Fit):
-        raise InputError("a fit is no reference for a forecast; make a forecast from it first")
-    return Inputs(model, catalog, reference, scope)
+) -> ModelInputs:
+    kinds = [each.kind for each in (model, reference) if each is not None]
+    return ModelInputs.class_for(kinds)(model, catalog, reference, scope)
+
+
+def inputs_from(model: Any, catalog: Any, reference: Any, scope: Mapping[str, Any]) -> ModelInputs:
+    """From whatever a user may pass: objects, paths, frames and the scope's keywords."""
+    events, parsed = as_catalog(catalog), Scope.parse(scope)
+    other = None if reference is None else as_model(reference, scope)
+    return inputs_of(as_model(model, scope), events, other, parsed)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from quakescore.methods.options import NullOptions
-from quakescore.methods.results import ClusteredRerun
+from quakescore.methods.results import Approximation, ClusteredRerun
 
 EVENTS, LEAST, MOST = 20_000, 119, 999  # the events to simulate in all, and the catalogs for that
 REALISATIONS = 15
@@ -13,6 +13,11 @@ EXPLAINED = "Sequences alone would explain this: with the clustered null it does
 GENERIC = (
     "This rejection rests on generic clustering. Where earthquakes cluster more, a right forecast "
     "is rejected too often. Send the catalog's earlier years too."
+)
+TOO_SLOW = Approximation(
+    name="clustered_rerun",
+    description="With inputs this large the test is not run again with the clustered null; "
+    "null: clustered does that.",
 )
 STANDS = "It stands with the clustered null, so sequences do not explain it."
 

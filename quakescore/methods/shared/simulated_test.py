@@ -1,10 +1,11 @@
 """The result of a test that places a statistic among those of simulated catalogs."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
 from quakescore.methods.results import (
+    Judgement,
     Result,
 )
 from quakescore.statistics.monte_carlo import Distribution, Rank, judge, too_few
@@ -25,7 +26,18 @@ class SimulatedTest(Result):
     simulated: Distribution | None = None
 
 
-def one_sided(rank: Rank, alpha: float, statistic: str, high: bool = False) -> dict[str, Any]:
+class RankFields(Judgement, total=False):
+    statistic: str
+    rejects: Literal["low", "high", "both"]
+    observed: float
+    quantile: float
+    quantile_error: float
+    tied: float
+    p_value: float
+    simulated: Distribution
+
+
+def one_sided(rank: Rank, alpha: float, statistic: str, high: bool = False) -> RankFields:
     """The fields of a `SimulatedTest` that rejects low values, or high ones."""
     if not len(rank.values):
         summary = f"No simulated catalog has a {statistic}."
@@ -57,7 +69,7 @@ def one_sided(rank: Rank, alpha: float, statistic: str, high: bool = False) -> d
     }
 
 
-def two_sided(rank: Rank, alpha: float, statistic: str) -> dict[str, Any]:
+def two_sided(rank: Rank, alpha: float, statistic: str) -> RankFields:
     high = rank.p_value(high=True) < rank.p_value()
     p_value = min(2 * rank.p_value(high), 1)
     return one_sided(rank, alpha / 2, statistic, high) | {"rejects": "both", "p_value": p_value}

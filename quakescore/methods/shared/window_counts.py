@@ -60,9 +60,11 @@ class WindowCounts:
         # Over several forecasts, a simulation takes the catalog of its number from each.
         events, counts = zip(*map(bins.simulated_events, self.steps), strict=True)
         cell, catalog = (np.concatenate([vars(e)[k] for e in events]) for k in ("cell", "catalog"))
-        own = catalog < min(counts)
+        in_every_side = catalog < min(counts)
         return float(
-            proper_scores.of_catalogs(cell[own], catalog[own], min(counts), self.observed).sum()
+            proper_scores.of_catalogs(
+                cell[in_every_side], catalog[in_every_side], min(counts), self.observed
+            ).sum()
         )
 
     def numbers(self, score: ProperScore) -> tuple[Floats, Floats]:
@@ -86,14 +88,16 @@ def by_window(
     starts = [part.start for part in parts or ()]
 
     def grouped(sides: Sequence[Binned]) -> Iterator[WindowCounts]:
-        own = [step.window for step in sides[0].layout.steps]
+        step_windows = [step.window for step in sides[0].layout.steps]
         if parts is None or len(sets) > 1:
-            return (WindowCounts(window, sides, [i]) for i, window in enumerate(own))
-        groups = groupby(range(len(own)), lambda i: bisect_right(starts, own[i].start) - 1)
+            return (WindowCounts(window, sides, [i]) for i, window in enumerate(step_windows))
+        groups = groupby(
+            range(len(step_windows)), lambda i: bisect_right(starts, step_windows[i].start) - 1
+        )
         return (WindowCounts(parts[part], sides, list(steps)) for part, steps in groups)
 
-    found = [each for sides in sets for each in grouped(sides)]
-    return sorted(found, key=lambda each: each.window.start)
+    windows_counts = [each for sides in sets for each in grouped(sides)]
+    return sorted(windows_counts, key=lambda each: each.window.start)
 
 
 @dataclass(frozen=True)
@@ -122,11 +126,11 @@ class WindowScores:
             numbers = np.vstack((earlier.scores, earlier.spread)).T
             logs = np.split(earlier.log_rates, np.cumsum(earlier.events)[:-1], axis=1)
             known = dict(zip(earlier.key.tolist(), zip(numbers, logs, strict=True), strict=True))
-        keys, found = [each.key for each in windows], []
+        keys, by_window = [each.key for each in windows], []
         for key, each in zip(keys, windows, strict=True):
             checkpoint()
-            found.append(known[key] if key in known else each.numbers(score))
-        table = np.array([own for own, _ in found]).T
+            by_window.append(known[key] if key in known else each.numbers(score))
+        table = np.array([of_window for of_window, _ in by_window]).T
         return cls(
             np.array(keys),
             microseconds([each.window.start for each in windows]).view("M8[us]"),
@@ -135,7 +139,7 @@ class WindowScores:
             table[:-1],
             table[-1],
             np.concatenate([each.rows for each in windows]),
-            np.hstack([own for _, own in found]),
+            np.hstack([of_window for _, of_window in by_window]),
         )
 
     @cached_property

@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import AlarmKeywords, CatalogLike, ModelLike
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.skill.rate_levels import AlarmDiagram, AlarmOptions, Levels, from_the_top
@@ -15,13 +18,29 @@ class Molchan(AlarmDiagram):
     miss_rate: Numbers | None = Field(None, description="Share of the earthquakes outside it.")
 
 
-@method("Molchan diagram")
-def molchan(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Molchan:
+def molchan(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[AlarmKeywords],
+) -> Molchan:
     """How many earthquakes are missed by an alarm over the highest rates, against its size?
 
     Cells join the alarm in order of intensity, equal ones together. The area skill is the area
     above the curve (Zechar and Jordan 2008).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> round(q.molchan(forecast, catalog).area_skill, 1)
+    0.8
     """
+    return _molchan(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Molchan diagram", function=molchan)
+def _molchan(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Molchan:
     model = inputs.intensity(options.units)
     if not (events := len(model.events)):
         return Molchan(

@@ -1,9 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, MurphyKeywords
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
@@ -38,14 +39,30 @@ class Murphy(Result):
     bins: int | None = None
 
 
-@method("Murphy diagram", judges="pair", every_window=True)
-def murphy(inputs: Inputs, options: MurphyOptions, rng: Generator) -> Murphy:
+def murphy(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[MurphyKeywords],
+) -> Murphy:
     """For whom is the forecast better: those who act on low rates, or on high ones?
 
     Someone who acts where a cell's expected count x is over a threshold loses |y - threshold| if
     that lies between x and the observed y (Ehm et al. 2016). This is summed over the cells and
     averaged over the windows. Every proper score of the mean is a weighted area under the curve.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> q.murphy(forecast, catalog, reference).windows
+    1
     """
+    return _murphy(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Murphy diagram", function=murphy, judges="pair", every_window=True)
+def _murphy(inputs: Inputs, options: MurphyOptions, rng: Generator) -> Murphy:
     compared = inputs.reference is not None
     windows = inputs.by_window(compared)
     thresholds = np.unique(options.thresholds) if options.thresholds else THRESHOLDS

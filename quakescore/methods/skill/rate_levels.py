@@ -49,12 +49,12 @@ class Levels:
                     # Rounded, so that levels within round-off are equal.
                     yield piece, log(level(piece.expected, volume)).round(9), volume
 
-        marks = np.unique(np.concatenate([own[piece.cell] for piece, own, _ in pieces()]))
+        marks = np.unique(np.concatenate([levels[piece.cell] for piece, levels, _ in pieces()]))
         sums = np.zeros((6, 2 * len(marks) + 1))
-        for piece, own, volume in pieces():
-            group = np.searchsorted(marks, own) + np.searchsorted(marks, own, side="right")
-            n = np.bincount(piece.cell, minlength=len(own))
-            columns = (np.ones(len(own)), volume, piece.expected, n, n > 0, volume * (n > 0))
+        for piece, levels, volume in pieces():
+            group = np.searchsorted(marks, levels) + np.searchsorted(marks, levels, side="right")
+            n = np.bincount(piece.cell, minlength=len(levels))
+            columns = (np.ones(len(levels)), volume, piece.expected, n, n > 0, volume * (n > 0))
             sums += [sum_by(group, column * piece.tested, sums.shape[1]) for column in columns]
         return cls(*sums[:, sums[0] > 0])
 

@@ -1,10 +1,11 @@
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 from scipy.special import xlogy
 
+from quakescore.keywords import CatalogLike, ModelLike, ReliabilityKeywords
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import CurveOptions
@@ -43,15 +44,31 @@ class Reliability(Result):
     uncertainty: Number = Field(None, description="The score of that one rate.")
 
 
-@method("Reliability curve", every_window=True)
-def reliability(inputs: Inputs, options: ReliabilityOptions, rng: Generator) -> Reliability:
+def reliability(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[ReliabilityKeywords],
+) -> Reliability:
     """Do cells with a given expected count have that many earthquakes, on average?
 
     The cells' counts are fitted by a non-decreasing function r of their expected counts x (isotonic
     regression). For a calibrated forecast it follows the diagonal. With S a score summed over cells
     and averaged over windows, the miscalibration is S(x) - S(r), the uncertainty S(mean count), and
     the discrimination that less S(r) (Brehmer et al. 2025).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> q.reliability(forecast, catalog, simulations=199, seed=1).events
+    273
     """
+    return _reliability(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Reliability curve", function=reliability, every_window=True)
+def _reliability(inputs: Inputs, options: ReliabilityOptions, rng: Generator) -> Reliability:
     models = [GriddedIntensity.of(bins, "km") for bins in inputs.every_bins]
     if not (events := sum(len(model.events) for model in models)):
         summary = "With no earthquake there is no curve to fit."
@@ -64,6 +81,7 @@ def reliability(inputs: Inputs, options: ReliabilityOptions, rng: Generator) -> 
     total = sum(model.expected for model in models)
     upper = np.cumsum(levels.expected[::-1]).searchsorted(total / 2) + 1
     top = [values[::-1][:upper].sum() for values in (levels.cells, levels.events, levels.expected)]
+    band = _band(inputs, expected / cells, options, rng)
     return Reliability(
         summary=f"The {count(int(top[0]), 'cell')} of the highest rates had "
         f"{count(int(top[1]), 'earthquake')} "
@@ -76,7 +94,8 @@ def reliability(inputs: Inputs, options: ReliabilityOptions, rng: Generator) -> 
         observed_mean=observed / cells,
         block_cells=cells,
         **_parts(models, cells, observed, options.score),
-        **_band(inputs, expected / cells, options, rng),
+        lower=band[0],
+        upper=band[1],
     )
 
 
@@ -86,13 +105,20 @@ def _isotonic(events: Floats, cells: Floats) -> Any:
     return isotonic_regression(events / cells, weights=cells)
 
 
+class Decomposition(TypedDict):
+    score: float
+    miscalibration: float
+    discrimination: float
+    uncertainty: float
+
+
 def _parts(
     models: list[GriddedIntensity], cells: Floats, observed: Floats, score: MeanScore
-) -> dict[str, Any]:
-    own, squares, windows = 0.0, 0.0, sum(len(model.spans) for model in models)
+) -> Decomposition:
+    total, squares, windows = 0.0, 0.0, sum(len(model.spans) for model in models)
     for piece in (piece for model in models for piece in model.pieces()):
         y = np.bincount(piece.cell, minlength=len(piece.expected))
-        own, squares = own + of_mean(score, piece.expected, y).sum(), squares + (y**2).sum()
+        total, squares = total + of_mean(score, piece.expected, y).sum(), squares + (y**2).sum()
 
     def of_blocks(n: Floats, y: Floats) -> float:
         """With each block's mean count as its forecast."""
@@ -101,17 +127,15 @@ def _parts(
 
     fitted, flat = of_blocks(cells, observed), of_blocks(cells.sum(), observed.sum())
     return {
-        "score": own / windows,
-        "miscalibration": own / windows - fitted,
+        "score": total / windows,
+        "miscalibration": total / windows - fitted,
         "discrimination": flat - fitted,
         "uncertainty": flat,
     }
 
 
-def _band(
-    inputs: Inputs, at: Floats, options: ReliabilityOptions, rng: Generator
-) -> dict[str, Any]:
-    """From the fits of simulated catalogs, with cells of nearly the same rate pooled."""
+def _band(inputs: Inputs, at: Floats, options: ReliabilityOptions, rng: Generator) -> Floats:
+    """Two rows, from the fits of simulated catalogs, with cells of nearly the same rate pooled."""
     cells, expected = _by_level(inputs.intensity())
     present = np.flatnonzero(cells)
 
@@ -127,8 +151,7 @@ def _band(
         drawn = rng.poisson(expected[present], (options.simulations, len(present))).astype(float)
     means = expected[present] / cells[present]
     fits = [np.interp(at, means, _isotonic(row, cells[present]).x) for row in steps(list(drawn))]
-    lower, upper = np.quantile(fits, [options.alpha / 2, 1 - options.alpha / 2], axis=0)
-    return {"lower": lower, "upper": upper}
+    return np.quantile(fits, [options.alpha / 2, 1 - options.alpha / 2], axis=0)
 
 
 def _level(expected: Floats) -> Ints:

@@ -1,7 +1,10 @@
+from typing import Unpack
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import AlarmKeywords, CatalogLike, ModelLike
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.skill.rate_levels import AlarmDiagram, AlarmOptions, Levels, from_the_top
@@ -15,13 +18,29 @@ class Roc(AlarmDiagram):
     hit_rate: Numbers | None = Field(None, description="Share of the active cells in alarm.")
 
 
-@method("ROC curve")
-def roc(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Roc:
+def roc(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[AlarmKeywords],
+) -> Roc:
     """How well does the forecast tell the cells that had earthquakes from those that had none?
 
     Cells join the alarm in order of intensity, equal ones together. The area skill is the area
     under the curve.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> round(q.roc(forecast, catalog).area_skill, 1)
+    0.8
     """
+    return _roc(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("ROC curve", function=roc)
+def _roc(inputs: Inputs, options: AlarmOptions, rng: Generator) -> Roc:
     model = inputs.intensity(options.units)
     levels, events = Levels.of([model], np.divide), len(model.events)
     if not events or (levels.active == levels.cells).all():

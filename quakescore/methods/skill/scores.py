@@ -1,11 +1,13 @@
 import math
+from typing import Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CatalogLike, ModelLike, ScoreKeywords
 from quakescore.methods.comparison.log_ratios import log_ratio
-from quakescore.methods.inputs import AnyInputs, Inputs
+from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import Options
 from quakescore.methods.results import (
@@ -49,35 +51,29 @@ class Scores(Result):
     log_likelihoods: Numbers | None = Field(None, description="And that of each event.")
 
 
-def _of_likelihoods(inputs: LikelihoodInputs, options: ScoreOptions) -> Scores:
-    own, area = inputs.own, inputs.table.area_km2
-    total, temporal, spatial = map(own.log_likelihoods, ("total", "temporal", "spatial"))
-    # As for any forecast, the uniform one has the same expected count.
-    gains = log(own.event_rates * (area or 1) * inputs.covered.days / (own.expected or 1))
-    found = _scores(
-        total.sum(), gains, options.k or 0, named_events(own.events, own.event_rates == 0)
-    )
-    summary = (
-        f"The log-likelihood per earthquake is {number(total.mean(), 4)}: "
-        f"{number(temporal.mean(), 4)} in time and {number(spatial.mean(), 4)} in space, "
-        "with rates per day and km²."
-    )
-    fields = dict(found) | {"temporal": temporal.mean(), "spatial": spatial.mean()}
-    fields |= {} if found.zero_rate_events else {"summary": summary}
-    fields |= {} if area else {"gains": None, "information_gain": None}
-    return Scores(**fields | {"log_likelihoods": total})
-
-
-@method("Scores", every_window=True, on_likelihoods=_of_likelihoods)
-def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
+def scores(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[ScoreKeywords],
+) -> Scores:
     """What are the forecast's log-likelihood, information criteria and gain over a uniform one?
 
     AIC = -2 log L + 2k and BIC = -2 log L + k log n. The uniform forecast has the same expected
     count in each magnitude bin, spread evenly over the tested area and time.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example()
+    >>> round(q.scores(forecast, catalog).information_gain, 1)
+    1.0
     """
-    if isinstance(inputs, FitInputs):
-        return _of_fit(inputs, options)
-    assert isinstance(inputs, Inputs)
+    return _scores(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Scores", function=scores, every_window=True)
+def _scores(inputs: Inputs, options: ScoreOptions, rng: Generator) -> Scores:
     every = inputs.every_bins
     rates, rows = (
         np.hstack(each)
@@ -94,14 +90,35 @@ def scores(inputs: AnyInputs, options: ScoreOptions, rng: Generator) -> Scores:
 
     score = sum(log_likelihood(bins.event_rates, bins.bin, bins.expected) for bins in every)
     gains = np.where(rates > 0, log_ratio(rates, _uniform_rates(every)), -np.inf)
-    found = _scores(score, gains[np.argsort(rows, kind="stable")], options.k or 0, impossible)
+    result = _result(score, gains[np.argsort(rows, kind="stable")], options.k or 0, impossible)
     if len(every) == 1:
-        return found
+        return result
     warning = "The windows overlap, and an earthquake counts in each. So there is no AIC or BIC."
-    return found.model_copy(update={"aic": None, "bic": None, "warnings": [warning]})
+    return result.model_copy(update={"aic": None, "bic": None, "warnings": [warning]})
 
 
-def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
+@_scores.variant()
+def _of_likelihoods(inputs: LikelihoodInputs, options: ScoreOptions, rng: Generator) -> Scores:
+    table, area = inputs.matched[0], inputs.table.area_km2
+    total, temporal, spatial = map(table.log_likelihoods, ("total", "temporal", "spatial"))
+    # As for any forecast, the uniform one has the same expected count.
+    gains = log(table.event_rates * (area or 1) * inputs.covered.days / (table.expected or 1))
+    result = _result(
+        total.sum(), gains, options.k or 0, named_events(table.events, table.event_rates == 0)
+    )
+    summary = (
+        f"The log-likelihood per earthquake is {number(total.mean(), 4)}: "
+        f"{number(temporal.mean(), 4)} in time and {number(spatial.mean(), 4)} in space, "
+        "with rates per day and km²."
+    )
+    fields = dict(result) | {"temporal": temporal.mean(), "spatial": spatial.mean()}
+    fields |= {} if result.zero_rate_events else {"summary": summary}
+    fields |= {} if area else {"gains": None, "information_gain": None}
+    return Scores(**fields | {"log_likelihoods": total})
+
+
+@_scores.variant()
+def _of_fit(inputs: FitInputs, options: ScoreOptions, rng: Generator) -> Scores:
     """In days and square degrees of the fit's plane, as its own log-likelihood is."""
     model, fit = inputs.fitted("degrees"), inputs.fit
     rates = (
@@ -109,7 +126,7 @@ def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
     )
     uniform = model.expected / (model.area * model.plane.cosine * model.window.days)
     k = (fit.parameter_count or 0) if inputs.in_sample else 0
-    return _scores(
+    return _result(
         log(rates).sum() - model.expected,
         log(rates / uniform),
         k if options.k is None else options.k,
@@ -117,7 +134,7 @@ def _of_fit(inputs: FitInputs, options: ScoreOptions) -> Scores:
     )
 
 
-def _scores(score: float, gains: Floats, k: int, impossible: list[Event]) -> Scores:
+def _result(score: float, gains: Floats, k: int, impossible: list[Event]) -> Scores:
     n = len(gains)
     summary = f"The log-likelihood is {number(score)}, with no earthquake to gain information from."
     if impossible:
@@ -140,7 +157,7 @@ def _scores(score: float, gains: Floats, k: int, impossible: list[Event]) -> Sco
 
 def _uniform_rates(every: list[Binned]) -> Floats:
     """The uniform forecast's rate in each event's bin."""
-    areas, own = every[0].layout.grid.areas(), []
+    areas, volumes = every[0].layout.grid.areas(), []
     exposure = np.zeros(len(every[0].layout.magnitudes))
     for bins in every:
         days = np.array([step.window.days for step in bins.layout.steps])
@@ -149,7 +166,7 @@ def _uniform_rates(every: list[Binned]) -> Floats:
             exposure += length * (
                 areas.sum() if covered is None else np.einsum("i,ij", areas, covered)
             )
-        own.append(areas[bins.selection.cell] * days[bins.selection.step])
+        volumes.append(areas[bins.selection.cell] * days[bins.selection.step])
     magnitude = np.hstack([bins.selection.magnitude for bins in every])
     expected = np.sum([bins.by_magnitude.sum(axis=0) for bins in every], axis=0)
-    return expected[magnitude] * np.hstack(own) / exposure[magnitude]
+    return expected[magnitude] * np.hstack(volumes) / exposure[magnitude]

@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 from numpy.random import Generator
@@ -7,8 +7,9 @@ from pydantic import Field
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
+from quakescore.keywords import CatalogLike, ModelLike, PowerKeywords
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.method import DECLARED, Method, method
+from quakescore.methods.method import Method, all_methods, method
 from quakescore.methods.options import NullOptions, Options, UnitsOption
 from quakescore.methods.residual_points.k_curves import UniformityOptions
 from quakescore.methods.residual_points.super_thinned_points import MULTIPLES, rejection_rates
@@ -59,7 +60,7 @@ def tests_of(options: PowerOptions) -> list[Test]:
     for entry in options.methods:
         given = {"method": entry} if isinstance(entry, str) else dict(entry)
         name = str(given.pop("method", ""))
-        test = DECLARED.get(name)
+        test = all_methods().get(name)
         if not test or test.judges == "pair" or "alpha" not in test.options.model_fields:
             raise InputError(f"power.methods: {quoted(name)} is not a test of one forecast")
         shared = options.model_dump(include=PASSED_ON) | {"realisations": 1}
@@ -81,9 +82,9 @@ def _work(inputs: Inputs, options: PowerOptions) -> float:
     check_size(most * max([1, *options.multiples]), options.catalogs, "lower catalogs or multiples")
     typical = inputs.on_shared_bins(inputs.pair[1].simulate(1, np.random.default_rng(0)))
     each = float(typical.bins.count)
-    for _, test, own in tests_of(options):
-        test.check(typical, own)
-        each += test.work(typical, own) + 3e5
+    for _, test, test_options in tests_of(options):
+        test.check(typical, test_options)
+        each += test.work(typical, test_options) + 3e5
     model = typical.intensity(options.units)
     thinning = sum(
         uniform_work(model, _thinning(options), most * k, options.catalogs)
@@ -92,14 +93,30 @@ def _work(inputs: Inputs, options: PowerOptions) -> float:
     return 2 * (options.catalogs * each + thinning)
 
 
-@method("Power", REFERENCE, work=_work)
-def power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
+def power(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[PowerKeywords],
+) -> Power:
     """If the reference were right, how often would each test reject the forecast?
 
     Catalogs are simulated from the reference, and from the forecast for the false-alarm rate. The
     observed catalog plays no part.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> len(q.power(forecast, catalog, reference, methods=["s_test"], catalogs=20, seed=1).rates)
+    1
     """
-    tests, found = tests_of(options), []
+    return _power(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Power", REFERENCE, function=power, work=_work)
+def _power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
+    tests, rejections = tests_of(options), []
     for source in steps(inputs.pair[::-1]):
         numbered = inputs.simulate(source, options.catalogs, options, rng)
         with stage(0, 0.5):
@@ -108,7 +125,7 @@ def power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
             ks, thinned = rejection_rates(
                 inputs, numbered, options.catalogs, options.multiples, _thinning(options), rng
             )
-        found.append([*tested, *thinned])
+        rejections.append([*tested, *thinned])
     rows: list[tuple[str, str, Any]] = [(key, test.name, None) for key, test, _ in tests]
     rows += [
         (f"super_thinning, {m:g} x mean", "super_thinning", k)
@@ -123,7 +140,7 @@ def power(inputs: Inputs, options: PowerOptions, rng: Generator) -> Power:
             false_alarm_rate=false,
             power_error=_error(hit, options.catalogs),
         )
-        for (key, name, k), hit, false in zip(rows, *found, strict=True)
+        for (key, name, k), hit, false in zip(rows, *rejections, strict=True)
     ]
     best_k = max(table[len(tests) :], key=lambda row: row.power, default=None)
     return Power(
@@ -140,9 +157,9 @@ def rejection_shares(
     """For each test, over the catalogs of `numbered`, whose ids say which each event is in."""
     owner, rejections = numbered.id.astype(np.int64), np.zeros(len(tests))
     for index in steps(range(catalogs if tests else 0)):
-        own = inputs.on_shared_bins(numbered.take(owner == index))
+        one_catalog = inputs.on_shared_bins(numbered.take(owner == index))
         rejections += [
-            test.compute(own, options, rng).verdict == "rejected"
+            test.compute(one_catalog, options, rng).verdict == "rejected"
             for _, test, options in steps(tests)
         ]
     return rejections / catalogs

@@ -1,14 +1,15 @@
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
+from quakescore.keywords import CalibrationKeywords, CatalogLike, ModelLike
 from quakescore.methods.consistency.likelihood_tests import View
 from quakescore.methods.consistency.n_test import NTest
 from quakescore.methods.inputs import Inputs
-from quakescore.methods.method import DECLARED, method
+from quakescore.methods.method import all_methods, method
 from quakescore.methods.options import CurveOptions
 from quakescore.methods.results import Event, Result, named_events, zero_rate_summary
 from quakescore.methods.shared.needs import SERIES
@@ -40,29 +41,51 @@ class Calibration(Result):
 
 
 def _check(inputs: Inputs, options: CalibrationOptions) -> None:
-    test = DECLARED[options.test]
+    test = all_methods()[options.test]
     test.check(inputs, test.options())
 
 
 def _uses_catalogs(options: CalibrationOptions) -> bool:
-    return DECLARED[options.test].uses_catalogs(options)
+    return all_methods()[options.test].uses_catalogs(options)
 
 
-@method("Calibration test", SERIES, check=_check, uses_catalogs=_uses_catalogs)
-def calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator) -> Calibration:
+def calibration_test(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[CalibrationKeywords],
+) -> Calibration:
     """Are a test's quantiles uniform over the windows, as they are for a calibrated forecast?
 
     Each window is tested alone, and the Kolmogorov-Smirnov test compares the quantiles with the
     uniform distribution (Savran et al. 2020).
+
+    >>> import quakescore as q
+    >>> forecast, catalog, _ = q.example("series")
+    >>> q.calibration_test(forecast, catalog, simulations=199, seed=1).verdict
+    'consistent'
     """
+    return _calibration_test(forecast, catalog, reference, seed=seed, **options)
+
+
+@method(
+    "Calibration test",
+    SERIES,
+    function=calibration_test,
+    check=_check,
+    uses_catalogs=_uses_catalogs,
+)
+def _calibration_test(inputs: Inputs, options: CalibrationOptions, rng: Generator) -> Calibration:
     from scipy.stats import kstest  # slow to import
 
-    test, starts, spreads = DECLARED[options.test], [], []
-    own = test.options(**{name: getattr(options, name) for name in PASSED_ON})
+    test, starts, spreads = all_methods()[options.test], [], []
+    test_options = test.options(**{name: getattr(options, name) for name in PASSED_ON})
     for index, step in enumerate(steps(inputs.layout.steps)):
-        found = _bracket(test.compute(inputs.during(index), own, rng))
-        if found is not None:
-            below, at_or_below, size = found
+        bracket = _bracket(test.compute(inputs.during(index), test_options, rng))
+        if bracket is not None:
+            below, at_or_below, size = bracket
             starts.append(step.window.start)
             # Among `size` simulations, the observed value takes one more place of its own.
             width = (at_or_below - below + 1 / size) / (1 + 1 / size)

@@ -1,29 +1,28 @@
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Self
+from typing import Self, TypedDict, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
-from scipy.special import gammaln, stdtr
+from scipy.special import gammaln
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, as_numpy, short
-from quakescore.methods.comparison.information_gain import TTest, gain_between
+from quakescore.keywords import CatalogLike, ModelLike, OverTimeKeywords
+from quakescore.methods.comparison.information_gain import TTest, gain_test
 from quakescore.methods.comparison.lead import Lead
-from quakescore.methods.comparison.log_ratios import (
-    AtEvents,
-    log_ratio,
-    shared_fields,
-)
+from quakescore.methods.comparison.log_ratios import log_ratio
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.results import Event, Result
 from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
+from quakescore.methods.shared.same_events import SameEvents
 from quakescore.scope.binned import Binned
 from quakescore.scope.matching import Matched
+from quakescore.statistics.diebold_mariano import DieboldMariano, default_lag
+from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.sequence_test import ROUND_OFF
 from quakescore.support.arrays import Floats, Ints, log, sum_by
 from quakescore.support.records import Counts, Number, Numbers
@@ -59,6 +58,21 @@ class OverTime(Result, Lead):
     zero_rate_events: list[Event] = Field([], description="Of rate zero in either forecast.")
 
 
+class GainFields(TypedDict, total=False):
+    gain: Floats
+    cumulative_gain: Floats
+    information_gain: Floats
+    verdict: Verdict | None
+    summary: str
+    settled: bool | None
+    events_needed: int | None
+    bins: int
+    zero_rate_events: list[Event]
+    warnings: list[str]
+    statistic: float
+    p_value: float | None
+
+
 @dataclass(frozen=True)
 class _Windows:
     windows: list[Window]
@@ -79,31 +93,29 @@ class _Windows:
         return sum_by(self.of_event, by_event, len(self.windows))
 
 
-def _of_likelihoods(inputs: LikelihoodInputs, options: OverTimeOptions) -> OverTime:
-    """An integral is spread evenly over the time between its two events."""
-    own, whole = inputs.own, inputs.covered
-    cut = _Windows.of([whole], options.parts, own.events)
-    ends, days = np.linspace(0, whole.days, len(cut.windows) + 1), whole.days_to(own.events.time)
-
-    def expected(side: Matched) -> Floats:
-        so_far = np.interp(ends[1:], np.r_[0, days], np.r_[0, np.cumsum(side.integrals)])
-        return np.diff(so_far, prepend=0)
-
-    fields: dict[str, Any] = {}
-    if inputs.reference is not None or inputs.table.area_km2:
-        excess = expected(own) - expected(inputs.pair[1])
-        fields = _gains(inputs.pair, inputs.catalog, excess, cut, options.alpha)
-        fields |= {"bins": 0, "warnings": inputs.baseline_note}
-    return _result(cut, expected(own), cut.add(log(own.event_rates)) - expected(own), fields)
-
-
-@method("Over time", judges="pair", on_likelihoods=_of_likelihoods)
-def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverTime:
+def over_time(
+    forecast: ModelLike,
+    catalog: CatalogLike,
+    reference: ModelLike | None = None,
+    *,
+    seed: int | None = None,
+    **options: Unpack[OverTimeKeywords],
+) -> OverTime:
     """When was the forecast too low or too high, and when did it gain on the reference?
 
     Counts, log-likelihoods and gains for each window, and their running sums. With a reference, the
     verdict is the T-test's, and the Diebold-Mariano test of the windows' gains stands beside it.
+
+    >>> import quakescore as q
+    >>> forecast, catalog, reference = q.example()
+    >>> q.over_time(forecast, catalog, reference).verdict
+    'better'
     """
+    return _over_time(forecast, catalog, reference, seed=seed, **options)
+
+
+@method("Over time", function=over_time, judges="pair")
+def _over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverTime:
     bins = inputs.bins if inputs.reference is None else inputs.pair[0]
     steps = [step.window for step in bins.layout.steps]
     steady = all(side.forecast.kind == "gridded" for side in bins.layout.sides)
@@ -118,18 +130,33 @@ def over_time(inputs: Inputs, options: OverTimeOptions, rng: Generator) -> OverT
     likelihood = cut.add(log(bins.event_rates / parts)) - factorials - expected(bins)
     if bins.simulated:  # there a zero means too few catalogs
         likelihood[np.isinf(likelihood)] = np.nan
-    fields: dict[str, Any] = {}
+    fields: GainFields = {}
     if inputs.reference is not None:
         excess = expected(bins) - expected(inputs.pair[1])
-        fields = shared_fields(inputs) | _gains(
-            inputs.pair, inputs.catalog, excess, cut, options.alpha
-        )
+        fields = _gains(inputs.compared, inputs.catalog, excess, cut, options.alpha)
     return _result(cut, expected(bins), likelihood, fields)
 
 
-def _result(
-    cut: _Windows, expected: Floats, likelihood: Floats, fields: dict[str, Any]
-) -> OverTime:
+@_over_time.variant()
+def _of_likelihoods(inputs: LikelihoodInputs, options: OverTimeOptions, rng: Generator) -> OverTime:
+    """An integral is spread evenly over the time between its two events."""
+    table, whole = inputs.matched[0], inputs.covered
+    cut = _Windows.of([whole], options.parts, table.events)
+    ends, days = np.linspace(0, whole.days, len(cut.windows) + 1), whole.days_to(table.events.time)
+
+    def expected(side: Matched) -> Floats:
+        so_far = np.interp(ends[1:], np.r_[0, days], np.r_[0, np.cumsum(side.integrals)])
+        return np.diff(so_far, prepend=0)
+
+    fields: GainFields = {}
+    if inputs.reference is not None or inputs.table.area_km2:
+        compared = SameEvents(inputs.pair, warnings=inputs.baseline_note)
+        excess = expected(table) - expected(inputs.pair[1])
+        fields = _gains(compared, inputs.catalog, excess, cut, options.alpha)
+    return _result(cut, expected(table), cut.add(log(table.event_rates)) - expected(table), fields)
+
+
+def _result(cut: _Windows, expected: Floats, likelihood: Floats, fields: GainFields) -> OverTime:
     observed = cut.add(np.ones(len(cut.of_event)))
     worst = int(np.abs((observed - expected) / np.sqrt(expected + 0.25)).argmax())
     summary = (
@@ -145,48 +172,41 @@ def _result(
         cumulative_observed=np.cumsum(observed),
         cumulative_expected=np.cumsum(expected),
         cumulative_log_likelihood=np.cumsum(likelihood),
-        **{"events": len(cut.of_event), "summary": summary} | fields,
+        events=len(cut.of_event),
+        **GainFields(summary=summary) | fields,
     )
 
 
 def _gains(
-    pair: Sequence[AtEvents], catalog: Catalog, excess: Floats, cut: _Windows, alpha: float
-) -> dict[str, Any]:
-    x = log_ratio(pair[0].event_rates, pair[1].event_rates)
-    for side in pair:
+    compared: SameEvents, catalog: Catalog, excess: Floats, cut: _Windows, alpha: float
+) -> GainFields:
+    x = log_ratio(*(side.event_rates for side in compared.sides))
+    for side in compared.sides:
         x = np.where(side.simulated & (side.event_rates == 0), np.nan, x)
-    gain = cut.add(x) - excess
-    so_far = np.cumsum(cut.add(np.ones(len(x))))
+    gain, events = cut.add(x) - excess, np.bincount(cut.of_event, minlength=len(excess))
     with np.errstate(invalid="ignore"):
         running = np.cumsum(gain)
-    per_event = running / np.where(so_far > 0, so_far, np.nan)
-    fields: dict[str, Any] = {
+    test = gain_test(TTest, compared, catalog, alpha)
+    fields: GainFields = {
         "gain": gain,
         "cumulative_gain": running,
-        "information_gain": per_event,
+        "information_gain": running / np.where(events.cumsum() > 0, events.cumsum(), np.nan),
+        "verdict": test.verdict,
+        "summary": test.summary,
+        "settled": test.settled,
+        "events_needed": test.events_needed,
+        "bins": test.bins,
+        "zero_rate_events": test.zero_rate_events,
+        "warnings": test.warnings,
     }
-    test = gain_between(TTest, pair, catalog, np.arange(len(x)), alpha, {"events": 0, "bins": 0})
-    fields |= test.model_dump(include={"verdict", "summary", *Lead.model_fields})
     if test.sequences is None or len(gain) < 2 or np.abs(gain).max() < ROUND_OFF:
         return fields
-
-    statistic, most = diebold_mariano(gain, float((x**2).sum())), int(np.abs(gain).argmax())
-    return fields | {
-        "summary": f"The total gain is {number(running[-1])}; the largest change, "
-        f"{number(gain[most])}, came in the window from {short(cut.windows[most].start)}. "
-        + test.summary,
-        "statistic": statistic,
-        "p_value": 2 * stdtr(len(gain) - 1, -abs(statistic)),
-    }
-
-
-def diebold_mariano(gain: Floats, least_variance: float) -> float:
-    """The total gain over its standard error, by Newey and West with n^(1/3) lags.
-
-    Where most windows are empty, the gains hardly vary although one more earthquake would change
-    the total. So the variance is at least that of a Poisson sum over the earthquakes.
-    """
-    off, lags = gain - gain.mean(), int(len(gain) ** (1 / 3) + 1e-9)
-    shared = sum((1 - lag / (lags + 1)) * off[lag:] @ off[:-lag] for lag in range(1, lags + 1))
-    variance = max(off @ off + 2 * shared, least_variance)
-    return float(gain.sum() / np.sqrt(variance)) if variance > ROUND_OFF**2 else 0.0
+    most, spread = int(np.abs(gain).argmax()), float((x**2).sum()) / len(gain)
+    fields["summary"] = (
+        f"The total gain is {number(running[-1])}; the largest change, {number(gain[most])}, came "
+        f"in the window from {short(cut.windows[most].start)}. {test.summary}"
+    )
+    if by_window := DieboldMariano.of(gain, default_lag(len(gain), 0), events, 0, spread):
+        fields["statistic"] = by_window.mean / by_window.adjusted_error
+        fields["p_value"] = by_window.adjusted_p_value
+    return fields

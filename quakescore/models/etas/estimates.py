@@ -1,7 +1,6 @@
 """What a maximum of the ETAS likelihood says: parameters, errors, and reasons for doubt."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -25,10 +24,10 @@ def suffixes(classes: int) -> list[str]:
 
 def estimates(
     likelihood: Likelihood, theta: Floats, spread: Floats
-) -> tuple[dict[str, Any], dict[str, Any]]:
+) -> tuple[dict[str, float], dict[str, float]]:
     """The parameters and their standard errors, by name."""
-    values: dict[str, Any] = {}
-    errors: dict[str, Any] = {}
+    values: dict[str, float] = {}
+    errors: dict[str, float] = {}
     free, classes = likelihood.free, likelihood.classes(theta)
     scaled = np.sqrt(np.diag(spread))
     for i, name in enumerate(likelihood.names):

@@ -12,13 +12,15 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 from operator import not_
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self, Unpack
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
+from quakescore.formats.arguments import as_catalog
+from quakescore.keywords import CatalogLike, EtasKeywords
 from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.etas import backgrounds
 from quakescore.models.etas.backgrounds import BANDWIDTHS, Background
@@ -36,10 +38,11 @@ from quakescore.models.gutenberg_richter import Range, ranges_of
 from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Gaussians, Sources
-from quakescore.support.arrays import Floats
+from quakescore.releases import knew_only_exact_sums
+from quakescore.support.arrays import Floats, is_positive
+from quakescore.support.docstrings import with_options
 from quakescore.support.progress import advance
 from quakescore.support.records import Numbers, Record
-from quakescore.support.signatures import with_options
 from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 30  # in each class
@@ -127,6 +130,7 @@ class BackgroundKernels(Record):
 
 
 class EtasFit(Fit):
+    kind: ClassVar[str] = "etas"
     model: Literal["etas"] = "etas"
     request: EtasOptions
     kernels: BackgroundKernels | None
@@ -149,8 +153,24 @@ class EtasFit(Fit):
 
     @property
     def is_exact(self) -> bool:
-        """Older versions had no other sums, and their results must come out again."""
-        return self.request.exact or self.version in ("0.1.0", "0.2.0")
+        return self.request.exact or knew_only_exact_sums(self.version)
+
+    def has_whole_parts(self) -> bool:
+        needed = ["nu", "K", "c", "p", "D", *["tau"] * self.request.taper]
+        needed += ["q"] * (self.request.spatial != "gaussian")
+        for parameters, _, _ in self.classes():
+            if not is_positive([parameters[name] for name in needed], (len(needed),), or_zero=True):
+                return False
+            if not math.isfinite(parameters["alpha"] + parameters["gamma"]):
+                return False
+        if (kernels := self.kernels) is None:
+            return True
+        size = kernels.weight.size
+        return (
+            is_positive(kernels.weight, (size,), or_zero=True)
+            and is_positive(kernels.widths, (2, size))
+            and is_positive(np.abs(kernels.centres), (3, size), or_zero=True)
+        )
 
     def independent(self) -> list[Sources]:
         shape: Sources = backgrounds.uniform(self.request.region)
@@ -166,9 +186,17 @@ class EtasFit(Fit):
 
 
 @with_options(EtasOptions)
-def fit_etas(catalog: Catalog, *, region: Any = None, **options: Any) -> EtasFit:
-    """Fit ETAS by maximum likelihood."""
-    return EtasOptions.parse(with_region(options, region)).fit(catalog)
+def fit_etas(
+    catalog: CatalogLike, *, region: Any = None, **options: Unpack[EtasKeywords]
+) -> EtasFit:
+    """Fit ETAS by maximum likelihood.
+
+    >>> import quakescore as q
+    >>> catalog = q.simulate(q.example().forecast, null="clustered", seed=1)
+    >>> q.fit_etas(catalog).target_events == len(catalog)
+    True
+    """
+    return EtasOptions.parse(with_region(options, region)).fit(as_catalog(catalog))
 
 
 def _first_background(sample: Sample, options: EtasOptions) -> Sources:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakescore.models.etas import backgrounds
 from quakescore.models.etas.likelihood import (
     Likelihood,
     to_theta,
 )
 from quakescore.models.etas.maximise import Maximum, maximise
+from quakescore.models.neighbours import neighbour_distances
 from quakescore.support.arrays import Floats
 from quakescore.support.progress import advance
 
@@ -23,7 +23,7 @@ def first_guess(likelihood: Likelihood) -> Floats:
     """Half of the targets in the background, and half triggered in the usual way."""
     targets = likelihood.sample.targets
     places = np.unique(targets.points[1:], axis=1)
-    near = np.median(backgrounds.neighbour_distances(places, 1)) if places.shape[1] > 1 else 0.01
+    near = np.median(neighbour_distances(places, 1)) if places.shape[1] > 1 else 0.01
     usual = {"nu": 1, "K": 0.03, "c": 0.01, "alpha": 1.2, "p": 1.15, "q": 1.7, "gamma": 1.0}
     usual["tau"] = likelihood.days / 3
     usual["D"] = float(near**2) * (4 if likelihood.spatial == "gaussian" else 1)

@@ -5,21 +5,23 @@ of later times, so after the window it goes on as its average over the window.
 """
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, Unpack
 
 import numpy as np
 from pydantic import Field
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
+from quakescore.formats.arguments import as_catalog
+from quakescore.keywords import CatalogLike, KernelKeywords
 from quakescore.models.fit import Fit
 from quakescore.models.kernel.bandwidths import bandwidths
 from quakescore.models.options import FitOptions, with_region
 from quakescore.models.sample import Sample
 from quakescore.models.sources import Gaussians, Pulses, Sources
-from quakescore.support.arrays import log
+from quakescore.support.arrays import is_positive, log
+from quakescore.support.docstrings import with_options
 from quakescore.support.records import Numbers, Record
-from quakescore.support.signatures import with_options
 from quakescore.support.wording import count, number
 
 LEAST_TARGETS = 10
@@ -88,6 +90,7 @@ class Kernels(Record):
 
 
 class KernelFit(Fit):
+    kind: ClassVar[str] = "kernel"
     model: Literal["kernel"] = "kernel"
     request: KernelOptions
     kernels: Kernels
@@ -104,8 +107,21 @@ class KernelFit(Fit):
         )
         return [pulses, Gaussians(pulses.between(0.0, days) / days, points, widths[1:], since=days)]
 
+    def has_whole_parts(self) -> bool:
+        size = len(self.history)
+        return is_positive(self.kernels.weight, (size,)) and is_positive(
+            self.kernels.widths, (3, size)
+        )
+
 
 @with_options(KernelOptions)
-def fit_kernel(catalog: Catalog, *, region: Any = None, **options: Any) -> KernelFit:
-    """Smooth a catalog in space and time."""
-    return KernelOptions.parse(with_region(options, region)).fit(catalog)
+def fit_kernel(
+    catalog: CatalogLike, *, region: Any = None, **options: Unpack[KernelKeywords]
+) -> KernelFit:
+    """Smooth a catalog in space and time.
+
+    >>> import quakescore as q
+    >>> sorted(q.fit_kernel(q.example().catalog).parameters)
+    ['bandwidth_t', 'bandwidth_x', 'bandwidth_y']
+    """
+    return KernelOptions.parse(with_region(options, region)).fit(as_catalog(catalog))

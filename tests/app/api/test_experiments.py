@@ -11,7 +11,7 @@ from quakescore.experiments.rules import Rules
 from quakescore.scope.scope import Scope
 from tests.support import made, needs
 from tests.support.experiments import EVENTS, FLAT, QUICK, TRUTH, catalog, enter, experiment
-from tests.support.servers import Server, database_of
+from tests.support.servers import Service, database_of
 
 RELM = {"start": "2006-01-01", "end": "2011-01-01"}
 
@@ -297,7 +297,7 @@ def test_a_day_that_comes_in_time_keeps_a_carried_on_entry_prospective():
 
 
 def test_a_figure_says_that_it_lacks_the_gains(tmp_path):
-    with Server(data_dir=tmp_path, workers=0) as server:
+    with Service(data_dir=tmp_path, workers=0) as server:
         own = experiment(server.api, methods=["t_test"])
         enter(server.api, own, TRUTH, "right")
         for name in ("comparisons", "cumulative"):

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from tests.support import made, samples
-from tests.support.servers import Server, cli
+from tests.support.servers import Service, cli
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_downloads(api):
 
 def test_limits_give_413(tmp_path):
     limits = {"max_upload_bytes": 5000, "max_unpacked_bytes": 9000, "max_bins": 3, "max_events": 1}
-    with Server(data_dir=tmp_path, workers=0, **limits) as server:
+    with Service(data_dir=tmp_path, workers=0, **limits) as server:
         api = server.api
         for kind, content, cause in (
             ("catalogs", b"0" * 6000, "5,000 bytes"),

@@ -11,7 +11,7 @@ from app.api.authentication import RateLimit
 from app.store import jobs, keys
 from app.store.resources import LimitError
 from tests.support import made
-from tests.support.servers import Server, cli, client_of, database_of, until, with_key
+from tests.support.servers import Service, cli, client_of, database_of, until, with_key
 
 PAGES = ["/", "/docs", "/openapi.json", "/upload", "/evaluations", "/evaluations/new", "/fits/0"]
 
@@ -129,7 +129,7 @@ def test_cors_is_for_the_listed_origins_and_a_cookie_only_for_our_own(keyed):
 @pytest.fixture(scope="module")
 def limited(tmp_path_factory):
     limits = {"requests_per_minute": 60, "max_queued_jobs": 5, "max_storage_bytes": 60_000}
-    with Server(
+    with Service(
         data_dir=tmp_path_factory.mktemp("limited"), workers=0, public_reading=True, **limits
     ) as server:
         ids = made.upload_pair(server.api)

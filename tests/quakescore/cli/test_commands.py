@@ -28,7 +28,9 @@ def folder(tmp_path):
 
 def test_a_table_and_figures(folder):
     flags = ("--reference", "b.dat", "--method", "r_test", "--method", "raw_residuals:coarsen=2")
-    done = cli("evaluate", "[bold]a.dat", "c.csv", *PERIOD, *flags, "--out", "out", cwd=folder)
+    done = cli_process(
+        "evaluate", "[bold]a.dat", "c.csv", *PERIOD, *flags, "--out", "out", cwd=folder
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert "[bold]a against b" in done.stdout
     assert "better" in done.stdout

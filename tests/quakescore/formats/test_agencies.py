@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.formats.description import by_todays_types
+from app.store.catalogs import by_todays_types
 from tests.support import made, needs
 
 

@@ -8,7 +8,7 @@ from quakescore.cli.main import main
 from quakescore.formats import fdsn
 from tests.support import made
 from tests.support.event_service import EVENTS, EventServer
-from tests.support.servers import Server, until
+from tests.support.servers import Service, until
 
 ALL = {"start": "2020-01-01", "end": "2020-06-01"}
 
@@ -136,7 +136,7 @@ def test_an_import_over_http(tmp_path):
     url = "/v1/catalogs/imports"
     with EventServer() as events:
         sources = json.dumps({"local": events.url, "usgs": events.url})
-        with Server(data_dir=tmp_path, workers=1, fdsn_sources=sources) as server:
+        with Service(data_dir=tmp_path, workers=1, fdsn_sources=sources) as server:
             api = server.api
             assert (
                 "scedc, sed, local"
@@ -172,7 +172,7 @@ def test_an_experiment_imports_on_its_schedule(tmp_path):
     )
     with EventServer(limit=500) as events:
         sources = json.dumps({"usgs": events.url})
-        with Server(
+        with Service(
             data_dir=tmp_path, workers=1, fdsn_sources=sources, min_refresh_hours=1e-4
         ) as server:
             api, id = server.api, server.api.forecast(baseline)

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.data.parts import from_parts, to_parts
+from app.store import forecasts
+from quakescore.client import Client
+from quakescore.data.model import from_parts, to_parts
 from tests.support import etas, made
+from tests.support.servers import database_of
 
 ODD = q.Window("2020-01-01T00:00:00.25", "2020-01-03")
 MASKED = made.bumpy(window=ODD, covered=np.arange(64) > 3, depth=(0, 30), name="模型")
@@ -71,3 +74,49 @@ def test_a_saved_region_is_never_a_path(tmp_path):
     settings = to_parts(MODELS["table"](), arrays.__setitem__)
     with pytest.raises(q.InputError, match="unknown region"):
         from_parts(settings | {"region": str(path)}, arrays.__getitem__)
+
+
+@pytest.mark.parametrize("suffix", ["h5", "json"])
+@pytest.mark.parametrize("fit", [etas.fit, lambda: q.fit_kernel(etas.catalog())])
+def test_a_fit_comes_back_whole_from_a_file_and_from_a_service(fit, suffix, embedded, tmp_path):
+    (fit := fit()).save(path := tmp_path / f"fit.{suffix}")
+    assert q.read_fit(path) == q.read_fit(path.read_bytes()) == fit
+    expected = q.scores(fit, etas.catalog(), seed=0)
+    assert q.scores(path, etas.catalog(), seed=0) == expected
+    with Client(embedded.url) as client:
+        catalog = client.upload_catalog(etas.catalog())
+        stored = client.upload_fit(fit if suffix == "h5" else path, catalog)
+        assert (client.model(stored), stored.sha256) == (fit, fit.sha256)
+        remote = client.evaluate(stored, catalog, methods=["scores"]).results["scores"]
+    assert remote.log_likelihood == expected.log_likelihood
+
+
+@pytest.mark.parametrize("name", ["history/x", "kernels/widths", "kernels/centres"])
+def test_a_fit_whose_arrays_do_not_match_is_refused(name, tmp_path):
+    etas.fit().save(path := tmp_path / "x.h5")
+    with pytest.raises(q.InputError, match="holds a fit, and not a forecast"):
+        q.read_forecast(path)
+    with h5py.File(path, "r+") as file:
+        file[name] = file.pop(name)[..., :-1]
+    with pytest.raises(q.InputError, match="not whole"):
+        q.read_fit(path)
+
+
+@pytest.mark.parametrize("kind", MODELS)
+def test_the_client_sends_every_kind_whole(kind, embedded):
+    model = MODELS[kind]()
+    with Client(embedded.url) as client:
+        again = forecasts.load_any(database_of(embedded), client.upload_forecast(model).id)
+    sent, stored = {}, {}
+    settings = [
+        {**to_parts(*each), "sha256": ""}
+        for each in ((model, sent.__setitem__), (again, stored.__setitem__))
+    ]
+    assert settings[0] == settings[1]
+    assert {k: v.tobytes() for k, v in sent.items()} == {k: v.tobytes() for k, v in stored.items()}
+
+
+def test_an_archive_keeps_fractions_of_a_second(tmp_path):
+    series = q.Series.of([made.bumpy(window=ODD), made.bumpy(window=made.day(2))])
+    series.save(path := tmp_path / "x.zip")
+    assert q.read_forecast(path).windows == series.windows

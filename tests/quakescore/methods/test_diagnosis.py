@@ -1,5 +1,6 @@
 """Verdicts on catalogs that cluster."""
 
+import itertools
 import json
 
 import numpy as np
@@ -28,16 +29,13 @@ def one(world):
 
 @pytest.mark.slow
 def test_the_clustered_null_holds_the_level_that_the_poisson_null_misses():
-    tests = ("n_test", "s_test", "diagnosis")
-    methods = [{"method": name, "null": "clustered", "simulations": 119} for name in tests]
-    methods.append({"method": "n_test", "key": "poisson"})
-    rejected = dict.fromkeys((*tests, "poisson"), 0)
-    for seed, catalog in catalogs(FEW, 80):
-        for key, result in q.evaluate(
-            FEW.forecast, catalog, methods=methods, seed=seed
-        ).results.items():
-            rejected[key] += result.verdict == "rejected"
-    assert [key for key, n in rejected.items() if not plain.holds_level(n, 80)] == ["poisson"]
+    def holds(method, **options):
+        results = (method(FEW.forecast, c, seed=seed, **options) for seed, c in catalogs(FEW, 3000))
+        return plain.holds_level(each.verdict == "rejected" for each in results)
+
+    for method in (q.n_test, q.s_test, q.diagnosis):
+        assert holds(method, null="clustered", simulations=119), method
+    assert not holds(q.n_test, rerun_clustered=False)
 
 
 def raised(forecast, power):
@@ -94,11 +92,11 @@ def test_far_too_many_earthquakes_are_found_though_they_link_into_one_sequence()
 @pytest.mark.parametrize("rates", [[20], [20, 0, 0], [19, 1]])
 def test_a_disc_with_all_of_the_rate_is_no_zone(rates):
     forecast, rng = made.forecast(rates), np.random.default_rng(0)
-    results = [
+    results = (
         q.diagnosis(forecast, made.drawn_from(forecast, rng), seed=i, simulations=99)
-        for i in range(20)
-    ]
-    assert plain.holds_level(sum(each.verdict == "rejected" for each in results), 20)
+        for i in range(3000)
+    )
+    assert plain.holds_level(each.verdict == "rejected" for each in results)
 
 
 def test_a_few_catalogs_a_day_do_not_pass_for_many():
@@ -194,9 +192,10 @@ def test_simulated_catalogs_and_fits_are_judged_among_their_own():
     forecast = q.SimulatedCatalogs.from_events(
         grid, FEW.forecast.magnitudes, FEW.window, catalog=numbers, **columns
     )
-    results = [q.diagnosis(forecast, each, seed=0) for each in drawn[300:]]
-    assert plain.holds_level(sum(each.verdict == "rejected" for each in results), 60)
-    assert results[0].null_model.source == "catalogs"
+    later = itertools.islice(catalogs(FEW, 3000), 300, None)
+    results = (q.diagnosis(forecast, each, seed=0) for _, each in later)
+    assert plain.holds_level(each.verdict == "rejected" for each in results)
+    assert q.diagnosis(forecast, drawn[300], seed=0).null_model.source == "catalogs"
     moved = q.Catalog(
         drawn[301].time, drawn[301].longitude + 0.6, *(getattr(drawn[301], k) for k in names[2:])
     )
@@ -244,12 +243,11 @@ def test_the_sequence_interval_covers_where_the_count_aware_one_does_not():
     truth, rival = MANY.forecast, scaled(worlds.shifted(MANY.forecast), 0.7)
     total = (truth.rates * np.log(truth.rates / rival.rates)).sum()
     gain = (total - 0.3 * truth.expected_count) / truth.expected_count
-    results = [q.t_test(truth, each, rival) for _, each in catalogs(MANY, 150)]
-    misses = [
-        sum(not low <= gain <= high for low, high in (getattr(each, name) for each in results))
-        for name in ("sequence_interval", "count_aware_interval")
-    ]
-    assert [plain.holds_level(n, 150) for n in misses] == [True, False]
+    for name, holds in (("sequence_interval", True), ("count_aware_interval", False)):
+        intervals = (
+            getattr(q.t_test(truth, each, rival), name) for _, each in catalogs(MANY, 3000)
+        )
+        assert plain.holds_level(not low <= gain <= high for low, high in intervals) == holds
 
 
 def test_the_m_test_of_simulated_catalogs_names_its_remedy():

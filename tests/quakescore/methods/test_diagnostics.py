@@ -110,14 +110,15 @@ def test_the_slides_field_rescales_to_uniform_under_the_right_model_only():
     right = made.forecast((300 * np.exp(-3 * x) + 300 * np.exp(-3 * y)) / 1600, grid)
     constant = made.forecast(np.full(1600, 101 / 1600), grid)
     rng = np.random.default_rng(0)
-    catalogs = [made.drawn_from(right, rng) for _ in range(20)]
+
     options = {"units": "degrees", "r": [0.1, 0.2, 0.3], "simulations": 99, "seed": 0}
-    rejected = [
-        sum(q.rescaling(model, each, **options).verdict == "rejected" for each in catalogs)
-        for model in (right, constant)
-    ]
-    assert plain.holds_level(rejected[0], 20)
-    assert rejected[1] >= 18
+
+    def rejections(model, trials):
+        for _ in range(trials):
+            yield q.rescaling(model, made.drawn_from(right, rng), **options).verdict == "rejected"
+
+    assert plain.holds_level(rejections(right, 3000))
+    assert sum(rejections(constant, 20)) >= 18
 
 
 @each_region

@@ -134,39 +134,6 @@ def test_every_kind_of_reference_agrees():
         q.t_test(table, events, smaller)
 
 
-def test_a_model_never_beats_itself_as_any_pair_of_kinds():
-    fit, events, table = etas.fit(background="uniform"), etas.catalog(), own_table()
-    cells = q.Grid.regular(10, 40, 13, 42.5, 0.5)
-    by_cell = cells.areas() * 1e-3
-    flat = made.forecast(by_cell, cells, [3], table.window)
-    days = np.diff(table.window.days_to(table.events.time[table.is_rated]), prepend=0)
-    daily = flat.expected_count / table.window.days
-    columns = {"lambd": 1e-3 / table.window.days, "lambd_star": daily, "int_lambd": daily * days}
-    values = {k: np.zeros(len(table.is_rated)) for k in columns}
-    for name, column in columns.items():
-        values[name][table.is_rated] = column
-    flat_table, wide = changed(table, **values), q.Grid.regular(-30, 40, 13, 42.5, 0.5)
-    wider = made.forecast(wide.areas() * 1e-3, wide, [3], table.window)
-    deeper = made.forecast(np.outer(by_cell, [9, 1]), cells, [2, 3], table.window)
-    halves = q.Series.of([made.forecast(by_cell / 2, cells, [3], each) for each in halved(table)])
-    inside = q.read_catalog(made.as_file(events.take(cells.locate(*place_of(events)) >= 0)))
-    grids = [flat, wider, deeper, halves]
-    pairs = [(a, b) for a in (flat_table, *grids) for b in (flat_table, *grids)]
-    for a, b in [*pairs, (fit, fit), (fit, table), (table, fit)]:
-        result = q.t_test(a, events if fit in (a, b) else inside, b)
-        assert result.information_gain == pytest.approx(0, abs=1e-5)
-        assert result.verdict == "undetermined"
-
-
-def halved(table):
-    middle = table.window.start + (table.window.end - table.window.start) / 2
-    return q.Window(table.window.start, middle), q.Window(middle, table.window.end)
-
-
-def place_of(events):
-    return events.longitude, events.latitude
-
-
 def test_what_cannot_be_cut_to_the_same_domain_is_refused_or_said():
     events, table = etas.catalog(), own_table()
     cells = q.Grid.regular(10, 40, 13, 42.5, 0.5)
@@ -192,7 +159,6 @@ def test_what_needs_rates_is_refused_with_the_reason():
         q.regrid,
         lambda t: q.extrapolate(t, 2),
         lambda t: q.Series.of([t]),
-        lambda t: q.compare([t], events),
     )
     for use in uses:
         with pytest.raises(q.InputError, match="modeler's own word"):

@@ -156,7 +156,8 @@ def test_figures_and_tables(name):
 @pytest.mark.parametrize("name", q.METHODS)
 def test_it_is_documented(name):
     function = getattr(q, name)
-    assert {"forecast", "catalog", "seed", "start"} <= set(inspect.signature(function).parameters)
+    assert {"forecast", "catalog", "seed"} <= set(inspect.signature(function).parameters)
+    assert "\n    start: " in function.__doc__
     options = q.METHODS[name].options.model_fields
     assert [each for each in options if f"\n    {each}: " not in function.__doc__] == []
     page = (ROOT / "docs" / "methods" / f"{q.METHODS[name].family}.md").read_text()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.data.example import example
+from quakescore.data.example import world
 from tests.support import made, plain
 
 MODEL = made.bumpy(80, grid=made.holed(), roughness=0.7)
@@ -90,10 +90,10 @@ def test_level_and_power(name, options, model, truth, wrong):
         results = (
             method(model, each, reference, seed=i, **options) for i, each in enumerate(catalogs)
         )
-        return sum(result.verdict in ("rejected", "worse") for result in results)
+        return (result.verdict in ("rejected", "worse") for result in results)
 
-    assert plain.holds_level(rejections(truth, 200), 200)
-    assert rejections(wrong, 20) >= 15
+    assert plain.holds_level(rejections(truth, 3000))
+    assert sum(rejections(wrong, 20)) >= 15
 
 
 @pytest.mark.parametrize("name", ["t_test", "w_test", "over_time"])
@@ -102,16 +102,14 @@ def test_two_equally_good_forecasts_are_seldom_told_apart(name):
     first, second, truth = (
         made.forecast(rates, made.BOX) for rates in (tilt, tilt[::-1], np.ones(64))
     )
-    verdicts = [
-        getattr(q, name)(first, made.drawn_from(truth, rng), second).verdict for _ in range(300)
-    ]
-    assert plain.holds_level(300 - verdicts.count("undetermined"), 300)
+    results = (getattr(q, name)(first, made.drawn_from(truth, rng), second) for _ in range(3000))
+    assert plain.holds_level(each.verdict != "undetermined" for each in results)
     better = made.forecast(tilt * 5, made.BOX)
     assert getattr(q, name)(first, made.drawn_from(better, rng), second).verdict == "better"
 
 
 def test_the_example_shows_passes_and_failures():
-    given = example()
+    given = world()
 
     def verdicts(forecast):
         methods = ["n_test", "l_test", "weighted_l", "super_thinning"]
@@ -121,3 +119,12 @@ def test_the_example_shows_passes_and_failures():
     assert verdicts(given.right) == [False, False, False, False]
     assert verdicts(given.too_smooth) == [False, False, True, True]
     assert verdicts(given.misplaced) == [True, True, True, True]
+
+
+def test_the_check_of_a_level_tells_it_from_twice_as_much():
+    rng = np.random.default_rng(0)
+    right, twice = (
+        np.mean([plain.holds_level(rng.random(9000) < level) for _ in range(300)])
+        for level in (0.05, 0.1)
+    )
+    assert (right > 0.99, twice < 0.08) == (True, True)

@@ -13,6 +13,7 @@ from quakescore import figures
 from quakescore.methods import method, registry
 from quakescore.methods.results import ClusteredRerun
 from quakescore.methods.shared import null_check
+from quakescore.methods.shared.model_inputs import inputs_of
 from tests.support import etas, made
 from tests.support.servers import Server, environment
 
@@ -88,12 +89,12 @@ def test_a_calibration_test_assumes_what_its_test_does():
 
 
 def test_the_standard_set_is_scaled_down_or_skipped_where_it_is_over_the_budget(monkeypatch):
-    for module in (method, registry):
-        monkeypatch.setattr(module, "BUDGET", 5e5)
+    monkeypatch.setattr(method, "BUDGET", 5e5)
     found = q.evaluate(FORECAST, EVENTS, seed=0)
     assert {"n_test", "l_test"} <= found.results.keys()
     fewer = found.results["l_test"].options["simulations"]
     assert any(f"l_test has {fewer:,} simulations" in each for each in found.warnings)
+    assert [(a.usual, a.used) for a in found.results["l_test"].approximations] == [(10_000, fewer)]
     assert any("diagnosis is skipped" in each for each in found.warnings)
     with pytest.raises(q.InputError, match="budget"):
         q.evaluate(FORECAST, EVENTS, methods=["diagnosis"])
@@ -176,3 +177,12 @@ def test_another_packages_method_and_format_work_everywhere(tmp_path, monkeypatc
         (entry,) = api.finished(api.submit(methods=["largest"], **ids))["results"]
         assert api.ok("GET", entry["links"]["json"])["magnitude"] == 6.5
         assert api.get(entry["links"]["png"]).content.startswith(b"\x89PNG")
+
+
+def test_sixty_thousand_earthquakes_get_the_standard_set():
+    forecast = made.bumpy(60_000)
+    choices, notes = registry.choose(None, inputs_of(forecast, q.simulate(forecast, seed=0)))
+    assert {"n_test", "l_test", "pearson_residuals"} <= {each.key for each in choices}
+    changed = {note.split()[0] for note in notes}
+    assert "super_thinning" in changed
+    assert changed | {each.key for each in choices} >= {"weighted_l", "diagnosis"}

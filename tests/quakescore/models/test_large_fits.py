@@ -14,10 +14,9 @@ import quakescore as q
 from quakescore.methods import registry
 from quakescore.methods.residual_points import rescaling
 from quakescore.methods.residual_points.rescaled_plane import ranking_work
-from quakescore.methods.shared import plan as large_fits
 from quakescore.methods.shared.fit_inputs import FitInputs
-from quakescore.models import etas as fitting
 from quakescore.models import fitted_intensity, sources
+from quakescore.models.etas import fit as fitting
 from quakescore.models.etas import likelihood as etas_likelihood
 from quakescore.models.etas.backgrounds import declustered
 from quakescore.models.etas.search import first_guess
@@ -113,31 +112,36 @@ def test_a_large_fit_gets_smaller_defaults_and_keeps_what_is_given(monkeypatch):
     asked.append({"method": "diagnosis", "alpha": 0.01})
 
     def sizes():
-        options = (each.options for each in registry.choose(asked, inputs))
+        options = (each.options for each in registry.choose(asked, inputs)[0])
         return [(getattr(o, "simulations", 0), getattr(o, "realisations", 0)) for o in options]
 
     assert sizes() == [(999, 0), (999, 100), (500, 0), (0, 0), (999, 0)]
     usual = q.weighted_l(etas.model(), etas.catalog(), simulations=3, seed=0)
-    for module in (large_fits, fitted_intensity):
-        monkeypatch.setattr(module, "LARGE", 30)
-    monkeypatch.setattr(large_fits, "SIMULATED_EVENTS", 100)
+    monkeypatch.setattr(fitted_intensity, "LARGE", inputs.tally.used - 1)
+    assert [n for n, _ in sizes()] == pytest.approx([999, 999, 500, 0, 999], abs=9), "no jump"
+    monkeypatch.setattr(fitted_intensity, "LARGE", 30)
+    inputs = FitInputs(etas.model(), etas.catalog())
     assert sizes() == [(39, 0), (199, 7), (500, 0), (0, 0), (199, 0)]
     found = q.weighted_l(etas.model(), etas.catalog(), seed=0)
     assert found.options["simulations"] == 39
-    assert "gets 39 simulations by default" in " ".join(found.warnings)
-    assert found.r == pytest.approx(usual.r * (10 / found.events) ** 0.5)
+    cuts = {each.name: each for each in found.approximations}
+    assert (cuts["simulations"].usual, cuts["simulations"].used) == (999, 39)
+    assert {each.description for each in cuts.values()} < set(found.warnings)
+    assert found.r == pytest.approx(usual.r * cuts["r"].used)
+    assert cuts["r"].used == pytest.approx((30 / found.events) ** 0.8)
+    partly = q.super_thinning(etas.model(), etas.catalog(), seed=0, simulations=999, r=[5])
+    assert [each.name for each in partly.approximations] == ["realisations"]
     again = q.weighted_l(etas.model(), etas.catalog(), seed=0, **found.options)
-    assert (again.p_value, again.warnings) == (found.p_value, found.warnings)
+    assert (again.p_value, again.approximations[0]) == (found.p_value, cuts["simulations"])
 
 
 def test_a_costly_rescaling_takes_every_nth_earthquake_and_says_so(monkeypatch):
     given, options = (etas.model(), etas.catalog()), {"simulations": 39, "realisations": 1}
     whole = FitInputs(*given).fitted()
-    monkeypatch.setattr(rescaling, "MOST_RANKING", 1)
-    monkeypatch.setattr(rescaling, "SAMPLED_RANKING", ranking_work(whole) / 2.5)
+    monkeypatch.setattr(rescaling, "MOST_RANKING", ranking_work(whole) / 4)
     found = q.rescaling(*given, seed=0, **options)
-    assert found.points.latitude == pytest.approx(whole.events.latitude[::3])
-    assert any("one in 3 of" in each for each in found.warnings)
+    assert found.points.latitude == pytest.approx(whole.events.latitude[::4])
+    assert [(a.usual, a.used) for a in found.approximations] == [(len(whole.events), found.events)]
     assert kstest(found.points.x, "uniform").pvalue > 0.01
     assert kstest(found.points.y, "uniform").pvalue > 0.01
     assert q.rescaling(*given, seed=0, axis="time", **options).events == len(whole.events)

@@ -12,7 +12,7 @@ NO_EVENTS = "lack a magnitude or an origin, are deleted, or repeat an id"
 REPEATED_BINS = "repeat an earlier bin"
 
 
-class WasteLimit:
+class DiscardedRecords:
     def __init__(self, cause: str) -> None:
         self._cause, self._read, self._check_at = cause, 0, ALLOWED
         self._hashes: list[NDArray[np.uint64]] = []
