@@ -2,17 +2,24 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 DATA ?= ../shared/data
+# Two test processes fill two cores, so their libraries get one thread each.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+KERNEL_TESTS := $(addprefix tests/quakescore/,statistics seismicity processes test_compilation.py formats/test_fast_csep_ascii.py models/test_large_fits.py models/test_forecasting.py methods/test_diagnostics.py)
 
-.PHONY: run test test-slow lint docs bench
+.PHONY: run test test-slow test-bounds lint docs bench
 
 run: .venv/has-package
 	$(BIN)/quakescore serve --example --open --port $(PORT)
 
 test: .venv/has-test
-	$(BIN)/pytest -n 2 --dist loadgroup -m 'not slow' $(ARGS)
+	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-slow: .venv/has-test
-	$(BIN)/pytest -n 2 --dist loadgroup -m slow $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
+
+# numba's cache does not know of the setting, so these kernels get their own.
+test-bounds: .venv/has-test
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-checked $(PYTEST) -m 'not slow' $(KERNEL_TESTS) $(ARGS)
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

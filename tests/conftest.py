@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -13,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 for name in [name for name in os.environ if name.startswith("QUAKESCORE_") and "TEST" not in name]:
     del os.environ[name]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Whatever runs on Celery's workers is slow."""
+    gc.freeze()  # or each full collection walks every module and test
+    gc.set_threshold(20_000)
+    for item in items:
+        given = getattr(getattr(item, "callspec", None), "params", {}).values()
+        if "deployed" in (*item.fixturenames, *(each for each in given if isinstance(each, str))):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +57,7 @@ def keyed(tmp_path_factory):
         yield server
 
 
-@pytest.fixture(params=["embedded", pytest.param("deployed", marks=pytest.mark.slow)])
+@pytest.fixture(params=["embedded", "deployed"])
 def api(request):
     """A client of each kind of service in turn."""
     return request.getfixturevalue(request.param).api

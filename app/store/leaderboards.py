@@ -92,9 +92,7 @@ def read(
         )
         owners = {entry.owner for entry in every}
         names = dict(
-            session.execute(select(KeyRow.id, KeyRow.name).where(KeyRow.id.in_(owners)))
-            .tuples()
-            .all()
+            session.execute(select(KeyRow.id, KeyRow.name).where(KeyRow.id.in_(owners))).all()
         )
         made = {owner: experiments.entries_made(session, experiment, owner) for owner in owners}
         warnings = experiments.catalog_warnings(session, revision)

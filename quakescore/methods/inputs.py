@@ -102,7 +102,8 @@ class AnyInputs(ModelInputs):
         """Those that a reference without bins would have alone, such as of its own earthquakes."""
         if self.reference is None or not self.reference.without_bins:
             return []
-        theirs = self._sides(self.models)[1][1].warnings
+        scope = self.scope.model_copy(update=self._sides(self.models)[0].limits)
+        theirs = self.alone(self.reference, scope).warnings
         return [f"The reference: {each}" for each in theirs if each not in said]
 
 

@@ -63,6 +63,7 @@ def test_a_released_database_opens_whole(version, kind, postgres, tmp_path):
 
 
 @each_release
+@pytest.mark.slow
 def test_every_released_result_can_still_be_drawn(version, tmp_path):
     (tmp_path / "quakescore.db").write_bytes(kept(version, "quakescore.db"))
     database = schema.open_database(Settings(data_dir=tmp_path))

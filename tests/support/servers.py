@@ -1,6 +1,8 @@
 """Throw-away servers on loopback: Postgres, Redis, the service and Celery workers."""
 
+import collections
 import io
+import logging
 import os
 import re
 import secrets
@@ -21,6 +23,7 @@ import psutil
 import psycopg
 import uvicorn
 
+from app.logs import JsonLines
 from app.server import create_app
 from app.settings import Settings
 from app.store import evaluations, keys, schema
@@ -263,6 +266,22 @@ class Server(Process):
         self.says("is serving at")
 
 
+class Log(logging.Handler):
+    def __init__(self):
+        super().__init__()
+        self.lines = collections.deque(maxlen=5000)
+        self.setFormatter(JsonLines())
+        for name in ("app", "workers"):
+            logging.getLogger(name).addHandler(self)
+            logging.getLogger(name).setLevel("INFO")
+
+    def emit(self, record):
+        self.lines.append(self.format(record))
+
+
+LOG = Log()
+
+
 class ThreadQueue:
     """One worker on a thread, in place of the service's worker processes."""
 
@@ -313,6 +332,10 @@ class Service:
         ):
             self.thread.start()
             until(lambda: self.server.started, pause=0.01)
+
+    def output(self):
+        """The log of every service in this process."""
+        return "\n".join(LOG.lines.copy())
 
     def __enter__(self):
         return self

@@ -37,8 +37,8 @@ def rescaled_range(
     sum over its standard deviation, averaged over blocks of each length.
 
     >>> import quakescore as q
-    >>> forecast, catalog, _ = q.example()
-    >>> q.rescaled_range(forecast, catalog, time_bins=32, seed=1).verdict
+    >>> forecast = q.example().forecast
+    >>> q.rescaled_range(forecast, q.simulate(forecast, seed=1), seed=1).verdict
     'consistent'
     """
     return _rescaled_range(forecast, catalog, reference, seed=seed, **options)

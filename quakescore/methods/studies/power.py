@@ -108,8 +108,9 @@ def power(
 
     >>> import quakescore as q
     >>> forecast, catalog, reference = q.example()
-    >>> len(q.power(forecast, catalog, reference, methods=["s_test"], catalogs=20, seed=1).rates)
-    1
+    >>> result = q.power(forecast, catalog, reference, methods=["s_test"], catalogs=20, seed=1)
+    >>> result.rates[0].key, result.rates[0].power
+    ('s_test', 0.0)
     """
     return _power(forecast, catalog, reference, seed=seed, **options)
 

@@ -19,6 +19,7 @@ GRID = made.Grid.regular(0, 0, 10, 10, 0.1)
 MOUNT = 'mount -t tmpfs -o size=16m none "$0" && exec "$@"'
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_deleting_mends_it(tmp_path):
     small = ["unshare", "--map-root-user", "--mount", "sh", "-c", MOUNT, tmp_path]
     if subprocess.run([needs.program("unshare"), *small[1:], "true"]).returncode:

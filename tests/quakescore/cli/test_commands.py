@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support import made, samples
-from tests.support.servers import cli
+from tests.support.servers import cli, cli_process
 
 PERIOD = ("--start", "2020-01-01", "--end", "2021-01-01")
 

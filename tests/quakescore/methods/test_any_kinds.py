@@ -13,9 +13,9 @@ from quakescore import bundle, figures
 from quakescore.data import model as protocol
 from quakescore.data.model import Contents, Domain, Model
 from quakescore.data.window import as_numpy
+from quakescore.methods.consistency.n_test import NTest
 from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.model_inputs import inputs_of
-from quakescore.methods.shared.simulated_test import SimulatedTest
 from quakescore.scope.selection import Tally
 from tests.support import etas, made
 
@@ -170,9 +170,9 @@ def total_kind():
 
     @q.METHODS["n_test"].variant()
     def count(inputs: TotalInputs, options, rng):
-        return SimulatedTest(
-            summary=f"{inputs.expected:g}.", statistic="", events=inputs.tally.used
-        )
+        counts = {"observed": inputs.tally.used, "expected": inputs.expected}
+        tails = dict.fromkeys(("delta", "delta1", "delta2", "p_value"), 0.5)
+        return NTest(summary=f"{inputs.expected:g}.", **counts, **tails)
 
     yield Total
     q.METHODS["n_test"].variants.pop()

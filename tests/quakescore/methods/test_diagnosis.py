@@ -90,6 +90,7 @@ def test_far_too_many_earthquakes_are_found_though_they_link_into_one_sequence()
 
 
 @pytest.mark.parametrize("rates", [[20], [20, 0, 0], [19, 1]])
+@pytest.mark.slow
 def test_a_disc_with_all_of_the_rate_is_no_zone(rates):
     forecast, rng = made.forecast(rates), np.random.default_rng(0)
     results = (
@@ -183,6 +184,7 @@ def test_little_or_impossible_data():
     assert verdict(masked, events) == "consistent"
 
 
+@pytest.mark.slow
 def test_simulated_catalogs_and_fits_are_judged_among_their_own():
     drawn = [each for _, each in catalogs(FEW, 360)]
     names = ("time", "longitude", "latitude", "magnitude")
@@ -257,6 +259,7 @@ def test_the_m_test_of_simulated_catalogs_names_its_remedy():
     assert "resampled_m_test" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_on_the_relm_case_no_verdict_changes_with_the_seed():
     forecast = q.read_forecast(needs.data("helmstetter-aftershock.dat.gz"), **RELM)
     events = q.read_catalog(needs.data("relm-targets-2006-2010.csv"))

@@ -104,6 +104,7 @@ def test_rescaling_against_plain_integrals(region, axis):
     assert (crossed.sum(axis=1) == 1).all()
 
 
+@pytest.mark.slow
 def test_the_slides_field_rescales_to_uniform_under_the_right_model_only():
     grid = q.Grid.regular(0, 0, 1, 1, 0.025)
     x, y = grid.centres

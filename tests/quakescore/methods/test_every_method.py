@@ -107,8 +107,14 @@ def test_hard_cases_give_an_answer_or_a_reason(name, case):
         assert result.verdict in ("undetermined", None)
     if case == "identical" and getattr(result, "bins", None):
         assert result.verdict in ("undetermined", None)
-    if case not in made.REGIONS or hasattr(result, "border"):
-        assert figures.draw(result).axes
+
+
+@each_method
+@pytest.mark.slow
+def test_hard_cases_can_be_drawn(name):
+    for case in HARD_CASES:
+        if case not in made.REGIONS or "border" in q.METHODS[name].result.model_fields:
+            assert figures.draw(run(name, *HARD_CASES[case])).axes, case
 
 
 WITH_A_NULL = [

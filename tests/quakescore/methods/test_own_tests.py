@@ -89,7 +89,7 @@ def test_a_calibration_test_assumes_what_its_test_does():
 
 
 def test_the_standard_set_is_scaled_down_or_skipped_where_it_is_over_the_budget(monkeypatch):
-    monkeypatch.setattr(method, "BUDGET", 5e5)
+    monkeypatch.setattr(method, "BUDGET", 2e5)
     found = q.evaluate(FORECAST, EVENTS, seed=0)
     assert {"n_test", "l_test"} <= found.results.keys()
     fewer = found.results["l_test"].options["simulations"]

@@ -121,6 +121,7 @@ def test_rescaled_events_are_uniform(spatial):
     "name",
     ["weighted_l", "super_thinning", "periodogram", "separability", "background_stationarity"],
 )
+@pytest.mark.slow
 def test_the_level_under_the_true_model(name):
     truth = etas.model("power", 50)
     verdicts = [
@@ -179,8 +180,8 @@ def test_what_a_fit_cannot_serve_is_refused():
         (lambda: q.weighted_l(fit, catalog, min_magnitude=4), "its own min_magnitude, 3"),
         (lambda: q.weighted_l(fit, catalog, start="1999-01-01"), "starts before the fit's"),
         (lambda: q.superposition(fit, catalog), "would pass the limit"),
-        (lambda: q.t_test(made.bumpy(), catalog, fit), "no reference for a forecast"),
-        (lambda: q.deviance_residuals(fit, catalog, etas.fit(bbox=(10, 40, 12, 42))), "differ"),
+        (lambda: q.t_test(made.bumpy(), catalog, fit), "both need the same min_magnitude"),
+        (lambda: q.deviance_residuals(fit, catalog, etas.fit(max_depth=30)), "depth layers"),
     ]:
         with pytest.raises(q.InputError, match=said):
             call()

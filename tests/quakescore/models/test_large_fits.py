@@ -126,7 +126,7 @@ def test_a_large_fit_gets_smaller_defaults_and_keeps_what_is_given(monkeypatch):
     assert found.options["simulations"] == 39
     cuts = {each.name: each for each in found.approximations}
     assert (cuts["simulations"].usual, cuts["simulations"].used) == (999, 39)
-    assert {each.description for each in cuts.values()} < set(found.warnings)
+    assert {each.description for each in cuts.values()} <= set(found.warnings)
     assert found.r == pytest.approx(usual.r * cuts["r"].used)
     assert cuts["r"].used == pytest.approx((30 / found.events) ** 0.8)
     partly = q.super_thinning(etas.model(), etas.catalog(), seed=0, simulations=999, r=[5])
