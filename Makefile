@@ -4,7 +4,7 @@ BIN := .venv/bin
 DATA ?= ../shared/data
 # Two test processes fill two cores, so their libraries get one thread each.
 PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
-KERNEL_TESTS := $(addprefix tests/quakescore/,statistics seismicity processes test_compilation.py formats/test_fast_csep_ascii.py models/test_large_fits.py models/test_forecasting.py methods/test_diagnostics.py)
+KERNEL_TESTS := $(addprefix tests/quakescore/,statistics seismicity processes test_compilation.py formats/test_fast_csep_ascii.py models/test_large_fits.py models/test_forecasting.py methods/test_diagnostics.py methods/test_mend.py)
 
 .PHONY: run test test-slow test-bounds lint docs bench
 
@@ -14,8 +14,9 @@ run: .venv/has-package
 test: .venv/has-test
 	$(PYTEST) -m 'not slow' $(ARGS)
 
+# These wait much for other processes.
 test-slow: .venv/has-test
-	$(PYTEST) -m slow $(ARGS)
+	$(PYTEST) -n 3 -m slow $(ARGS)
 
 # numba's cache does not know of the setting, so these kernels get their own.
 test-bounds: .venv/has-test

@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import subprocess
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import quakescore as q
 from scripts import reference
 from tests.support import etas, made, needs, tutorial
-from tests.support.servers import environment
+from tests.support.servers import cli, environment
 
 PAGES = [needs.ROOT / "README.md", *sorted((needs.ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize(
@@ -74,7 +75,12 @@ def test_the_shell_examples_run(page, folder, embedded):
         assert "source" not in line, "an import would leave this machine"
         for word, value in known.items():
             line = line.replace(word, value)
-        done = subprocess.run(line, shell=True, capture_output=True, text=True, env=environment())
+        if line.startswith("quakescore ") and not set(line) & set("|>$*"):
+            done = cli(*shlex.split(line, comments=True)[1:])
+        else:
+            done = subprocess.run(
+                line, shell=True, capture_output=True, text=True, env=environment()
+            )
         assert done.returncode == 0, (line, done.stdout, done.stderr)
         if made_one := re.search(r"/v1/(\w+)s ", line):
             known[f"{made_one[1].upper()}_ID"] = json.loads(done.stdout)["id"]

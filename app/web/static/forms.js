@@ -28,7 +28,9 @@ export function valuesIn(part) {
 }
 
 function bodyOf(form) {
-  const methods = [...form.querySelectorAll("[data-method]")];
+  // The standard set is left to the server, which scales it down for large inputs.
+  const isStandard = form.dataset.applicable && !form.dataset.edited;
+  const methods = isStandard ? [] : [...form.querySelectorAll("[data-method]")];
   const ticked = methods.filter((each) => each.querySelector("label > input").matches(":checked:enabled"));
   const listed = ticked.map((each) => ({ method: each.dataset.method, ...valuesIn(each) }));
   return { ...valuesIn(form), ...(methods.length ? { methods: listed } : {}) };
@@ -176,6 +178,7 @@ export function setUpForm(form) {
   };
   follow();
   form.addEventListener("change", ({ target }) => {
+    if (target.closest("[data-method]")) form.dataset.edited = "yes";
     if (target.matches("[data-method] > label > input")) target.dataset.chosen = "yes";
     follow();
   });

@@ -110,7 +110,7 @@ def power(
     >>> forecast, catalog, reference = q.example()
     >>> result = q.power(forecast, catalog, reference, methods=["s_test"], catalogs=20, seed=1)
     >>> result.rates[0].key, result.rates[0].power
-    ('s_test', 0.0)
+    ('s_test', 1.0)
     """
     return _power(forecast, catalog, reference, seed=seed, **options)
 

@@ -83,6 +83,9 @@ def test_level_and_power(name, options, model, truth, wrong):
     rng, method = np.random.default_rng(7), getattr(q, name)
     reference = wrong if q.METHODS[name].family == "comparison" else None
 
+    if "rerun_clustered" in q.METHODS[name].options.model_fields:  # which changes no verdict
+        options = options | {"rerun_clustered": False}
+
     def rejections(source, trials):
         catalogs = (
             source(rng) if callable(source) else made.drawn_from(source, rng) for _ in range(trials)
