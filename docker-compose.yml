@@ -69,6 +69,7 @@ services:
 
   postgres:
     image: postgres:16
+    shm_size: 512mb  # with the default of 64 MB, VACUUM fails as if the disk were full
     environment:
       POSTGRES_USER: quakescore
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}

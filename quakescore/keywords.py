@@ -53,6 +53,8 @@ class EntryKeywords(UnnamedReadKeywords, total=False):
     shared: bool
     overlapping: bool
     area_km2: float | None
+    corners: bool
+    columns: str | Mapping[str, str | int]
 
 
 class ForecastKeywords(EntryKeywords, total=False):
@@ -63,10 +65,12 @@ class CatalogKeywords(UnnamedReadKeywords, total=False):
     name: str | None
     complete_until: When | None
     depth_unit: Literal["km", "m"] | None
+    magnitude_types: str | None
     columns: str | Mapping[str, str | int]
 
 
 class QueryKeywords(TypedDict, total=False):
+    magnitude_types: str | None
     bbox: Numbers | None
     min_magnitude: float | None
     max_magnitude: float | None

@@ -81,6 +81,9 @@ def main() -> None:
         finally:
             os._exit(0)
 
+    if sys.platform == "win32":  # there, loading it hangs while a thread waits on standard input
+        import scipy.linalg  # noqa: F401
+
     threading.Thread(target=listen, daemon=True).start()
     lower_priority()
     warm_up_methods(lambda: worker.claim is not None)

@@ -35,6 +35,9 @@ class Catalog(CatalogReport):
     id: str
     created_at: datetime
     owner: str | None
+    complete_until_assumed: bool = Field(
+        False, description="Whether `complete_until` was not stated, and is the time of the upload."
+    )
     imported: dict[str, Any] | None = Field(description="The source, query and time of an import.")
     parent_id: str | None = Field(None, description="The catalog that this one was derived from.")
     derivation: dict[str, Any] | None = Field(None, description="The request that derived it.")
@@ -92,6 +95,7 @@ def show(row: CatalogRow) -> Catalog:
         "created_at": row.created_at,
         "owner": row.owner,
         "complete_until": catalogs.complete_until(row),
+        "complete_until_assumed": row.report["complete_until"] is None,
         "imported": row.imported,
         "parent_id": row.parent_id,
         "derivation": row.derivation,

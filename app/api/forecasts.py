@@ -78,7 +78,7 @@ def read(
     service.access.check(form.grid_of)
     with open_source(form.file.file, form.filename, service.settings) as source:
         other = forecasts.load(service.database, form.grid_of) if form.grid_of else None
-        grid = testing_grid(_region(form), other, form, source)
+        grid = testing_grid(_region(form), other, form, source.warn, source.limits)
         forecast, report = load_forecast(source, form, dry_run, grid)
         return (
             report

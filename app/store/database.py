@@ -1,7 +1,7 @@
 """Connections and transactions, the same on SQLite and Postgres."""
 
 import os
-import threading
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -14,9 +14,10 @@ from sqlalchemy.orm import Session
 from app.settings import Settings
 from app.store.space import LOG, Space, limit_log
 from app.store.tables import JobRow, Owned
+from app.store.write_turn import WAIT, WriteTurn
 from quakescore.errors import InputError
 
-OUTAGES = (OperationalError, InterfaceError, TimeoutError)
+OUTAGES = (sqlite3.OperationalError, OperationalError, InterfaceError, TimeoutError)
 PRAGMAS = (
     "journal_mode = WAL",
     "synchronous = FULL",
@@ -62,14 +63,13 @@ class Database:
             _make_folder(settings.data_dir)
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.engine = _sqlite(url) if self.is_sqlite else _postgres(url)
-        # SQLite's own waiting is by ever longer naps, in which later writers can get ahead.
-        self._turn = threading.RLock() if self.is_sqlite else nullcontext()
+        self._turn = WriteTurn(str(url.database)) if self.is_sqlite else None
         # For single statements, which need no transaction, and must never wait for a connection.
         self.short_reads: Engine = self.engine.execution_options(short_read=True)
         if not self.is_sqlite:
             self.short_reads = _postgres_for_short_reads(url)
         self.writer = self.engine.execution_options(writes=True)
-        self.space = Space(self.writer)
+        self.space = Space(self.writer, self._turn)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -81,7 +81,7 @@ class Database:
         """One transaction, committed when the block ends. What it adds belongs to `owner`."""
         info = {"owner": owner, "request_id": request_id, "jobs": 0}
         with (
-            self._turn,
+            self._turn.taken() if self._turn else nullcontext(),
             self.space.watching(),
             _Writing(self.writer, expire_on_commit=False, info=info) as session,
             session.begin(),
@@ -162,7 +162,7 @@ def _postgres_for_short_reads(url: URL) -> Engine:
 
 def _sqlite(url: URL) -> Engine:
     engine = create_engine(
-        url, connect_args={"timeout": 120}, pool_size=10, max_overflow=-1, hide_parameters=True
+        url, connect_args={"timeout": WAIT}, pool_size=10, max_overflow=-1, hide_parameters=True
     )
 
     @event.listens_for(engine, "connect")

@@ -10,7 +10,7 @@ import shutil
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +19,10 @@ from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from app.store.tables import ReplyRow, new_id
+from app.store.write_turn import WriteTurn
 
 RESERVE = 16 << 20
+BRIEFLY = 0.2  # seconds
 TRIAL = 256 << 10
 STEP = 200 << 10  # by which a file shrinks
 LOG = 1 << 20  # at which the log is copied to the file, so that it stays well under the reserve
@@ -62,8 +64,8 @@ def limit_log(connection: Any) -> None:
 
 
 class Space:
-    def __init__(self, writer: Engine) -> None:
-        self._writer, self.ran_out = writer, False
+    def __init__(self, writer: Engine, turn: WriteTurn | None) -> None:
+        self._writer, self._turn, self.ran_out = writer, turn, False
         is_file = writer.dialect.name == "sqlite"
         self._reserve = Path(f"{writer.url.database}-reserve") if is_file else None
         with suppress(FileNotFoundError):  # opening the database takes a little room too
@@ -107,7 +109,7 @@ class Space:
 
         def copy() -> None:
             with suppress(sqlite3.Error), self._sqlite() as connection:
-                connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._alone(connection, "PRAGMA wal_checkpoint(PASSIVE)")
 
         threading.Thread(target=copy).start()
 
@@ -120,7 +122,7 @@ class Space:
             raise DiskFullError(FULL)
         if self.ran_out:  # Postgres tells of its disk in no other way
             row = {"key": new_id(), "request_sha256": "", "status": 0, "location": ""}
-            with self.watching():
+            with self._turn.taken() if self._turn else nullcontext(), self.watching():
                 with self._writer.begin() as connection:
                     connection.execute(insert(ReplyRow), row | {"body": os.urandom(TRIAL)})
                 with self._writer.begin() as connection:
@@ -135,18 +137,23 @@ class Space:
             shrinks = _pragma(connection, "auto_vacuum")
             pages = STEP // _pragma(connection, "page_size")
             while shrinks and _pragma(connection, "freelist_count"):
-                connection.executescript(f"PRAGMA incremental_vacuum({pages})")
-                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+                self._alone(connection, f"PRAGMA incremental_vacuum({pages})")
+                self._alone(connection, "PRAGMA wal_checkpoint(TRUNCATE)")
+            self._alone(connection, "PRAGMA wal_checkpoint(TRUNCATE)")
 
     @contextmanager
     def _sqlite(self) -> Iterator[sqlite3.Connection]:
         """A connection that waits only briefly for the others."""
-        connection = sqlite3.connect(str(self._writer.url.database), 0.2, isolation_level=None)
+        connection = sqlite3.connect(str(self._writer.url.database), BRIEFLY, isolation_level=None)
         try:
             yield connection
         finally:
             connection.close()
+
+    def _alone(self, connection: sqlite3.Connection, statement: str) -> None:
+        assert self._turn is not None
+        with self._turn.among_processes(BRIEFLY):
+            connection.executescript(statement)
 
     def _free_and_reserve(self, file: Path) -> tuple[int, int]:
         disk = shutil.disk_usage(file.parent)
@@ -163,7 +170,7 @@ class Space:
         if self._reserve:
             self._reserve.unlink(missing_ok=True)
             with suppress(sqlite3.OperationalError), self._sqlite() as connection:
-                connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # of a write that failed
+                self._alone(connection, "PRAGMA wal_checkpoint(TRUNCATE)")  # of a write that failed
 
     def _keep_reserve(self) -> bool:
         if self._reserve is None or self._reserve.exists():

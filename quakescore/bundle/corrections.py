@@ -1,6 +1,6 @@
 """What later releases have put right, so that an older bundle is not held against them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from quakescore.data.catalog import COLUMNS, Catalog
 from quakescore.data.event_types import listed
+from quakescore.methods.registry import METHODS
 from quakescore.releases import is_older
 
 
@@ -15,8 +16,9 @@ from quakescore.releases import is_older
 class Correction:
     version: str  # the first that has it
     methods: tuple[str, ...]
-    fields: tuple[str, ...]
+    fields: tuple[str, ...]  # none for all
     what: str
+    only_with: str = ""  # an option of the scope
 
 
 CORRECTIONS = (
@@ -79,8 +81,23 @@ CORRECTIONS = (
         ("statistic", "p_value"),
         "the Diebold-Mariano test is that of score_test, which allows for clustered earthquakes",
     ),
+    Correction(
+        "0.5.0",
+        (),
+        (),
+        "what skip_incomplete leaves out is missing where it is hidden, and not spread over time",
+        "skip_incomplete",
+    ),
 )
 EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
+NO_EARTHQUAKES_NOW = (
+    "duplicate",
+    "lahar",
+    "calving",
+    "volcanic tremor",
+    "tremor pulse",
+    "pyroclastic flow",
+)
 # A stored result that is older than a field has it empty.
 ADDED = {
     "0.2.0": (
@@ -106,8 +123,16 @@ def corrections_since(result: Mapping[str, Any]) -> list[Correction]:
     return [
         c
         for c in CORRECTIONS
-        if result.get("method") in c.methods and is_older(result.get("version"), c.version)
+        if is_older(result.get("version"), c.version)
+        and (result.get("method") in c.methods or _has_times_under(result, c.only_with))
     ]
+
+
+def _has_times_under(result: Mapping[str, Any], option: str) -> bool:
+    """Whether it is of a method that looks at times, under this option of the scope."""
+    family = getattr(METHODS.get(result.get("method", "")), "family", "")
+    is_timed = family in ("residual_points", "second_order") or result.get("null_model")
+    return bool(result.get("scope", {}).get(option) and is_timed)
 
 
 def added_since(result: Mapping[str, Any]) -> list[str]:
@@ -121,19 +146,22 @@ def added_since(result: Mapping[str, Any]) -> list[str]:
 
 
 def as_typed_then(
-    catalog: Catalog, results: Iterable[Mapping[str, Any]]
+    catalog: Catalog, results: Sequence[Mapping[str, Any]]
 ) -> tuple[Catalog, list[str]]:
     """The catalog that these results saw, and what has been corrected about it."""
-    was = [
-        each.strip().lower().replace("_", " ") in EARTHQUAKES_THEN for each in catalog.type.tolist()
-    ]
-    lost = catalog.is_earthquake & ~np.array(was, bool)
-    if not lost.any() or not any(is_older(each.get("version"), "0.2.0") for each in results):
+    kinds = [each.strip().lower().replace("_", " ") for each in catalog.type.tolist()]
+    if any(is_older(each.get("version"), "0.2.0") for each in results):
+        changed = catalog.is_earthquake & ~np.isin(kinds, EARTHQUAKES_THEN)
+        then, what = "other event", "since 0.2.0, these are tested, and were left out"
+    elif any(is_older(each.get("version"), "0.5.0") for each in results):
+        changed = np.isin(kinds, NO_EARTHQUAKES_NOW)
+        then, what = "earthquake", "since 0.5.0, these are left out, and were tested"
+    else:
+        return catalog, []
+    if not changed.any():
         return catalog, []
     columns = {name: getattr(catalog, name) for name in COLUMNS}
-    columns["type"] = np.where(lost, "other event", catalog.type)
+    columns["type"] = np.where(changed, then, catalog.type)
     named: dict[str, Any] = {k: getattr(catalog, k) for k in ("name", "sha256", "complete_until")}
-    what = (
-        f"since 0.2.0, these are tested, and were left out: {listed(catalog.type[lost].tolist())}"
-    )
-    return Catalog(**columns, **named), [f"{what}. Evaluate again to count them"]
+    said = f"{what}: {listed(catalog.type[changed].tolist())}. Evaluate again to count them"
+    return Catalog(**columns, **named), [said + " rightly" * (then == "earthquake")]

@@ -29,7 +29,10 @@ def compare(key: str, stored: Any, fresh: Any) -> Match:
         return Match(key, differences=[f"it failed: {fresh['error']['detail']}"])
     passed_over = {*WORDS, *added_since(stored)}
     for correction in corrections_since(stored):
-        changed = [k for k in correction.fields if k in stored and stored[k] != fresh.get(k)]
+        fields = correction.fields or [k for k in stored if k not in passed_over]
+        changed = [k for k in fields if k in stored and stored[k] != fresh.get(k)]
+        if not correction.fields and not changed:
+            continue
         passed_over.update(changed)
         single = [k for k in changed if not isinstance(stored[k], list | dict)]
         details = "".join(f"; {k} was {stored[k]}, and is {fresh.get(k)}" for k in single)

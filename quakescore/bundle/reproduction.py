@@ -78,7 +78,7 @@ def reproduce(file: str | os.PathLike[str] | IO[bytes]) -> Reproduction:
             raise InputError(f"this is not a whole bundle: {error}") from None
         if not done:
             raise InputError("no method of this evaluation succeeded, so there is nothing to match")
-        catalog, corrected = as_typed_then(catalog, stored.values())
+        catalog, corrected = as_typed_then(catalog, list(stored.values()))
         seed = request.pop("seed", None)
         versions = {result["version"] for result in stored.values() if "version" in result}
         inputs = inputs_of(forecast, catalog, reference, Scope.parse(request))

@@ -38,15 +38,15 @@ def run(arguments: Namespace) -> None:
     document = {
         k: getattr(ranking, k).model_dump(mode="json") for k in ("leaderboard", "comparisons")
     }
-    if arguments.json:
-        print(json.dumps(document))
-    else:
-        print_ranking(ranking)
     if arguments.out:
         with writing():
             arguments.out.mkdir(parents=True, exist_ok=True)
             (arguments.out / "comparison.json").write_text(json.dumps(document))
             _write(ranking, arguments.out)
+    if arguments.json:
+        print(json.dumps(document))
+    else:
+        print_ranking(ranking)
 
 
 def _write(ranking: Ranking, folder: Path) -> None:

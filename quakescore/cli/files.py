@@ -32,6 +32,8 @@ O = TypeVar("O", bound=Checked)  # noqa: E741
 
 def options_of(kind: type[O], arguments: Namespace) -> O:
     given = {name: getattr(arguments, name, None) for name in kind.model_fields}
+    if kind is ForecastOptions:  # --columns is the catalog's
+        given["columns"] = getattr(arguments, "forecast_columns", None)
     return kind.parse({name: value for name, value in given.items() if value is not None})
 
 
@@ -59,7 +61,9 @@ def bins_from(arguments: Namespace) -> AnyForecast | None:
     """The forecast of --grid-of, whose dates do not matter."""
     if not arguments.grid_of:
         return None
-    options = options_of(ForecastOptions, arguments).model_copy(update={"format": None})
+    options = options_of(ForecastOptions, arguments).model_copy(
+        update={"format": None, "columns": {}}
+    )
     with opened(arguments.grid_of, warn=False) as bins:
         return with_rates(load_forecast(bins, options, True)[0])
 
@@ -91,7 +95,9 @@ def grid_from(arguments: Namespace, source: Source) -> Grid | Forecast | None:
         bins_from(arguments),
     )
     if area is None:
-        return testing_grid(arguments.region and Path(arguments.region), bins, options, source)
+        return testing_grid(
+            arguments.region and Path(arguments.region), bins, options, source.warn, None
+        )
     return bins.member(0) if bins else RegionCells.of(area, options.cell_size)
 
 
@@ -117,7 +123,7 @@ def forecast_from(path: Path, arguments: Namespace) -> Model:
 def catalog_from(path: Path, arguments: Namespace) -> Catalog:
     with opened(path) as source:
         options = options_of(CatalogOptions, arguments).model_copy(update={"name": None})
-        return load_catalog(source, options)[0]
+        return load_catalog(source, options, shared="grid_of" in arguments)[0]
 
 
 def undated_forecast_from(path: Path, arguments: Namespace) -> AnyForecast:

@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import importlib.util
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -24,6 +25,9 @@ def _module_of(command: str) -> ModuleType:
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     arguments.own_process = argv is None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it has few characters
+            stream.reconfigure(errors="backslashreplace")
     if arguments.own_process:  # which would spend a fifth of a short run on collecting
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)

@@ -107,6 +107,7 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
         add("--end", metavar="DATE")
         add("--min-magnitude", type=float, metavar="M", help="for a file that states none")
         add("--latitude-first", action="store_true", help="in a file without a header")
+        _forecast_tables(add)
 
     mainshocks = command("mainshocks", "take a catalog's foreshocks and aftershocks out")
     mainshocks.add_argument("catalog", type=Path)
@@ -118,7 +119,12 @@ def _preparing(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     completeness = command("completeness", "estimate a catalog's completeness and b-value")
     add = completeness.add_argument
     add("catalog", type=Path)
-    add("--magnitude-step", type=float, metavar="M", help="round to this; default: 0.1")
+    add(
+        "--magnitude-step",
+        type=float,
+        metavar="M",
+        help="default: 0.1, or the catalog's if coarser",
+    )
     add("--min-magnitude", type=float, metavar="M", help="for the b-values; default: estimated")
     add("--json", action="store_true", help="print every number as JSON")
     add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
@@ -206,6 +212,7 @@ def _fetch(parser: argparse.ArgumentParser) -> None:
     add("--bbox", type=_numbers, metavar="W,S,E,N", help="across 180, as 170,-50,190,-30")
     add("--min-magnitude", type=float, metavar="M")
     add("--max-magnitude", type=float, metavar="M")
+    add("--magnitude-types", metavar="TYPE,...", help="take the first of these, as in Mw,MS,mb")
     add("--format", help="to ask for: xml, csv, geojson, json or text; default: the source's own")
     add("--out", type=Path, metavar="FILE", help="CSV; default: standard output")
 
@@ -301,7 +308,13 @@ def _reading(parser: argparse.ArgumentParser) -> None:
     add("--area-km2", type=float, metavar="KM2", help="of the region of likelihoods per event")
     add("--catalog-count", type=int, metavar="N", help="if the last simulated catalogs are empty")
     add("--cell-size", type=float, metavar="DEGREES", help="if the cells' centres do not show it")
+    _forecast_tables(add)
     _reading_catalogs(parser)
+
+
+def _forecast_tables(add: Callable[..., object]) -> None:
+    add("--corners", action="store_true", help="a map's points are lower left corners, not centres")
+    add("--forecast-columns", metavar="ROLE=COLUMN,...", help="as in rate=total,flag=none")
 
 
 def _reading_catalogs(parser: argparse.ArgumentParser) -> None:
@@ -311,5 +324,6 @@ def _reading_catalogs(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=["ymd", "dmy", "mdy"], help="of a catalog's dates")
     add("--time-zone", metavar="ZONE", help="of a catalog's times, as in Asia/Tokyo or +09:00")
     add("--depth-unit", choices=["km", "m"], help="of a catalog's depths")
+    add("--magnitude-types", metavar="TYPE,...", help="to take from QuakeML, as in Mw,MS,mb")
     add("--encoding", metavar="NAME", help="of the files' text, as in shift_jis")
     add("--complete-until", metavar="DATE", help="no event before this is missing from the catalog")

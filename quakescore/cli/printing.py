@@ -10,6 +10,7 @@ from rich.text import Text
 from quakescore.data.window import short, utc
 from quakescore.methods.results import headlines, shown_verdict
 from quakescore.models.fit import Fit
+from quakescore.scope.catalog_coverage import ENDS_EARLY, ends_early
 from quakescore.support.wording import count
 
 COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
@@ -38,6 +39,8 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
         f"{count(events['used'], 'event')} tested" + (left_out and f"; left out: {left_out}")
     )
 
+    if why := ends_early(evaluation["warnings"]):
+        output.print(f"\n{ENDS_EARLY} The verdicts below say little.\n{why}", style="bold yellow")
     table = Table(box=None, pad_edge=False, padding=(0, 2, 0, 0))
     for heading in ("Method", "Verdict", "Finding"):
         table.add_column(heading, no_wrap=heading != "Finding")

@@ -19,8 +19,9 @@ from quakescore.data.model import Model
 from quakescore.data.regions import described, is_a_name
 from quakescore.formats import objects, writers
 from quakescore.formats.forecasts import saved
-from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
+from quakescore.formats.objects import is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions
+from quakescore.formats.reading import read_forecast
 from quakescore.keywords import CatalogKeywords, ForecastKeywords
 from quakescore.seismicity.completeness import Completeness
 from quakescore.seismicity.mainshocks import Windows
@@ -29,12 +30,15 @@ from quakescore.support.docstrings import with_options
 REREADING = {"start", "end", "min_magnitude", "region", "area_km2", "format"}
 
 
+FOR_OBJECTS = ("start", "end", "min_magnitude", "catalog_count")
+
+
 def _as_file(given: Any, options: dict[str, Any]) -> tuple[File, dict[str, Any]]:
     """An object as a file, and the options with what that file cannot hold."""
     if is_pycsep_forecast(given):
-        given = from_pycsep(
-            given, ForecastOptions.parse({k: options.get(k) for k in ("start", "end")})
-        )
+        options = dict(options)
+        read = {k: options.pop(k) for k in FOR_OBJECTS if options.get(k) is not None}
+        given = read_forecast(given, **read)
     if converted := objects.as_file(given):
         return converted[0], {"name": converted[1] or None} | options
     asked = {k: v for k, v in options.items() if v is not None}

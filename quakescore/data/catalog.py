@@ -64,7 +64,7 @@ class Catalog(Saved):
         complete_until: When | None = None,
         unused_columns: Sequence[str] = (),
     ) -> None:
-        times = _times(time)
+        times = as_times(time)
         size = len(times)
         columns: dict[str, NDArray[Any]] = {
             "time": times,
@@ -168,7 +168,7 @@ class Catalog(Saved):
         return part
 
 
-def _times(time: Any) -> Times:
+def as_times(time: Any) -> Times:
     given = np.asarray(time)
     if given.ndim != 1:
         raise InputError("time must be a list of instants")

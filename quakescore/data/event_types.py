@@ -1,7 +1,8 @@
 """Which types of event are earthquakes.
 
 Leaving out a real earthquake is worse than testing a blast, so only a type that is known to be
-something else is left out. Words are QuakeML's, and codes those of SCEDC, ISC, EMSC and KOERI.
+something else is left out. Words are QuakeML's and GeoNet's, and codes those of SCEDC, ISC, EMSC
+and KOERI.
 """
 
 import re
@@ -19,6 +20,7 @@ OTHERS = re.compile(
     r"(\w+ )*(explosion|blast|collapse|\w*slide|avalanche|crash|burst|eruption|impact)|"
     r"(ice|frost) ?quake|rockburst|rock ?fall|(sonic|acoustic|atmospheric|hydroacoustic) \w+|"
     r"sonic|thunder|meteor(ite)?|road cut|blasting levee|debris flow|quarry|not existing|"
+    r"duplicate|lahar|calving|volcanic tremor|tremor pulse|pyroclastic flow|"
     r"(other|anthropogenic|industrial|mining) event|"
     r"qb|ex|nt|sn|nuke|km|sm|kh|sh|kx|sx|kn|kr|sr|ls"
 )

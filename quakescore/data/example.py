@@ -96,7 +96,7 @@ def example(kind: Literal["gridded", "series", "catalogs"] = "gridded") -> Examp
         events = simulate_catalog(Forecast(*bins, CATALOGS * right.rates, PERIOD), rng)
         columns = {k: getattr(events, k) for k in ("time", "longitude", "latitude", "magnitude")}
         numbers = rng.integers(CATALOGS, size=len(events))
-        forecast = SimulatedCatalogs.from_events(
+        forecast = SimulatedCatalogs.binned(
             right.grid, MAGNITUDES, PERIOD, catalog=numbers, **columns, **named
         )
     elif kind != "gridded":

@@ -69,6 +69,8 @@ def described(region: Any) -> str | dict[str, Any]:
     region = getattr(region, "__geo_interface__", region)
     if not isinstance(region, Mapping):
         raise InputError(KINDS)
+    if "type" not in region and not region.keys() & Circle.model_fields.keys():
+        raise InputError(KINDS)
     if "type" not in region:
         return Circle.parse(region).model_dump()
     try:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quakescore.data.catalog import as_times
 from quakescore.data.forecast import Forecast, in_layer, magnitude_edges
 from quakescore.data.grid import Grid
 from quakescore.data.model import Array, Get, Layer
@@ -13,6 +14,7 @@ from quakescore.data.window import Window
 from quakescore.errors import InputError
 from quakescore.support import edges
 from quakescore.support.arrays import Bools, Floats, Ints, Times, digest, frozen
+from quakescore.support.warning import warn
 
 MAX_CATALOGS = 1_000_000
 
@@ -82,9 +84,42 @@ class SimulatedCatalogs(Forecast):
     ) -> Self:
         """Bin events, and leave out those outside the grid, the magnitudes or the window.
 
+        A warning counts those, so that a wrong grid or period is noticed.
+
         `catalog` numbers each event's catalog from 0. `count` is needed if the last ones are empty.
         `more` takes `covered`, `depth` and `name`, as for any forecast.
         """
+        given = np.asarray(time)
+        if given.size and given.dtype.kind in "iuf":
+            raise InputError(
+                "the times are numbers, which could be in any unit; give dates, as "
+                "np.datetime64('2020-01-01') + days * np.timedelta64(86_400_000_000, 'us')"
+            )
+        times = as_times(given) if given.size else np.zeros(0, "datetime64[us]")
+        place = {"longitude": longitude, "latitude": latitude, "magnitude": magnitude}
+        more |= place | {"catalog": catalog, "event_depth": event_depth, "count": count}
+        forecast = cls.binned(grid, magnitudes, window, time=times, **more)
+        for warning in forecast.left_out(times):
+            warn(warning, UserWarning)
+        return forecast
+
+    @classmethod
+    def binned(
+        cls,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        window: Window,
+        *,
+        catalog: ArrayLike,
+        time: ArrayLike,
+        longitude: ArrayLike,
+        latitude: ArrayLike,
+        magnitude: ArrayLike,
+        event_depth: ArrayLike | None = None,
+        count: int | None = None,
+        **more: Any,
+    ) -> Self:
+        """The same, for times that are known to be dates, and with no warning."""
         numbers = np.asarray(catalog, np.float64)
         times = np.array(time, "datetime64[us]")
         depths = np.full(times.shape, np.nan) if event_depth is None else event_depth
@@ -112,6 +147,16 @@ class SimulatedCatalogs(Forecast):
             & in_layer(columns[3], more.get("depth"))
         )
         return cls(grid, magnitudes, events.take(inside), count or least, window, **more)
+
+    def left_out(self, times: Times) -> list[str]:
+        """The warning, given the times of all events that were simulated."""
+        if not (outside := len(times) - len(self.events)):
+            return []
+        untimely = int((~self.window.holds(times)).sum())
+        return [
+            f"{outside:,} of {len(times):,} simulated events are outside the testing bins"
+            + (f", {untimely:,} of them outside the period." if untimely else ".")
+        ]
 
     def events_in(self, window: Window, layer: Layer | None) -> SimulatedEvents:
         return self.events.take(window.holds(self.events.time) & in_layer(self.events.depth, layer))

@@ -59,6 +59,7 @@ class CatalogReport(Report):
     min_magnitude: float | None
     max_magnitude: float | None
     without_depth: int
+    magnitude_types: list[str] = Field([], description="That the file states, the commonest first.")
     complete_until: datetime | None
 
 

@@ -6,15 +6,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from quakescore.data.forecast import Forecast
-from quakescore.data.grid import Grid
-from quakescore.data.simulated_catalogs import SimulatedCatalogs
-from quakescore.data.window import Window
-from quakescore.errors import InputError
-from quakescore.formats.options import ForecastOptions
+from quakescore.formats.tables.headers import candidates, is_role, plain
 
 
-def _is(thing: object, package: str, name: str) -> bool:
+def is_a(thing: object, package: str, name: str) -> bool:
     return any(
         kind.__name__ == name and kind.__module__.partition(".")[0] == package
         for kind in type(thing).__mro__
@@ -24,29 +19,50 @@ def _is(thing: object, package: str, name: str) -> bool:
 def as_file(thing: Any) -> tuple[bytes, str] | None:
     """A table or a catalog as a file and its name, so that it is read by the rules of one."""
     if isinstance(thing, pl.DataFrame | pl.LazyFrame):
-        frame = thing.lazy().collect()
-        frame = frame.select(k for k, kind in frame.schema.items() if not kind.is_nested())
-        return frame.write_csv().encode(), ""
-    if _is(thing, "pandas", "DataFrame"):
-        as_bytes = [k for k in thing if len(thing) and isinstance(thing[k].iloc[0], bytes)]
-        thing = thing.assign(**{k: thing[k].str.decode("utf-8") for k in as_bytes})  # pyCSEP's ids
-        name = thing.index.name or ("time" if thing.index.dtype.kind == "M" else None)
-        # An index is a column, unless it only numbers the rows or repeats one.
-        timed = name == "time" and any(kind.kind == "M" for kind in thing.dtypes)
-        is_column = name is not None and name not in thing.columns and not timed
-        return thing.to_csv(index=is_column, index_label=name, lineterminator="\n").encode(), ""
-    if _is(thing, "obspy", "Catalog"):
+        return _from_polars(thing.lazy().collect()).encode(), ""
+    if is_a(thing, "pandas", "DataFrame"):
+        return _from_pandas(thing).encode(), ""
+    if is_a(thing, "obspy", "Catalog"):
         thing.write(file := io.BytesIO(), format="QUAKEML")
         return file.getvalue(), ""
-    if _is(thing, "csep", "AbstractBaseCatalog"):
-        columns = _events_of(thing)
+    if is_a(thing, "csep", "AbstractBaseCatalog"):
+        columns = events_of(thing)
         if "id" in thing.catalog.dtype.names and len(set(ids := thing.get_event_ids())) == len(ids):
             columns["id"] = ids.astype(str)
         return pl.DataFrame(columns, nan_to_null=True).write_csv().encode(), thing.name or ""
     return None
 
 
-def _events_of(catalog: Any) -> dict[str, Any]:
+def _from_polars(frame: pl.DataFrame) -> str:
+    """A duration is spelled as pandas does, since it can be a time of day."""
+    lasting = [k for k, kind in frame.schema.items() if kind == pl.Duration]
+    clock = {k: (pl.datetime(1970, 1, 1) + pl.col(k)).dt.to_string("%T%.f") for k in lasting}
+    days = {k: pl.format("{} days {}", pl.col(k).dt.total_days(), clock[k]) for k in lasting}
+    unwritten = (pl.Binary, pl.Object)
+    kept = (k for k, kind in frame.schema.items() if not kind.is_nested() and kind not in unwritten)
+    return frame.select(kept).with_columns(**days).write_csv()
+
+
+def _from_pandas(frame: Any) -> str:
+    """An index is a column, unless it only numbers the rows or repeats one."""
+    if is_a(frame, "seismostats", "Catalog"):
+        frame = frame.rename(columns={"depth": "depth (m)"})
+    as_bytes = [k for k in frame if len(frame) and isinstance(frame[k].iloc[0], bytes)]
+    frame = frame.assign(**{k: frame[k].str.decode("utf-8") for k in as_bytes})  # pyCSEP's ids
+    index, names = frame.index, list(frame.index.names)
+    if index.dtype.kind == "M":
+        times = [frame.iloc[:, i] for i in candidates([str(k) for k in frame], "time")]
+        name = "date" if times else "time"  # beside a column of times, it can only add the day
+        if any(each.dtype.kind == "M" for each in times):
+            names = [None]
+        elif index.name in frame.columns or not is_role(plain(str(index.name)), name):
+            names = [name]
+    is_column = any(name is not None and name not in frame.columns for name in names)
+    labels = [name or "" for name in names]
+    return str(frame.to_csv(index=is_column, index_label=labels, lineterminator="\n"))
+
+
+def events_of(catalog: Any) -> dict[str, Any]:
     own = {
         k: catalog.catalog[k].astype(float) for k in ("longitude", "latitude", "magnitude", "depth")
     }
@@ -54,34 +70,4 @@ def _events_of(catalog: Any) -> dict[str, Any]:
 
 
 def is_pycsep_forecast(thing: object) -> bool:
-    return _is(thing, "csep", "GriddedForecast") or _is(thing, "csep", "CatalogForecast")
-
-
-def from_pycsep(forecast: Any, options: ForecastOptions) -> Forecast:
-    """At its present scale. pyCSEP keeps no depth layer, and one mask to a cell."""
-    given, own = (options.start, options.end), (forecast.start_time, forecast.end_time)
-    start, end = (
-        a or b for a, b in zip(*((own, given) if options.shared else (given, own)), strict=True)
-    )
-    if not (start and end):
-        raise InputError("the pyCSEP forecast holds no dates, so it needs start and end")
-    if forecast.region is None or forecast.region.magnitudes is None:
-        raise InputError("the pyCSEP forecast needs a region with magnitudes")
-    west, south, east, north = np.asarray(forecast.region.bounds, float).T
-    grid, magnitudes = Grid.from_bounds(west, east, south, north), forecast.region.magnitudes
-    mask = getattr(forecast.region, "poly_mask", None)
-    more: dict[str, Any] = {
-        "name": options.name or forecast.name or "forecast",
-        "covered": None if mask is None else np.asarray(mask) == 1,
-    }
-    if _is(forecast, "csep", "GriddedForecast"):
-        return Forecast(grid, magnitudes, forecast.data, Window(start, end), **more)
-    catalogs = list(map(_events_of, forecast))
-    events: dict[str, Any] = {
-        k: np.concatenate([each[k] for each in catalogs]) for k in catalogs[0]
-    }
-    events["event_depth"] = events.pop("depth")
-    events["catalog"] = np.arange(len(catalogs)).repeat([len(each["time"]) for each in catalogs])
-    return SimulatedCatalogs.from_events(
-        grid, magnitudes, Window(start, end), count=len(catalogs), **events, **more
-    )
+    return is_a(thing, "csep", "GriddedForecast") or is_a(thing, "csep", "CatalogForecast")

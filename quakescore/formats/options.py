@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args
 from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -15,7 +15,21 @@ CatalogColumn = Literal[
     "longitude", "latitude", "depth", "magnitude", "id", "type", "status", "updated",
     "time", "date", "year", "month", "day", "hour", "minute", "second",
 ]  # fmt: skip
+ForecastColumn = Literal[
+    "longitude", "latitude", "lon_min", "lon_max", "lat_min", "lat_max", "tile",
+    "depth_min", "depth_max", "mag_min", "mag_max", "magnitude", "rate", "flag",
+    "time", "depth", "catalog_id", "lambd", "lambd_star", "int_lambd",
+]  # fmt: skip
 UTC_OFFSET = r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?"
+
+MagnitudeTypes = Annotated[
+    str | None,
+    Field(
+        pattern=r"^[\w ,]{1,100}$",
+        description="For QuakeML: take the first of these that an event has, as in Mw,MS,mb. "
+        "Default: the preferred one, or else Mw,MS,mb,ML.",
+    ),
+]
 
 
 class Limits(BaseModel):
@@ -61,6 +75,16 @@ class ReadOptions(Checked):
             return zone
         raise ValueError("not a time zone such as Asia/Tokyo, or an offset such as +09:00")
 
+    @field_validator("columns", mode="before", check_fields=False)
+    @classmethod
+    def _from_text(cls, columns: Any) -> Any:
+        if isinstance(columns, str) and columns.lstrip().startswith("{"):
+            columns = json.loads(columns[:900])  # too short to nest deeply
+        elif isinstance(columns, str):
+            pairs = [pair.partition("=") for pair in columns.split(",") if pair.strip()]
+            columns = {role.strip(): column.strip() for role, _, column in pairs}
+        return {k: str(v) for k, v in columns.items()} if isinstance(columns, dict) else columns
+
 
 O = TypeVar("O", bound=ReadOptions)  # noqa: E741
 
@@ -75,7 +99,7 @@ class ForecastOptions(ReadOptions):
         None,
         ge=1,
         le=1_000_000,
-        description="Of simulated catalogs. Default: the last id plus one.",
+        description="Of simulated catalogs. Default: from their ids.",
     )
     cell_size: float | None = Field(
         None, ge=1e-4, le=180, description="In degrees, if the cells' centres do not show it."
@@ -90,6 +114,14 @@ class ForecastOptions(ReadOptions):
     area_km2: float | None = Field(
         None, gt=0, le=5.2e8, description="For likelihoods per event. Default: their region's."
     )
+    corners: bool = Field(
+        False, description="The points of a map or a region are cells' lower left corners."
+    )
+    columns: dict[ForecastColumn, str] = Field(
+        {},
+        description="Which column holds what, by header or by number from 1: as JSON, or as "
+        f"rate=total,flag=none. One of {', '.join(get_args(ForecastColumn))}.",
+    )
 
 
 class CatalogOptions(ReadOptions):
@@ -101,12 +133,4 @@ class CatalogOptions(ReadOptions):
         f"time=Origin,magnitude=ML. One of {', '.join(get_args(CatalogColumn))}.",
     )
 
-    @field_validator("columns", mode="before")
-    @classmethod
-    def _from_text(cls, columns: Any) -> Any:
-        if isinstance(columns, str) and columns.lstrip().startswith("{"):
-            columns = json.loads(columns[:900])  # too short to nest deeply
-        elif isinstance(columns, str):
-            pairs = [pair.partition("=") for pair in columns.split(",") if pair.strip()]
-            columns = {role.strip(): column.strip() for role, _, column in pairs}
-        return {k: str(v) for k, v in columns.items()} if isinstance(columns, dict) else columns
+    magnitude_types: MagnitudeTypes = None

@@ -1,9 +1,9 @@
 """Reading forecasts and catalogs. The format is detected from the content."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any, Unpack
+from typing import Any, NoReturn, Unpack
 
 import numpy as np
 
@@ -24,21 +24,22 @@ from quakescore.formats.description import (
 )
 from quakescore.formats.forecasts import (
     archive,
-    csep_ascii,
+    arrays,
     csep_xml,
     event_likelihoods,
-    gridded_csv,
-    hdf5,
-    rate_map,
+    rate_table,
     simulated,
-    ucerf3,
+    simulation_files,
 )
 from quakescore.formats.forecasts.assembly import UNDATED
+from quakescore.formats.forecasts.dated_names import dates_in, day_in
+from quakescore.formats.forecasts.pycsep_objects import from_pycsep
+from quakescore.formats.forecasts.region_file import read_region
 from quakescore.formats.format import Format, T, Upload
-from quakescore.formats.objects import from_pycsep, is_pycsep_forecast
-from quakescore.formats.options import CatalogOptions, ForecastOptions, O
+from quakescore.formats.objects import is_pycsep_forecast
+from quakescore.formats.options import CatalogOptions, ForecastOptions, Limits, O
 from quakescore.formats.source import File, Source, open_source
-from quakescore.formats.unread_formats import unread_format
+from quakescore.formats.unread_formats import unread_archive, unread_format
 from quakescore.keywords import CatalogKeywords, ForecastKeywords
 from quakescore.support.docstrings import with_options
 from quakescore.support.entry_points import from_other_packages
@@ -52,15 +53,13 @@ SERIES: Format[ForecastOptions, Model] = Format(
 )
 FORECAST_FORMATS: list[Format[ForecastOptions, Model]] = [
     SERIES,
-    hdf5.FORMAT,
-    ucerf3.FORMAT,
+    simulation_files.ARCHIVE,
+    *arrays.FORMATS,
+    simulation_files.UCERF3,
     csep_xml.FORMAT,
     event_likelihoods.FORMAT,
-    gridded_csv.GRIDDED,
-    gridded_csv.QUADTREE,
     simulated.FORMAT,
-    csep_ascii.FORMAT,
-    rate_map.FORMAT,
+    *rate_table.FORMATS,
 ]
 CATALOG_FORMATS: list[Format[CatalogOptions, Catalog]] = [
     quakeml.FORMAT,
@@ -73,6 +72,14 @@ CATALOG_FORMATS: list[Format[CatalogOptions, Catalog]] = [
     csv.SCEDC,
     csv.FORMAT,
 ]
+
+
+KINDS = {
+    "forecast": "a forecast is a table of cells and their rates, simulated catalogs, CSEP XML, "
+    "HDF5, NetCDF or MATLAB's table",
+    "catalog": "a catalog is a table with a time, a place and a magnitude in each row, QuakeML, "
+    "GeoJSON or NDK",
+}
 
 
 class ReadWarning(UserWarning):
@@ -95,11 +102,12 @@ def read_forecast(
     """
     parsed = ForecastOptions.parse(options)
     if is_pycsep_forecast(file):
-        return from_pycsep(file, parsed)
+        grid = testing_grid(region, as_bins(grid_of), parsed, _warn, None)
+        return from_pycsep(file, parsed, _warn, grid)
     with open_source(file) as source:
-        grid = testing_grid(region, as_bins(grid_of), parsed, source)
+        grid = testing_grid(region, as_bins(grid_of), parsed, source.warn, source.limits)
         forecast, report = load_forecast(source, parsed, grid=grid)
-    _warn(report.warnings)
+    _warn(*report.warnings)
     return forecast
 
 
@@ -108,7 +116,7 @@ def as_bins(given: Any) -> AnyForecast | Grid | None:
     if given is None or isinstance(given, Grid):
         return given
     if is_pycsep_forecast(given):
-        return from_pycsep(given, ForecastOptions(**vars(UNDATED), shared=True))
+        return from_pycsep(given, ForecastOptions(**vars(UNDATED), shared=True), lambda _: None)
     if isinstance(given, Model):
         return with_rates(given)
     with open_source(given) as source:
@@ -119,9 +127,10 @@ def testing_grid(
     region: File | Grid | Mapping[str, Any] | None,
     grid_of: AnyForecast | Grid | None,
     options: ForecastOptions,
-    source: Source,
+    warn: Callable[[str], None],
+    limits: Limits | None,
 ) -> Grid | Forecast | None:
-    """The grid for the simulated catalogs in `source`."""
+    """The grid for simulated catalogs."""
     if region is not None and grid_of is not None:
         raise InputError("give region or grid_of, not both")
     if region is None or isinstance(region, Grid):
@@ -130,7 +139,12 @@ def testing_grid(
         return region if grid_of is None else with_rates(grid_of).member(0)
     if isinstance(region, Mapping) or regions.is_a_name(region):
         return RegionCells.of(regions.described(region), options.cell_size)
-    with open_source(region, limits=source.limits) as centres, np.errstate(all="ignore"):
+    with open_source(region, limits=limits) as centres, np.errstate(all="ignore"):
+        if _is_catalog(centres):
+            raise InputError(
+                f"region: the file is a catalog of earthquakes; {regions.KINDS}, "
+                "or a file of cell centres"
+            )
         if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
             area = regions.described("".join(islice(centres.text(), 10)))
             return RegionCells.of(area, options.cell_size)
@@ -140,8 +154,9 @@ def testing_grid(
             centres.warn("The corners are read as latitude and then longitude.")
             grid: Grid = RegionCells.of(area, options.cell_size)
         else:
-            grid = simulated.read_region(centres, options)
-    source.warnings += [f"region: {warning}" for warning in centres.warnings]
+            grid = read_region(centres, options)
+    for warning in centres.warnings:
+        warn(f"region: {warning}")
     return grid
 
 
@@ -150,7 +165,7 @@ def read_catalog(file: File | Any, **options: Unpack[CatalogKeywords]) -> Catalo
     """A catalog from a path, bytes, an open binary file, a data frame, ObsPy or pyCSEP."""
     with open_source(file) as source:
         catalog, report = load_catalog(source, CatalogOptions.parse(options))
-    _warn(report.warnings)
+    _warn(*report.warnings)
     return catalog
 
 
@@ -161,25 +176,24 @@ def load_forecast(
     grid: Grid | Forecast | None = None,
 ) -> tuple[Model, ForecastReport]:
     upload = Upload(source, options, preview, testing_grid=grid)
-    # The format that is given for an archive is that of its members.
-    if source.members:
-        chosen: Format[ForecastOptions, Model] = ucerf3.FORMAT if ucerf3.detect(upload) else SERIES
-    else:
-        chosen = _choose(FORECAST_FORMATS, upload) or _refuse(source, "forecast")
-    with np.errstate(all="ignore"):  # wild numbers are refused by name, further on
-        forecast = chosen.read(upload)
+    chosen = _forecast_format(upload) or _refuse(source, "forecast")
+    forecast = chosen.load(upload)
     has_grid = forecast.domain.binned and not forecast.simulated
     if grid is not None and has_grid and not options.shared:
         source.warn("The file has its own grid; region and grid_of are for simulated catalogs.")
     return forecast, describe_forecast(forecast, **_notes(upload, chosen.name))
 
 
-def load_catalog(source: Source, options: CatalogOptions) -> tuple[Catalog, CatalogReport]:
-    upload = Upload(source, options)
+def load_catalog(
+    source: Source, options: CatalogOptions, shared: bool = False
+) -> tuple[Catalog, CatalogReport]:
+    """`shared` says that the options were given for other files too."""
+    source.open_only_content()
+    upload = Upload(source, options, shared=shared)
     chosen = _choose(CATALOG_FORMATS, upload) or _refuse(source, "catalog")
-    with np.errstate(all="ignore"):
-        catalog = chosen.read(upload)
-    return catalog, describe_catalog(catalog, skipped=source.skipped, **_notes(upload, chosen.name))
+    catalog, types = chosen.load(upload), source.magnitude_types
+    notes = {"skipped": source.skipped, "magnitude_types": [k for k, _ in types.most_common(20)]}
+    return catalog, describe_catalog(catalog, **notes, **_notes(upload, chosen.name))
 
 
 def inspect(
@@ -206,21 +220,45 @@ def is_forecast(
     upload = Upload(source, as_forecast)
     if as_forecast.format is not None:
         return any(each.name == as_forecast.format for each in _with_others(FORECAST_FORMATS))
-    found = _choose(FORECAST_FORMATS, upload)
+    found = _forecast_format(upload)
     # pyCSEP writes an observed catalog under the same header as simulated ones.
     either = (
-        found in (simulated.FORMAT, ucerf3.FORMAT)
+        found in (simulated.FORMAT, simulation_files.UCERF3)
         and grid is None
+        and not source.members
         and upload.table.has("longitude")
     )
     return found is not None and not either and not as_catalog.columns
+
+
+def _forecast_format(upload: Upload[ForecastOptions]) -> Format[ForecastOptions, Model] | None:
+    source = upload.source
+    if unread := unread_archive(source):
+        raise InputError(unread)
+    if not any(dates_in(each.name) or day_in(each.name) is not None for each in source.contents):
+        source.open_only_content()
+    if not source.members:
+        return _choose(FORECAST_FORMATS, upload)
+    # The format that is given for an archive is that of its members.
+    by_file = (simulation_files.UCERF3, simulation_files.ARCHIVE)
+    named = [each for each in by_file if each.name == upload.options.format]
+    return next((each for each in by_file if each in named or each.detect(upload)), SERIES)
+
+
+def _is_catalog(source: Source) -> bool:
+    upload = Upload(source, CatalogOptions())
+    found = _choose(CATALOG_FORMATS, upload)
+    if found is geojson.FORMAT:
+        return "Polygon" not in source.head and '"Point"' in source.head
+    table = upload.found_table
+    return bool(found and (found is not csv.FORMAT or (table and table.has("magnitude"))))
 
 
 def _read_member(upload: Upload[ForecastOptions], dated: bool) -> AnyForecast | None:
     chosen = _choose(FORECAST_FORMATS, upload)
     if chosen is None:
         return _refuse(upload.source, "forecast") if dated else None
-    return with_rates(chosen.read(upload))
+    return with_rates(chosen.load(upload))
 
 
 def _with_others(formats: Sequence[Format[O, T]]) -> list[Format[O, T]]:
@@ -241,33 +279,33 @@ def _choose(formats: Sequence[Format[O, T]], upload: Upload[O]) -> Format[O, T] 
     raise InputError(f"unknown format {quoted(name)}; there are {known}")
 
 
-def _refuse(source: Source, wanted: str) -> Any:
-    if known := unread_format(source):
-        raise InputError(known)
+def _refuse(source: Source, wanted: str) -> NoReturn:
+    if unread := unread_archive(source) or unread_format(source):
+        raise InputError(unread)
+    if source.members:
+        names = ", ".join(quoted(each.name) for each in source.members[:5])
+        raise InputError(
+            f"the file is an archive of {len(source.members)} files ({names}), and a catalog is "
+            "one file; send that alone"
+        )
     as_forecast = Upload(source, ForecastOptions())
-    found = {
-        "forecast": _choose(FORECAST_FORMATS, as_forecast),
-        "catalog": _choose(CATALOG_FORMATS, Upload(source, CatalogOptions())),
-    }
     table = as_forecast.found_table
     line = table.shape.header_line or table.shape.first_line if table else 1
-    for kind, other in found.items():
-        if other and kind != wanted and (other.name != "csv" or (table and table.has("magnitude"))):
-            raise InputError(f"the file looks like a {kind} ({other.name}), not a {wanted}", line)
-    names = {
-        "forecast": [f.name for f in FORECAST_FORMATS],
-        "catalog": [f.name for f in CATALOG_FORMATS],
-    }
-    known = ", ".join(name for kind in names if kind in wanted for name in names[kind])
-    detail = f"the file is in no known {wanted} format ({known})"
-    if source.members:
-        raise InputError(f"{detail}: it is an archive of {len(source.members)} files")
+    if wanted == "catalog" and (other := _choose(FORECAST_FORMATS, as_forecast)):
+        raise InputError(f"the file looks like a forecast ({other.name}), not a catalog", line)
+    if wanted == "forecast" and _is_catalog(source):
+        raise InputError("the file looks like a catalog of earthquakes, not a forecast", line)
+    detail = f"the file is in no known {wanted} format"
     if not source.head:
         raise InputError(f"{detail}: it is not text")
     if table and "catalog" in wanted:
         detail += "; for a table without a header, name its columns: time=1,latitude=2,..."
+    elif table and table.shape.headers:
+        table.require(table.find("longitude", "latitude"), "longitude", "latitude", "rate")
     elif table:
         detail += f": its rows have {table.shape.width} fields, and CSEP ASCII has 9 or 10"
+    else:
+        detail += "".join(f"; {what}" for kind, what in KINDS.items() if kind in wanted)
     raise InputError(detail, line)
 
 
@@ -278,6 +316,6 @@ def _notes(upload: Upload[Any], name: str) -> dict[str, Any]:
     return notes | dict.fromkeys(upload.missing)
 
 
-def _warn(messages: list[str]) -> None:
+def _warn(*messages: str) -> None:
     for message in messages:
         warn(message, ReadWarning)

@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -18,20 +18,31 @@ from quakescore.formats import encodings
 from quakescore.formats.objects import as_file
 from quakescore.formats.options import Limits
 from quakescore.formats.packing import Allowance, Member, decompress, list_archive, peek
-from quakescore.formats.workbook import as_csv
+from quakescore.formats.workbook import as_csv, is_xml_workbook
 from quakescore.support.open_files import blocks_of, descriptor_of
-from quakescore.support.wording import MAX_NAME, printable
+from quakescore.support.wording import MAX_NAME, printable, quoted
 
 File = str | os.PathLike[str] | bytes | IO[bytes]
 HEAD = 1 << 18
 BLOCK = 1 << 21
 MAX_LAYERS = 4
 SUFFIXES = re.compile(
-    r"(\.(gz|bz2|xz|zip|tar|tgz|dat|txt|csv|tsv|xml|h5|hdf5|\w*json|xlsx|ndk))+$", re.I
+    r"(\.(gz|bz2|xz|zip|tar|tgz|dat|txt|csv|tsv|xml|h5|hdf5|\w*json|xlsx?|ndk|mat|nc4?))+$", re.I
 )
 
 
-def _hashing(file: IO[bytes], closing: ExitStack) -> Callable[[], str]:
+DOCUMENTS = re.compile(
+    r"(^|/)(read_?me|licen[cs]e|copying|citation|changelog|metadata|notes?)([-_.][^/]*)?$"
+    r"|\.(md|rst|pdf|docx?|rtf|png|jpe?g|svg|py|r|ipynb|bib|cff|ya?ml)$",
+    re.I,
+)
+
+
+class EmptyFileError(InputError):
+    pass
+
+
+def _hashing(file: IO[bytes], stack: ExitStack) -> Callable[[], str]:
     """The file's hash. That of one on disk is made meanwhile, on a thread."""
     sha = hashlib.sha256()
 
@@ -41,7 +52,7 @@ def _hashing(file: IO[bytes], closing: ExitStack) -> Callable[[], str]:
         return sha.hexdigest()
 
     if (descriptor := descriptor_of(file)) is not None:
-        pool = closing.enter_context(ThreadPoolExecutor(1))
+        pool = stack.enter_context(ThreadPoolExecutor(1))
         return pool.submit(digest, blocks_of(descriptor, BLOCK)).result
     whole = digest(iter(lambda: file.read(BLOCK), b""))
     return lambda: whole
@@ -59,6 +70,7 @@ class Source:
         self.members: list[Member] = []
         self.warnings: list[str] = []
         self.skipped: Counter[str] = Counter()
+        self.magnitude_types: Counter[str] = Counter()
         self.columns: dict[str, str] = {}  # the header that was read for each role
         self.unused_columns: list[str] = []
         self.file = file
@@ -90,13 +102,43 @@ class Source:
                     if not members:
                         raise InputError(f"the {kind} archive holds no file")
                     return
+            elif is_xml_workbook(self.file):
+                kind, inner = "excel_xml", as_csv(self.file, self.allowance, self.warn)
             else:
                 if not self.magic:
-                    raise InputError("the file is empty")
+                    raise EmptyFileError("the file is empty")
                 return
             self.packing.append(kind)
             self.file = self.closing.enter_context(inner)
         raise InputError("the file is packed in too many layers")
+
+    @property
+    def contents(self) -> list[Member]:
+        """The members that do more than describe the others."""
+        return [each for each in self.members if not DOCUMENTS.search(each.name)]
+
+    def open_only_content(self) -> None:
+        """Be the one file that an archive holds beside its README and the like, if there is one."""
+        if len(contents := self.contents) == 1:
+            self.warn(f"Of the archive's files, only {quoted(contents[0].name)} is read.")
+            self.file = self.closing.enter_context(contents[0].open())
+            self.filename, self.members = PurePosixPath(contents[0].name).name, []
+            vars(self).pop("head", None)
+            self._unpack()
+
+    @contextmanager
+    def opened(self, member: Member) -> Iterator["Source"]:
+        """Faults name the member."""
+        try:
+            with (
+                member.open() as file,
+                closing(Source(file, member.name, self.limits, self.allowance)) as inner,
+            ):
+                yield inner
+        except EmptyFileError:
+            raise EmptyFileError(f"{quoted(member.name, 200)}: the file is empty") from None
+        except InputError as error:
+            raise error.within(quoted(member.name, 200)) from None
 
     @property
     def sha256(self) -> str:

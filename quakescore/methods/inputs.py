@@ -314,7 +314,7 @@ class Inputs(AnyInputs, of=BinnedModel):
 
     def under_null(self, options: NullOptions) -> Intensity:
         units, time_integrated = view_of(options)
-        model = GriddedIntensity.of(self.bins, units, self.null(options))
+        model = GriddedIntensity.of(self.bins, units, self.null(options)).with_gaps(self.bins)
         return model.time_integrated() if time_integrated else model
 
     def null(self, options: NullOptions, bins: Binned | None = None) -> Null | None:

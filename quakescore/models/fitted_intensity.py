@@ -239,7 +239,7 @@ class FittedIntensity(Intensity):
         drawn = [events for batch in batches for events in batch]
         every = Events.joined(*drawn)
         longitude, latitude = self._on_map(every.x, every.y)
-        return SimulatedCatalogs.from_events(
+        return SimulatedCatalogs.binned(
             self.region,
             self.by_magnitude()[0],
             self.window,

@@ -215,7 +215,7 @@ class Forecasting:
                 grown, n = self._grow(history, window, rng)
             if exact is None:
                 longitude, latitude = self._on_map(grown.events)
-                return SimulatedCatalogs.from_events(
+                return SimulatedCatalogs.binned(
                     grid, self.magnitudes, window, catalog=grown.catalog,
                     time=times_of(fit, grown.events.time, window), longitude=longitude,
                     latitude=latitude, magnitude=grown.events.magnitude, count=n, **more,

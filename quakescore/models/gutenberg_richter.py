@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from quakescore.errors import InputError
+from quakescore.seismicity.rounding import commonest, is_cut_above, step_of
 from quakescore.support.arrays import Floats
 from quakescore.support.records import Record
 
-STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01)
-MOSTLY = 0.9
 Range = tuple[float, float]
 EVERY: Range = (-math.inf, math.inf)
 
@@ -22,17 +21,6 @@ EVERY: Range = (-math.inf, math.inf)
 def ranges_of(edges: list[float]) -> list[Range]:
     """The magnitude classes that these edges part."""
     return list(pairwise([-math.inf, *edges, math.inf]))
-
-
-def _commonest(magnitudes: Floats) -> float:
-    values, counts = np.unique(magnitudes.round(5), return_counts=True)
-    return float(values[counts.argmax()])
-
-
-def rounded_share(magnitudes: Floats, step: float) -> float:
-    """Of the magnitudes that are a whole number of steps from the commonest."""
-    offsets = magnitudes - _commonest(magnitudes)
-    return float((np.abs(offsets - step * np.round(offsets / step)) < 2e-5).mean())
 
 
 class GutenbergRichter(Record):
@@ -49,9 +37,11 @@ class GutenbergRichter(Record):
     ) -> Self:
         """By maximum likelihood (Aki 1965; for rounded ones, Tinti and Mulargia 1987)."""
         if step is None:
-            step = next((s for s in STEPS if rounded_share(magnitudes, s) >= MOSTLY), 0)
-        usual, least = _commonest(magnitudes), float(magnitudes.min())
+            step = step_of(magnitudes)
+        usual, least = commonest(magnitudes), float(magnitudes.min())
         lowest = usual - step * math.floor((usual - threshold) / step + 1e-4) if step else threshold
+        if is_cut_above(magnitudes, lowest):  # the catalog starts above the threshold
+            lowest = least
         if (excess := magnitudes.mean() - lowest) < 1e-4 or np.ptp(magnitudes) < 1e-4:
             raise InputError(f"every magnitude is {least:g}, so there is no b-value to fit")
         beta = math.log1p(step / excess) / step if step else 1 / excess

@@ -11,7 +11,7 @@ import pydantic_core
 from quakescore.data.model import KINDS, Model
 from quakescore.errors import InputError
 from quakescore.formats.arguments import as_forecast
-from quakescore.formats.forecasts import hdf5, saved
+from quakescore.formats.forecasts import datasets, saved
 from quakescore.formats.options import Limits
 from quakescore.formats.source import File, open_source
 from quakescore.models.etas.fit import EtasOptions
@@ -35,8 +35,8 @@ def options_of(request: Mapping[str, Any]) -> EtasOptions | KernelOptions:
 def read_fit(file: File, limits: Limits | None = None) -> Fit:
     """A fit that `save` wrote, from its path, its bytes or an open binary file."""
     with open_source(file, limits=limits) as source:
-        if source.magic.startswith(hdf5.MAGIC):
-            return cast(Fit, saved.read_model(hdf5.arrays_in(source), "fit", source.limits))
+        if source.magic.startswith(datasets.HDF5):
+            return cast(Fit, saved.read_model(datasets.arrays_in(source), "fit", source.limits))
         source.file.seek(0)
         return fit_in_json(source.file.read())
 
@@ -57,7 +57,7 @@ def is_fit(path: object) -> bool:
     if isinstance(path, str | os.PathLike) and os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as file:
             start = file.read(saved.HEAD)
-            if start.startswith(hdf5.MAGIC):
+            if start.startswith(datasets.HDF5):
                 return saved.FIT_MARK in start
             return re.match(rb'\s*\{\s*"model"', start) is not None
     return False

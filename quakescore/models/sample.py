@@ -8,8 +8,9 @@ import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError, TooLargeError
-from quakescore.models.gutenberg_richter import GutenbergRichter, Range, rounded_share
+from quakescore.models.gutenberg_richter import GutenbergRichter, Range
 from quakescore.models.options import FitOptions
+from quakescore.seismicity.rounding import rounded_share
 from quakescore.support.arrays import Bools, Floats
 from quakescore.support.edges import lifted
 from quakescore.support.records import Numbers, Record

@@ -12,14 +12,14 @@ A series already holds the aftershocks of its earlier windows, so each of its wi
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator, default_rng
 
 from quakescore.data.grid import Grid, moved
-from quakescore.data.window import Window
+from quakescore.data.window import Window, as_numpy
 from quakescore.processes.aftershock_laws import LEAST_HISTORY, AftershockLaws, Laws
 from quakescore.processes.null import BinnedPoints, Null, NullModel, gathered
 from quakescore.scope.binned import Binned
@@ -108,12 +108,15 @@ class ClusteredNull(Null):
     def _rates(self, stretch: list[int]) -> tuple[Floats, Floats]:
         """By the layout's bins, and by the region's cells. A stretch's gaps are filled."""
         bins, layout = self.bins, self.bins.layout
-        if len(stretch) == 1:
+        side = layout.sides[bins.side]
+        if len(stretch) == 1 and not side.incomplete:
             rates = bins.rates(stretch[0]).reshape(len(layout.grid), -1)
             by_cell = bins.cell_rates(stretch[0])
         else:
-            side, member = layout.sides[bins.side], layout.steps[stretch[0]].members[bins.side]
-            rates = side.rates(member, self._window(stretch), layout.depth)
+            member = layout.steps[stretch[0]].members[bins.side]
+            rates = replace(side, incomplete=None).rates(
+                member, self._window(stretch), layout.depth
+            )
             if (covered := side.covered(member)) is not None:
                 rates = rates * covered
             by_cell = rates.sum(axis=1)[bins.in_region]
@@ -158,7 +161,7 @@ class ClusteredNull(Null):
             every = _Generation(*map(np.concatenate, zip(*(vars(g).values() for g in grown))))  # noqa: B905
             step = np.array([stretch[0] for stretch in run])[every.stretch]
             time, kept = every.time + self._spans[step, 0], np.ones(len(step), bool)
-            if len(run[0]) > 1:
+            if len(run[0]) > 1 or self.bins.layout.sides[0].incomplete:
                 step, kept = self._tested(time, every)
             columns = (every.longitude, every.latitude, time, every.cell, time * np.nan)
             rest = (step, every.magnitude, every.magnitude_bin, np.zeros(len(time)))
@@ -173,6 +176,9 @@ class ClusteredNull(Null):
         """Each event's step, and whether it is outside the gaps and the other forecast's masks."""
         step = np.searchsorted(self._spans[:, 0], time, side="right") - 1
         kept, layout = time < self._spans[step, 1], self.bins.layout
+        if hidden := layout.sides[0].incomplete:
+            instants = as_numpy(layout.window.start) + (time * 86_400e6).astype("m8[us]")
+            kept &= ~hidden.hides(instants, events.magnitude_bin)
         for index, own in groups_of(step) if len(layout.sides) > 1 else ():
             if (covered := layout.covered(index)) is not None:
                 kept[own] &= covered[self._rows[events.cell[own]], events.magnitude_bin[own]]

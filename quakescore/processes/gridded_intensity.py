@@ -9,7 +9,7 @@ from numpy.random import Generator, default_rng
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid, Units
-from quakescore.data.window import Window
+from quakescore.data.window import Window, microseconds
 from quakescore.processes.intensity import Intensity, Piece, T
 from quakescore.processes.null import BinnedPoints, Null
 from quakescore.scope.binned import Binned
@@ -35,6 +35,7 @@ class GriddedIntensity(Intensity):
     null: Null | None = None
     averaged: bool = False  # over time
     reach: float = 1.0
+    uncut: "GriddedIntensity | None" = None  # as it is without `with_gaps`
 
     @classmethod
     def of(cls, bins: Binned, units: Units, null: Null | None = None) -> "GriddedIntensity":
@@ -50,6 +51,42 @@ class GriddedIntensity(Intensity):
             (bins.layout.magnitudes, bins.by_magnitude),
             bins.cells_unmasked,
             null=null,
+        )
+
+    def with_gaps(self, bins: Binned) -> "GriddedIntensity":
+        """With what `skip_incomplete` takes from a step missing just where it is hidden."""
+        layout = bins.layout
+        if (hidden := layout.sides[bins.side].incomplete) is None:
+            return self
+        parts = [
+            (i, part) for i, s in enumerate(layout.steps) for part in hidden.parts_of(s.window)
+        ]
+        if len(parts) == len(layout.steps):
+            return self
+        days = np.array([hidden.complete_share(part) * part.days for _, part in parts])
+        kept = days.max(axis=1) > 1e-12
+        step, days = np.array([i for i, _ in parts])[kept], days[kept]
+        ends = microseconds([end for _, part in parts for end in (part.start, part.end)])
+        spans = layout.window.days_to(ends.reshape(-1, 2)[kept].view("M8[us]"))
+        whole = np.zeros((len(layout.steps), days.shape[1]))
+        np.add.at(whole, step, days)
+        share = days / np.maximum(whole[step], 1e-300)  # of each magnitude's rate in its step
+
+        def row(span: int) -> Floats:
+            if (share[span] == 1).all():
+                return bins.cell_rates(step[span])
+            return (bins.rates(step[span]).reshape(-1, days.shape[1]) @ share[span])[bins.in_region]
+
+        # An event at the very start of a gap is the one that causes it, and is not hidden.
+        span = np.searchsorted(spans[:, 0], layout.window.days_to(bins.events.time)) - 1
+        return replace(
+            self,
+            spans=spans,
+            step=np.maximum(span, np.searchsorted(step, self.step)).clip(max=len(step) - 1),
+            rates=StepTable(row, len(step), self.rates.width, True),
+            magnitudes=(layout.magnitudes, bins.by_magnitude[step] * share),
+            tested=lambda span: bins.cells_unmasked(step[span]),
+            uncut=self,
         )
 
     @cached_property
@@ -145,6 +182,11 @@ class GriddedIntensity(Intensity):
         if self.region is not self.null.bins.region:
             points = replace(points, cell=self.region.locate(points.longitude, points.latitude))
             points = points.where(points.cell >= 0)
+        if self.uncut:
+            span = self.span_of(points.time).clip(min=0)
+            part = self.span_totals[span] / np.maximum(self.uncut.span_totals[points.step], 1e-300)
+            own_rate = points.own_rate * (1 if self.averaged else part)
+            points = replace(points, step=span, own_rate=own_rate)
         own = points.own_rate * (self.shares[points.step] if self.averaged else 1)
         expected = self.rates.at(points.step, points.cell) - own
         level = self._per_area(expected, points.cell, points.step)

@@ -8,6 +8,7 @@ from quakescore.methods.method import Judged
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import shown_verdict
 from quakescore.releases import deciding_interval
+from quakescore.scope.catalog_coverage import ENDS_EARLY, ends_early
 from quakescore.support.wording import count
 
 Entry = Mapping[str, Any]  # a result as JSON, or its entry in an evaluation
@@ -44,8 +45,10 @@ class Conclusion:
     advice: list[str] = field(default_factory=list)
 
 
-def conclusions(results: Sequence[Entry]) -> list[Conclusion]:
-    """One for each question that some finished test speaks to."""
+def conclusions(results: Sequence[Entry], warnings: Sequence[str] = ()) -> list[Conclusion]:
+    """One for each question that some finished test speaks to, unless the catalog is too short."""
+    if why := ends_early(warnings):
+        return [Conclusion("Can the forecast be tested?", ENDS_EARLY, "open", note=why)]
 
     def judging(what: Judged) -> list[Entry]:
         """By precedence."""
@@ -73,9 +76,9 @@ def sections(results: Sequence[Entry]) -> list[tuple[str, str, list[Entry]]]:
     ]
 
 
-def said_in_conclusions(results: Sequence[Entry]) -> set[str]:
+def said_in_conclusions(results: Sequence[Entry], warnings: Sequence[str] = ()) -> set[str]:
     """The keys whose summaries stand in the conclusions, and the advice and warnings that do."""
-    if not (found := conclusions(results)):
+    if not (found := conclusions(results, warnings)):
         return {each["key"] for each in results[:1]}
     told = {k for each in found for r in each.reasons for k in (r["key"], *r.get("warnings", ()))}
     return told | {advice for each in found for advice in each.advice}

@@ -1,5 +1,7 @@
 """Signs that the tested events are not the ones that the forecast counts."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from quakescore.data.catalog import Catalog
@@ -9,6 +11,7 @@ from quakescore.data.window import Window, short, utc
 from quakescore.scope.selection import Tally
 from quakescore.support.wording import count, quoted
 
+ENDS_EARLY = "The catalog ends before most of the test window."  # starts the warning, as a headline
 EFFECT = "missing events would look like overprediction"
 
 
@@ -17,7 +20,9 @@ def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Ta
     until = catalog.complete_until
     if until is not None and until < window.end:
         warnings.append(
-            f"The catalog is complete only until {short(until)}, and the window ends "
+            f"{ENDS_EARLY} "
+            * (until < window.start + (window.end - window.start) / 2)
+            + f"The catalog is complete only until {short(until)}, and the window ends "
             f"{short(window.end)}: {EFFECT}."
         )
     if not len(catalog):
@@ -27,7 +32,9 @@ def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Ta
     quiet = _long_quiet(last - first, len(catalog), window)
     if until is None and (last < 0 or window.days - last > quiet):
         warnings.append(
-            f"The catalog's last event is on {utc(catalog.time[-1]).date()}, well before the "
+            f"{ENDS_EARLY} "
+            * bool(last < window.days / 2)
+            + f"The catalog's last event is on {utc(catalog.time[-1]).date()}, well before the "
             f"window ends, {short(window.end)}: {EFFECT}. Shorten the window, or state "
             "complete_until."
         )
@@ -49,6 +56,12 @@ def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Ta
             "signs of longitude and latitude in both files."
         )
     return warnings
+
+
+def ends_early(warnings: Sequence[str]) -> str | None:
+    """The rest of that warning, if it is among these."""
+    rests = (each.removeprefix(ENDS_EARLY).strip() for each in warnings if ENDS_EARLY in each)
+    return next(rests, None)
 
 
 def event_warnings(tested: Catalog, other_types: list[str], layer: Layer | None) -> list[str]:

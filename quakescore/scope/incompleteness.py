@@ -5,16 +5,21 @@ as its lower edge is under that, so that events and rates lose just the same.
 """
 
 from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.grid import Grid
-from quakescore.data.window import Window, microseconds
+from quakescore.data.window import EPOCH, Window, microseconds
 from quakescore.support.arrays import Bools, Floats, Ints, Times
 
 LARGE = 5.0
+# The bins above are hidden for under a hundredth of the time, with b = 1 and bins of 0.1.
+BINS_THAT_CUT = 16
+SHORTEST = 1e-5  # of a window
 DAY = 86_400e6  # microseconds
 
 
@@ -50,3 +55,13 @@ class Incompleteness:
         stops = np.minimum(self.until, np.append(self.after[1:], end)[: len(self.after)])
         lost = (stops.clip(start, end) - self.after.clip(start, end)).clip(min=0)
         return 1 - lost.sum(axis=1) / (end - start)
+
+    def parts_of(self, window: Window) -> list[Window]:
+        """A window, cut where the lowest bins are hidden or come back, if that lasts long enough."""
+        start, end = microseconds([window.start, window.end])
+        ends = self.until[:BINS_THAT_CUT]
+        lasting = ends - self.after > SHORTEST * (end - start)
+        cuts = np.concatenate([self.after[lasting[0]], ends[lasting], [start, end]])
+        ticks = np.unique(cuts.clip(start, end)).tolist()
+        instants = [EPOCH + timedelta(microseconds=tick) for tick in ticks]
+        return [Window(*pair) for pair in pairwise(instants)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self, Unpack
 
@@ -14,6 +14,7 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.window import utc
 from quakescore.errors import Checked, InputError
 from quakescore.keywords import CompletenessKeywords
+from quakescore.seismicity.rounding import commonest, is_cut_above, step_of
 from quakescore.support.arrays import Floats, Ints
 from quakescore.support.edges import lifted
 from quakescore.support.records import Counts, Number, Numbers, Record
@@ -27,7 +28,10 @@ PERIODS, TO_A_PERIOD = 40, 200
 
 class CompletenessOptions(Checked):
     magnitude_step: float = Field(
-        0.1, ge=0.01, le=0.5, description="Magnitudes are rounded to this."
+        0.1,
+        ge=0.01,
+        le=0.5,
+        description="Magnitudes are rounded to this, or to their own if coarser.",
     )
     min_magnitude: float | None = Field(
         None, ge=-10, le=12, description="For the b-values. Default: `stability`."
@@ -70,12 +74,17 @@ class Histogram:
     """Counts of rounded magnitudes. Its methods take and give the numbers of bins."""
 
     counts: Ints
-    lowest: int  # in steps
+    lowest: float  # in steps
     step: float
+    first_whole: int = 0  # 1 if the catalog was cut within the lowest bin
 
     @classmethod
-    def of(cls, steps: Ints, step: float) -> Self:
-        return cls(np.bincount(steps - steps.min()), int(steps.min()), step)
+    def of(cls, magnitudes: Floats, step: float, origin: float) -> Self:
+        steps = in_steps(magnitudes - origin, step)
+        lowest = int(steps.min()) + origin / step
+        is_finer = step_of(magnitudes) < step
+        is_cut = is_finer and is_cut_above(magnitudes, (lowest - 0.5) * step)
+        return cls(np.bincount(steps - steps.min()), lowest, step, int(is_cut))
 
     def magnitude(self, index: float) -> float:
         return round((self.lowest + index) * self.step, 6)
@@ -88,7 +97,7 @@ class Histogram:
             mean = first / n
             b = np.log10(1 + 1 / (mean - index)) / self.step
             spread = np.sqrt(np.maximum(second / n - mean**2, 0) / (n - 1)) * self.step
-            known = (n >= 2) & np.isfinite(b)
+            known = (n >= 2) & np.isfinite(b) & (index >= self.first_whole)
             return (
                 n,
                 np.where(known, b, np.nan),
@@ -122,11 +131,7 @@ class Histogram:
         """By the bootstrap."""
         total = self.counts.sum()
         again = rng.multinomial(total, self.counts / total, RESAMPLES)
-        found = [
-            x
-            for row in again
-            if (x := estimate(Histogram(row, self.lowest, self.step))) is not None
-        ]
+        found = [x for row in again if (x := estimate(replace(self, counts=row))) is not None]
         return float(np.std(found) * self.step) if len(found) > RESAMPLES / 2 else math.nan
 
 
@@ -138,16 +143,20 @@ def in_steps(magnitudes: Floats, step: float) -> Ints:
 def completeness(catalog: Catalog, **options: Unpack[CompletenessKeywords]) -> Completeness:
     """From which magnitude the catalog has all earthquakes, by three methods, and its b-value."""
     given, rng = CompletenessOptions.parse(options), default_rng(0)
-    quakes, step = catalog.take(catalog.is_earthquake), given.magnitude_step
+    quakes = catalog.take(catalog.is_earthquake)
     if len(quakes) < LEAST:
         raise InputError(f"completeness takes {LEAST} earthquakes, and there are {len(quakes)}")
-    steps = in_steps(quakes.magnitude, step)
-    every = Histogram.of(steps, step)
+    step, origin = _bins(quakes.magnitude, given.magnitude_step)
+    steps, every = (
+        in_steps(quakes.magnitude - origin, step),
+        Histogram.of(quakes.magnitude, step, origin),
+    )
     stability, ks = every.stability(), every.ks(SIMULATIONS, rng)
     first = next(i for i in (stability, ks, round(every.curvature())) if i is not None)
     if given.min_magnitude is not None:
-        first = math.ceil(given.min_magnitude / step - 1e-6) - every.lowest
-    above = steps[steps >= every.lowest + first] - every.lowest - first
+        first = math.ceil(given.min_magnitude / step - every.lowest - 1e-6)
+    is_raised, first = first < every.first_whole, max(first, every.first_whole)
+    above = steps[steps >= steps.min() + first] - steps.min() - first
     rises = np.diff(above)
     (b, b_error), (positive, positive_error) = _b(above, step), _b(rises[rises > 0] - 1, step)
     found = [every.magnitude(i) for i in (every.curvature(), ks, stability) if i is not None]
@@ -157,6 +166,12 @@ def completeness(catalog: Catalog, **options: Unpack[CompletenessKeywords]) -> C
     if math.isfinite(b):
         summary += f"; from M {every.magnitude(first):g}, b is {b:.2f} ± {b_error:.2f}"
     summary += f" ({count(len(above), 'earthquake')})."
+    if step != given.magnitude_step:
+        summary += f" Bins are {step:g} wide, to fit the rounding of the magnitudes."
+    if is_raised or (every.first_whole and first == 1):
+        summary += (
+            f" The catalog starts at M {quakes.magnitude.min():g}; that is the first whole bin."
+        )
     if others := len(catalog) - len(quakes):
         summary += f" Left out, as no earthquakes: {others:,}."
     return Completeness(
@@ -178,8 +193,18 @@ def completeness(catalog: Catalog, **options: Unpack[CompletenessKeywords]) -> C
         b_positive_error=positive_error,
         magnitudes=np.array(list(map(every.magnitude, range(len(every.counts))))),
         counts=every.counts,
-        periods=_periods(quakes, steps, step, rng),
+        periods=_periods(quakes, step, origin, rng),
     )
+
+
+def _bins(magnitudes: Floats, step: float) -> tuple[float, float]:
+    """Their width and the centre of one, so that each holds equally many rounded values."""
+    own = step_of(magnitudes)
+    if not own:
+        return step, 0.0
+    step = round(own * math.ceil(step / own - 1e-6), 6)
+    usual = commonest(magnitudes)
+    return step, round(usual - step * round(usual / step), 5) if step == own else 0.0
 
 
 def _b(excess: Ints, step: float) -> tuple[float, float]:
@@ -188,16 +213,16 @@ def _b(excess: Ints, step: float) -> tuple[float, float]:
     return float(b[0]), float(error[0])
 
 
-def _periods(quakes: Catalog, steps: Ints, step: float, rng: Generator) -> list[Period]:
+def _periods(quakes: Catalog, step: float, origin: float, rng: Generator) -> list[Period]:
     periods = []
     for own in np.array_split(
-        np.arange(len(steps)), min(max(len(steps) // TO_A_PERIOD, 1), PERIODS)
+        np.arange(len(quakes)), min(max(len(quakes) // TO_A_PERIOD, 1), PERIODS)
     ):
-        part = Histogram.of(steps[own], step)
+        part = Histogram.of(quakes.magnitude[own], step, origin)
         periods.append(
             Period(
                 start=utc(quakes.time[own[0]]),
-                end=utc(quakes.time[min(own[-1] + 1, len(steps) - 1)]),
+                end=utc(quakes.time[min(own[-1] + 1, len(quakes) - 1)]),
                 maximum_curvature=part.magnitude(part.curvature()),
                 error=part.error(Histogram.curvature, rng),
             )

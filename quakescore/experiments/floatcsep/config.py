@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from quakescore.data.window import Window
 from quakescore.errors import InputError, explain
@@ -70,6 +70,12 @@ class ModelConfig(_Settings):
     n_sims: int | None = Field(None, ge=1)
     prefix: str | None = None
     fmt: str = "csv"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_among_kwargs(cls, given: Any) -> Any:
+        kwargs = given.get("func_kwargs") if isinstance(given, dict) else None
+        return {"n_sims": kwargs.get("n_sims")} | given if isinstance(kwargs, dict) else given
 
 
 class _TestConfig(_Settings):

@@ -125,6 +125,11 @@ class Folder:
         own = self._in_file(model, window)
         if own.simulated:
             return own
+        if model.has_a_file_per_window and abs(years_in(window) - 1) > 1e-9:
+            self.note(
+                f"{model.name}: each file's rates are for its own window, where floatCSEP "
+                "multiplies them by the window's length in years."
+            )
         scale = 1 if model.has_a_file_per_window else years_in(window) / model.given.forecast_unit
         return Forecast(
             own.grid,
@@ -148,7 +153,8 @@ class Folder:
             shared=True,
         )
         with self._opened(path) as source:
-            own = with_rates(load_forecast(source, options, grid=self.bins)[0])
+            content, report = load_forecast(source, options, grid=self.bins)
+            own = with_rates(content)
             if isinstance(own, Series):
                 raise InputError("it holds several windows, and a model's file holds one")
         self._read[model.name] = path, own
@@ -156,10 +162,21 @@ class Folder:
             self.note(
                 f"{model.name}: its masked bins are left out, where floatCSEP counts their rates."
             )
+        if own.simulated and model.given.n_sims:
+            self.note(
+                f"{model.name} has n_sims = {model.given.n_sims:,} catalogs. floatCSEP counts up "
+                "to the last id in a file, so its rates are higher where the last ones are empty."
+            )
+        if is_xml := report.format == "csep_xml":
+            self.note(
+                f"{model.name}: the XML's m is a bin's centre, so its bins start at "
+                f"{own.magnitudes[0]:g}. floatCSEP reads m as the lower edge, half a bin higher."
+            )
         if own.magnitudes[0] < (low := self.config.region.limits[0]) - 1e-6:
             self.note(
-                f"{model.name} keeps its rates from magnitude {own.magnitudes[0]:g}, as in "
-                f"floatCSEP, though earthquakes count only from {low:g}."
+                f"{model.name} keeps its rates from magnitude {own.magnitudes[0]:g}, "
+                f"{'' if is_xml else 'as in floatCSEP, '}"
+                f"though earthquakes count only from {low:g}."
             )
         return own
 

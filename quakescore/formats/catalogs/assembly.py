@@ -9,6 +9,7 @@ import polars as pl
 
 from quakescore.data.catalog import RANGES, Catalog
 from quakescore.data.event_types import is_earthquake, is_known, listed
+from quakescore.data.window import short, utc
 from quakescore.formats.catalogs.magnitudes import is_placeholder
 from quakescore.formats.discarded_records import NO_EVENTS, DiscardedRecords
 from quakescore.formats.faults import Faults, Places
@@ -34,6 +35,7 @@ class Records:
     type: pl.Series | None = None
     status: pl.Series | None = None
     updated: pl.Series | None = None
+    magnitude_type: pl.Series | None = None
     # Some formats list events that were never located; in a table, that is a fault.
     may_lack_origin: bool = False
 
@@ -60,7 +62,7 @@ def watch_waste() -> Callable[[Columns], None]:
 
 def _is_deleted(types: pl.Series, status: pl.Series) -> Bools:
     gone = types.str.to_lowercase().str.replace("_", " ") == "not existing"
-    return (gone | (status.str.to_lowercase() == "deleted")).to_numpy()
+    return (gone | status.str.to_lowercase().is_in(["deleted", "rejected"])).to_numpy()
 
 
 def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog:
@@ -108,7 +110,10 @@ def assemble(records: Records, upload: CatalogUpload, faults: Faults) -> Catalog
             unused_columns=source.unused_columns,
             complete_until=upload.options.complete_until,
         )
-    source.warnings += type_warnings(catalog)
+    source.warnings += type_warnings(catalog) + _identical(catalog)
+    if records.magnitude_type is not None:
+        scales = _text(records.magnitude_type, size).filter(kept).str.head(20)
+        source.magnitude_types.update(dict(scales.filter(scales != "").value_counts().iter_rows()))
     if records.depth is None and source.unused_columns:
         unused = ", ".join(map(quoted, source.unused_columns[:30]))
         source.warn(
@@ -126,6 +131,20 @@ def type_warnings(catalog: Catalog) -> list[str]:
     if unknown := {kind: n for kind, n in kinds.items() if not is_known(kind)}:
         found.append(f"These types are not known, and count as earthquakes: {listed(unknown)}.")
     return found
+
+
+def _identical(catalog: Catalog) -> list[str]:
+    """Such events are neighbours, as a catalog is sorted by all of these."""
+    again = catalog.id[1:] == ""
+    for column in (catalog.time, catalog.longitude, catalog.latitude, catalog.magnitude):
+        again &= column[1:] == column[:-1]
+    if not again.any():
+        return []
+    return [
+        f"{count(int(again.sum()), 'row')} without an id: identical to another in time, place and "
+        f"magnitude, the first at {short(utc(catalog.time[again.argmax()]))}. Each counts as an "
+        "event; remove the repeated rows if they are copies."
+    ]
 
 
 def _depths(depth: Floats | None, upload: CatalogUpload) -> Floats | None:

@@ -5,16 +5,15 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import get_args
 
-from quakescore.errors import InputError
+from quakescore.formats.catalogs.time_columns import is_clock, one_time
 from quakescore.formats.format import CatalogUpload
 from quakescore.formats.options import CatalogColumn
+from quakescore.formats.tables.event_times import PARTS
 from quakescore.formats.tables.headers import candidates, is_role, plain
 from quakescore.formats.tables.numbers import HEMISPHERES
 from quakescore.formats.tables.table import Table
-from quakescore.support.wording import quoted
 
-PARTS = ("year", "month", "day", "hour", "minute", "second")
-UNNAMED = ("hour_minute", "decimals")  # roles that are known only by their headers
+UNNAMED = ("hour_minute", "decimals", "magnitude_type")  # known only by their headers
 OTHER_MAGNITUDE = "magnitude "
 EVENT_TYPES = {"earthquake", "eq", "quarry blast", "qb", "explosion", "nuke"}
 MAGNITUDE_TYPE = re.compile(r"m[lbswdcj]\w{0,3}")
@@ -22,15 +21,13 @@ ZONE = re.compile(r"[a-z]{1,3}[tc]|z|[a-z]+/[\w/]+|(utc|gmt)?[+-]\d\d?(:?\d\d)?(
 
 
 def roles_of(table: Table, upload: CatalogUpload) -> dict[str, int]:
-    named = {str(role): name for role, name in upload.options.columns.items()}
-    given = {role: _column(table, name) for role, name in named.items() if name != "none"}
+    named, given = table.named, table.given()
     rest = [r for r in (*get_args(CatalogColumn), "catalog_id", *UNNAMED) if r not in named]
-    # What the user has named is not looked at again, so that it settles an ambiguity.
-    others = ["" if i in given.values() else name for i, name in enumerate(table.shape.headers)]
-    others = _without_magnitude_types(_spelled_out(others))
+    others = _without_magnitude_types(_spelled_out(table.open_headers()))
+    others = one_time(table, others, upload.options.time_zone)
     magnitudes = [] if "magnitude" in named else candidates(others, "magnitude")
     others = ["" if i in magnitudes[1:] else name for i, name in enumerate(others)]
-    roles = replace(table, shape=replace(table.shape, headers=others)).find(*rest)
+    roles = Table(table.source, replace(table.shape, headers=others)).find(*rest)
     roles = _by_values(table, roles, others, rest) | given
     roles |= {f"{OTHER_MAGNITUDE}{column}": column for column in magnitudes[1:]}
     if "hour_minute" in roles:
@@ -40,7 +37,7 @@ def roles_of(table: Table, upload: CatalogUpload) -> dict[str, int]:
 
     # A time of day beside a year, month and day is of no use alone, and those need no date.
     dated = {"year", "month", "day"} <= set(roles)
-    if "date" in roles or ("time" in roles and not (dated and _is_clock(table, roles["time"]))):
+    if "date" in roles or ("time" in roles and not (dated and is_clock(table, roles["time"]))):
         unused = PARTS if "time" in roles else PARTS[:3]
         roles = {role: column for role, column in roles.items() if role not in unused}
     elif "year" in roles and not {"month", "day", "hour"} & set(roles):
@@ -54,13 +51,7 @@ def roles_of(table: Table, upload: CatalogUpload) -> dict[str, int]:
             [part for part in PARTS[:3] if part not in roles] if "year" in roles else ["time"]
         )
     lacking += [a for a, b in pairwise(PARTS[3:]) if b in roles and a not in roles]
-    if lacking:
-        headers = ", ".join(map(quoted, table.shape.headers[:30])) or "none"
-        raise InputError(
-            f"no column is known to be the {' or the '.join(lacking)} (headers: {headers}); "
-            f"name it with the option columns, as in {lacking[0]}=NAME or {lacking[0]}=NUMBER",
-            table.shape.header_line or table.shape.first_line,
-        )
+    table.require({}, *lacking)
     return roles
 
 
@@ -91,11 +82,11 @@ def _by_values(
     """Columns that are known by what they hold, whatever their headers."""
     roles = dict(roles)
     for column, header in enumerate(headers):
-        values = {row[column].lower() for row in table.shape.rows if column < len(row)} - {""}
+        values = set(map(str.lower, table.texts(column))) - {""}
         if not values or not header:
             continue
         if column == roles.get("type") and all(map(MAGNITUDE_TYPE.fullmatch, values)):
-            del roles["type"]
+            roles.setdefault("magnitude_type", roles.pop("type"))
         elif column in roles.values():
             continue
         elif "type" in open_roles and {value.replace("_", " ") for value in values} & EVENT_TYPES:
@@ -112,22 +103,6 @@ def _by_values(
     return roles
 
 
-def _column(table: Table, name: str) -> int:
-    headers = table.shape.headers
-    for same in (str.strip, plain):
-        if same(name) and same(name) in (names := list(map(same, headers))):
-            return names.index(same(name))
-    if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= table.shape.width:
-        return int(name) - 1
-    known = ", ".join(map(quoted, headers[:30])) or f"1 to {table.shape.width}"
-    raise InputError(f"columns: the table has no column {quoted(name)}; it has {known}")
-
-
-def _is_clock(table: Table, column: int) -> bool:
-    rows = table.shape.rows
-    return bool(rows) and column < len(rows[0]) and bool(re.match(r"\d\d?:\d", rows[0][column]))
-
-
 def repaired(table: Table) -> Table:
     """With a header for a column that its writer left without one."""
     return _with_event_type(_with_clock_column(table))
@@ -138,7 +113,7 @@ def _with_clock_column(table: Table) -> Table:
     shape = table.shape
     if shape.separator == " " and shape.rows and len(shape.rows[0]) == len(shape.headers) + 1:
         for column in table.find("time", "date").values():
-            if _is_clock(table, column + 1):
+            if is_clock(table, column + 1):
                 headers = [*shape.headers[:column], "date", "time", *shape.headers[column + 1 :]]
                 return replace(table, shape=replace(shape, headers=headers))
     return table

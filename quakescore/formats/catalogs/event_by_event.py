@@ -18,6 +18,7 @@ from quakescore.formats.tables.times import Clock, from_epoch
 from quakescore.support.wording import printable
 
 BATCH = 20_000
+TAKES = ("columns", "time_zone")
 
 
 class Listed(NamedTuple):
@@ -28,7 +29,7 @@ class Listed(NamedTuple):
     magnitude: object = None
     id: object = None
     type: object = None
-    status: object = None
+    magnitude_type: object = None
 
 
 @dataclass
@@ -76,8 +77,11 @@ class Listing:
         if self.upload.options.depth_unit:  # then that is applied, in place of the format's own
             depth_unit = 1
         ids = None if self.upload.options.columns.get("id") == "none" else texts["id"]
+        if self.upload.options.columns != {"id": "none"}:
+            self.upload.ignores("a file that is no table", "columns")
         records = Records(
             places, time, longitude, latitude, magnitude, depth / depth_unit,
-            ids, texts["type"], texts["status"], may_lack_origin=may_lack_origin,
+            ids, texts["type"], magnitude_type=texts["magnitude_type"],
+            may_lack_origin=may_lack_origin,
         )  # fmt: skip
         return assemble(records, self.upload, faults)

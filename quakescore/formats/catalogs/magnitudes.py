@@ -1,5 +1,7 @@
 """A catalog's magnitudes, where it has several columns of them, or a number for none."""
 
+from collections import Counter
+
 import numpy as np
 
 from quakescore.errors import InputError
@@ -38,3 +40,8 @@ def one_of(columns: dict[int, Floats], table: Table) -> Floats:
         f"the columns {quoted(names[first])} and {quoted(names[second])} could both be the "
         f"magnitude; choose one with the option columns, as in magnitude={list(columns)[first] + 1}"
     )
+
+
+def types_used(types: Counter[str]) -> str:
+    shares = (f"{quoted(kind)} {n / types.total():.1%}" for kind, n in types.most_common(12))
+    return f"The types of magnitude are: {', '.join(shares)}."

@@ -4,7 +4,7 @@ import re
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.catalogs.event_by_event import TAKES, Listed, Listing
 from quakescore.formats.format import CatalogUpload, Format
 
 HEADER = re.compile(
@@ -52,5 +52,5 @@ def _event(line: str, row: re.Match[str], header: re.Match[str]) -> Listed | Non
 
 
 FORMAT = Format(
-    "ncedc", lambda upload: HEADER.search(upload.source.head[:20_000]) is not None, read
+    "ncedc", lambda upload: HEADER.search(upload.source.head[:20_000]) is not None, read, TAKES
 )

@@ -5,7 +5,7 @@ import re
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.catalogs.event_by_event import TAKES, Listed, Listing
 from quakescore.formats.format import CatalogUpload, Format
 
 HYPOCENTRE = re.compile(r".{0,5}?(\d{4}/\d\d/\d\d +[\d:.]+)" + r" *(-?\d+\.\d+)" * 3)
@@ -41,4 +41,4 @@ def _event(lines: list[tuple[int, str]]) -> Listed:
     return Listed(time, longitude, latitude, depth, 2 / 3 * (log_moment - 9.1), second.split()[0])
 
 
-FORMAT = Format("ndk", detect, read)
+FORMAT = Format("ndk", detect, read, TAKES)

@@ -2,7 +2,7 @@
 
 from quakescore.data.catalog import Catalog
 from quakescore.errors import InputError
-from quakescore.formats.catalogs.event_by_event import Listed, Listing
+from quakescore.formats.catalogs.event_by_event import TAKES, Listed, Listing
 from quakescore.formats.format import CatalogUpload, Format
 from quakescore.formats.json_stream import JsonStream, is_json
 
@@ -20,4 +20,4 @@ def read(upload: CatalogUpload) -> Catalog:
     return listing.catalog()
 
 
-FORMAT = Format("pycsep_json", lambda upload: is_json(upload.source, "catalog"), read)
+FORMAT = Format("pycsep_json", lambda upload: is_json(upload.source, "catalog"), read, TAKES)

@@ -65,4 +65,4 @@ def read(upload: CatalogUpload) -> Catalog:
     return assemble(records, upload, faults)
 
 
-FORMAT = Format("zmap", detect, read)
+FORMAT = Format("zmap", detect, read, ("latitude_first", "time_zone"))

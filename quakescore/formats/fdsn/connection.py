@@ -1,5 +1,6 @@
 """Requests to an event service, with the back-off that it asks for."""
 
+import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -89,16 +90,18 @@ class Connection:
             said = f"no whole reply ({type(error).__name__})".encode()
             return Reply(TIMED_OUT if broke_off else NO_REPLY, said)
         self._wait = _seconds(response.headers.get("Retry-After", ""))
+        if response.status_code in BUSY or response.headers.get("X-RateLimit-Remaining") == "0":
+            self._wait = max(self._wait, _seconds(response.headers.get("X-RateLimit-Reset", "")))
         moved = response.next_request.url if response.next_request else ""
         return Reply(response.status_code, bytes(body), str(moved))
 
 
-def _seconds(retry_after: str) -> float:
-    """The header is a number of seconds or a date."""
+def _seconds(header: str) -> float:
+    """A wait is given in seconds, or by its end: as a date, or in seconds since 1970."""
     with suppress(ValueError, TypeError, OverflowError):
-        if retry_after.strip().isdecimal():
-            return float(retry_after)
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
+        if re.fullmatch(r"[0-9.]+", header.strip()):
+            return float(header) - (time.time() if 1e9 < float(header) < 1e10 else 0)
+        return (parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds()
     return 0.0
 
 

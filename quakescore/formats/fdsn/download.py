@@ -11,6 +11,7 @@ import polars as pl
 from quakescore.data.catalog import COLUMNS, Catalog
 from quakescore.data.window import When
 from quakescore.formats.catalogs.assembly import type_warnings
+from quakescore.formats.catalogs.magnitudes import types_used
 from quakescore.formats.description import CatalogReport, describe_catalog
 from quakescore.formats.fdsn.connection import Connection
 from quakescore.formats.fdsn.query import Query
@@ -23,6 +24,8 @@ from quakescore.support.docstrings import with_options
 from quakescore.support.progress import steps
 from quakescore.support.warning import warn
 from quakescore.support.wording import count
+
+OTHER_TYPES = 0.5  # by how much two types of magnitude usually differ, at most
 
 
 @with_options(Query)
@@ -52,8 +55,10 @@ def fetch(
     # Servers cut times to whole seconds, so a little more is fetched than is kept.
     start, end = (each.replace(microsecond=0) for each in (query.start, query.end))
     with closing(Connection(service.url)) as connection:
-        slices = Slices(connection, service, limits or Limits())
-        for box in steps(query.boxes()):
+        slices = Slices(connection, service, limits or Limits(), query.magnitude_types)
+        # A server filters on its own choice of magnitude, which may not be the user's.
+        margin = OTHER_TYPES if query.magnitude_types else 0 if service.includes_limits else 0.001
+        for box in steps(query.boxes(margin)):
             slices.collect(box, start, end if end == query.end else end + SECOND)
 
     columns = {
@@ -78,4 +83,8 @@ def fetch(
     if len(catalog) and not any(catalog.type.tolist()):
         said.append("The service gives no event types, so blasts would count as earthquakes.")
     said += type_warnings(catalog)
-    return catalog, describe_catalog(catalog, format="fdsn", skipped=+skipped, warnings=said)
+    types = sum((piece.magnitude_types for piece in slices.pieces), Counter[str]())
+    if len(types) > 1 or (types and query.magnitude_types):
+        said.append(f"{types_used(types)} The option magnitude_types chooses among an event's.")
+    notes = {"skipped": +skipped, "magnitude_types": [kind for kind, _ in types.most_common(20)]}
+    return catalog, describe_catalog(catalog, format="fdsn", warnings=said, **notes)

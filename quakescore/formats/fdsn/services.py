@@ -18,6 +18,7 @@ class EventService(BaseModel):
     # QuakeML is the one format that every server has and that can hold the event type.
     format: Literal["xml", "csv", "geojson", "json", "text"] = "xml"
     max_events: int = Field(20_000, ge=1, description="That the server gives in one reply.")
+    includes_limits: bool = Field(True, description="Whether minmagnitude=4 finds a magnitude 4.")
 
     @model_validator(mode="before")
     @classmethod
@@ -30,10 +31,10 @@ def _at(host: str, **habits: Any) -> EventService:
 
 
 USGS = _at("earthquake.usgs.gov", format="csv")
-# Each in its smallest format that is known to hold the event type.
+# Each in its smallest format that holds the event type. GeoNet's text rounds the magnitudes.
 BUILT_IN = {
     "usgs": USGS,
-    "geonet": _at("service.geonet.org.nz", format="text", max_events=10_000),
+    "geonet": _at("service.geonet.org.nz", max_events=10_000, includes_limits=False),
     "ingv": _at("webservices.ingv.it", format="text", max_events=10_000),
     "emsc": _at("www.seismicportal.eu", format="json"),
     "isc": _at("www.isc.ac.uk"),

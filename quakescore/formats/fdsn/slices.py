@@ -4,6 +4,7 @@ A reply is whole if the server's count agrees with it. Without a count, it is wh
 than another reply, since a server that cuts does so at one length. Any other slice is split.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
@@ -35,6 +36,7 @@ FEW = 10  # events that one second may hold, where nothing shows that its reply 
 class Piece:
     catalog: Catalog = field(default_factory=lambda: Catalog([], [], [], []))
     report: CatalogReport | None = None
+    magnitude_types: Counter[str] = field(default_factory=Counter)
 
     def __len__(self) -> int:
         return len(self.catalog) + (sum(self.report.skipped.values()) if self.report else 0)
@@ -45,6 +47,7 @@ class Slices:
     connection: Connection
     service: EventService
     limits: Limits
+    magnitude_types: str | None = None
     pieces: list[Piece] = field(default_factory=list)
     _box: dict[str, float] = field(default_factory=dict)
     _can_count: bool = True
@@ -102,6 +105,8 @@ class Slices:
     def _query(self, start: datetime, end: datetime) -> Piece | None:
         """None if the slice is too much for the server."""
         asked = self._parameters(start, end) | {"format": self.service.format}
+        if self.magnitude_types:
+            asked |= {"format": "xml", "includeallmagnitudes": "true"}
         reply = self.connection.get("query", asked)
         self._timeouts = self._timeouts + 1 if reply.status in TOO_SLOW else 0
         if self._timeouts == MAX_TIMEOUTS or reply.status in PASSING:
@@ -118,7 +123,8 @@ class Slices:
     def _read(self, reply: Reply) -> Piece:
         try:
             with open_source(reply.body, limits=self.limits) as source:
-                return Piece(*load_catalog(source, CatalogOptions()))
+                options = CatalogOptions(magnitude_types=self.magnitude_types)
+                return Piece(*load_catalog(source, options), source.magnitude_types)
         except TooLargeError:
             raise
         except InputError as error:

@@ -1,7 +1,6 @@
 """A series as an archive with a forecast per window, dated or numbered by day."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import replace
 
 from quakescore.data.forecast import Forecast
@@ -10,8 +9,7 @@ from quakescore.data.window import DAY, Window
 from quakescore.errors import InputError
 from quakescore.formats.forecasts.assembly import UNDATED, forecast_name
 from quakescore.formats.forecasts.dated_names import dates_in, day_in
-from quakescore.formats.format import ForecastUpload, Upload
-from quakescore.formats.source import Source
+from quakescore.formats.format import ForecastUpload
 from quakescore.support.wording import count, quoted
 
 # Gives None for a file that is no forecast, unless it is told that the file must be one.
@@ -31,26 +29,17 @@ def read(upload: ForecastUpload, read_member: ReadMember) -> Series:
 
     def members() -> Iterator[Forecast]:
         for member in source.members:
-            try:
-                with (
-                    member.open() as file,
-                    closing(Source(file, member.name, source.limits, source.allowance)) as inner,
-                ):
-                    day = _numbered_day(member.name, upload)
-                    part = Upload(
-                        inner,
-                        options.model_copy(update=vars(day)) if day else options,
-                        upload.preview,
-                        upload.missing,
-                        upload.testing_grid,
-                    )
-                    found = read_member(
-                        replace(part, dated_by_name=not day), bool(day or dates_in(member.name))
-                    )
-                    if isinstance(found, Series):
-                        raise InputError("an archive cannot hold a series")
-            except InputError as error:
-                raise error.within(quoted(member.name, 200)) from None
+            with source.opened(member) as inner:
+                day = _numbered_day(member.name, upload)
+                part = replace(
+                    upload,
+                    source=inner,
+                    options=options.model_copy(update=vars(day)) if day else options,
+                    dated_by_name=not day,
+                )
+                found = read_member(part, bool(day or dates_in(member.name)))
+                if isinstance(found, Series):
+                    raise InputError("an archive cannot hold a series")
             for warning in inner.warnings if found else ["It is not a forecast, and is left out."]:
                 warnings.setdefault(warning, []).append(member.name)
             if found:

@@ -131,6 +131,24 @@ def stated_magnitude(upload: ForecastUpload) -> float:
     return upload.options.min_magnitude
 
 
+def lower_edges(magnitudes: Floats, upload: ForecastUpload) -> Floats:
+    """Of bins that are each given by one number, which may be an edge or a centre."""
+    distinct, stated = np.unique(edges.clean(np.unique(magnitudes))), upload.options.min_magnitude
+    half = float(distinct[1] - distinct[0]) / 2 if len(distinct) > 1 else 0.05
+    if not len(distinct) or (stated is not None and abs(distinct[0] - stated) < 1e-6):
+        return magnitudes
+    is_even = np.allclose(np.diff(distinct), 2 * half, atol=1e-4)
+    if is_even and stated is not None and abs(distinct[0] - half - stated) < 1e-6:
+        upload.source.warn(f"The magnitudes are read as the centres of bins from {stated:g}.")
+        return magnitudes - half
+    other = f" If they are centres, set min_magnitude to {distinct[0] - half:g}." * is_even
+    upload.source.warn(
+        f"The magnitudes are read as the lower edges of bins, from {distinct[0]:g}, and each rate "
+        f"as that of one bin.{other}"
+    )
+    return magnitudes
+
+
 def period(upload: ForecastUpload, start: datetime | None, end: datetime | None) -> Window:
     """The period that the user gives, or else the one in the file."""
     given, source = upload.options, upload.source
@@ -247,7 +265,7 @@ def _magnitudes(rows: Rows) -> tuple[Floats, Ints]:
             rows.magnitudes, rows.upper_magnitudes, rows.places, "magnitude bin"
         )
         return magnitude_edges(lows), index
-    lows, index = np.unique(rows.magnitudes, return_inverse=True)
+    lows, index = np.unique(edges.clean(rows.magnitudes), return_inverse=True)
     return magnitude_edges(lows), index
 
 

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from quakescore.data import regions
+from quakescore.data.grid import EARTH_RADIUS
 from quakescore.errors import InputError
 from quakescore.formats.faults import Faults, Places
+from quakescore.formats.format import ForecastUpload
 from quakescore.support import edges
 from quakescore.support.arrays import Floats
 from quakescore.support.wording import quoted
@@ -23,10 +26,36 @@ def about(
     return bounds
 
 
-def from_centres(
-    longitude: Floats, latitude: Floats, size: float | None, places: Places, faults: Faults
+def from_points(
+    longitude: Floats, latitude: Floats, upload: ForecastUpload, places: Places, faults: Faults
 ) -> Floats:
-    """Cells of a regular grid. Their size is the spacing of the centres, unless it is given."""
+    """Cells of a regular grid, of which the points are the centres or the lower left corners."""
+    middle, size = _on_grid(longitude, latitude, upload.options.cell_size, places, faults)
+    if upload.options.corners:
+        middle = middle + size / 2
+    elif name := _region_with_corners(middle, size):
+        upload.source.warn(
+            f"The points are read as cells' centres, but they are the lower left corners of the "
+            f"cells of {name}. If so, every cell is now half a cell off: set corners."
+        )
+    return about(middle[0], middle[1], *size[:, 0])
+
+
+def _region_with_corners(points: Floats, size: Floats) -> str | None:
+    """Named regions have their cells' edges on multiples of the size, and never their centres."""
+    steps = points / size
+    if np.abs(steps - steps.round()).max() > 0.02:
+        return None
+    centres = (np.unique(steps.round(), axis=1) + 0.5) * size
+    area = np.cos(np.radians(centres[1])).sum() * np.radians(size).prod() * EARTH_RADIUS**2
+    alike = (name for name in regions.NAMES if abs(area / regions.area_of(name) - 1) < 0.1)
+    return next((name for name in alike if regions.holds(name, *centres).mean() > 0.995), None)
+
+
+def _on_grid(
+    longitude: Floats, latitude: Floats, size: float | None, places: Places, faults: Faults
+) -> tuple[Floats, Floats]:
+    """The points without their round-off, and a column of the cells' width and height."""
     sound = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
     if not faults.total:
         faults.add(~sound, places, "the centre is not a longitude and a latitude")
@@ -45,7 +74,7 @@ def from_centres(
         detail = f"the centre is not on a grid of {width:g} by {height:g} degrees; give cell_size"
         faults.add(np.abs(fitted[-1] - axis) > step / 50, places, detail)
     faults.check()
-    return about(fitted[0], fitted[1], width, height)
+    return np.stack(fitted), np.array([[width], [height]])
 
 
 def _spacing(centres: Floats) -> float:

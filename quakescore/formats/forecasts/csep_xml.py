@@ -116,5 +116,5 @@ def read(upload: ForecastUpload) -> Forecast:
 
 
 FORMAT = Format(
-    "csep_xml", lambda upload: root_of(upload.source) in ("csepforecast", "forecastdata"), read
+    "csep_xml", lambda upload: root_of(upload.source) in ("csepforecast", "forecastdata"), read, ()
 )

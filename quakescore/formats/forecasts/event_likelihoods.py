@@ -4,12 +4,10 @@ from quakescore.data.event_likelihoods import PLACES, VALUES, EventLikelihoods
 from quakescore.data.grid import Grid
 from quakescore.data.regions import RegionCells
 from quakescore.data.window import short
-from quakescore.errors import InputError
 from quakescore.formats.faults import Faults
 from quakescore.formats.forecasts.assembly import forecast_name
 from quakescore.formats.format import ForecastUpload, Format
-from quakescore.formats.tables import units
-from quakescore.formats.tables.times import Clock
+from quakescore.formats.tables.event_times import event_times
 
 
 def detect(upload: ForecastUpload) -> bool:
@@ -20,14 +18,10 @@ def detect(upload: ForecastUpload) -> bool:
 def read(upload: ForecastUpload) -> EventLikelihoods:
     table, source, given, faults = upload.table, upload.source, upload.options, Faults()
     roles = table.find(*PLACES, *VALUES)
-    if lacking := [name for name in (*PLACES, *VALUES) if name not in roles]:
-        raise InputError(f"the header has no {', '.join(lacking)}", table.shape.header_line)
+    table.require(roles, *PLACES, *VALUES)
     textual = {"time": roles.pop("time")}
     found = table.read(roles, textual, faults, source.limits.check_events)
-    zone = given.time_zone or units.time_zone(table, [textual["time"]])
-    time = Clock(source, found.places, faults, given.date_order, zone).from_text(
-        found.texts["time"]
-    )
+    time = event_times(found, table, textual, upload, faults)
     faults.check()
     grid = upload.testing_grid
     cells = grid if grid is None or isinstance(grid, Grid) else grid.grid.take(grid.covered_cells)
@@ -50,4 +44,4 @@ def read(upload: ForecastUpload) -> EventLikelihoods:
     return made
 
 
-FORMAT = Format("likelihoods", detect, read)
+FORMAT = Format("likelihoods", detect, read, ("columns", "area_km2", "date_order", "time_zone"))

@@ -83,11 +83,13 @@ def _without_known_header(lines: Lines) -> Shape | None:
             continue
         found = Counter(_separator_of_row(text) for _, text in body[index : index + SAMPLE])
         separator = next(each for each, _ in found.most_common() if each is not None)
+        if are_labels(labels := split(line, separator)):
+            return _shape(body, index, separator, labels, body[index][0])
         if index:
             number, above = body[index - 1]
             for each in ("\t", separator) if separator == " " else (separator,):
                 headers = _trimmed(split(above, each))
-                if len(headers) == len(_trimmed(split(line, each))) > 2:
+                if len(headers) == len(_trimmed(split(line, each))) > 2 or are_labels(headers):
                     return _shape(body, index - 1, each, headers, number)
         return _shape(body, index - 1, separator, [], 0)
     return None
@@ -106,10 +108,38 @@ def _shape(lines: Lines, above: int, separator: str, headers: list[str], header_
     units: list[str] = []
     if headers and rows and _are_units(rows[0]):
         units, first_line = rows.pop(0), below[0][0] + 1
+    while rows and is_note(rows[-1], len(headers), separator):
+        rows.pop()
+    if headers and rows and all(_has_row_name(row, headers, i) for i, row in enumerate(rows, 1)):
+        headers = ["", *headers]
     start = header_line or first_line
     titles = [n for n, line in lines if n < start and not _is_comment(line)]
     titles = [n for n in titles if n > 1 or not lines[0][1].lower().startswith("sep=")]
     return Shape(separator, headers, header_line, first_line, rows, units, titles)
+
+
+def are_labels(fields: list[str]) -> bool:
+    """Whether these only number the columns, as pandas and R do: 0, 1, 2 or V1, V2, V3."""
+    labels = [field.lower() for field in fields[fields[:1] == [""] :]]
+    return len(labels) > 2 and any(
+        labels == [f"{prefix}{first + i}" for i in range(len(labels))]
+        for prefix, first in (("", 0), ("v", 1), ("x", 1), ("x", 0), ("column_", 1))
+    )
+
+
+def _has_row_name(row: list[str], headers: list[str], number: int) -> bool:
+    """R's write.table numbers the rows, and gives that column no header."""
+    return len(_trimmed(row)) == len(headers) + 1 and row[0] == str(number)
+
+
+def is_note(fields: list[str], width: int, separator: str) -> bool:
+    """Whether a line under a table is words, and not a row that is cut short or faulty."""
+    fields = _trimmed(fields)
+    values = sum(is_number(field) or DATE_OR_PLACE.match(field) is not None for field in fields)
+    if separator == " ":
+        return values == 0 < len(fields) - 1 or 3 * values < len(fields) != width
+    words = re.match(r"\W*[^\W\d]{2}(\D*$|.* )", fields[0]) if fields else None
+    return words is not None and not values and len(fields) != width
 
 
 def starts_with_id(headers: list[str]) -> bool:

@@ -14,6 +14,7 @@ def _edge_names(*stems: str) -> tuple[str, str]:
     return low, high
 
 
+_NUMBER = "(id|no|num|number|index|idx)?"
 # For each role, tiers of patterns. Two columns in the best tier that matches are ambiguous.
 NAMES: dict[str, Sequence[str]] = {
     "longitude": [
@@ -29,14 +30,18 @@ NAMES: dict[str, Sequence[str]] = {
         "z cd",  # the last is GeoNet's centroid depth
     ],
     "magnitude": [
-        "magnitude mag prefmag magvalue magnitud[o]? 規模 震级 マグニチュード 규모",
+        "pref(erred)?mag(nitude)?(value)?",
+        "magnitude mag magvalue magnitud[o]? 規模 震级 マグニチュード 규모",
         r"m mw[wcgr]? mlv? md mb ms mj mjma mag(nitude)?m?[wlbsd] m[wlbsd]mag(nitude)?",
     ],
     "time": [
         "time datetime origintime timestamp timestring localtime utctime hhmmss hhmmssss",
-        "utc origin t ot oluszamani saat hora 地震時間 发震时刻",
+        "utc origin t ot oluszamani saat hora 地震時間 发震时刻 地震の発生時刻",
     ],
-    "date": ["date origindate eventdate yyyymmdd yyymmdd", "tgl tanggal olustarihi tarih fecha"],
+    "date": [
+        "date origindate eventdate yyyymmdd yyymmdd",
+        "tgl tanggal olustarihi tarih fecha 地震の発生日",
+    ],
     "year": ["year yr yyyy decimalyear decyear"],
     "month": ["month", "mo mon"],
     "day": ["day da dy dd"],
@@ -47,10 +52,16 @@ NAMES: dict[str, Sequence[str]] = {
     "second": ["seconds? se secs? ss"],
     "id": ["eventid evid publicid cuspid", "id"],
     "type": ["eventtype evtype etype et", "type tip"],
-    "status": ["status"],
+    "status": ["status", "evaluationstatus", "quality"],
+    "magnitude_type": ["pref(erred)?mag(nitude)?type", "magtype", "magnitudetype"],
     "updated": ["updated modificationtime"],
-    "catalog_id": ["catalogid"],
-    "rate": ["rate rates forecast expected lambda", "spatialcounts"],
+    "catalog_id": ["catalogid", f"(sim|simulation|reali[sz]ation){_NUMBER}"],
+    # Names that an observed catalog can have for something else.
+    "run": [f"(cat|catalog(ue)?|run|member|ensemble|sample|iter(ation)?){_NUMBER}"],
+    "rate": [
+        "rate rates forecast expected lambda",
+        "spatialcounts nocc expected(count|number|rate|events)s?",
+    ],
     "lambd": ["lambd"],
     "lambd_star": ["lambda?star"],
     "int_lambd": ["intlambda?"],
@@ -73,11 +84,16 @@ def plain(header: str) -> str:
     text = unicodedata.normalize("NFKC", header[:200]).casefold().strip()
     if re.fullmatch(r"#?\s*y+\W?mm\W?dd", text):
         return "date"
-    return re.sub(r"[\W_]", "", _UNIT.sub("", text))
+    name = re.sub(r"[\W_]", "", _UNIT.sub("", text))
+    return re.sub(r"^(utc|gmt)(?=date|origin)|(?<=date|time)(utc|gmt)$", "", name)
 
 
 def _matches(name: str, tier: str) -> bool:
     return re.fullmatch(tier.replace(" ", "|"), name) is not None
+
+
+def says_utc(header: str) -> bool:
+    return re.search(r"(utc|gmt)(?! *[+-] *0*[1-9])", header.lower()) is not None
 
 
 def is_role(name: str, role: str) -> bool:
@@ -98,7 +114,7 @@ def find(headers: Sequence[str], role: str) -> int | None:
     if len(found) > 1:
         both = " and ".join(quoted(headers[i]) for i in found[:2])
         raise InputError(
-            f"the columns {both} could both be the {role}; remove one, or for a catalog "
+            f"the columns {both} could both be the {role}; "
             f"choose one with the option columns, as in {role}={found[0] + 1}"
         )
     return found[0] if found else None

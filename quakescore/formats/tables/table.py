@@ -1,7 +1,8 @@
 """A table in a file, read block by block into columns."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -11,13 +12,13 @@ from quakescore.formats.discarded_records import REPEATED_BINS, DiscardedRecords
 from quakescore.formats.faults import Faults, Places
 from quakescore.formats.source import BLOCK, Source
 from quakescore.formats.tables import headers, tokenizer
-from quakescore.formats.tables.detection import Shape, starts_with_id
+from quakescore.formats.tables.detection import Shape, is_note, starts_with_id
 from quakescore.formats.tables.numbers import numbers, read_numbers
 from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.parallel import one_ahead
 from quakescore.support.wording import count, printable, quoted
 
-MAX_COLUMNS = 2000
+MAX_COLUMNS, MAX_NOTES = 2000, 1000
 
 
 @dataclass(frozen=True)
@@ -27,44 +28,65 @@ class Columns:
     places: Places
     numbers: dict[str, Floats]
     texts: dict[str, pl.Series]
+    further_headers: Sequence[int] = ()  # their lines, where files were joined
 
 
 @dataclass(frozen=True)
 class Table:
     source: Source
     shape: Shape
+    named: Mapping[str, str] = field(default_factory=dict)  # the user's column for a role
+
+    def given(self) -> dict[str, int]:
+        """The column of each role that the user has named."""
+        return {role: self._column(name) for role, name in self.named.items() if name != "none"}
+
+    def _column(self, name: str) -> int:
+        own = self.shape.headers
+        for same in (str.strip, headers.plain):
+            if same(name) and same(name) in (names := list(map(same, own))):
+                return names.index(same(name))
+        if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= self.shape.width:
+            return int(name) - 1
+        known = ", ".join(map(quoted, own[:30])) or f"1 to {self.shape.width}"
+        raise InputError(f"columns: the table has no column {quoted(name)}; it has {known}")
+
+    def open_headers(self) -> list[str]:
+        """Blank where the user has named the column, so that naming one settles an ambiguity."""
+        taken = self.given().values()
+        return ["" if i in taken else header for i, header in enumerate(self.shape.headers)]
 
     def find(self, *roles: str) -> dict[str, int]:
-        """The column of each role that the header has."""
-        found = {role: headers.find(self.shape.headers, role) for role in roles}
+        """The column of each role that the user names, or else that the header has."""
+        given, others = self.given(), self.open_headers()
+        found = {r: given.get(r) if r in self.named else headers.find(others, r) for r in roles}
         return {role: column for role, column in found.items() if column is not None}
 
-    def in_order(self, roles: Sequence[str]) -> dict[str, int]:
-        """The columns of a format whose order is fixed unless a header says otherwise.
-
-        A header that is not understood takes the role of its place, so no mask or layer is lost.
-        """
-        found = self.find(*roles)
-        for column, header in enumerate(self.shape.headers or [""] * self.shape.width):
-            if column in found.values():
-                continue
-            fits = all(roles.index(role) == place for role, place in found.items())
-            if fits and column < len(roles) and roles[column] not in found:
-                found[roles[column]] = column
-                if header:
-                    self.source.warn(f"The column {quoted(header)} is read as {roles[column]}.")
-            elif header:
-                self.source.warn(f"The column {quoted(header)} is not used.")
-        return found
+    def require(self, roles: Mapping[str, int], *needed: str) -> None:
+        if lacking := [role for role in needed if role not in roles]:
+            known = ", ".join(map(quoted, self.shape.headers[:30])) or "none"
+            raise InputError(
+                f"no column is known to be the {' or the '.join(lacking)} (headers: {known}); "
+                f"name it with the option columns, as in {lacking[0]}=NAME or {lacking[0]}=NUMBER",
+                self.shape.header_line or self.shape.first_line,
+            )
 
     def has(self, *roles: str) -> bool:
         names = {headers.plain(header) for header in self.shape.headers}
-        return all(any(headers.is_role(name, role) for name in names) for role in roles)
+        return all(
+            self.named[role] != "none"
+            if role in self.named
+            else any(headers.is_role(name, role) for name in names)
+            for role in roles
+        )
+
+    def texts(self, column: int) -> list[str]:
+        """A column of the first few rows."""
+        return [row[column] for row in self.shape.rows if column < len(row)]
 
     def sample(self, column: int) -> Floats:
-        """A column of the first few rows, NaN where there is no number."""
-        fields = [row[column] for row in self.shape.rows if column < len(row)]
-        return read_numbers(pl.Series(fields, dtype=pl.String))[0]
+        """The same as numbers, NaN where there is none."""
+        return read_numbers(pl.Series(self.texts(column), dtype=pl.String))[0]
 
     def read(
         self,
@@ -82,12 +104,9 @@ class Table:
         A number in one of the `guards` of such a row shows that the extra field came earlier.
         """
         blocks, rows = [], 0
-        if names := self.shape.headers:
-            used = {role: i for role, i in {**numeric, **textual}.items() if i < len(names)}
-            self.source.columns = {role: printable(names[i])[:60] for role, i in used.items()}
-            unused = (name for i, name in enumerate(names) if name and i not in used.values())
-            self.source.unused_columns = [printable(name)[:60] for name in unused]
-        for text, records in one_ahead(self._blocks()):
+        further_headers: list[int] = []
+        self.record_use({**numeric, **textual})
+        for text, records in one_ahead(self._rows(further_headers)):
             places = self._checked(records, faults, open_ended)
             rows += len(places)
             if guards and (long := records[:, tokenizer.FILLED] > self.shape.width).any():
@@ -98,12 +117,46 @@ class Table:
                 faults.check()
             if watch:
                 watch(blocks[-1])
-        no_text = pl.Series([], dtype=pl.String)
-        return Columns(
-            Places(np.concatenate([np.zeros(0, np.int64), *(b.places.numbers for b in blocks)])),
-            {r: np.concatenate([[], *(b.numbers.pop(r) for b in blocks)]) for r in numeric},
-            {r: pl.concat([no_text, *(b.texts[r] for b in blocks)]) for r in textual},
-        )
+        return replace(joined(blocks, numeric, textual), further_headers=further_headers)
+
+    def record_use(self, roles: Mapping[str, int]) -> None:
+        if names := self.shape.headers:
+            used = {role: i for role, i in roles.items() if i < len(names)}
+            self.source.columns = {role: printable(names[i])[:60] for role, i in used.items()}
+            unused = (name for i, name in enumerate(names) if name and i not in used.values())
+            self.source.unused_columns = [printable(name)[:60] for name in unused]
+
+    def _rows(self, further_headers: list[int]) -> Iterator[tuple[bytes, Ints]]:
+        """The blocks, without the header where it is repeated and the notes under the table."""
+        shape, notes, between = self.shape, list[int](), chr(tokenizer.SEPARATOR)
+        header = between.join(shape.headers).encode() + b"\n"
+        for text, records in self._blocks():
+            if shape.headers and header in text:
+                lines = text.split(b"\n")[:-1]
+                again = np.array([line + b"\n" == header for line in lines])
+                further_headers += records[again, tokenizer.LINE].tolist()
+                text = b"".join(line + b"\n" for line in compress(lines, ~again))
+                records = records[~again]
+            rows, end = len(records), len(text)
+            while rows and not records[rows - 1, tokenizer.SWALLOWED]:
+                start = text.rfind(b"\n", 0, end - 1) + 1
+                fields = text[start : end - 1].decode().split(between)
+                fields += ["more"] * (records[rows - 1, tokenizer.FILLED] - len(fields))
+                if not is_note(fields, shape.width, shape.separator):
+                    break
+                rows, end = rows - 1, start
+            if len(notes) > MAX_NOTES or (rows and notes):
+                raise InputError("the line is text, among the table's rows", notes[0])
+            notes += records[rows:, tokenizer.LINE].tolist()
+            if rows:
+                yield text[:end], records[:rows]
+        if further_headers:
+            self.source.warn(f"The header is repeated, first on line {further_headers[0]}.")
+        if notes:
+            lines_below = count(len(notes), "line")
+            self.source.warn(
+                f"Ignored {lines_below} of text under the table, from line {notes[0]}."
+            )
 
     def _blocks(self) -> Iterator[tuple[bytes, Ints]]:
         shape = self.shape
@@ -195,6 +248,16 @@ class Table:
             {role: numbers(parsed[str(i)], role, places, faults) for role, i in numeric.items()},
             {role: parsed[str(i)] for role, i in textual.items()},
         )
+
+
+def joined(blocks: list[Columns], numeric: Iterable[str], textual: Iterable[str]) -> Columns:
+    """The blocks give up their numbers, so that those are never held twice."""
+    no_text = pl.Series([], dtype=pl.String)
+    return Columns(
+        Places(np.concatenate([np.zeros(0, np.int64), *(b.places.numbers for b in blocks)])),
+        {r: np.concatenate([[], *(b.numbers.pop(r) for b in blocks)]) for r in numeric},
+        {r: pl.concat([no_text, *(b.texts[r] for b in blocks)]) for r in textual},
+    )
 
 
 def watch_repeats(*roles: str, cause: str = REPEATED_BINS) -> Callable[[Columns], None]:

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
@@ -27,7 +28,7 @@ ZONES |= {"nzdt": 13, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "est": -5, "ed
 PATTERN = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
     r"(?<a>[0-9]{1,4}|[a-z]{3,9})[-/. ]+(?<b>[0-9]{1,2}|[a-z]{3,9})[-/., ]+(?<c>[0-9]{1,4})"
-    r"(?:(?:t|[ ,_]+)(?<hour>[0-9]{1,2}): ?(?<minute>[0-9]{1,2})"
+    r"(?:(?:t|[ ,_]+| +(?:[-@]|at) +)(?<hour>[0-9]{1,2}): ?(?<minute>[0-9]{1,2})"
     r"(?:: ?(?<second>[0-9]{1,2}(?:[.,][0-9]*)?)?)? *(?<half>am|pm)?"
     r" *\(?(?<zone>[a-z]{1,4})?\)? *"
     r"(?:(?<sign>[-+])(?<east>[01]?[0-9])(?::?(?<extra>[0-5][0-9]))?)?)?$"
@@ -72,7 +73,7 @@ class Clock:
         hour = np.where(twelve, np.where(hour > 12, np.nan, hour % 12 + 12 * afternoon), hour)
         times = compose(*self._dates(parts, texts), hour, minute, np.where(second < 61, second, -1))
 
-        east, stated = _offsets(parts)
+        east, stated = _offsets(self._without_own_zone(parts))
         times = np.where(np.isnan(east), NO_TIME, times - _micro(np.nan_to_num(east) * 3600))
         bad = given & np.isnat(times)
         self.faults.add(
@@ -89,6 +90,34 @@ class Clock:
 
         self.faults.add(np.isnat(times), self.places, detail)
         return self._in_utc(times, np.ones(len(times), bool))
+
+    def _without_own_zone(self, parts: pl.DataFrame) -> pl.DataFrame:
+        """An abbreviation such as IST has several meanings, and `time_zone` says which."""
+        named = parts["zone"].drop_nulls().unique().to_list()
+        own = [name for name in named if name not in ZONES]
+        if self.time_zone and not re.fullmatch(UTC_OFFSET, self.time_zone):
+            zone, year = ZoneInfo(self.time_zone), datetime.now(UTC).year
+            seasons = [datetime(year, month, 1, tzinfo=zone) for month in (1, 7)]
+            offsets = {str(at.tzname()).lower(): at.utcoffset() for at in seasons}
+            unknown = [name for name in own if name not in offsets]
+            # Manila's PST is not California's.
+            local = [
+                name
+                for name in named
+                if name in offsets and offsets[name] != timedelta(hours=ZONES.get(name, 99))
+            ]
+            own = local + unknown
+            several = len(unknown) + bool(local) > 1
+        else:
+            several = len(own) > 1
+        if own and (several or not self.time_zone):
+            row = int(parts["zone"].is_in(own).fill_null(False).to_numpy().argmax())
+            detail = (
+                f"the time zone {quoted(parts['zone'][row].upper())} is not known by that name; "
+            )
+            advice = "write UTC offsets" if several else "set time_zone, as in Asia/Kolkata"
+            self.faults.add(np.arange(len(parts)) == row, self.places, detail + advice)
+        return parts.with_columns(zone=pl.when(~pl.col("zone").is_in(own)).then("zone"))
 
     def _dates(self, parts: pl.DataFrame, texts: pl.Series) -> tuple[Floats, Floats, Floats]:
         a, b, c = (read_numbers(parts[name].replace(MONTH_NUMBERS))[0] for name in "abc")

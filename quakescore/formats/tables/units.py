@@ -25,8 +25,13 @@ def labels(table: Table, column: int) -> list[str]:
     return [row[column] for row in (table.shape.headers, table.shape.units) if column < len(row)]
 
 
+def in_cells(table: Table, column: int) -> bool:
+    """Whether depths have their own unit, as in 12 km. Those are read as km."""
+    return any(re.search(r"[\d.]\s*k?m$", text.lower()) for text in table.texts(column))
+
+
 def in_km(depth: Floats, table: Table, column: int) -> Floats:
-    if not any(map(METRES.search, labels(table, column))):
+    if in_cells(table, column) or not any(map(METRES.search, labels(table, column))):
         return depth
     table.source.warn("Depths are in metres, and were changed to km.")
     return depth / 1000

@@ -18,25 +18,23 @@ def read(reader, file, **options):
     return content, " ".join(str(each.message) for each in caught)
 
 
-@pytest.mark.parametrize("folder", ["agencies", "small-inputs"])
+@pytest.mark.parametrize("folder", ["agencies", "small-inputs", "agencies-2", "small-inputs-2"])
 def test_every_case_holds(folder):
     for case in json.loads(needs.data(f"{folder}/cases.json").read_text()):
-        file, options, expect = (
-            needs.data(f"{folder}/{case['file']}"),
-            case["options"],
-            case["expect"],
-        )
-        if "region" in options:
+        file = needs.data(f"{folder}/{case['file']}")
+        options, expect = case["options"], case["expect"]
+        if "." in options.get("region", ""):
             options["region"] = file.with_name(options["region"])
+        reader = q.read_forecast if case["kind"] == "forecast" else q.read_catalog
         if "refused" in expect:
             with pytest.raises(q.InputError, match=expect["refused"]):
-                q.read_catalog(file, **options)
+                reader(file, **options)
         elif case["kind"] == "forecast":
-            forecast = read(q.read_forecast, file, **options)[0]
-            found = forecast.expected_count, forecast.covered_cells.sum()
-            assert found == pytest.approx((expect["total"], expect["cells"])), file
+            forecast = read(reader, file, **options)[0]
+            assert forecast.expected_count == pytest.approx(expect["total"]), file
+            assert "cells" not in expect or forecast.covered_cells.sum() == expect["cells"], file
         else:
-            check_catalog(read(q.read_catalog, file, **options)[0], expect)
+            check_catalog(read(reader, file, **options)[0], expect)
 
 
 def check_catalog(catalog, expect):

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import quakescore as q
-from quakescore.formats.forecasts import csep_ascii, fast_csep_ascii
+from quakescore.formats.forecasts import fast_csep_ascii, rate_table
 from tests.support import made, needs
 from tests.support.kernels import without_kernels
 
@@ -35,15 +35,15 @@ def both_ways(text):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(fast_csep_ascii, "BLOCK", 1 << (19 if len(text) > 1e5 else 10))
         patch.setattr(
-            csep_ascii,
+            rate_table,
             "read_cells",
             lambda table: taken.append(fast_csep_ascii.read_cells(table)) or taken[0],
         )
         quickly = outcome(text)
-        patch.setattr(csep_ascii, "read_cells", fast_csep_ascii.read_cells)
+        patch.setattr(rate_table, "read_cells", fast_csep_ascii.read_cells)
         with without_kernels():
             assert quickly == outcome(text)
-        patch.setattr(csep_ascii, "read_cells", lambda table: None)
+        patch.setattr(rate_table, "read_cells", lambda table: None)
         assert quickly == outcome(text)
     return any(taken)
 
