@@ -57,7 +57,7 @@ class Incompleteness:
         return 1 - lost.sum(axis=1) / (end - start)
 
     def parts_of(self, window: Window) -> list[Window]:
-        """A window, cut where the lowest bins are hidden or come back, if that lasts long enough."""
+        """A window, cut where the lowest bins are hidden or come back."""
         start, end = microseconds([window.start, window.end])
         ends = self.until[:BINS_THAT_CUT]
         lasting = ends - self.after > SHORTEST * (end - start)

@@ -1,6 +1,7 @@
 """Small synthetic forecasts and catalogs."""
 
 import io
+import warnings
 import zipfile
 
 import numpy as np
@@ -119,3 +120,11 @@ def clustered(forecast, rng, size, degrees=0.02, days=2):
     by_magnitude = forecast.rates.sum(axis=0)
     magnitude = rng.choice(forecast.magnitudes, len(own), p=by_magnitude / by_magnitude.sum())
     return Catalog(time, centres.longitude[own] + east, centres.latitude[own] + north, magnitude)
+
+
+def read(reader, file, **options):
+    """What a reader gives, and all its warnings as one text. Text is a file's content."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        content = reader(file.encode() if isinstance(file, str) else file, **options)
+    return content, " ".join(str(each.message) for each in caught)

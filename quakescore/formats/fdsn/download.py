@@ -83,8 +83,9 @@ def fetch(
     if len(catalog) and not any(catalog.type.tolist()):
         said.append("The service gives no event types, so blasts would count as earthquakes.")
     said += type_warnings(catalog)
+
     types = sum((piece.magnitude_types for piece in slices.pieces), Counter[str]())
-    if len(types) > 1 or (types and query.magnitude_types):
+    if types:
         said.append(f"{types_used(types)} The option magnitude_types chooses among an event's.")
     notes = {"skipped": +skipped, "magnitude_types": [kind for kind, _ in types.most_common(20)]}
     return catalog, describe_catalog(catalog, format="fdsn", warnings=said, **notes)

@@ -80,10 +80,11 @@ def _netcdf(listing: Listing) -> None:
 def _matlab(listing: Listing) -> None:
     from scipy.io import loadmat, whosmat
 
-    for name, shape, kind in whosmat(sys.stdin.buffer):
+    file: Any = sys.stdin.buffer
+    for name, shape, kind in whosmat(file):
         if kind in ("double", "single", "logical") or "int" in kind:
             listing.allow(math.prod(shape), 8)
-            values = loadmat(sys.stdin.buffer, variable_names=[name])[name]
+            values = loadmat(file, variable_names=[name])[name]
             listing.copy(
                 name, values.ravel() if 1 in shape and shape[-1] not in (9, 10) else values
             )

@@ -17,6 +17,7 @@ from quakescore.formats.format import PARTICULAR
 from quakescore.formats.objects import events_of, is_a
 from quakescore.formats.options import ForecastOptions
 from quakescore.formats.tables.times import from_decimal_years
+from quakescore.support.edges import edge_at
 
 Warn = Callable[[str], None]
 
@@ -81,8 +82,8 @@ def _simulated_bins(
             raise InputError("the pyCSEP forecast has no magnitudes, so it needs min_magnitude")
         return {"grid": grid, "magnitudes": edges}
     bins = bins_of(own["grid"] if grid is None else grid, lowest)
-    if grid is None and edges is not None and np.isclose(edges, lowest).any():
-        bins["magnitudes"] = edges[np.isclose(edges, lowest).argmax() :]
+    if grid is None and edges is not None and (first := edge_at(lowest or 0, edges)) is not None:
+        bins["magnitudes"] = edges[first:]
     return own | bins if grid is None else bins
 
 

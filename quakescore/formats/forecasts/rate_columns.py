@@ -82,9 +82,10 @@ def rate_candidates(table: Table) -> list[int]:
     """Columns of no known role that could be the rate: those named so, or else the only one."""
     headers, bins = table.open_headers(), {i for _, i in bin_columns(table)}
     spare = [i for i in data_columns(table) if headers[i] and not is_known(headers[i])]
-    spare = [i for i in spare if i not in bins and not NO_RATE.search(plain(headers[i]))]
+    is_alone = len(spare := [i for i in spare if i not in bins]) == 1
+    spare = [i for i in spare if not NO_RATE.search(plain(headers[i]))]
     named_so = [i for i in spare if RATE_LIKE.search(plain(headers[i]))]
-    return named_so or (spare if len(spare) == 1 and not table.has("magnitude") else [])
+    return named_so or (spare if is_alone and not table.has("magnitude") else [])
 
 
 def columns_of(table: Table) -> RateColumns:

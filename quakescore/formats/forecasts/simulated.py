@@ -35,6 +35,10 @@ class Events(NamedTuple):
     magnitude: Floats
     event_depth: Floats
 
+    def without_empty(self) -> "Events":
+        is_event = ~np.isnan(self.magnitude)
+        return Events._make(column[is_event] for column in self)
+
     def check(self, rows: Bools, places: Places, faults: Faults) -> None:
         for name in ("longitude", "latitude", "magnitude"):
             (low, high), values = RANGES[name], getattr(self, name)
@@ -134,9 +138,7 @@ def numbered_from_zero(events: Events, joints: Ints, upload: ForecastUpload) -> 
         raise InputError(f"catalog_count is {count:,}, but the ids run from {low:,} to {high:,}")
     if count > MAX_CATALOGS:
         raise InputError(f"the catalog_id runs to {high:,}; there may be {MAX_CATALOGS:,} catalogs")
-    is_event = ~np.isnan(events.magnitude)
-    events = events._replace(catalog=events.catalog - first)
-    return Events._make(column[is_event] for column in events), count
+    return events._replace(catalog=events.catalog - first).without_empty(), count
 
 
 def as_forecast(upload: ForecastUpload, events: Events, count: int) -> SimulatedCatalogs:

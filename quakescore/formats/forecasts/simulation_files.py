@@ -82,8 +82,8 @@ def read(upload: ForecastUpload) -> SimulatedCatalogs:
     if (catalogs := upload.options.catalog_count or files) < files:
         raise InputError(f"catalog_count is {catalogs:,}, but there are {files:,} files of one")
     every = every._replace(catalog=np.arange(len(parts), dtype=float).repeat(sizes))
-    is_event = ~np.isnan(every.magnitude)
-    return simulated.as_forecast(upload, every._make(c[is_event] for c in every), catalogs)
+
+    return simulated.as_forecast(upload, every.without_empty(), catalogs)
 
 
 def _suffix(member: Member) -> str:

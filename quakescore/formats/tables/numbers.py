@@ -14,7 +14,7 @@ HEMISPHERES = {"longitude": ("e", "w"), "latitude": ("n", "s")}
 SCALE = "m[lbswdcjn]?[a-z]{0,2}"
 DECIMAL = r"[0-9]+(?:\.[0-9]*)?"
 ANGLE = (
-    rf"^(?<before>[-+a-z]?) *(?<degrees>{DECIMAL}) *(?:[°o:] *| +|)"
+    rf"^(?<before>[-+a-z]?) *(?<degrees>{DECIMAL}) *(?:[°:] *| +|)"
     rf"(?:\b(?<minutes>{DECIMAL}) *['\u2032\u2019:]? *"
     rf"(?:\b(?<seconds>{DECIMAL}) *(?:[\"\u201d]|['\u2032\u2019]{{2}})?)?)? *(?<after>[a-z]?)$"
 )
@@ -53,7 +53,8 @@ def read_numbers(texts: pl.Series, role: str = "") -> tuple[Floats, Bools]:
 
 def _degrees(texts: pl.Series, positive: str, negative: str) -> pl.Series:
     """Angles such as 40.75N and 40°45.0'N. Null for what is none."""
-    parts = texts.str.replace_all(",", ".", literal=True).str.extract_groups(ANGLE).struct.unnest()
+    texts = texts.str.replace_all(",", ".", literal=True).str.replace(r"([0-9])o", "$1°")  # from º
+    parts = texts.str.extract_groups(ANGLE).struct.unnest()
     degrees, minutes, seconds = (
         pl.col(part).cast(pl.Float64).fill_null(0) for part in ("degrees", "minutes", "seconds")
     )

@@ -184,3 +184,41 @@ def test_a_fault_is_named_before_any_work(folder, tmp_path, capsys, changes, fla
     assert run(folder(**changes), tmp_path / "out", *flags) == 2
     assert said in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_where_floatcsep_reads_a_model_otherwise_is_said(folder, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    (tmp_path / "catalog.csv").write_bytes(made.as_file(made.catalog(176, -20, time="2020-01-09")))
+    files = {
+        "S/forecasts/S_2020-01-01_2020-02-01.csv": b"176.5,-20.5,5.1,2020-01-05T00:00:00,9,0,a",
+        "G/forecasts/G_2020-01-01_2020-02-01.dat": (tmp_path / "a.dat").read_bytes(),
+        "x.xml": b'<CSEPForecast><forecastData><defaultCellDimension latRange="1" lonRange="1"/>'
+        b'<defaultMagBinDimension>0.5</defaultMagBinDimension><depthLayer min="0" max="30">'
+        b'<cell lat="-19.5" lon="176.5"><bin m="4.5">1</bin></cell></depthLayer></forecastData>'
+        b"</CSEPForecast>",
+    }
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    models = {
+        "S": {"path": "S", "class": "td", "func_kwargs": {"n_sims": 4}},
+        "G": {"path": "G", "class": "td", "fmt": "dat"},
+        "X": {"path": "x.xml"},
+    }
+    config = folder(
+        time_config={"start_date": "2020-1-1", "end_date": "2020-2-1", "horizon": "1 month"},
+        catalog="catalog.csv",
+        models=[{name: model} for name, model in models.items()],
+        tests=[{"N": {"func": "number_test"}}],
+    )
+    assert run(config, tmp_path / "out") == 0
+    said = " ".join(" ".join(capsys.readouterr()).split())
+    for note in ("n_sims = 4 catalogs", "length in years", "floatCSEP reads m as the lower edge"):
+        assert note in said
+    assert "as in floatCSEP" not in said
+    assert written(tmp_path / "out" / "2020-01-01_2020-02-01")["N_S"]["test_distribution"] == [
+        1,
+        0,
+        0,
+        0,
+    ]

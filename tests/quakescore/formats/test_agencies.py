@@ -1,7 +1,6 @@
 """Files as agencies and peers write them, and others of the same kinds."""
 
 import json
-import warnings
 
 import numpy as np
 import pytest
@@ -9,13 +8,7 @@ import pytest
 import quakescore as q
 from app.store.catalogs import by_todays_types
 from tests.support import made, needs
-
-
-def read(reader, file, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        content = reader(file.encode() if isinstance(file, str) else file, **options)
-    return content, " ".join(str(each.message) for each in caught)
+from tests.support.made import read
 
 
 @pytest.mark.parametrize("folder", ["agencies", "small-inputs", "agencies-2", "small-inputs-2"])

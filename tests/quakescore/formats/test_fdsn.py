@@ -1,4 +1,5 @@
 import json
+import time
 
 import numpy as np
 import pytest
@@ -201,3 +202,42 @@ def test_an_experiment_imports_on_its_schedule(tmp_path):
                 "2020-02-01T00:00:00Z",
             )
             assert api.ok("GET", f"/v1/{url}")["next_import_at"] is None
+
+
+def test_geonet_gives_every_digit_and_the_threshold_itself():
+    class GeoNet(EventServer):
+        def answer(self, method, query):
+            lowest = float(query["minmagnitude"]) + 1e-9  # it leaves the threshold itself out
+            assert query.get("format", "xml") == "xml"  # its text has only tenths
+            return super().answer(method, query | {"minmagnitude": lowest})
+
+    sizes = (3.9995, 4, 4.04321)
+    events = [(name, time, 175, m) for (name, time, *_), m in zip(EVENTS, sizes, strict=False)]
+    with GeoNet(counts=False, events=events) as server:
+        habits = fdsn.BUILT_IN["geonet"].model_dump(exclude={"url"})
+        catalog, _ = fetch(server, ALL | {"min_magnitude": 4}, **habits)
+    assert catalog.magnitude.tolist() == [4, 4.04321]
+
+
+def test_the_isc_finds_events_by_any_magnitude_and_prefers_none():
+    class Isc(EventServer):
+        def answer(self, method, query):
+            query.pop("includeallmagnitudes", None)
+            status, text, headers = super().answer(method, query | {"minmagnitude": 0})
+            first = "<magnitude><mag><value>9</value></mag><type>mb</type></magnitude><magnitude>"
+            return status, text.replace("<magnitude>", f"{first}<type>MS</type>"), headers
+
+    with Isc(events=EVENTS[:4]) as server:
+        catalog, report = fetch(server, ALL | {"min_magnitude": 5})
+        assert (catalog.magnitude.tolist(), report.magnitude_types) == ([5, 5.5], ["MS"])
+        catalog, report = fetch(server, ALL | {"min_magnitude": 5, "magnitude_types": "mb"})
+        assert (catalog.magnitude.tolist(), "'mb'" in report.warnings[0]) == ([9] * 4, True)
+
+
+@pytest.mark.parametrize("since_1970", [False, True])
+def test_ingvs_rate_limit_is_waited_for(since_1970, monkeypatch):
+    monkeypatch.setattr("quakescore.formats.fdsn.connection._pause", (waits := []).append)
+    reset = 40 + int(time.time()) * since_1970
+    with EventServer(events=EVENTS[:3], script=[(429, "", {"X-RateLimit-Reset": reset})]) as server:
+        assert len(fetch(server)[0]) == 3
+    assert 30 < max(waits) <= 40

@@ -56,7 +56,7 @@ def test_one_event_under_many_headers(without, header, row):
             ("time", name, USUAL["time"], "time_zone")
             for name in ("Time (KST)", "Time (Beijing)", "LocalTime")
         ),
-        ("time", "time,timezone", "2020-03-02 07:45:20,KST", "not a date"),
+        ("time", "time,timezone", "2020-03-02 07:45:20,KST", "set time_zone"),
         ("time", "year,month,day", "98,3,1", "two digits"),
         ("time", "year,jday,hour", "2020,61,10", "the month"),
         ("time", "year,month,day,hour,mnt,sec", "2020,3,1,22,45,20", "the minute"),

@@ -6,6 +6,7 @@ import pytest
 
 import quakescore as q
 from quakescore import figures
+from quakescore.models.gutenberg_richter import GutenbergRichter
 from tests.support import made, needs
 
 ANSS = "anss-california-1932-2018.csv"
@@ -89,3 +90,49 @@ def test_what_a_large_earthquake_hides_is_left_out_of_both(simulated):
         assert found.results["n_test"].simulated.values.mean() == pytest.approx(
             model.expected_count - lost
         )
+
+
+@pytest.mark.parametrize(
+    ("step", "lowest"), [(0.01, 3), (0.01, 2.97), (0.2, 3), (0.2, 3.1), (0.25, 3), (0.05, 3)]
+)
+def test_the_b_value_is_right_however_magnitudes_are_rounded_and_cut(step, lowest):
+    rng = np.random.default_rng(1)
+    sizes = lowest + step * np.floor(rng.exponential(1 / np.log(10), 20_000) / step)
+    times = np.datetime64("2020-01-01") + np.arange(len(sizes)).astype("m8[m]")
+    events = made.catalog(0.5, magnitude=sizes.round(2), time=times)
+    for asked in (None, lowest):
+        found = q.completeness(events, min_magnitude=asked)
+        assert (found.b_value, found.b_positive) == pytest.approx((1, 1), abs=0.04)
+        assert lowest - 0.05 <= found.min_magnitude <= lowest + 0.25
+    for threshold in (lowest, lowest - 0.05):
+        law = GutenbergRichter.fitted(events.magnitude, threshold, 9)
+        assert law.beta / np.log(10) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("null", ["poisson", "clustered"])
+def test_a_right_forecast_holds_in_time_when_a_gap_is_left_out(null):
+    """After M 7.3, magnitude 2.5 is hidden for 2.5 days of the 10."""
+    magnitudes = np.arange(25, 50) / 10
+    rates = np.outer([1, 2, 3], 20 * 10 ** (2.5 - magnitudes))
+    forecast = made.forecast(rates, magnitudes=magnitudes, window=made.day(0, 10))
+    methods = [
+        {"method": name, "null": null, "simulations": 99} | more
+        for name, more in (
+            ("autocorrelation", {}),
+            ("periodogram", {}),
+            ("rescaling", {"axis": "time"}),
+        )
+    ]
+    rejected = 0
+    for seed in range(4):
+        drawn = made.drawn_from(forecast, np.random.default_rng(seed))
+        large = {
+            "time": np.datetime64("2020-01-04"),
+            "longitude": 0.5,
+            "latitude": 0.5,
+            "magnitude": 7.3,
+        }
+        events = q.Catalog(**{k: np.append(getattr(drawn, k), v) for k, v in large.items()})
+        found = q.evaluate(forecast, events, methods=methods, skip_incomplete=True, seed=seed)
+        rejected += sum(each.verdict == "rejected" for each in found.results.values())
+    assert rejected <= 2  # of 12
