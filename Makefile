@@ -22,10 +22,11 @@ test-slow: .venv/has-test
 test-bounds: .venv/has-test
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-checked $(PYTEST) -m 'not slow' $(KERNEL_TESTS) $(ARGS)
 
-lint: .venv/has-test .venv/has-lint
+lint: .venv/has-test .venv/has-lint .venv/tools/bin/biome
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	.venv/tools/bin/biome ci --error-on-warnings
 	$(BIN)/lint-imports --no-cache
 
 docs: .venv/has-docs
@@ -34,6 +35,10 @@ docs: .venv/has-docs
 bench: .venv/has-test .venv/has-peers
 	@Rscript -e 'library(spatstat)' >/dev/null 2>&1 || { echo "This needs R with spatstat; on Debian, apt-get install r-cran-spatstat"; exit 1; }
 	$(BIN)/python -m benchmarks.peers $(DATA)
+
+# The scripts' linter, pinned as the others are.
+.venv/tools/bin/biome: | $(BIN)/pip
+	micromamba create -y -q -p .venv/tools -c conda-forge biome=2.4.10
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Quakescore needs Python 3.11 or newer: make PYTHON=python3.11")'

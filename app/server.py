@@ -13,6 +13,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from app import web
 from app.api import (
     catalogs,
+    changes,
     derivations,
     downloads,
     entries,
@@ -54,7 +55,7 @@ may carry an `Idempotency-Key` header, which makes it safe to send again.
 # Routes with a suffix or a fixed name come before those that take any id.
 RESOURCES = (
     downloads, imports, derivations, forecasts, catalogs, fits, evaluations, results, experiments,
-    entries, leaderboards, methods, inspections, health,
+    entries, leaderboards, methods, inspections, changes, health,
 )  # fmt: skip
 
 
@@ -87,7 +88,7 @@ def create_app(
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.stopping, app.state.metrics = stopping, CollectorRegistry()
-    app.state.waiting = 0
+    app.state.waiting, app.state.feed = 0, changes.Feed(database)
     ProcessCollector(registry=app.state.metrics)
     problems.install(app)
     # The last one that is added sees a request first.
@@ -100,7 +101,13 @@ def create_app(
         CORSMiddleware,
         allow_origins=settings.cors_origins,
         allow_methods=["GET", "HEAD", "POST", "DELETE"],
-        allow_headers=["Authorization", "Idempotency-Key", "If-None-Match", "X-Request-ID"],
+        allow_headers=[
+            "Authorization",
+            "Idempotency-Key",
+            "If-None-Match",
+            "Last-Event-ID",
+            "X-Request-ID",
+        ],
         expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
     )
     app.add_middleware(HeadRequests)

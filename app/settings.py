@@ -31,6 +31,7 @@ class Settings(BaseSettings, Limits):
 
     admin_key: SecretStr | None = Field(None, min_length=16, exclude=True)
     public_reading: bool = False
+    session_hours: float = Field(168, gt=0, le=10_000)
     cors_origins: Annotated[list[str], NoDecode] = []
     requests_per_minute: int = Field(12_000, ge=1)
     max_queued_jobs: int = Field(10_000, ge=1)

@@ -1,5 +1,6 @@
 """What is raised when the input, and not the program, is at fault."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -61,13 +62,37 @@ class TooLargeError(InputError):
     """The input passes a stated limit."""
 
 
+# pydantic's words, and ours.
+REWORDED = (
+    (r"^Value error, ", ""),
+    (r"^Field required", "it is needed"),
+    (r"^(Input|String|List|Tuple|Value) should", "it must"),
+    (r"greater than or equal to", "at least"),
+    (r"less than or equal to", "at most"),
+    (r"a valid integer.*", "a whole number"),
+    (r"a valid (date)?time.*|a valid date.*", "a date, such as 2020-01-31"),
+    (r"a valid (list|tuple)", "a list"),
+    (r"a valid boolean.*", "true or false"),
+    (r"a valid string", "text"),
+    (r"a valid (number|dictionary).*", r"a \1"),
+    (r" after validation", ""),
+)
+
+
+def cause_of(found: Mapping[str, Any]) -> str:
+    cause: str = found["msg"]
+    for theirs, ours in REWORDED[:1] if found["type"] == "value_error" else REWORDED:
+        cause = re.sub(theirs, ours, cause)
+    return cause
+
+
 def explain(error: ValidationError, place: str = "") -> InputError:
     """Restate pydantic's findings as one sentence."""
     faults = []
     for found in error.errors():
         where = ".".join(str(part) for part in (place, *found["loc"]) if part != "")
         unknown = found["type"] in ("extra_forbidden", "unexpected_keyword_argument")
-        cause = "unknown option" if unknown else found["msg"].removeprefix("Value error, ")
+        cause = "unknown option" if unknown else cause_of(found)
         faults.append(f"{where}: {cause}" if where else cause)
     return InputError("; ".join(faults[:FAULTS_SHOWN]))
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, Unpack
 
 from quakescore.keywords import CatalogLike, ModelLike, ScopeKeywords
@@ -33,6 +33,7 @@ class Evaluation(NotebookMethods):
     warnings: list[str]
     results: dict[str, Result]
     errors: dict[str, str]
+    read_warnings: dict[str, list[str]] = field(default_factory=dict)  # of the files, by role
 
     @classmethod
     def of(

@@ -134,6 +134,7 @@ class CompletenessKeywords(TypedDict, total=False):
 
 
 class ExperimentKeywords(TypedDict, total=False):
+    publish: bool
     description: str
     source: str | None
     refresh_hours: float

@@ -7,7 +7,7 @@ import time
 from typing import Protocol
 
 from app.settings import Settings
-from app.store import experiments, idempotent_replies, jobs
+from app.store import changes, experiments, idempotent_replies, jobs
 from app.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
@@ -70,6 +70,8 @@ class Dispatcher:
             if time.monotonic() >= self._tidy_at:
                 self._tidy_at = time.monotonic() + TIDY_SECONDS
                 idempotent_replies.forget_old(self._database)
+                with self._database.write() as session:
+                    changes.forget_old(session)
             return jobs.any_waiting(self._database)
         except OUTAGES:
             # No worker could renew its lease meanwhile, so each gets the time to.

@@ -18,7 +18,7 @@ from app.store.keys import OPERATOR, PUBLIC, Caller
 from app.store.resources import ForbiddenError, LimitError
 from quakescore.support.wording import quoted
 
-COOKIE = "quakescore_key"
+COOKIE = "quakescore_key"  # a session, and never the key itself
 READING = ("GET", "HEAD", "OPTIONS")
 HEALTH = ("/health", "/ready")
 FOR_SIGNING_IN = ("/sign-in", "/sign-out")
@@ -66,8 +66,9 @@ class Authentication:
         request = Request(scope)
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
         bearer = bearer.strip() if scheme.lower() == "bearer" else ""
-        secret = bearer or request.cookies.get(COOKIE, "")
-        caller = await short_read(self._identify, secret)
+        cookie = "" if bearer else request.cookies.get(COOKIE, "")
+        caller = known = await short_read(self._identify, bearer, cookie)
+        request.state.is_still_allowed = lambda: self._identify(bearer, cookie) == known
         if caller is OPERATOR:
             self._check_host(request)
         # A browser sends its cookie, or needs none, whichever site made the request.
@@ -80,7 +81,7 @@ class Authentication:
         ):
             caller = PUBLIC
         if caller is None:
-            return await reply(401, UNKNOWN if secret else MISSING, {"WWW-Authenticate": "Bearer"})(
+            return await reply(401, UNKNOWN if bearer else MISSING, {"WWW-Authenticate": "Bearer"})(
                 scope, receive, send
             )
         if caller is not OPERATOR:
@@ -90,9 +91,11 @@ class Authentication:
         request.state.caller = caller
         await self.app(scope, receive, send)
 
-    def _identify(self, secret: str) -> Caller | None:
+    def _identify(self, secret: str, cookie: str) -> Caller | None:
         """This always asks the database, so no request gets further while that is away."""
         if secret and (caller := keys.caller_of(self.database, secret)):
+            return caller
+        if cookie and (caller := keys.caller_in_session(self.database, cookie)):
             return caller
         return None if keys.any_exist(self.database) else OPERATOR
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, and_, or_
 
 from app.api.files import FileForm
-from app.api.paging import NamedPaged, Page, Paging
+from app.api.paging import Cursor, Filter, Id, Page
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import catalogs
@@ -58,7 +58,11 @@ class CatalogEvent(BaseModel, from_attributes=True):
     type: str
 
 
-class EventFilter(Paging):
+class CatalogFilter(Filter):
+    parent_id: Id = None
+
+
+class EventFilter(Cursor):
     """Lower limits are inside. So are upper ones, except `end`."""
 
     limit: int = Field(1000, ge=1, le=100_000)
@@ -148,7 +152,7 @@ def get_completeness(
 
 
 @router.get("")
-def list_catalogs(paging: NamedPaged, service: Served) -> Page[Catalog]:
+def list_catalogs(paging: Annotated[CatalogFilter, Query()], service: Served) -> Page[Catalog]:
     """Newest first."""
     return service.newest(CatalogRow, paging, show)
 

@@ -23,19 +23,28 @@ router = APIRouter(prefix="/v1", tags=["forecasts"])
 
 
 class Extrapolation(Strict):
-    min_magnitude: float = Field(description="The new lower edge.")
-    b_value: float = Field(1.0, gt=0, le=5)
-    corner_magnitude: float | None = Field(None, description="Default: no taper.")
+    min_magnitude: float = Field(description="The lower edge of the new lowest bin.")
+    b_value: float = Field(1.0, gt=0, le=5, description="The slope of the magnitudes.")
+    corner_magnitude: float | None = Field(
+        None, description="Where the law tapers off. Default: nowhere."
+    )
     zones: list[Zone] = Field([], max_length=100)
     name: Name | None = None
 
 
 class Regridding(Strict):
-    region: regions.Region | None = Field(None, description="A name, GeoJSON or a circle.")
-    cell_size: float = Field(0.1, ge=1e-4, le=180, description="In degrees, of a region's cells.")
+    region: regions.Region | None = Field(
+        None, description="A name, GeoJSON, or a circle's centre and radius in km."
+    )
+    cell_size: float = Field(
+        0.1, ge=1e-4, le=180, description="The side of the region's cells, in degrees."
+    )
     grid_of: str | None = Field(None, description="Or the id of a forecast whose cells to use.")
     magnitudes: list[float] | None = Field(
-        None, min_length=1, max_length=1000, description="The lower edges to keep."
+        None,
+        min_length=1,
+        max_length=1000,
+        description="The bins' lower edges to keep; the rest are merged.",
     )
     name: Name | None = None
 
@@ -48,7 +57,11 @@ class Regridding(Strict):
 
 class Mixture(Strict):
     forecast_ids: list[str] = Field(min_length=1, max_length=100)
-    weights: list[float] | None = Field(None, max_length=100, description="Default: their mean.")
+    weights: list[float] | None = Field(
+        None,
+        max_length=100,
+        description="One for each forecast. Default: equal ones that add up to 1.",
+    )
     name: Name | None = None
 
 

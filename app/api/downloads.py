@@ -5,8 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
+from app.api import geojson
 from app.api.drawings import input_figure, likelihoods_file
 from app.api.files import download, files, tagged_files
+from app.api.requests import Strict
 from app.api.service import Served, Service
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
@@ -17,6 +19,14 @@ from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.methods.shared.exports import IMAGES, Image
 
 router = APIRouter(prefix="/v1", tags=["downloads"], default_response_class=Response)
+
+
+class EventLimits(Strict):
+    start: Instant | None = None
+    end: Instant | None = None
+    min_magnitude: float | None = None
+    max_magnitude: float | None = None
+    earthquakes_only: bool = False
 
 
 def _original(service: Service, row: ForecastRow | CatalogRow) -> Response:
@@ -54,6 +64,31 @@ def get_catalog_as_csv(id: str, service: Served, earthquakes_only: bool = False)
     catalog = catalogs.load(service.database, id)
     chosen = catalog.take(catalog.is_earthquake) if earthquakes_only else catalog
     return download(catalog_csv(chosen), f"{catalog.name}.csv", "csv")
+
+
+@router.get("/forecasts/{id}.geojson", responses=tagged_files("geojson"))
+async def get_forecast_as_geojson(
+    id: str,
+    service: Served,
+    window: Annotated[
+        str | None, Query(description="Of a series: its number from 0, or a time in it.")
+    ] = None,
+) -> Response:
+    """Each cell that is not masked, with the count that is `expected` over all magnitudes."""
+    await run_in_threadpool(forecasts.get, service.database, id)
+    await run_in_threadpool(service.access.check, id)
+    data = await service.drawing_pool.make(geojson.forecast_map, id, window)
+    return service.tagged(data, "geojson")
+
+
+@router.get("/catalogs/{id}.geojson", responses=tagged_files("geojson"))
+async def get_catalog_as_geojson(
+    id: str, limits: Annotated[EventLimits, Query()], service: Served
+) -> Response:
+    """A point for each event."""
+    await run_in_threadpool(catalogs.get, service.database, id)
+    data = await service.drawing_pool.make(geojson.catalog_events, id, dict(limits))
+    return service.tagged(data, "geojson")
 
 
 @router.get("/forecasts/{id}.{suffix}", responses=tagged_files(*IMAGES))

@@ -13,12 +13,14 @@ from app.store import catalogs, evaluations, experiments, fits, forecasts, resou
 from app.store.comparisons import AllEntries
 from app.store.database import Database
 from app.store.tables import FigureRow, JobRow
+from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
 from quakescore.formats.writers import likelihoods_csv
 from quakescore.methods.results import Result
 from quakescore.methods.shared import exports
 from quakescore.methods.shared.base_inputs import ModelInputs
+from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.likelihoods import event_likelihoods
 from quakescore.seismicity.completeness import completeness
 
@@ -70,6 +72,17 @@ def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
     load: Any = {"forecasts": forecasts.load_any, "fits": fits.load}.get(kind, catalogs.load)
     subject = completeness(load(database, id)) if kind == "completeness" else load(database, id)
     return _map_json(subject) if suffix == "map" else figures.render(subject, suffix)
+
+
+@lru_cache(1)
+def _forecast_inputs(database: Database, id: str) -> ModelInputs:
+    return inputs_of(forecasts.load(database, id), Catalog([], [], [], []))
+
+
+def window_map(database: Database, id: str, step: int) -> bytes:
+    from quakescore.figures.map_data import forecast_layer
+
+    return _as_json(forecast_layer(_forecast_inputs(database, id), step))
 
 
 def likelihoods_file(

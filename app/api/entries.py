@@ -3,7 +3,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from typing import Annotated, Any
 
-from fastapi import APIRouter, File, Response
+from fastapi import APIRouter, File, Query, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from app.api.body_limit import is_multipart
 from app.api.files import MultipartRoute
 from app.api.forecasts import ForecastForm, read
-from app.api.paging import Page, Paged
+from app.api.paging import Id, Page, Paging
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.store import access, experiments, forecasts, resources
+from app.store import access, changes, experiments, forecasts, leaderboards, resources
 from app.store.resources import ConflictError
 from app.store.tables import EntryRow, ExperimentRow, ForecastRow, now
 from quakescore.data.window import short
@@ -29,8 +29,13 @@ FORM = {"schema": {"$ref": "#/components/schemas/ForecastForm"}}
 OR_A_FILE = {"requestBody": {"content": {"multipart/form-data": FORM}}}
 
 
+class EntryFilter(Paging):
+    forecast_id: Id = None
+
+
 class Addition(Strict):
     forecast_id: str
+    publish: bool = Field(False, description="For admins: allow one that another has kept hidden.")
 
 
 class EntryRequest(Addition):
@@ -70,7 +75,6 @@ def _in(id: str, service: Service) -> ColumnElement[bool]:
 
 
 def _first_tested(row: ExperimentRow, forecast_id: str, service: Service, alone: bool) -> datetime:
-    service.access.check(forecast_id)
     with service.database.read() as session:
         service.own(session, ForecastRow, forecast_id)
     forecast, baseline = (
@@ -90,6 +94,7 @@ def _check_room(session: Session, row: ExperimentRow, service: Service) -> None:
 def _enter(id: str, body: EntryRequest, service: Service, received: datetime) -> ExperimentEntry:
     row = experiments.get(service.database, id)
     experiments.check_open(row, received)
+    service.access.check_publishing(body.forecast_id, body.publish)
     begins = _first_tested(row, body.forecast_id, service, alone=True)
     forecast = forecasts.get(service.database, body.forecast_id)
     entry = EntryRow(
@@ -148,6 +153,7 @@ def _extend(
             "warnings": access.exposure(session, service.caller, row, forecast_id)
             + _of_file(added, service)
         }
+        changes.of_row(session, entry, "extended")
         revision = experiments.latest_revision(session, id)
         if revision and revision.complete_until > begins:
             experiments.score(session, entry, revision)
@@ -216,11 +222,14 @@ def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> Exp
 
     After the deadline, only windows that have not begun are taken.
     """
+    service.access.check_publishing(body.forecast_id, body.publish)
     return _extend(id, entry_id, body.forecast_id, service, now())
 
 
 @router.get("")
-def list_entries(id: str, paging: Paged, service: Served) -> Page[ExperimentEntry]:
+def list_entries(
+    id: str, paging: Annotated[EntryFilter, Query()], service: Served
+) -> Page[ExperimentEntry]:
     """Newest first."""
     with service.database.read() as session:
         return service.newest(EntryRow, paging, lambda row: show(session, row), _in(id, service))
@@ -235,10 +244,12 @@ def get_entry(id: str, entry_id: str, service: Served) -> ExperimentEntry:
 
 @router.delete("/{entry_id}", status_code=204, response_class=Response)
 def delete_entry(id: str, entry_id: str, service: Served) -> None:
-    """Withdraw it, which its owner's other entries then show. After the deadline, for admins."""
+    """Withdraw it. Earlier leaderboards keep its row. After the deadline, for admins."""
     experiment = experiments.get(service.database, id)
     with service.database.write() as session:
         entry = service.own(session, EntryRow, entry_id, EntryRow.experiment_id == id)
         if service.caller.role != "admin":
             experiments.check_open(experiment, now())
+        leaderboards.keep_standings(session, entry)
+        changes.of_row(session, entry, "withdrawn")
         experiments.delete(session, entry)

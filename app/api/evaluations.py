@@ -1,18 +1,19 @@
 from datetime import datetime
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field, model_validator
+from sqlalchemy import ColumnElement
 
 from app.api.methods import MethodRequest, formats_of
-from app.api.paging import NamedPaged, Page
+from app.api.paging import Filter, Id, Page
 from app.api.problems import Problem
 from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
 from app.api.short_reads import short_read
-from app.store import evaluations, jobs
-from app.store.access import Hidden
+from app.store import evaluations, jobs, statuses
+from app.store.access import Access, Hidden
 from app.store.resources import ConflictError
 from app.store.tables import EvaluationRow, JobRow
 from quakescore.data.window import utc
@@ -34,8 +35,8 @@ class EvaluationRequest(Scope):
     catalog_id: str
     reference_id: str | None = Field(None, description="A forecast to compare with.")
     reference_fit_id: str | None = Field(None, description="Or a fit.")
-    name: Name | None = None
-    seed: Seed | None = Field(None, description="Default: drawn.")
+    name: Name | None = Field(None, description="Default: the forecast's.")
+    seed: Seed | None = Field(None, description="Of the simulations. Default: drawn, and recorded.")
     methods: list[MethodRequest] | None = Field(
         None, min_length=1, max_length=MAX_METHODS, description="Default: the standard set."
     )
@@ -47,6 +48,19 @@ class EvaluationRequest(Scope):
         if self.reference_id is not None and self.reference_fit_id is not None:
             raise ValueError("give reference_id or reference_fit_id, and not both")
         return self
+
+
+class EvaluationFilter(Filter):
+    status: Status | None = None
+    forecast_id: Id = None
+    fit_id: Id = None
+    catalog_id: Id = None
+    reference_id: Id = None
+    reference_fit_id: Id = None
+    experiment_id: Id = None
+
+    def has_status(self, status: Status) -> ColumnElement[bool]:
+        return statuses.evaluation_is(status)
 
 
 class Entry(BaseModel):
@@ -92,23 +106,34 @@ def entry(job: JobRow, service: Service) -> Entry:
     return Entry.model_validate({"key": key, "method": method} | state | (job.outcome or {}))
 
 
-def hidden(row: EvaluationRow, service: Service) -> Hidden | None:
+def hidden_from(row: EvaluationRow, access: Access) -> Hidden | None:
     """Results show the rates of the windows that they test, and so are sealed with those."""
-    access, until = service.access, utc(row.scope["end"])
-    found = access.hidden(row.forecast_id, row.reference_id, until=until)
+    found = access.hidden(row.forecast_id, row.reference_id, until=utc(row.scope["end"]))
     return found or access.hidden_fit(row.fit_id, row.reference_fit_id)
 
 
-def _is_open(row: EvaluationRow, service: Service) -> bool:
-    """Whether its verdicts are for the caller in any case, as an entry's scores are."""
-    return bool(row.experiment_id) or service.caller.acts_for(row.owner)
+def hidden(row: EvaluationRow, service: Service) -> Hidden | None:
+    return hidden_from(row, service.access)
+
+
+def is_of_totals(method: str) -> bool:
+    """Whether its summary and main numbers are sums over the map, and so tell no place's rate."""
+    return method in METHODS and METHODS[method].family in ("consistency", "comparison")
 
 
 def show(row: EvaluationRow, service: Service) -> Evaluation:
     whole = _with_results(row, service)
-    if _is_open(row, service) or not (found := hidden(row, service)):
+    if service.caller.acts_for(row.owner) or not (found := hidden(row, service)):
         return whole
     state = {"key", "method", "status", "progress", "links"}
+    if row.experiment_id:  # an entry's verdicts are for everyone
+        results = [
+            each.model_copy(update={"warnings": []})
+            if is_of_totals(each.method)
+            else Entry(**each.model_dump(include={*state, "verdict"}), error=None)
+            for each in whole.results
+        ]
+        return whole.model_copy(update={"results": results})
     results = [Entry(**each.model_dump(include=state), error=None) for each in whole.results]
     withheld = {"results": results, "events": Tally(used=0, excluded={}), "error": None}
     return whole.model_copy(
@@ -162,7 +187,9 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
 
 
 @router.get("")
-def list_evaluations(paging: NamedPaged, service: Served) -> Page[Evaluation]:
+def list_evaluations(
+    paging: Annotated[EvaluationFilter, Query()], service: Served
+) -> Page[Evaluation]:
     """Newest first."""
     return service.newest(EvaluationRow, paging, lambda row: show(row, service))
 
@@ -173,7 +200,7 @@ async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
         row = await short_read(evaluations.get, service.database, id)
-    if _is_open(row, service) or (
+    if service.caller.acts_for(row.owner) or (
         not (row.fit_id or row.reference_fit_id)
         and await short_read(service.access.plainly_open, row.forecast_id, row.reference_id)
     ):

@@ -1,15 +1,15 @@
 from datetime import datetime
 from typing import Annotated, Any, Self
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field, model_validator
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from app.api import jobs
 from app.api.imports import Import, check_source
 from app.api.methods import MethodRequest
-from app.api.paging import NamedPaged, Page, Paged
+from app.api.paging import Filter, Id, Page, Paging
 from app.api.requests import Name, Strict
 from app.api.service import Served
 from app.store import experiments, forecasts, resources
@@ -47,6 +47,23 @@ class Revision(BaseModel, from_attributes=True):
     created_at: datetime
     catalog_id: str
     complete_until: datetime = Field(description="Entries are scored up to here.")
+
+
+class ExperimentFilter(Filter):
+    baseline_id: Id = None
+    forecast_id: Id = Field(None, description="Its baseline, or an entry.")
+    catalog_id: Id = Field(None, description="That of any revision.")
+
+    def citing(self, table: Any, name: str, id: str) -> ColumnElement[bool]:
+        if name == "baseline_id":
+            return super().citing(table, name, id)
+        part: Any = EntryRow if name == "forecast_id" else RevisionRow
+        parts = select(part.experiment_id).filter_by(**{name: id})
+        return ExperimentRow.id.in_(parts) | (ExperimentRow.baseline_id == id)
+
+
+class RevisionFilter(Paging):
+    catalog_id: Id = None
 
 
 class Experiment(Rules):
@@ -92,7 +109,7 @@ def show(session: Session, row: ExperimentRow) -> Experiment:
 @router.post("", status_code=201)
 def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     """Fix the grid, magnitudes, windows, methods, baseline and deadline. None can be changed."""
-    service.access.check(body.baseline_id)
+    service.access.check_publishing(body.baseline_id, body.publish)
     baseline = forecasts.load(service.database, body.baseline_id)
     rules = Rules.of(
         baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed), body.score
@@ -125,7 +142,9 @@ def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
 
 
 @router.get("")
-def list_experiments(paging: NamedPaged, service: Served) -> Page[Experiment]:
+def list_experiments(
+    paging: Annotated[ExperimentFilter, Query()], service: Served
+) -> Page[Experiment]:
     """Newest first."""
     with service.database.read() as session:
         return service.newest(ExperimentRow, paging, lambda row: show(session, row))
@@ -173,7 +192,9 @@ def import_revision(id: str, service: Served) -> Import:
 
 
 @router.get("/{id}/revisions")
-def list_revisions(id: str, paging: Paged, service: Served) -> Page[Revision]:
+def list_revisions(
+    id: str, paging: Annotated[RevisionFilter, Query()], service: Served
+) -> Page[Revision]:
     """Newest first."""
     experiments.get(service.database, id)
     return service.newest(

@@ -1,13 +1,13 @@
 from typing import Annotated, Any, get_type_hints
 
-from fastapi import APIRouter, File, Response, UploadFile
+from fastapi import APIRouter, File, Query, Response, UploadFile
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Discriminator, Field, Tag, create_model
 from sqlalchemy import ColumnElement
 
 from app.api import catalogs as catalog_routes
 from app.api import jobs
-from app.api.paging import NamedPaged, Page, Paged
+from app.api.paging import Filter, Id, JobFilter, Page
 from app.api.requests import DELETED, Strict, Wait
 from app.api.service import Served
 from app.store import blobs, catalogs, fits
@@ -20,6 +20,7 @@ from quakescore.models.fit import FitReport
 from quakescore.models.forecasting import ForecastingOptions, SimulationOptions
 from quakescore.models.kernel.fit import KernelOptions
 from quakescore.models.kinds import read_fit
+from quakescore.support.progress import Status
 from quakescore.support.records import json_pieces
 from quakescore.support.seeds import resolve_seed
 from quakescore.support.wording import MAX_NAME, printable
@@ -57,6 +58,14 @@ class Fit(Findings, jobs.Job):
 
     name: str
     sha256: str | None = None
+
+
+class FitFilter(Filter):
+    status: Status | None = None
+    catalog_id: Id = None
+
+    def has_status(self, status: Status) -> ColumnElement[bool]:
+        return FitRow.job.has(JobRow.status == status)
 
 
 class FitForm(Strict):
@@ -129,7 +138,7 @@ def upload_fit(form: Annotated[FitForm, File()], service: Served) -> Fit:
 
 
 @router.get("")
-def list_fits(paging: NamedPaged, service: Served) -> Page[Fit]:
+def list_fits(paging: Annotated[FitFilter, Query()], service: Served) -> Page[Fit]:
     """Newest first."""
     return service.newest(FitRow, paging, lambda row: show_to(row, service.access))
 
@@ -179,7 +188,9 @@ def start_forecasting(id: str, body: ForecastingRequest, service: Served) -> For
 
 
 @router.get("/{id}/forecasts")
-def list_forecasting(id: str, paging: Paged, service: Served) -> Page[Forecasting]:
+def list_forecasting(
+    id: str, paging: Annotated[JobFilter, Query()], service: Served
+) -> Page[Forecasting]:
     """Newest first."""
     fits.get(service.database, id)
     return service.newest(JobRow, paging, lambda job: show_job(job, service.access), made_from(id))

@@ -2,15 +2,16 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import IO, Annotated, Any
 
-from fastapi import APIRouter, File, Response, UploadFile
+from fastapi import APIRouter, File, Query, Response, UploadFile
 from fastapi.responses import JSONResponse
 from pydantic import Field
+from sqlalchemy import ColumnElement
 
 from app.api.files import FileForm
-from app.api.paging import NamedPaged, Page
+from app.api.paging import Filter, Id, Page
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.store import forecasts
+from app.store import citations, forecasts
 from app.store.access import Access
 from app.store.blobs import Packed
 from app.store.resources import ForbiddenError
@@ -32,6 +33,14 @@ class ForecastForm(ForecastOptions, FileForm):
     )
     grid_of: str | None = Field(None, description="Or the id of a forecast whose bins they take.")
     private: bool = Field(False, description="Hide it from others, until it is entered and opens.")
+
+
+class ForecastFilter(Filter):
+    parent_id: Id = Field(None, description="Only those made from this forecast.")
+    fit_id: Id = Field(None, description="Only those made from this fit.")
+
+    def citing(self, table: Any, name: str, id: str) -> ColumnElement[bool]:
+        return citations.derived_from(id)
 
 
 class Joining(Strict):
@@ -134,8 +143,9 @@ def join_forecasts(body: Joining, service: Served) -> Forecast:
 
 
 @router.get("")
-def list_forecasts(paging: NamedPaged, service: Served) -> Page[Forecast]:
+def list_forecasts(paging: Annotated[ForecastFilter, Query()], service: Served) -> Page[Forecast]:
     """Newest first."""
+    service.access.check_fits(paging.fit_id)
     return service.newest(
         ForecastRow,
         paging,

@@ -1,8 +1,10 @@
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from app.api import jobs
-from app.api.paging import Page, Paged
+from app.api.paging import Id, JobFilter, Page
 from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
 from app.store.tables import JobRow
@@ -19,6 +21,10 @@ class ImportRequest(fdsn.Query):
         description=f"One of {', '.join(fdsn.BUILT_IN)}, or a name of the operator's."
     )
     name: Name | None = None
+
+
+class ImportFilter(JobFilter):
+    experiment_id: Id = None
 
 
 class Import(jobs.Job):
@@ -39,7 +45,7 @@ def start_import(body: ImportRequest, service: Served) -> Import:
 
 
 @router.get("")
-def list_imports(paging: Paged, service: Served) -> Page[Import]:
+def list_imports(paging: Annotated[ImportFilter, Query()], service: Served) -> Page[Import]:
     """Newest first."""
     return service.newest(JobRow, paging, Import.of, IS_IMPORT)
 

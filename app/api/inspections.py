@@ -1,24 +1,27 @@
 """What a file is, and what it lacks, before it is stored."""
 
 import re
+from contextlib import suppress
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, File, UploadFile
+from fastapi import APIRouter, File, Form, UploadFile
 from pydantic import BaseModel, Field
 
 from app.api.service import Served
 from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.description import CatalogReport, ForecastReport
+from quakescore.formats.forecasts.dated_names import window_in
 from quakescore.formats.format import Upload
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import inspect, is_forecast
 from quakescore.formats.source import Source, open_source
+from quakescore.formats.tables.event_times import PARTS
 from quakescore.formats.tables.headers import candidates
 from quakescore.support.wording import printable
 
 router = APIRouter(prefix="/v1/inspections", tags=["forecasts"])
 ROWS, COLUMNS = 5, 40
-ROLES = ("time", "date", "longitude", "latitude", "magnitude", "depth")
+ROLES = ("time", "date", *PARTS, "longitude", "latitude", "magnitude", "depth", "id")
 # Each error that an option would settle names that option.
 OPTIONS = re.compile(
     r"\b(columns|date_order|time_zone|depth_unit|overlapping|catalog_count|cell_size)\b"
@@ -36,33 +39,47 @@ class Inspection(BaseModel):
     lacks: list[str] = Field(description="The options that an upload of it needs.")
     report: ForecastReport | CatalogReport | None = None
     problem: str | None = Field(None, description="Why it cannot be read as it is.")
-    table: FirstRows | None = Field(None, description="If it lacks `columns`.")
+    table: FirstRows | None = Field(None, description="If it lacks `columns`, or `kind` was given.")
+    named_window: str | None = Field(None, description="The period in its name, as in a series.")
 
 
 @router.post("")
-def inspect_file(file: Annotated[UploadFile, File()], service: Served) -> Inspection:
+def inspect_file(
+    file: Annotated[UploadFile, File()],
+    service: Served,
+    kind: Annotated[
+        Literal["catalog"] | None, Form(description="If it was taken for a forecast.")
+    ] = None,
+) -> Inspection:
     """Tell a forecast from a catalog, and say which options it needs. Nothing is stored."""
     with open_source(file.file, printable(file.filename or ""), service.settings) as source:
-        try:
-            report = inspect(source, ForecastOptions(), CatalogOptions())
-        except TooLargeError:
-            raise
-        except InputError as error:
-            return _unread(source, str(error))
+        if kind and (table := _first_rows(source)):
+            return Inspection(kind="catalog", lacks=["columns"], table=table)
+        found = _inspected(source)
+        with suppress(InputError):
+            if found.kind == "forecast" and (window := window_in(source.filename)):
+                found.named_window = str(window)
+        return found
+
+
+def _inspected(source: Source) -> Inspection:
+    try:
+        report = inspect(source, ForecastOptions(), CatalogOptions())
+    except TooLargeError:
+        raise
+    except InputError as error:
+        return _unread(source, str(error))
     if isinstance(report, CatalogReport):
         return Inspection(kind="catalog", lacks=[], report=report)
     lacks = [k for k in ("start", "end", "min_magnitude") if getattr(report, k) is None]
-    return Inspection(
-        kind="forecast", lacks=lacks + ["region"] * bool(report.catalogs), report=report
-    )
+    is_unbinned = any("needs region" in each for each in report.warnings)
+    return Inspection(kind="forecast", lacks=lacks + ["region"] * is_unbinned, report=report)
 
 
 def _unread(source: Source, problem: str) -> Inspection:
     lacks = sorted(set(OPTIONS.findall(problem)))
     if is_forecast(source, ForecastOptions(), CatalogOptions()):
-        return Inspection(
-            kind="forecast", lacks=[k for k in lacks if k != "columns"], problem=problem
-        )
+        return Inspection(kind="forecast", lacks=lacks, problem=problem)
     table = _first_rows(source) if "columns" in lacks else None
     return Inspection(kind="catalog", lacks=lacks, problem=problem, table=table)
 

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.drawings import Drawn, leaderboard_figure
+from app.api.evaluations import is_of_totals
 from app.api.files import tagged_files
 from app.api.requests import Wait
 from app.api.service import Served, Service
@@ -32,11 +33,24 @@ def ask_for_gains(id: str, revision_id: str | None, service: Service, by_event: 
 
 
 def standings(
-    id: str, revision_id: str | None, missing: Missing | None, service: Service
+    id: str,
+    revision_id: str | None,
+    missing: Missing | None,
+    service: Service,
+    withdrawn_too: bool | None = None,
 ) -> Leaderboard:
+    """A revision that is asked for by its id is shown as it was."""
     if missing:
         ask_for_gains(id, revision_id, service, by_event=False)
-    return leaderboards.read(service.database, id, revision_id, missing)
+    as_it_was = revision_id is not None if withdrawn_too is None else withdrawn_too
+    board = leaderboards.read(service.database, id, revision_id, missing, as_it_was)
+    for index, item in enumerate(board.items):
+        is_others = item.tests and not service.caller.acts_for(item.owner)
+        if is_others and service.access.hidden(item.forecast_id, until=board.scored_until):
+            bare = item.sealed().tests
+            tests = {k: t if is_of_totals(k) else bare[k] for k, t in item.tests.items()}
+            board.items[index] = item.model_copy(update={"tests": tests})
+    return board
 
 
 @router.get("/leaderboard")
@@ -51,7 +65,9 @@ async def get_leaderboard(
     board = await run_in_threadpool(standings, id, revision_id, missing, service)
     if wait and board.status == "running":
         await service.wait_for(leaderboards.work_of(board.revision_id), wait)
-        board = await run_in_threadpool(standings, id, board.revision_id, missing, service)
+        board = await run_in_threadpool(
+            standings, id, board.revision_id, missing, service, revision_id is not None
+        )
     return board
 
 
@@ -82,7 +98,7 @@ async def get_comparisons(
 def get_leaderboard_as_csv(
     id: str, service: Served, revision_id: AtRevision = None, missing: Filling = None
 ) -> Response:
-    items = standings(id, revision_id, missing, service).items
+    items = (board := standings(id, revision_id, missing, service)).items
     columns: dict[str, object] = {
         "rank": [item.rank for item in items],
         "name": as_text([i.name for i in items]),
@@ -116,10 +132,17 @@ def get_leaderboard_as_csv(
             columns[name] = pl.Series([getattr(item, name) for item in items], dtype=pl.Float64)
     for name in ("settled", "events_needed"):
         columns[name] = pl.Series([getattr(item, name) for item in items], strict=False)
+    if board.score:  # so that the interval is always the one that gives the verdict
+        for name in ("interval_low", "interval_high"):
+            columns[f"information_gain_{name}"] = columns[name]
+        for side, name in enumerate(("interval_low", "interval_high")):
+            ends = [item.score_interval and item.score_interval[side] for item in items]
+            columns[name] = columns[f"score_{name}"] = pl.Series(ends, dtype=pl.Float64)
+    columns["withdrawn"] = pl.Series([item.withdrawn for item in items], dtype=pl.Boolean)
     return service.tagged(pl.DataFrame(columns).write_csv().encode(), "csv")
 
 
-async def _figure(
+async def drawn(
     kind: Drawn,
     id: str,
     revision_id: str | None,
@@ -127,13 +150,11 @@ async def _figure(
     suffix: str,
     service: Service,
     wait: float,
-) -> Response:
+) -> bytes:
     if missing:
         revision_id = await _with_event_gains(id, revision_id, service, wait)
     board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id, missing)
-    return service.tagged(
-        await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix), suffix
-    )
+    return await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix)
 
 
 @router.get("/leaderboard.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -146,7 +167,9 @@ async def get_gains_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """The gains, with their intervals."""
-    return await _figure("gains", id, revision_id, missing, suffix, service, wait)
+    return service.tagged(
+        await drawn("gains", id, revision_id, missing, suffix, service, wait), suffix
+    )
 
 
 @router.get("/consistency.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -159,7 +182,9 @@ async def get_consistency_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's consistency tests, side by side."""
-    return await _figure("tests", id, revision_id, missing, suffix, service, wait)
+    return service.tagged(
+        await drawn("tests", id, revision_id, missing, suffix, service, wait), suffix
+    )
 
 
 @router.get("/comparisons.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -171,7 +196,9 @@ async def get_comparisons_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Who beats whom, as a matrix."""
-    return await _figure("pairs", id, revision_id, "baseline", suffix, service, wait)
+    return service.tagged(
+        await drawn("pairs", id, revision_id, "baseline", suffix, service, wait), suffix
+    )
 
 
 @router.get("/cumulative.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -183,4 +210,6 @@ async def get_cumulative_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's gain so far, through time."""
-    return await _figure("cumulative", id, revision_id, "baseline", suffix, service, wait)
+    return service.tagged(
+        await drawn("cumulative", id, revision_id, "baseline", suffix, service, wait), suffix
+    )

@@ -15,11 +15,13 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
+from app.store.access import Access
+from app.store.citations import Citation, users_of
 from app.store.database import OUTAGES
 from app.store.jobs import problem
-from app.store.resources import ConflictError, ForbiddenError, LimitError, NotFoundError
+from app.store.resources import CitedError, ConflictError, ForbiddenError, LimitError, NotFoundError
 from app.store.space import DiskFullError, full_disk
-from quakescore.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError
+from quakescore.errors import FAULTS_SHOWN, Fault, InputError, TooLargeError, cause_of
 
 logger = logging.getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
@@ -32,6 +34,7 @@ class Problem(BaseModel):
     detail: str
     line: int | None = Field(None, description="Of the file, if that is at fault.")
     faults: list[Fault] = Field([], description="The file's first several faults.")
+    cited_by: list[Citation] = Field([], description="What keeps it from being deleted.")
 
 
 _CONTENT = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
@@ -89,11 +92,21 @@ def _describe(found: Mapping[str, Any]) -> str:
     if found["loc"] == ("body",) and found["type"] != "value_error":
         return "the body must be a JSON object, sent with Content-Type: application/json"
     where = ".".join(str(part)[:60] for part in found["loc"][1:])
-    cause = found["msg"].removeprefix("Value error, ")
+    cause = cause_of(found)
     if "Expected UploadFile" in cause:
         cause = "must be a file, and is text; with curl, write -F file=@PATH"
     cause = "unknown field" if found["type"] == "extra_forbidden" else cause
     return f"{where}: {cause}" if where else cause
+
+
+def _cited(request: Request, error: Exception) -> Response:
+    assert isinstance(error, CitedError)
+    users = users_of(error.id, Access(request.app.state.parts.database, request.state.caller))
+    if not users:
+        return to_reply(error)
+    named = ", ".join(map(str, users[:3])) + f" and {len(users) - 3} more" * (len(users) > 3)
+    detail = f"{named} cite{'s' * (len(users) == 1)} this {error.noun}; delete that first"
+    return reply(409, detail, cited_by=[asdict(each) for each in users if each.name])
 
 
 def _handle(request: Request, error: Exception) -> Response:
@@ -125,3 +138,4 @@ def install(app: FastAPI) -> None:
         *OUTAGES,
     ):
         app.add_exception_handler(kind, _handle)
+    app.add_exception_handler(CitedError, _cited)

@@ -100,8 +100,7 @@ class Service(Parts):
     def newest(
         self, table: type[R], paging: Paging, show: Callable[[R], T], *where: ColumnElement[bool]
     ) -> Page[T]:
-        if (name := getattr(paging, "name", None)) is not None:
-            where = (*where, table.__table__.c.name == name)
+        where = (*where, *paging.conditions(table))
         with self.database.read() as session:
             rows = resources.newest(session, table, paging.limit + 1, paging.cursor, *where)
             return self.page(rows, paging.limit, lambda row: row.serial, show)

@@ -85,6 +85,20 @@ class Access:
         if hidden := self.hidden_fit(*fit_ids):
             raise ForbiddenError(hidden.reason)
 
+    def withheld(self, id: str) -> Hidden | None:
+        """Why the caller could not see it but for being an admin."""
+        return (
+            Access(self.database, Caller("submit", self.caller.id)).hidden(id)
+            if self.caller.id
+            else None
+        )
+
+    def check_publishing(self, id: str, allowed: bool) -> None:
+        """A baseline is public at once, and an entry once it opens."""
+        self.check(id)
+        if not allowed and (hidden := self.withheld(id)):
+            raise ForbiddenError(f"{hidden.reason}; this would make it public, which takes publish")
+
     def listed(self) -> ColumnElement[bool]:
         """The forecasts that a list may name."""
         is_callers = ForecastRow.owner == (self.caller.id or "")

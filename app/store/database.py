@@ -12,8 +12,9 @@ from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError, Time
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
+from app.store import changes
 from app.store.space import LOG, Space, limit_log
-from app.store.tables import JobRow, Owned
+from app.store.tables import EntryRow, JobRow, Owned, RevisionRow
 from app.store.write_turn import WAIT, WriteTurn
 from quakescore.errors import InputError
 
@@ -56,6 +57,15 @@ def _stamp(session: Session, *_: object) -> None:
             session.info["jobs"] += 1
 
 
+@event.listens_for(_Writing, "after_flush")
+def _note_new(session: Session, *_: object) -> None:
+    for row in session.new:
+        if isinstance(row, JobRow):
+            changes.of_jobs(session, [row.id])
+        elif isinstance(row, EntryRow | RevisionRow):
+            changes.of_row(session, row, "created")
+
+
 class Database:
     def __init__(self, settings: Settings) -> None:
         url = _url(settings)
@@ -88,6 +98,7 @@ class Database:
             self.space.growing(session),
         ):
             yield session
+            changes.write(session)
         if session.info.get("is_large"):
             self.space.empty_log_meanwhile()
 

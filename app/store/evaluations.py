@@ -126,7 +126,15 @@ def document(database: Database, id: str) -> Evaluation:
         row.findings["warnings"],
         {key: load_result(database, job) for key, job in done.items()},
         errors,
+        _read_warnings(database, row),
     )
+
+
+def _read_warnings(database: Database, row: EvaluationRow) -> dict[str, list[str]]:
+    cited = {"forecast": row.forecast_id, "reference": row.reference_id}
+    reports = {role: forecasts.get(database, id).report for role, id in cited.items() if id}
+    reports["catalog"] = catalogs.by_todays_types(catalogs.get(database, row.catalog_id).report)
+    return {role: report["warnings"] for role, report in reports.items()}
 
 
 def result_json(database: Database, job: JobRow) -> bytes:

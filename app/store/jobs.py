@@ -6,9 +6,10 @@ from datetime import datetime, timedelta
 from http import HTTPStatus
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, Update, func, select, update
 from sqlalchemy.orm import Session
 
+from app.store import changes, statuses
 from app.store.database import Database
 from app.store.tables import JobRow, Json, new_id, now
 from quakescore.methods.registry import METHODS
@@ -31,8 +32,10 @@ class Claim:
             JobRow.claim == self.job.claim,
             JobRow.status == "running",
         )
-        statement = update(JobRow).where(*held).values(**values).returning(JobRow.id)
-        return session.scalar(statement) is not None
+        statement = update(JobRow).where(*held).values(**values)
+        if "status" in values:
+            return _changed(session, statement)
+        return session.scalar(statement.returning(JobRow.id)) is not None
 
     def renew(self, progress: float) -> bool:
         with self.database.write() as session:
@@ -85,6 +88,7 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
         job.claim = new_id()
         job.lease_until = _clock(session) + lease
         job.attempts += 1
+        changes.of_jobs(session, [job.id])
     return Claim(database, job, lease)
 
 
@@ -111,19 +115,19 @@ def sweep(database: Database, max_attempts: int) -> None:
             return
     detail = f"the worker was lost in each of {max_attempts} attempts; it may run out of memory"
     with database.write() as session:
-        session.execute(
+        _changed(
+            session,
             update(JobRow)
             .where(lapsed, JobRow.attempts >= max_attempts)
-            .values(status="failed", error=problem(500, detail), finished_at=now())
+            .values(status="failed", error=problem(500, detail), finished_at=now()),
         )
-        session.execute(update(JobRow).where(lapsed).values(status="accepted", progress=0.0))
+        _changed(session, update(JobRow).where(lapsed).values(status="accepted", progress=0.0))
 
 
 def dismiss(session: Session, which: ColumnElement[bool]) -> bool:
     """Cancel what is unfinished, and say if anything was. A worker stops at its next renewal."""
     statement = update(JobRow).where(which, JobRow.status.in_(UNFINISHED))
-    ended = statement.values(status="dismissed", finished_at=now()).returning(JobRow.id)
-    return bool(session.scalars(ended).all())
+    return _changed(session, statement.values(status="dismissed", finished_at=now()))
 
 
 def any_unfinished(database: Database, which: ColumnElement[bool]) -> bool:
@@ -134,10 +138,11 @@ def any_unfinished(database: Database, which: ColumnElement[bool]) -> bool:
 
 
 def overall_status(jobs: Sequence[JobRow]) -> Status:
-    """A method that fails does so alone: the whole has failed only if all have."""
-    states = {job.status for job in jobs}
-    if len(states) == 1:
-        return states.pop()
-    if states.intersection(UNFINISHED):
-        return "running"
-    return "dismissed" if "dismissed" in states else "successful"
+    return statuses.overall(job.status for job in jobs)
+
+
+def _changed(session: Session, statement: Update) -> bool:
+    """Run a change of status, and say whether it found any job."""
+    ids = session.scalars(statement.returning(JobRow.id)).all()
+    changes.of_jobs(session, ids)
+    return bool(ids)

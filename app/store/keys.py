@@ -2,15 +2,17 @@
 
 import hashlib
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 
-from sqlalchemy import bindparam, func, select
+from sqlalchemy import bindparam, delete, func, select
 from sqlalchemy.orm import Session
 
 from app.settings import Settings
 from app.store.database import Database
 from app.store.resources import ForbiddenError, LimitError, NotFoundError, upsert
-from app.store.tables import CatalogRow, ForecastRow, JobRow, KeyRow, Owned, Role, now
+from app.store.tables import CatalogRow, ForecastRow, JobRow, KeyRow, Owned, Role, SessionRow, now
 from quakescore.errors import InputError
 from quakescore.support.progress import UNFINISHED
 from quakescore.support.wording import quoted
@@ -35,6 +37,12 @@ PUBLIC = Caller("read")
 # Built once, as every request runs them.
 _BY_HASH = select(KeyRow.role, KeyRow.id, KeyRow.name).where(
     KeyRow.sha256 == bindparam("sha256"), KeyRow.revoked_at.is_(None)
+)
+_BY_SESSION = select(KeyRow.role, KeyRow.id, KeyRow.name).where(
+    SessionRow.sha256 == bindparam("sha256"),
+    SessionRow.ends_at > bindparam("now"),
+    SessionRow.key_sha256 == KeyRow.sha256,
+    KeyRow.revoked_at.is_(None),
 )
 _ANY = select(KeyRow.serial).limit(1)
 
@@ -136,3 +144,29 @@ def check_limits(session: Session, owner: str, settings: Settings) -> None:
             f"{settings.max_queued_jobs:,}; each method of an evaluation is a job",
             10,
         )
+
+
+def sign_in(database: Database, secret: str, hours: float) -> str:
+    """The secret of a new session, for a browser's cookie."""
+    cookie, ends_at = secrets.token_urlsafe(32), now() + timedelta(hours=hours)
+    with database.write() as session:
+        session.execute(delete(SessionRow).where(SessionRow.ends_at <= now()))
+        session.add(SessionRow(sha256=_hash(cookie), key_sha256=_hash(secret), ends_at=ends_at))
+    return cookie
+
+
+def sign_out(database: Database, cookie: str) -> None:
+    with database.write() as session:
+        session.execute(delete(SessionRow).filter_by(sha256=_hash(cookie)))
+
+
+def caller_in_session(database: Database, cookie: str) -> Caller | None:
+    with database.short_reads.connect() as connection:
+        key_row = connection.execute(_BY_SESSION, {"sha256": _hash(cookie), "now": now()}).first()
+    return None if key_row is None else Caller(*key_row)
+
+
+def names_of(session: Session, ids: Iterable[str | None]) -> dict[str, str]:
+    return dict(
+        session.execute(select(KeyRow.id, KeyRow.name).where(KeyRow.id.in_(set(ids)))).all()
+    )

@@ -3,9 +3,9 @@
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
-from app.store import experiments, jobs, resources, scores
+from app.store import experiments, jobs, keys, resources, scores
 from app.store.database import Database
-from app.store.tables import ExperimentRow, JobRow, KeyRow, RevisionRow, ScoreRow
+from app.store.tables import EntryRow, ExperimentRow, JobRow, RevisionRow, ScoreRow
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import GAIN
 from quakescore.experiments.standings import (
@@ -81,8 +81,13 @@ def ask_for_gains(database: Database, id: str, revision_id: str | None, by_event
 
 
 def read(
-    database: Database, id: str, revision_id: str | None = None, missing: Missing | None = None
+    database: Database,
+    id: str,
+    revision_id: str | None = None,
+    missing: Missing | None = None,
+    withdrawn_too: bool = False,
 ) -> Leaderboard:
+    """The latest revision lists the entries that have been withdrawn only if that is asked for."""
     with database.read() as session:
         experiment = resources.find(session, ExperimentRow, id)
         revision = revision_of(session, id, revision_id)
@@ -90,26 +95,17 @@ def read(
             _scores_at(session, revision.id if revision else None),
             experiments.entries_of(session, id),
         )
+        is_latest = revision_id is None or revision == experiments.latest_revision(session, id)
+        kept = (revision and (withdrawn_too or not is_latest) and revision.withdrawn) or {}
         owners = {entry.owner for entry in every}
-        names = dict(
-            session.execute(select(KeyRow.id, KeyRow.name).where(KeyRow.id.in_(owners))).all()
-        )
+        names = keys.names_of(session, owners)
         made = {owner: experiments.entries_made(session, experiment, owner) for owner in owners}
         warnings = experiments.catalog_warnings(session, revision)
-    items = []
+    items = [Standing.model_validate(each[missing or "own"]) for each in kept.values()]
     for entry in (e for e in every if e.id in by_entry or not revision):
-        scored = by_entry.get(entry.id) or entry
-        standing = Standing(
-            name=entry.name,
-            entry_id=entry.id,
-            forecast_id=scored.forecast_id,
-            prospective=scored.prospective,
-            baseline=scored.forecast_id == experiment.baseline_id,
-            owner=entry.owner,
-            owner_name=names.get(entry.owner or ""),
-            **made[entry.owner],
-        )
-        items.append(_with_score(standing, by_entry.get(entry.id), missing is not None))
+        owner = {"owner_name": names.get(entry.owner or ""), **made[entry.owner]}
+        standing = _standing(experiment, entry, by_entry.get(entry.id), missing is not None)
+        items.append(standing.model_copy(update=owner))
     window = (rules := experiments.rules_of(experiment)).window
     until = revision and min(revision.complete_until, window.end)
     if revision and until and (missing or all(score.gains for score in by_entry.values())):
@@ -128,7 +124,36 @@ def read(
     )
 
 
-def _with_score(standing: Standing, score: ScoreRow | None, filled: bool) -> Standing:
+def keep_standings(session: Session, entry: EntryRow) -> None:
+    """Of an entry that is about to be withdrawn, with each revision that has scored it."""
+    experiment = experiments.locked(session, entry.experiment_id)
+    every = session.scalars(select(ScoreRow).filter_by(entry_id=entry.id).order_by(ScoreRow.serial))
+    made = experiments.entries_made(session, experiment, entry.owner)
+    marks = made | {"entries_withdrawn": made["entries_withdrawn"] + 1, "withdrawn": True}
+    name = keys.names_of(session, [entry.owner]).get(entry.owner or "")
+    for score in every.all():
+        kept = {}
+        for view in ("own", "baseline"):
+            standing = _standing(experiment, entry, score, view == "baseline").sealed()
+            ended = "dismissed" if standing.status in UNFINISHED else standing.status
+            more = {"evaluation_id": None, "owner_name": name, "status": ended}
+            kept[view] = standing.model_copy(update=marks | more).model_dump(mode="json")
+        revision = resources.find(session, RevisionRow, score.revision_id)
+        revision.withdrawn = (revision.withdrawn or {}) | {entry.id: kept}
+
+
+def _standing(
+    experiment: ExperimentRow, entry: EntryRow, score: ScoreRow | None, filled: bool
+) -> Standing:
+    scored = score or entry
+    standing = Standing(
+        name=entry.name,
+        entry_id=entry.id,
+        forecast_id=scored.forecast_id,
+        prospective=scored.prospective,
+        baseline=scored.forecast_id == experiment.baseline_id,
+        owner=entry.owner,
+    )
     if score is None:
         standing.notes = ["There is no catalog yet."]
         return standing

@@ -22,6 +22,14 @@ class ConflictError(RuntimeError):
     """The request is sound, but not in the state that things are in."""
 
 
+class CitedError(ConflictError):
+    """It cannot be deleted, as something cites it."""
+
+    def __init__(self, noun: str, id: str) -> None:
+        super().__init__(f"something cites this {noun}; delete that first")
+        self.noun, self.id = noun, id
+
+
 class ForbiddenError(PermissionError):
     pass
 
@@ -63,19 +71,7 @@ def remove(session: Session, row: Resource) -> None:
         with session.begin_nested():
             session.execute(delete(table).where(table.serial == row.serial))
     except IntegrityError:
-        raise ConflictError(
-            f"{_citation(session, row)} cites this {row.noun}; delete that first"
-        ) from None
-
-
-def _citation(session: Session, row: Resource) -> str:
-    for table in Base.metadata.tables.values():
-        for key in table.foreign_keys:
-            if key.column.table is row.__table__ and key.ondelete is None:
-                name = table.c[table.info.get("belongs_to", "id")]
-                if citing := session.scalar(select(name).where(key.parent == row.id).limit(1)):
-                    return f"{citing} (in {table.name})"
-    return "something"
+        raise CitedError(row.noun, row.id) from None
 
 
 def upsert(session: Session, table: type[Base]) -> Any:

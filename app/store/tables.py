@@ -111,6 +111,27 @@ class KeyRow(Resource):
     revoked_at: Mapped[datetime | None]
 
 
+class SessionRow(Base):
+    """A browser that has signed in. It ends too when its key is revoked or gets a new secret."""
+
+    __tablename__ = "sessions"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)  # of its cookie
+    key_sha256: Mapped[str]
+    ends_at: Mapped[datetime]
+
+
+class ChangeRow(Base):
+    """These are committed in the order of `serial`, so a reader can go on from the last it saw."""
+
+    __tablename__ = "changes"
+
+    serial: Mapped[int] = mapped_column(Serial, primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    owner: Mapped[str | None]
+    change: Mapped[Json]
+
+
 class ReplyRow(Base):
     """The reply to a request that carried an Idempotency-Key."""
 
@@ -285,6 +306,7 @@ class RevisionRow(Owned):
     experiment_id: Mapped[str] = cites("experiments.id", "CASCADE")
     catalog_id: Mapped[str] = cites("catalogs.id")
     complete_until: Mapped[datetime]
+    withdrawn: Mapped[Json | None]  # the standings of entries that have since been, by their ids
 
 
 class ScoreRow(Resource):

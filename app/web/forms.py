@@ -1,16 +1,15 @@
 """The pages that start something."""
 
-from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 from fastapi import APIRouter, Response
 
+from app.api.evaluations import IDS, EvaluationRequest
 from app.api.experiments import ExperimentRequest
 from app.api.forecasts import ForecastForm
-from app.api.service import Served, Service
-from app.store import resources
-from app.store.tables import CatalogRow, FitRow, ForecastRow
+from app.api.service import Served
+from app.web.choices import choices
 from app.web.form_fields import fields_of
 from app.web.rendering import page
 from quakescore.formats.options import CatalogOptions
@@ -18,37 +17,8 @@ from quakescore.methods.registry import METHODS
 from quakescore.methods.shared.base_inputs import STANDARD_SET
 from quakescore.models.kinds import MODELS
 from quakescore.models.options import FitOptions
-from quakescore.scope.scope import Scope
 
 router = APIRouter()
-OFFERED = 300  # the newest; an older one is offered when its own page links here
-
-
-def choices(service: Service) -> dict[str, Any]:
-    """What a form's lists offer, and what its address has chosen."""
-    chosen = dict(service.request.query_params)
-    wanted = [id for id in chosen.values() if id.isascii() and id.isalnum()]
-    with service.database.read() as session:
-
-        def offered(table: Any, *where: Any) -> Sequence[Any]:
-            rows = resources.newest(session, table, OFFERED, None, *where)
-            return list(
-                dict.fromkeys(
-                    [
-                        *rows,
-                        *resources.newest(
-                            session, table, 9, None, table.id.in_(wanted), *where[:1]
-                        ),
-                    ]
-                )
-            )
-
-        return {
-            "forecasts": offered(ForecastRow, service.access.listed(), ForecastRow.listed),
-            "catalogs": offered(CatalogRow),
-            "fits": [row for row in offered(FitRow) if row.job.status == "successful"],
-            "chosen": chosen,
-        }
 
 
 def _methods() -> dict[str, Any]:
@@ -74,7 +44,7 @@ def upload_page(service: Served) -> Response:
 
 @router.get("/evaluations/new")
 def new_evaluation_page(service: Served) -> Response:
-    scope = fields_of(Scope, ["windows"])
+    scope = fields_of(EvaluationRequest, ["windows", "methods", *IDS])
     return page(service.request, "new_evaluation", scope=scope, **choices(service), **_methods())
 
 
@@ -92,7 +62,8 @@ def new_fit_page(service: Served) -> Response:
 @router.get("/experiments/new")
 def new_experiment_page(service: Served) -> Response:
     rules = fields_of(
-        ExperimentRequest, ["name", "baseline_id", "catalog_id", "source", "methods", "windows"]
+        ExperimentRequest,
+        ["name", "baseline_id", "catalog_id", "source", "methods", "windows", "publish"],
     )
     sources = list(service.settings.event_services)
     return page(

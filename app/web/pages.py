@@ -1,38 +1,45 @@
-"""The pages that show something. They show what the API's routes give."""
+"""The pages of an evaluation, a forecast, a catalog and a fit. They show what the API gives."""
 
-from typing import Any, Literal
+from typing import Any
 
 from fastapi import APIRouter, Response
-from fastapi.concurrency import run_in_threadpool
 
-from app.api import catalogs, evaluations, experiments, fits, forecasts, leaderboards, results
-from app.api.drawings import evaluation_map, input_figure, result_file, without_words
-from app.api.paging import NamedPaging, Paging
-from app.api.path_prefix import own_path
+from app.api import catalogs, derivations, evaluations, fits, forecasts
+from app.api.paging import JobFilter
 from app.api.service import Served, Service
+from app.store import citations, resources
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
-from app.store import resources
 from app.store.access import Hidden
-from app.store.resources import NotFoundError
-from app.store.tables import CatalogRow, EvaluationRow, ExperimentRow, FitRow, ForecastRow, now
+from app.store.tables import CatalogRow, ExperimentRow, FitRow, ForecastRow
+from app.web.choices import choices, seal_of
+from app.web.figures import MAPPED
 from app.web.form_fields import fields_of
-from app.web.forms import choices
 from app.web.rendering import page
-from quakescore.data import regions
-from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.methods.registry import METHODS
-from quakescore.methods.shared.exports import table_formats
 from quakescore.seismicity.completeness import LEAST, CompletenessOptions
 
 router = APIRouter()
 LATEST = 10
-LISTS: dict[str, Any] = {
-    "experiments": experiments.list_experiments,
-    "evaluations": evaluations.list_evaluations,
-    "forecasts": forecasts.list_forecasts,
-    "catalogs": catalogs.list_catalogs,
-    "fits": fits.list_fits,
+# What each parameter of a fit is, and its unit.
+PARAMETERS = {
+    "nu": ("Factor of the background rate", "per day, if the background is uniform"),
+    "A": ("Direct aftershocks at the threshold", "earthquakes"),
+    "K": ("Productivity, A (p - 1)", ""),
+    "alpha": ("Growth of productivity", "per magnitude"),
+    "c": ("Onset of Omori's law", "days"),
+    "p": ("Decay in time", ""),
+    "tau": ("Taper in time", "days"),
+    "D": ("Spread at the threshold", "square degrees"),
+    "gamma": ("Growth of the spread", "per magnitude"),
+    "q": ("Decay with distance", ""),
+    "b": ("Gutenberg-Richter slope", "per magnitude"),
+    "strike": ("Direction of the background", "degrees from north"),
+    "bandwidth_t": ("Smoothing in time", "days"),
+    **{
+        f"bandwidth{axis}": ("Smoothing on the map", "degrees")
+        for axis in ("", "_x", "_y", "_along", "_across")
+    },
 }
 TABLES: dict[str, Any] = {
     "forecast": ForecastRow,
@@ -40,21 +47,10 @@ TABLES: dict[str, Any] = {
     "catalog": CatalogRow,
     "experiment": ExperimentRow,
 }
-LAYERS = {"deviance_residuals": "Gain against the reference"}
-MAPPED = {
-    k: LAYERS.get(k, m.title) for k, m in METHODS.items() if "geojson" in table_formats(m.result)
-}
 ONLY_MAPS = {k for k, method in METHODS.items() if "cells" in method.result.model_fields}
-ASKED: dict[str, tuple[Any, tuple[str, ...]]] = {
-    "forecast": (
-        ForecastOptions,
-        ("start", "end", "min_magnitude", "overlapping", "catalog_count", "cell_size"),
-    ),
-    "catalog": (CatalogOptions, ("date_order", "time_zone", "depth_unit")),
-}
 
 
-def _links(
+def links(
     service: Service, ids: dict[str, tuple[str, str | None]], warnings: bool = False
 ) -> dict[str, dict[str, Any]]:
     """For each label, the name and the page of what it cites, and perhaps how its file was read."""
@@ -72,41 +68,6 @@ def _links(
 
 def _reason(hidden: Hidden | None) -> str | None:
     return hidden.reason if hidden else None
-
-
-@router.get("/")
-def home_page(service: Served) -> Response:
-    latest = NamedPaging(limit=LATEST)
-    found = experiments.list_experiments(latest, service).items
-    own = EvaluationRow.experiment_id.is_(None)
-    recent = service.newest(EvaluationRow, latest, lambda row: evaluations.show(row, service), own)
-    leading = leaderboards.standings(found[0].id, None, "baseline", service) if found else None
-    return page(
-        service.request,
-        "home",
-        experiments=[each.model_dump() for each in found],
-        evaluations=recent.model_dump()["items"],
-        board=leading,
-        asked={
-            kind: [f for f in fields_of(own) if f.name in names]
-            for kind, (own, names) in ASKED.items()
-        },
-        regions=regions.NAMES,
-    )
-
-
-def list_page(service: Served, cursor: int | None = None) -> Response:
-    kind = own_path(service.request.scope).strip("/")
-    paging = NamedPaging(
-        limit=30, cursor=None if cursor is None else min(max(cursor, 0), 2**31 - 1)
-    )
-    listed = LISTS[kind](paging, service).model_dump()
-    older = listed["next"] and f"?{listed['next'].partition('?')[2]}"
-    return page(service.request, "list", kind=kind, items=listed["items"], older=older)
-
-
-for _kind in LISTS:
-    router.add_api_route(f"/{_kind}", list_page)
 
 
 @router.get("/evaluations/{id}")
@@ -131,7 +92,7 @@ def evaluation_page(id: str, service: Served) -> Response:
         service.request,
         "evaluation",
         evaluation=shown,
-        cited=_links(service, cited, warnings=not sealed),
+        cited=links(service, cited, warnings=not sealed),
         sealed=sealed,
         only_maps=ONLY_MAPS,
         mapped=MAPPED,
@@ -139,46 +100,27 @@ def evaluation_page(id: str, service: Served) -> Response:
     )
 
 
-@router.get("/evaluations/{id}/map")
-async def forecast_map(id: str, service: Served, step: int | None = None) -> Response:
-    await run_in_threadpool(results.visible, id, service)
-    return service.tagged(await service.drawing_pool.make(evaluation_map, id, step), "json")
-
-
-@router.get("/evaluations/{id}/figures/{key}")
-async def result_panels(id: str, key: str, service: Served) -> Response:
-    job = stored_evaluations.finished_job(
-        await run_in_threadpool(results.visible, id, service), key
-    )
-    whole = await results.file_of(job, "png", service)
-    return service.tagged(await service.drawing_pool.make(without_words, whole), "png")
-
-
-@router.get("/evaluations/{id}/maps/{key}")
-async def result_map(id: str, key: str, service: Served) -> Response:
-    job = stored_evaluations.finished_job(
-        await run_in_threadpool(results.visible, id, service), key
-    )
-    if job.request["method"] not in MAPPED:
-        raise NotFoundError(f"{key} has no map")
-    return service.tagged(await service.drawing_pool.make(result_file, job.id, "map"), "json")
-
-
-@router.get("/{kind}/{id}/map")
-async def input_map(kind: Literal["forecasts", "catalogs"], id: str, service: Served) -> Response:
-    if kind == "forecasts":
-        await run_in_threadpool(service.access.check, id)
-    return service.tagged(await service.drawing_pool.make(input_figure, kind, id, "map"), "json")
-
-
 @router.get("/forecasts/{id}")
 def forecast_page(id: str, service: Served) -> Response:
     item = forecasts.get_forecast(id, service)
-    own: dict[str, Any] = {
-        "sealed": _reason(service.access.hidden(id)),
-        "owned": service.caller.acts_for(item.owner),
-    }
-    return page(service.request, "input", kind="forecasts", item=item.model_dump(), **own)
+    made = item.derivation or {}
+    sources = [*item.parent_ids, *made.get("forecast_ids", [])]
+    sources += [made.get(k) or "" for k in ("fit_id", "catalog_id", "evaluation_id")]
+    return page(
+        service.request,
+        "input",
+        kind="forecasts",
+        item=item.model_dump(),
+        sealed=_reason(service.access.hidden(id)),
+        seal=seal_of(id, service),
+        owned=service.caller.acts_for(item.owner),
+        made_from=citations.named(sources, service.access),
+        used_by=citations.users_of(id, service.access),
+        mixing=fields_of(derivations.Mixture, ["forecast_ids"]),
+        regridding=fields_of(derivations.Regridding, ["grid_of"]),
+        extrapolating=fields_of(derivations.Extrapolation, ["zones"]),
+        **choices(service),
+    )
 
 
 @router.get("/catalogs/{id}")
@@ -187,6 +129,8 @@ def catalog_page(id: str, service: Served) -> Response:
     own: dict[str, Any] = {"sealed": None, "owned": service.caller.acts_for(item.owner)}
     if item.earthquakes >= LEAST:
         own["completeness"] = catalogs.get_completeness(id, CompletenessOptions(), service)
+    own["made_from"] = citations.named([item.parent_id or ""], service.access)
+    own["used_by"] = citations.users_of(id, service.access)
     own["declustering"] = fields_of(catalogs.MainshockRequest, ["name"])
     return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
 
@@ -195,37 +139,16 @@ def catalog_page(id: str, service: Served) -> Response:
 def fit_page(id: str, service: Served) -> Response:
     row = stored_fits.get(service.database, id)
     service.access.check_fits(id)
+    jobs = fits.list_forecasting(id, JobFilter(limit=LATEST), service).items
     return page(
         service.request,
         "fit",
         fit=fits.show(row).model_dump(),
         owned=service.caller.acts_for(row.owner),
-        cited=_links(service, {"Catalog": ("catalog", row.catalog_id)}),
-        made=fits.list_forecasting(id, Paging(limit=LATEST), service).items,
+        cited=links(service, {"Catalog": ("catalog", row.catalog_id)}),
+        making=[job for job in jobs if job.status != "successful"],
+        used_by=citations.users_of(id, service.access),
+        meanings=PARAMETERS,
         forecasting=fields_of(fits.ForecastingRequest, ["catalog_id", "grid_of"]),
-        **choices(service),
-    )
-
-
-@router.get("/experiments/{id}")
-def experiment_page(
-    id: str, service: Served, revision_id: str | None = None, view: Literal["all", "own"] = "all"
-) -> Response:
-    experiment = experiments.get_experiment(id, service)
-    board = leaderboards.standings(id, revision_id, "baseline" if view == "all" else None, service)
-    cited = {
-        "Baseline": ("forecast", experiment.baseline_id),
-        "Catalog": ("catalog", board.catalog_id),
-    }
-    return page(
-        service.request,
-        "experiment",
-        experiment=experiment,
-        board=board,
-        cited=_links(service, cited),
-        upload=fields_of(ForecastOptions, ["shared"]),
-        revisions=experiments.list_revisions(id, Paging(limit=30), service).items,
-        is_open=experiment.deadline is None or now() < experiment.deadline,
-        owned=service.caller.acts_for(experiment.owner),
         **choices(service),
     )

@@ -14,9 +14,10 @@ from app.api.problems import MEDIA_TYPE
 from quakescore import report
 
 TEMPLATES = report.environment("app.web")
+TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
 # Users' text cannot look like this, as its quotation marks are escaped.
 OWN_LINK = re.compile(
-    r'\s(href|src|action|data-(post|then|upload|page|delete|map|inspect|api))="(?=/)'
+    r'\s(href|src|srcset|action|data-(post|then|upload|page|delete|map|api|applicable|questions))="(?=/)'
 )
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; "
@@ -25,10 +26,16 @@ HEADERS = {
 }
 
 
+def address_of(scope: Scope) -> str:
+    """With its query, and without the proxy's prefix."""
+    query = scope["query_string"].decode("latin-1")
+    return own_path(scope) + f"?{query}" * bool(query)
+
+
 def page(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
     caller = getattr(request.state, "caller", None)
     text = TEMPLATES.get_template(f"{template}.html").render(
-        user=caller, path=own_path(request.scope), **context
+        user=caller, path=own_path(request.scope), address=address_of(request.scope), **context
     )
     if prefix := request.scope.get("root_path"):
         text = OWN_LINK.sub(lambda found: found[0] + prefix, text)
@@ -64,7 +71,7 @@ class ErrorPages:
                     problem["status"],
                     problem=problem,
                     refused=False,
-                    then=own_path(scope),
+                    then=address_of(scope),
                 )
                 reply.headers.update(
                     {k: held[k] for k in ("retry-after", "www-authenticate") if k in held}

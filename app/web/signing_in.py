@@ -1,5 +1,6 @@
-"""A key in the browser: a cookie that no script can read, and no other site can post with."""
+"""A session in the browser: a cookie that no script can read, and no other site can post with."""
 
+import math
 import re
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from app.store import keys
 from app.web.rendering import page
 
 router = APIRouter()
-MONTH = 30 * 86_400
+OWN_ADDRESS = re.compile(r"(/|(/[\w.-]+)+)(\?[\w.~%&=+:,;@/*!$'()\[\]-]*)?", re.ASCII)
 
 
 def _home(request: Request) -> str:
@@ -20,8 +21,8 @@ def _home(request: Request) -> str:
 
 
 @router.get("/sign-in")
-def sign_in_page(request: Request) -> Response:
-    return page(request, "sign_in", refused=False, then="/")
+def sign_in_page(request: Request, then: str = "/") -> Response:
+    return page(request, "sign_in", refused=False, then=then)
 
 
 @router.post("/sign-in")
@@ -29,14 +30,14 @@ def sign_in(
     service: Served, key: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
 ) -> Response:
     request = service.request
-    then = then if re.fullmatch(r"(/[\w.-]+)+", then, re.ASCII) else "/"
+    then = then if OWN_ADDRESS.fullmatch(then) else "/"
     if keys.caller_of(service.database, key.strip()) is None:
         return page(request, "sign_in", 401, refused=True, then=then)
     response = RedirectResponse(_home(request).rstrip("/") + then, 303)
     response.set_cookie(
         COOKIE,
-        key.strip(),
-        MONTH,
+        keys.sign_in(service.database, key.strip(), hours := service.settings.session_hours),
+        math.ceil(hours * 3600),
         path=_home(request),
         secure=request.url.scheme == "https",
         httponly=True,
@@ -45,7 +46,9 @@ def sign_in(
 
 
 @router.post("/sign-out")
-def sign_out(request: Request) -> Response:
+def sign_out(service: Served) -> Response:
+    request = service.request
+    keys.sign_out(service.database, request.cookies.get(COOKIE, ""))
     response = RedirectResponse(_home(request), 303)
     response.delete_cookie(COOKIE, _home(request))
     return response

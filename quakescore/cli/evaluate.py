@@ -3,6 +3,7 @@ import re
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from quakescore.cli.files import area_from, catalog_from, model_from, writing
@@ -16,6 +17,8 @@ from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
 from quakescore.support.progress import progress_bar, reporting_to
+
+ROLES = ("forecast", "reference", "catalog")
 
 
 def run(arguments: Namespace) -> int:
@@ -61,7 +64,9 @@ def _evaluated(
     catalog = catalog_from(arguments.catalog, arguments)
     inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
     with progress_bar("Evaluating") as report, reporting_to(report):
-        return inputs, Evaluation.of(inputs, methods, arguments.seed, on_result)
+        evaluation = Evaluation.of(inputs, methods, arguments.seed, on_result)
+    said = {role: arguments.read_warnings.get(getattr(arguments, role), []) for role in ROLES}
+    return inputs, replace(evaluation, read_warnings=said)
 
 
 def _on_server(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluation:

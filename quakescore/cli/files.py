@@ -38,13 +38,15 @@ def options_of(kind: type[O], arguments: Namespace) -> O:
 
 
 @contextmanager
-def opened(path: Path, warn: bool = True) -> Iterator[Source]:
-    """Faults and warnings name the file."""
+def opened(path: Path, warn: bool = True, kept: Namespace | None = None) -> Iterator[Source]:
+    """Faults and warnings name the file. `kept` gets the warnings too, for a report."""
     try:
         with open_source(path) as source:
             yield source
     except InputError as error:
         raise error.within(str(path)) from None
+    if kept is not None:
+        vars(kept).setdefault("read_warnings", {})[path] = source.warnings
     for warning in source.warnings if warn else ():
         print(f"{path}: {warning}", file=sys.stderr)
 
@@ -114,14 +116,14 @@ def model_from(path: Path, arguments: Namespace) -> Model:
 
 
 def forecast_from(path: Path, arguments: Namespace) -> Model:
-    with opened(path) as source:
+    with opened(path, kept=arguments) as source:
         grid = grid_from(arguments, source)
         options = options_of(ForecastOptions, arguments).model_copy(update={"shared": True})
         return load_forecast(source, options, grid=grid)[0]
 
 
 def catalog_from(path: Path, arguments: Namespace) -> Catalog:
-    with opened(path) as source:
+    with opened(path, kept=arguments) as source:
         options = options_of(CatalogOptions, arguments).model_copy(update={"name": None})
         return load_catalog(source, options, shared="grid_of" in arguments)[0]
 

@@ -139,7 +139,7 @@ class Connection:
                 pause = int(stated) if stated.isdecimal() else pause
                 passing = (429,) if method == "DELETE" else PASSING
                 if last or response.status_code not in passing or pause > LONGEST_PAUSE:
-                    raise _refusal(response)
+                    raise refusal(response)
             time.sleep(pause)
         raise InputError("retries must be 0 or more")
 
@@ -184,7 +184,7 @@ class Connection:
         return self.request("GET", path).content
 
 
-def _refusal(response: httpx.Response) -> ServiceError:
+def refusal(response: httpx.Response) -> ServiceError:
     try:
         problem = dict(response.json())
         return ServiceError(problem["detail"], problem)

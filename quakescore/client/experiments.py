@@ -59,12 +59,20 @@ class Experiments(Uploads):
         forecast: Ref | File,
         name: str | None = None,
         *,
+        publish: bool = False,
         grid_of: Ref | None = None,
         **options: Unpack[EntryKeywords],
     ) -> Resource:
-        """Enter a stored forecast, or a file, which is then private. The options read a file."""
+        """Enter a stored forecast, or a file, which is then private. The options read a file.
+
+        An admin needs `publish` to enter a forecast that another has kept hidden.
+        """
         path = f"experiments/{id_of(experiment)}/entries"
-        return self._send(path, forecast, {"name": name, "grid_of": grid_of, **options})
+        return self._send(
+            path,
+            forecast,
+            {"name": name, "publish": publish or None, "grid_of": grid_of, **options},
+        )
 
     @with_options(ForecastOptions)
     def extend(
@@ -72,12 +80,15 @@ class Experiments(Uploads):
         entry: Resource,
         forecast: Ref | File,
         *,
+        publish: bool = False,
         grid_of: Ref | None = None,
         **options: Unpack[ForecastKeywords],
     ) -> Resource:
         """Add further windows to an entry, as a next-day model does each day."""
         path = f"experiments/{entry.experiment_id}/entries/{entry.id}/forecasts"
-        return self._send(path, forecast, {"grid_of": grid_of, **options})
+        return self._send(
+            path, forecast, {"publish": publish or None, "grid_of": grid_of, **options}
+        )
 
     def _send(self, path: str, forecast: Ref | File, options: Mapping[str, Any]) -> Resource:
         given = {name: value for name, value in options.items() if value is not None}

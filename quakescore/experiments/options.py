@@ -14,18 +14,27 @@ from quakescore.support.wording import printable
 
 class ExperimentOptions(Checked):
     description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = Field(
-        "", description="Shown on its page."
+        "", description="A few words for its page."
     )
     source: str | None = Field(None, description="An event service to import revisions from.")
     refresh_hours: float = Field(24, gt=0, le=1e5, description="Hours between imports.")
     delay_hours: float = Field(
         0, ge=0, le=1e5, description="An import ends this long before the present."
     )
-    start: Instant | None = Field(None, description="Default: the baseline's.")
-    end: Instant | None = Field(None, description="Default: the baseline's.")
-    step_days: float | None = Field(None, ge=1e-3, le=1e6, description="Cuts that into windows.")
+    start: Instant | None = Field(None, description="When scoring begins. Default: the baseline's.")
+    end: Instant | None = Field(None, description="When it ends. Default: the baseline's.")
+    step_days: float | None = Field(
+        None,
+        ge=1e-3,
+        le=1e6,
+        description="Start a new window every so many days; 1 is for next-day forecasts. Default: "
+        "one window.",
+    )
     window_days: float | None = Field(
-        None, ge=1e-3, le=1e6, description="Their length, if it is not step_days."
+        None,
+        ge=1e-3,
+        le=1e6,
+        description="The length of a window in days. Default: until the next starts.",
     )
     overlapping: bool = Field(False, description="Allow windows, and entries, that overlap.")
     score: ProperScore | None = Field(
@@ -37,21 +46,29 @@ class ExperimentOptions(Checked):
         max_length=MAX_WINDOWS,
         description="Or pairs of a start and an end; they may leave gaps.",
     )
-    min_magnitude: float | None = Field(None, description="A bin edge of the baseline.")
+    min_magnitude: float | None = Field(
+        None, description="Score from this magnitude up. Default: the baseline's lowest."
+    )
     max_depth: float | None = Field(
-        None, gt=0, le=10_000, description="In km, if the baseline states none."
+        None,
+        gt=0,
+        le=10_000,
+        description="Score down to this depth in km, if the baseline states none.",
     )
     allow_outside_period: bool = Field(
         False, description="Score gridded forecasts outside their period, at the same rate per day."
     )
-    deadline: Instant | None = Field(None, description="For entries, which are sealed until then.")
+    deadline: Instant | None = Field(
+        None, description="Entries close then, and are sealed until then. Default: none."
+    )
     max_entries: int | None = Field(
         None,
         ge=1,
         le=10_000,
         description="The most that one key may make, counting withdrawn ones.",
     )
-    seed: Seed | None = Field(None, description="Default: drawn.")
+    seed: Seed | None = Field(None, description="Of the simulations. Default: drawn.")
+    publish: bool = Field(False, description="Allow a baseline that another has kept hidden.")
 
     def scope(self, period: Window) -> Scope:
         given = {name: getattr(self, name, None) for name in Scope.model_fields}

@@ -93,6 +93,7 @@ class Standing(BaseModel, validate_assignment=True):
     owner_name: str | None = None
     entries_made: int = Field(1, description="By that key in this experiment, withdrawn ones too.")
     entries_withdrawn: int = 0
+    withdrawn: bool = Field(False, description="Whether it has been, since this revision.")
     partial: bool = False
     coverage: float | None = Field(None, description="Its share of the baseline's expected count.")
     status: Status = "accepted"
@@ -132,6 +133,13 @@ class Standing(BaseModel, validate_assignment=True):
         if self.score is None:
             return self.information_gain, self.interval
         return self.score_gain, self.score_interval
+
+    def sealed(self) -> Self:
+        """Without the words and numbers that could tell a place's rate."""
+        bare = {
+            k: Consistency(verdict=t.verdict, summary="", numbers={}) for k, t in self.tests.items()
+        }
+        return self.model_copy(update={"tests": bare})
 
     def fill(self, gain: Gain | None) -> None:
         """Take the gain on all of the experiment's earthquakes, if that is known yet."""

@@ -19,6 +19,7 @@ from quakescore.figures.maps import box_of, diverging, logarithmic, on_map
 from quakescore.methods.branching.declustering import Declustering
 from quakescore.methods.cell_residuals.blocks import Blocks, CellResiduals
 from quakescore.methods.cell_residuals.deviance_residuals import DevianceResiduals
+from quakescore.methods.cell_residuals.voronoi_residuals import Tiles, VoronoiResiduals
 from quakescore.methods.diagnosis.hot_spots import HotSpots
 from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.inputs import AnyInputs, Inputs
@@ -27,9 +28,11 @@ from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.support.arrays import Floats
 from quakescore.support.records import list_to_json
+from quakescore.support.wording import count
 
 MAX_MARKS = 120_000
 SHADES = 64
+OBSERVED, ADDED = "#d55e00", "#0072b2"
 Data = dict[str, Any]
 
 
@@ -72,7 +75,32 @@ def map_data(subject: Result | Model | Catalog) -> Data:
         }
         data |= _cells(box, maps.sides, rates, logarithmic(maps.background_rate), "viridis")
     arrays = {k: v for k, v in vars(subject)["points"] if isinstance(v, np.ndarray)}
-    return data | _points(box, arrays)
+    data |= _points(box, arrays)
+    if isinstance(subject, VoronoiResiduals) and len(subject.points.value):
+        return data | _tiles(box, subject.points)
+    added = int(arrays.get("simulated", np.zeros(0)).sum())
+    key = {OBSERVED: count(len(arrays["longitude"]) - added, "earthquake")}
+    key |= {ADDED: count(added, "simulated point")} if added else {}
+    return data | {"key": [{"colour": colour, "label": label} for colour, label in key.items()]}
+
+
+def _tiles(box: Box, tiles: Tiles) -> Data:
+    """Drawn on the flat map, where they are nearly those on the sphere."""
+    from scipy.spatial import Voronoi  # slow to import
+
+    stretch = [max(np.cos(np.radians((box[1] + box[3]) / 2)), 0.2), 1]
+    sites = np.column_stack((on_map(tiles.longitude, box), tiles.latitude))[:MAX_MARKS] * stretch
+    reach = 4 * max(box[2] - box[0], box[3] - box[1], 1)  # so that each real tile is closed
+    far = sites[0] + reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+    diagram = Voronoi(np.vstack((sites, far)))
+    regions = (diagram.regions[i] for i in diagram.point_region[: len(sites)])
+    norm = diverging(tiles.value)
+    return _colours("Observed less expected, in each tile", norm, "RdBu_r") | {
+        "tiles": {
+            "rings": [(diagram.vertices[each] / stretch).round(4).tolist() for each in regions],
+            "shade": _shades(tiles.value[:MAX_MARKS], norm),
+        }
+    }
 
 
 def forecast_layer(
@@ -137,24 +165,34 @@ def _cells(
     """The first of the columns gives the colour. Of too many cells, the most extreme are kept."""
     label, values = next(iter(columns.items()))
     kept = np.sort(np.argsort(-np.abs(np.nan_to_num(values)))[:MAX_MARKS])
-    share = np.ma.masked_invalid(norm(values[kept].clip(-1e300, 1e300))).clip(0, 1)
+
     west, east, south, north = (side[kept] for side in sides)
     west, east = on_map(west, box), on_map(west, box) + east - west
-    ticks = np.asarray(norm.inverse(np.linspace(0, 1, 5)))
-    return {
+    return _colours(label, norm, palette) | {
         "cells": {
             "bounds": np.round([west, east, south, north], 8).tolist(),
-            "shade": (share * (SHADES - 1)).round().filled(-1).astype(int).tolist(),
+            "shade": _shades(values[kept], norm),
             "columns": {name: _listed(column[kept]) for name, column in columns.items()},
         },
+        "note": f"Only the {MAX_MARKS:,} most extreme cells are shown."
+        if len(kept) < len(values)
+        else None,
+    }
+
+
+def _shades(values: Floats, norm: Normalize) -> list[int]:
+    share = np.ma.masked_invalid(norm(values.clip(-1e300, 1e300))).clip(0, 1)
+    return list((share * (SHADES - 1)).round().filled(-1).astype(int).tolist())
+
+
+def _colours(label: str, norm: Normalize, palette: str) -> Data:
+    ticks = np.asarray(norm.inverse(np.linspace(0, 1, 5)))
+    return {
         "palette": [to_hex(colour) for colour in colormaps[palette](np.linspace(0, 1, SHADES))],
         "legend": {
             "label": label,
             "ticks": np.where(abs(ticks) < 1e-12 * abs(ticks).max(), 0, ticks).tolist(),
         },
-        "note": f"Only the {MAX_MARKS:,} most extreme cells are shown."
-        if len(kept) < len(values)
-        else None,
     }
 
 

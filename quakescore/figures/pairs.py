@@ -113,7 +113,7 @@ def cumulative_page(
         page.caption = "No entry has a gain yet."
         page.nothing()
         return page
-    axes = page.panel(9.0, 4.2)
+    axes = page.panel(9.0, 3.4)
     axes.axhline(0, color=GREY, linewidth=0.8)
     lines = []
     for i, (row, colour) in enumerate(zip(rows, cycle(COLOURS), strict=False)):

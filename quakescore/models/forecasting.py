@@ -59,17 +59,28 @@ class SimulationOptions(Checked):
 
 class ForecastingOptions(Checked):
     name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the fit's.")
-    start: Instant = Field(description="Of the forecast's period.")
-    end: Instant = Field(description="Of that period.")
+    start: Instant = Field(description="When the forecast's period begins.")
+    end: Instant = Field(description="When it ends.")
     step_days: float | None = Field(
-        None, ge=1e-3, le=1e6, description="Makes a series of windows this long; 1 is next-day."
+        None,
+        ge=1e-3,
+        le=1e6,
+        description="Issue a new forecast every so many days, from the earthquakes until then. "
+        "Default: only one.",
     )
     kind: Literal["gridded", "series", "catalogs"] = Field(
-        "gridded", description="series is gridded with step_days of 1; catalogs keeps each cascade."
+        "gridded",
+        description="gridded gives expected counts, series gives them for each day, and catalogs "
+        "keeps every simulated catalog.",
     )
-    cell_size: float | None = Field(None, ge=1e-4, le=90, description="In degrees. Default: 0.1.")
+    cell_size: float | None = Field(
+        None, ge=1e-4, le=90, description="The side of a cell in degrees. Default: 0.1."
+    )
     simulations: int | None = Field(
-        None, ge=1, le=1_000_000, description="To a window. Default: enough for a smooth mean."
+        None,
+        ge=1,
+        le=1_000_000,
+        description="Catalogs to simulate for each window. Default: enough for a smooth mean.",
     )
     seed: Seed | None = Field(None, description="Default: drawn.")
 

@@ -26,23 +26,39 @@ class FitOptions(Checked):
     """Events outside the region or before `start` trigger others, but are not targets."""
 
     name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the catalog's.")
-    bbox: Bbox | None = Field(None, description="West, south, east, north. Default: every event.")
-    polygon: list[tuple[float, float]] | None = Field(
-        None, min_length=3, max_length=500, description="Or pairs of longitude and latitude."
+    bbox: Bbox | None = Field(
+        None, description="The region's west, south, east and north. Default: about every event."
     )
-    history_start: Instant | None = Field(None, description="Default: the first event.")
-    start: Instant | None = Field(None, description="Of the targets. Default: history_start.")
-    end: Instant | None = Field(None, description="Default: the day after the last event.")
+    polygon: list[tuple[float, float]] | None = Field(
+        None,
+        min_length=3,
+        max_length=500,
+        description="Or the region's corners, each a longitude and a latitude.",
+    )
+    history_start: Instant | None = Field(
+        None, description="Earthquakes trigger others from then on. Default: the first event."
+    )
+    start: Instant | None = Field(
+        None, description="Fit the earthquakes from then on. Default: all."
+    )
+    end: Instant | None = Field(
+        None, description="Fit them until then. Default: the day after the last event."
+    )
     min_magnitude: float | None = Field(
-        None, ge=-10, le=12, description="The threshold. Default: the smallest magnitude."
+        None,
+        ge=-10,
+        le=12,
+        description="The catalog is complete from here up. Default: its smallest.",
     )
     max_magnitude: float | None = Field(
-        None, ge=-10, le=12, description="Of simulated events. Default: the largest, plus 0.5."
+        None, ge=-10, le=12, description="The largest to simulate. Default: the largest, plus 0.5."
     )
     magnitude_step: float | None = Field(
-        None, ge=0, le=1, description="To which magnitudes are rounded. Default: detected."
+        None, ge=0, le=1, description="The step to which magnitudes are rounded. Default: detected."
     )
-    max_depth: float | None = Field(None, gt=0, le=10_000, description="In km.")
+    max_depth: float | None = Field(
+        None, gt=0, le=10_000, description="Leave out earthquakes deeper than this, in km."
+    )
 
     @model_validator(mode="after")
     def _one_region(self) -> Self:

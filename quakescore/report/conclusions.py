@@ -101,7 +101,8 @@ def _precedence(result: Entry) -> int:
 def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
     """One test has one level, so the others do not change its answer."""
     if lead["verdict"] == "rejected":
-        advice = lead["advice"]
+        if not (advice := lead["advice"]):  # as when it is sealed
+            return [Conclusion(HOLDS, "No.", "bad", [lead])]
         rest = "The diagnosis below has the rest." if len(advice) > MOST_ADVICE else ""
         return [
             Conclusion(HOLDS, "No.", "bad", [lead]),
@@ -116,9 +117,12 @@ def _diagnosed(lead: Entry, others: list[Entry]) -> list[Conclusion]:
     rejecting = [each for each in others if each["verdict"] == "rejected"]
     note = ""
     if rejecting:
-        note = f"{count(len(rejecting), 'test')} below would reject it, each at a level of its own"
-        poisson = sum(bool(each.get("assumes_independence")) for each in rejecting)
-        note += f", and {poisson} taking earthquakes as independent." if poisson else "."
+        note = (
+            f"Taken alone, {count(len(rejecting), 'test')} below would reject it. That does not "
+            "change the answer: among several tests, one often fails by chance"
+        )
+        poisson = any(each.get("assumes_independence") for each in rejecting)
+        note += ", and those marked * make no allowance for aftershocks." if poisson else "."
     if lead["verdict"] == "undetermined":
         return [Conclusion(HOLDS, "These earthquakes cannot tell.", "open", [lead], note)]
     change = Conclusion(CHANGE, "No change is called for.", "good")

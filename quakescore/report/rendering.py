@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 from importlib.resources import files
+from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
@@ -14,7 +15,7 @@ from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result, headlines, shown_verdict
 from quakescore.methods.shared.quantiles import position_of
 from quakescore.report.conclusions import conclusions, notes_of, said_in_conclusions, sections
-from quakescore.support.wording import count, number
+from quakescore.support.wording import count, number, place
 from quakescore.version import __version__
 
 PACKAGE = "quakescore.report"
@@ -38,9 +39,26 @@ def environment(*packages: str) -> Environment:
     )
     made.globals.update(sections=sections, shown_verdict=shown_verdict)
     made.filters.update(
-        number=lambda value, digits=3: number(float(value), digits), count=count, when=_when
+        number=lambda value, digits=3: number(float(value), digits),
+        count=count,
+        when=_when,
+        region=_region,
     )
     return made
+
+
+def _region(area: str | Mapping[str, Any]) -> str:
+    if isinstance(area, str):
+        return area
+    if "radius_km" in area:
+        return (
+            f"within {number(area['radius_km'])} km of {place(area['longitude'], area['latitude'])}"
+        )
+    corners = [corner for rings in area["coordinates"] for corner in rings[0]]
+    west, south, east, north = (
+        end(c[axis] for c in corners) for end in (min, max) for axis in (0, 1)
+    )
+    return f"a polygon between {place(west, south)} and {place(east, north)}"
 
 
 def _when(instant: str | datetime) -> str:
@@ -90,6 +108,7 @@ def page_of(evaluation: Evaluation, panels: Mapping[str, bytes], overview: bytes
             overview=overview and embedded(overview),
             images={key: embedded(png) for key, png in panels.items()},
             inputs=first.inputs if first else {},
+            read_warnings=evaluation.read_warnings,
             versions=sorted({result.version for result in evaluation.results.values()}),
             style=style(),
         )

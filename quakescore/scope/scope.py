@@ -104,7 +104,9 @@ class Scope(Checked):
 
     start: Instant | None = Field(None, description="Start of the test window.")
     end: Instant | None = Field(None, description="End of the test window, itself left out.")
-    min_magnitude: float | None = Field(None, description="A lower edge of a magnitude bin.")
+    min_magnitude: float | None = Field(
+        None, description="Test from this magnitude up. It must be a bin's lower edge."
+    )
     max_depth: float | None = Field(
         None, gt=0, le=10_000, description="Depth limit in km, for a forecast that states none."
     )

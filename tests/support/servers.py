@@ -184,6 +184,40 @@ class Redis(Process):
         self.says("Ready to accept")
 
 
+def certificate_in(folder):
+    """For 127.0.0.1, and its key."""
+    files = folder / "certificate", folder / "key"
+    flags = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command = [needs.program("openssl"), *flags.split(), "-out", files[0], "-keyout", files[1]]
+    subprocess.run(command, check=True, capture_output=True)
+    return files
+
+
+class TlsProxy(Process):
+    """nginx, which serves a service under a prefix."""
+
+    def __init__(self, server, prefix, folder):
+        port, (certificate, key) = free_port(), certificate_in(folder)
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        (folder / "nginx.conf").write_text(f"""
+            daemon off; master_process off; pid {folder}/pid; error_log stderr; events {{}}
+            http {{
+                access_log off; {"".join(f"{kind}_temp_path {folder};" for kind in kinds)}
+                server {{
+                    listen 127.0.0.1:{port} ssl;
+                    ssl_certificate {certificate}; ssl_certificate_key {key};
+                    location {prefix}/ {{
+                        proxy_pass {server.url}/;
+                        proxy_set_header Host $http_host;
+                        proxy_set_header X-Forwarded-Proto https;
+                    }}
+                }}
+            }}""")
+        self.url = f"https://127.0.0.1:{port}{prefix}/"
+        super().__init__([needs.program("nginx"), "-e", "stderr", "-c", folder / "nginx.conf"])
+        until((folder / "pid").exists)
+
+
 class Api(httpx.Client):
     def ok(self, method, url, status=200, **request):
         response = self.request(method, url, **request)

@@ -1,7 +1,6 @@
 """Workers and the service among the parts and settings that operators really have."""
 
 import re
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,8 +10,17 @@ from sqlalchemy import text
 from app.settings import Settings
 from app.store import schema
 from app.store.database import Database
-from tests.support import made, needs
-from tests.support.servers import PgBouncer, Process, Redis, Server, cli, environment, free_port
+from tests.support import made
+from tests.support.servers import (
+    PgBouncer,
+    Process,
+    Redis,
+    Server,
+    certificate_in,
+    cli,
+    environment,
+    free_port,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -60,12 +68,7 @@ def test_the_url_sets_its_own_timeout(postgres):
 
 
 def test_a_brokers_certificate_is_verified(tmp_path):
-    certificate, key = tmp_path / "certificate", tmp_path / "key"
-    flags = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    files = ["-keyout", key, "-out", certificate]
-    subprocess.run(
-        [needs.program("openssl"), *flags.split(), *files], check=True, capture_output=True
-    )
+    certificate, key = certificate_in(tmp_path)
     with Redis(certificate, key) as redis:
 
         def check(query):

@@ -5,10 +5,14 @@ import { setUpStart } from "./start.js";
 function setUp(root) {
   for (const form of root.querySelectorAll("form[data-post], form[data-upload], form[data-delete]")) setUpForm(form);
   for (const map of root.querySelectorAll("[data-map]")) setUpMap(map);
-  for (const form of root.querySelectorAll("form[data-inspect]")) setUpStart(form);
-  for (const button of root.querySelectorAll("[data-show]")) button.addEventListener("click", () => showOnMap(button.dataset.show));
-  for (const image of root.querySelectorAll("main img, .result img, .figure img")) {
-    image.addEventListener("error", () => (image.alt = "The figure could not be drawn. Load the page again."));
+  for (const form of root.querySelectorAll("#start")) setUpStart(form);
+  for (const button of root.querySelectorAll("[data-show]")) {
+    button.addEventListener("click", () => showOnMap(button.dataset.show));
+  }
+  for (const image of root.querySelectorAll(".figure img, .result img")) {
+    image.addEventListener("error", () =>
+      image.setAttribute("alt", "The figure could not be drawn. Load the page again."),
+    );
   }
 }
 
@@ -22,7 +26,7 @@ async function follow() {
     const reply = await fetch(location.href).catch(() => null);
     if ([401, 403, 404].includes(reply?.status)) return location.reload();
     if (!reply?.ok) continue;
-    const fresh = new DOMParser().parseFromString(await reply.text(), "text/html");
+    const fresh = new DOMParser().parseFromString(await reply.text().catch(() => ""), "text/html");
     for (const part of fresh.querySelectorAll("[data-part]")) {
       if (shown.get(part.id) === stateOf(part)) continue;
       shown.set(part.id, stateOf(part));

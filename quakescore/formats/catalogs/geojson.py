@@ -97,6 +97,7 @@ def _as_row(item: Any) -> Row | None:
 
 def _as_table(rows: list[Row], upload: CatalogUpload) -> Table:
     names = list(dict.fromkeys(chain.from_iterable(rows)))
+    names += ["time", "magnitude"] * (len(names) == len(OUTSIDE))  # then all are skipped
     if len(names) > MAX_COLUMNS:
         raise InputError(f"the features have more than {MAX_COLUMNS:,} properties")
     named = {}

@@ -58,13 +58,23 @@ class EtasOptions(FitOptions):
     model: Literal["etas"] = "etas"
     spatial: Spatial = Field(
         "power",
-        description="power_tied and gaussian have gamma = alpha, and power_fixed has gamma = 0.",
+        description="How aftershocks fall off with distance. power_tied and gaussian have gamma = "
+        "alpha, and power_fixed has gamma = 0.",
     )
     background: Background = Field("declustered", description="The shape of the background.")
-    neighbours: int = Field(5, ge=1, le=1000, description="Declustered: sets each bandwidth.")
-    min_bandwidth: float = Field(0.05, ge=1e-4, le=10, description="Declustered: in degrees.")
+    neighbours: int = Field(
+        5,
+        ge=1,
+        le=1000,
+        description="A declustered background smooths out to this many neighbours.",
+    )
+    min_bandwidth: float = Field(
+        0.05, ge=1e-4, le=10, description="And at least this far, in degrees."
+    )
     background_magnitude: float | None = Field(
-        None, description="Smoothed: of the events used. Default: the threshold, plus up to 1."
+        None,
+        description="A smoothed background uses the events from this magnitude. Default: the "
+        "threshold, plus up to 1.",
     )
     magnitude_classes: list[float] | None = Field(
         None, max_length=6, description="Magnitudes at which a class of triggered events starts."

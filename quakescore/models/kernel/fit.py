@@ -35,7 +35,10 @@ class KernelOptions(FitOptions):
         description="Silverman's, or one per event. Default: fixed, unless neighbours is given.",
     )
     neighbours: int | None = Field(
-        None, ge=1, le=1000, description="Variable: sets each bandwidth. Default: 10."
+        None,
+        ge=1,
+        le=1000,
+        description="A variable bandwidth reaches this many neighbours. Default: 10.",
     )
     leave_out: bool = Field(True, description="At a fitted event, leave out its own kernel.")
 

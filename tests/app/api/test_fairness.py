@@ -1,5 +1,7 @@
 """Two entrants, and what each can learn of the other."""
 
+import csv
+import html
 import re
 
 import numpy as np
@@ -210,3 +212,59 @@ def test_withdrawn_entries_show_and_count(keyed):
         ["c", "bob", 1, 0, len(EVENTS)],
     ]
     assert "ann: 2 entries, 1 withdrawn" in bob.get(f"/experiments/{own['id']}").text
+
+
+def test_an_admin_publishes_anothers_forecast_only_on_purpose(keyed):
+    admin, hidden = keyed.admin, keyed.ann.forecast(TRUTH, private=True)
+    own = experiment(admin)
+    asked = {"name": "x", "baseline_id": hidden, "catalog_id": own["catalog_id"]}
+    for path, body in (
+        ("experiments", asked),
+        (f"experiments/{own['id']}/entries", {"forecast_id": hidden}),
+    ):
+        assert "publish" in admin.post_json(path, 403, **body)["detail"]
+        assert keyed.bob.get(f"/v1/forecasts/{hidden}.dat").status_code == 403
+    admin.post_json("experiments", publish=True, **asked)
+    assert keyed.bob.get(f"/v1/forecasts/{hidden}.dat").status_code == 200
+
+
+def test_a_sealed_entrys_score_tells_no_places_rate(keyed):
+    methods = ["n_test", "pearson_residuals", {"method": "diagnosis", "simulations": 99}]
+    own = experiment(keyed.admin, deadline=FAR, methods=methods)
+    enter_file(keyed.ann, f"experiments/{own['id']}/entries", made.bumpy(200, seed=5))
+    id = keyed.ann.leaderboard(own)["items"][0]["evaluation_id"]
+    results = {r["key"]: r for r in keyed.ann.ok("GET", f"/v1/evaluations/{id}")["results"]}
+    words = [
+        results["pearson_residuals"]["summary"],
+        results["diagnosis"]["summary"],
+        *results["diagnosis"]["advice"],
+    ]
+    paths = (f"evaluations/{id}", f"experiments/{own['id']}", "evaluations")
+    seen = [keyed.bob.ok("GET", f"{prefix}/{path}") for path in paths for prefix in ("", "/v1")]
+    text = html.unescape(" ".join(getattr(each, "text", None) or str(each) for each in seen))
+    text += str(board := keyed.bob.leaderboard(own))
+    assert [each for each in words if each in text] == []
+    assert board["items"][0]["tests"]["diagnosis"]["verdict"] == "rejected"
+    assert results["n_test"]["summary"] in text
+
+
+def test_a_withdrawn_entry_keeps_its_row_and_a_score_its_interval(embedded):
+    api = embedded.api
+    own = experiment(api, score="quadratic", step_days=30)
+    entry = api.post_json(f"experiments/{own['id']}/entries", forecast_id=api.forecast(TRUTH))
+    before = api.leaderboard(own)
+    (row,) = csv.DictReader(
+        api.get(f"/v1/experiments/{own['id']}/leaderboard.csv").text.splitlines()
+    )
+    assert [float(row[f"interval_{end}"]) for end in ("low", "high")] == before["items"][0][
+        "score_interval"
+    ]
+    api.ok("DELETE", f"/v1/experiments/{own['id']}/entries/{entry['id']}", 204)
+    api.ok("DELETE", f"/v1/forecasts/{entry['forecast_id']}", 204)
+    assert api.leaderboard(own)["items"] == []
+    (kept,) = api.leaderboard(own, revision_id=before["revision_id"])["items"]
+    assert (kept["withdrawn"], kept["rank"], kept["score"]) == (
+        True,
+        1,
+        before["items"][0]["score"],
+    )

@@ -5,11 +5,14 @@ import re
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import pytest
+from sqlalchemy import update
 
 from app.api.authentication import RateLimit
 from app.store import jobs, keys
 from app.store.resources import LimitError
+from app.store.tables import SessionRow, now
 from tests.support import made
 from tests.support.servers import Service, cli, client_of, database_of, until, with_key
 
@@ -220,3 +223,27 @@ def test_logs_and_metrics(keyed):
         r'quakescore_requests_total{method="POST",route="/v1/evaluations",status="202"} [1-9]', text
     )
     assert re.search(r'quakescore_jobs{status="successful"} [1-9]', text)
+
+
+@pytest.mark.parametrize("ending", ["sign-out", "revoke", "rotate", "time"])
+def test_a_session_ends(keyed, ending):
+    database = database_of(keyed)
+    secret = keys.create(database, f"visitor until {ending}", "read")
+    with httpx.Client(base_url=keyed.url, trust_env=False) as browser:
+        for then, lands in (("//example.org", "/"), ("/fits?search=a%20b", "/fits?search=a%20b")):
+            reply = browser.post("/sign-in", data={"key": secret, "then": then})
+            assert reply.headers["location"] == lands
+        ((name, cookie),) = browser.cookies.items()
+
+        def status(value):
+            return keyed.api.get("/v1/fits", headers={"Cookie": f"{name}={value}"}).status_code
+
+        assert (status(cookie), status(secret)) == (200, 401)
+        if ending == "sign-out":
+            browser.post("/sign-out")
+        elif ending == "time":
+            with database.write() as session:
+                session.execute(update(SessionRow).values(ends_at=now()))
+        else:
+            getattr(keys, ending)(database, secret)
+        assert status(cookie) == 401

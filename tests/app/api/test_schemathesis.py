@@ -56,6 +56,7 @@ def test_generated_requests(kind, postgres, tmp_path):
                 "--seed",
                 "1",
             ]
+            command += ["--exclude-path", "/v1/changes"]  # a stream, which does not end
             command += ["--request-timeout", "200", "--suppress-health-check", "all", "--no-shrink"]
             environment = os.environ | {
                 "SCHEMATHESIS_HOOKS": "tests.support.real_ids",

@@ -1,65 +1,17 @@
 """In Chromium."""
 
-import base64
 import csv
 import io
 import re
-from contextlib import contextmanager
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import quakescore as q
 from tests.support import etas, made, needs
+from tests.support.browser import drop, figures_load, is_accessible, visit
 
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> $\\bad{$ {{7*7}} \"'"
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=needs.program("chromium"))
-
-
-@contextmanager
-def visit(browser, server, refusals=0, **options):
-    """A page that logs no error but the refusals that are due, and calls no other host."""
-    with browser.new_context(base_url=server.url, **options) as context:
-        page, errors, urls = context.new_page(), [], []
-        page.set_default_timeout(90_000)
-        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("request", lambda request: urls.append(request.url))
-        page.on(
-            "dialog", lambda box: box.accept() if box.type == "confirm" else errors.append("alert")
-        )
-        yield page
-    assert [bool(re.search("status of 4", each)) for each in errors] == [True] * refusals, errors
-    assert [url for url in urls if not url.startswith((server.url, "data:"))] == []
-
-
-def drop(page, form, name, content):
-    make = """([name, text]) => {
-        const dropped = new DataTransfer();
-        dropped.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
-        return dropped;
-    }"""
-    dropped = page.evaluate_handle(make, [name, base64.b64encode(content).decode()])
-    page.dispatch_event(f"{form} .drop", "drop", {"dataTransfer": dropped})
-
-
-def figures_load(page, number):
-    expect(page.locator("main img")).to_have_count(number)
-    for image in page.locator("main img").all():
-        expect(image).to_have_js_property("complete", True)
-        assert image.evaluate("image => image.naturalWidth") > 500
-
-
-def is_accessible(page):
-    found = Axe().run(page).response["violations"]
-    assert [(each["id"], each["nodes"][0]["html"]) for each in found] == [], page.url
 
 
 def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
@@ -85,7 +37,7 @@ def test_from_two_files_to_a_cell_on_a_map(browser, embedded):
         for entry in embedded.api.ok("GET", url)["results"]:
             assert page.locator("main").text_content().count(entry["summary"]) == 1, entry["key"]
         page.locator("#result-l_test summary").press("Enter")
-        expect(page.locator("#result-l_test img")).to_have_js_property("naturalWidth", 1122)
+        expect(page.locator("#result-l_test img")).to_have_js_property("naturalWidth", 701)
         page.locator("#result-pearson_residuals summary").press("Enter")
         is_accessible(page)
 
@@ -161,7 +113,7 @@ def test_by_keyboard_on_a_phone_with_a_key(browser, keyed):
         page.locator("#catalogs-name").press("Enter")
         page.locator("#catalogs .report a").press("Enter")
         page.get_by_role("link", name="Fit a model").press("Enter")
-        page.fill("#f-bbox", "10, 40, 13, 42.5")
+        page.fill("#f-bbox", "10°E 40°N; 13°E 42.5°N")
         page.keyboard.press("Enter")
         expect(page.locator("#status")).to_contain_text("ETAS was fitted to")
         figures_load(page, 1)
@@ -190,6 +142,7 @@ def test_names_stay_text(browser, embedded):
         page.select_option("#pick-baseline_id", ids["forecast_id"])
         page.select_option("#pick-catalog_id", ids["catalog_id"])
         page.get_by_role("button", name="Create the experiment").click()
+        page.select_option("#pick-forecast_id", ids["forecast_id"])
         page.get_by_role("button", name="Enter the forecast").click()
         expect(page.locator(".standings .rank")).to_have_text("1")
         figures_load(page, 3)

@@ -18,3 +18,14 @@ def test_a_catalog_that_ended_long_ago_is_the_headline(embedded, stated):
     page = api.get(f"/evaluations/{evaluation['id']}").text
     assert (f'"lead">{ENDS_EARLY}' in page) == (not stated)
     assert ("Does the forecast hold?" in page) == bool(stated)
+
+
+def test_a_report_has_the_files_warnings_and_the_region(embedded):
+    api = embedded.api
+    twice = made.as_file(made.catalog([11, 11], 41))
+    ids = made.upload_pair(api) | {"catalog_id": api.upload("catalogs", twice)["id"]}
+    region = {"longitude": 11, "latitude": 41, "radius_km": 50}
+    done = api.finished(api.submit(**ids, methods=["n_test"], region=region))
+    for url in (done["links"]["report"], f"/evaluations/{done['id']}"):
+        assert "identical to another" in api.get(url).text
+        assert "within 50 km of" in api.get(url).text
