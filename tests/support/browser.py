@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=15_000)
 
 
 @contextmanager
@@ -16,7 +16,7 @@ def visit(browser, server, refusals=0, **options):
     with browser.new_context(base_url=server.url, **options) as context:
         page, errors, urls = context.new_page(), [], []
         page.questions, page.agrees = [], True
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(15_000)
 
         def answer(box):
             (page.questions if box.type == "confirm" else errors).append(box.message)

@@ -1,6 +1,7 @@
 // Requests to the API. One that fails throws the API's problem, or one like it.
 const UNREACHABLE = { detail: "the service cannot be reached. Try again: nothing is done twice" };
 const MOST_COPIES = 20;
+const MOST_HASHED = 2 ** 28;
 
 // XMLHttpRequest, because fetch does not report how far an upload has come.
 function exchange(method, url, body, { key, onProgress } = {}) {
@@ -45,14 +46,21 @@ async function isGone(request) {
   return (await send("GET", pathname).catch((problem) => problem)).status === 404;
 }
 
-// The same values under the same `occasion` are done once. A file is known by its name and size.
+// Browsers hash only on a secure page, and only what fits in memory.
+async function identity(file) {
+  if (!crypto.subtle || file.size > MOST_HASHED) return [file.name, file.size, file.lastModified];
+  return [file.name, ...new Uint32Array(await crypto.subtle.digest("SHA-256", await file.arrayBuffer()))];
+}
+
+// The same values under the same `occasion` are done once.
 export async function postOnce(url, values, { occasion = "", onProgress } = {}) {
-  const hasFile = Object.values(values).some((value) => value instanceof File);
-  const asked = JSON.stringify(values, (_, value) => (value instanceof File ? [value.name, value.size] : value));
+  const files = Object.values(values).filter((value) => value instanceof File);
+  const asked = JSON.stringify(values);
+  const whole = hash(url + occasion + asked + (await Promise.all(files.map(identity))));
   for (let copy = 0; ; copy++) {
-    const key = `${hash(url + occasion + asked)}-${copy < MOST_COPIES ? copy : Date.now()}`;
+    const key = `${whole}-${copy < MOST_COPIES ? copy : Date.now()}`;
     try {
-      const request = await exchange("POST", url, hasFile ? formData(values) : asked, { key, onProgress });
+      const request = await exchange("POST", url, files.length ? formData(values) : asked, { key, onProgress });
       if (!(await isGone(request))) return request.response;
     } catch (problem) {
       if (!problem.detail?.includes("Idempotency-Key was used")) throw problem; // else the file has changed

@@ -24,12 +24,12 @@ SIMULATED = b"lon,lat,mag,time_string,depth,catalog_id,event_id\n11,41,5.2,2020-
 SHOW_RATES = {
     "get_original_forecast", "get_forecast_as_ascii", "get_forecast_map", "get_forecast",
     "forecast_page", "input_map", "get_result", "get_result_file", "get_report", "get_bundle",
-    "forecast_map", "result_panels", "get_likelihoods",
+    "forecast_map", "result_panels", "input_panels", "get_forecast_as_geojson", "get_likelihoods",
     "result_map", "get_fit", "get_saved_fit", "get_fit_figure", "fit_page",
 }  # fmt: skip
 WITHHOLD = {"get_evaluation", "evaluation_page", "list_forecasting", "get_forecasting"}
 SEED = 424_242_424_242  # too long to turn up by chance in an id or a time
-NO_FORECAST = ("/catalogs/", "/experiments/")
+NO_FORECAST = ("/catalogs/", "/experiments/", "/questions/")
 
 
 def day(offset, length=1):

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 import quakescore as q
+from quakescore.client import Client
 from tests.support import experiments, made, servers
 
 
@@ -68,7 +69,7 @@ def test_maps_as_geojson(embedded):
 
 def test_changes_come_in_order_resume_and_keep_secrets(keyed):
     ann, bob = (
-        q.Client(keyed.url, api.headers["authorization"][7:]) for api in (keyed.ann, keyed.bob)
+        Client(keyed.url, api.headers["authorization"][7:]) for api in (keyed.ann, keyed.bob)
     )
     start = int(keyed.ann.get("/v1/changes?wait=0").text.split("id: ")[1].split()[0])
     own = experiments.experiment(keyed.ann)

@@ -1,5 +1,7 @@
 """A whole contest in Chromium, deployed as an operator would."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -61,7 +63,7 @@ def test_a_contest_behind_a_proxy(browser, postgres, tmp_path):
                 organiser.select_option("#pick-baseline_id", baseline)
                 organiser.get_by_label("Deadline").fill(deadline)
                 organiser.get_by_role("button", name="Create the experiment").click()
-            organiser.wait_for_url("**/experiments/????????????????????")
+            organiser.wait_for_url(re.compile(r"/experiments/\w{20}$"))
             assert [
                 "another's private" in organiser.questions[0],
                 "has passed" in organiser.questions[1],

@@ -36,7 +36,9 @@ def test_daily_files_a_bad_one_and_the_same_again(browser, embedded):
             expect(page.locator(".problem")).to_contain_text("column 2 are both the year")
             page.get_by_label("What column 2 holds").select_option("month")
             page.get_by_role("button", name="Test the forecast").click()
-            expect(page.locator(".heading")).to_contain_text("2 earthquakes observed, 6 expected")
+            expect(page.locator("h1 + p strong")).to_contain_text(
+                "2 earthquakes observed, 6 expected"
+            )
         assert len(embedded.api.ok("GET", "/v1/catalogs?name=ten")["items"]) == 1
         page.locator("#tested").get_by_role("link", name="m", exact=True).click()
         page.get_by_role("button", name="The next window").dblclick()
