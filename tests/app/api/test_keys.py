@@ -31,7 +31,8 @@ def test_every_route_refuses_each_role_that_it_should(keyed):
     assert len(found) > 55
     for method, path in [*found, *(("GET", page) for page in PAGES)]:
         callers = (keyed.api, stranger, keyed.reader, keyed.ann, keyed.admin)
-        statuses = [each.request(method, path).status_code for each in callers]
+        asked = path + "?wait=0" * path.endswith("/changes")
+        statuses = [each.request(method, asked).status_code for each in callers]
         refused = [status if status in (401, 403) else None for status in statuses]
         expected = [401, 401, None if method == "GET" else 403, None, None]
         assert refused == ([None] * 5 if path in ("/health", "/ready") else expected), (
