@@ -66,6 +66,9 @@ class Prepared:
             ]
             return cls(report, layout, packed, members)
         arrays = forecast.arrays()
+        if forecast.factors:
+            arrays = {"rates": arrays["factors"]}
+            layout["factors"] = len(arrays["rates"])
         for name in arrays.keys() & {"rates", "covered"}:
             packed[f"{name}_blob"] = Packed.of_arrays(arrays.pop(name), spool=spool)
         if arrays:

@@ -60,6 +60,7 @@ class Member:
     depth: Layer | None
     catalogs: int
     events: int
+    factors: int  # the number of terms, if its rates are kept so
     grid_blob: str
     rates_blob: str | None
     covered_blob: str | None
@@ -72,7 +73,7 @@ class Member:
             row.id, row.name, report["sha256"], report["expected_count"],
             Window(*layout["window"]), layout["cells"], _shared(tuple(layout["magnitudes"])),
             layout["depth"] and tuple(layout["depth"]),
-            layout.get("catalogs", 0), layout.get("events", 0),
+            layout.get("catalogs", 0), layout.get("events", 0), layout.get("factors", 0),
             row.grid_blob, row.rates_blob, row.covered_blob, row.events_blob,
         )  # fmt: skip
 
@@ -123,16 +124,18 @@ class Members:
     def load(self, index: int) -> Forecast:
         member = self.members[index]
         grid, shape = self.grid(member), (member.cells, len(member.magnitudes))
+        shape = (member.factors, sum(shape)) if member.factors else shape
         self._read_ahead(index, 8 * shape[0] * shape[1])
         more: dict[str, Any] = {"depth": member.depth, "name": member.name, "sha256": member.sha256}
         if member.covered_blob:
             more["covered"] = self._array(member.covered_blob, shape, bool)
         if member.rates_blob:
-            arrays = {"rates": self._array(member.rates_blob, shape, "<f8")}
+            name = "factors" if member.factors else "rates"
+            arrays = {name: self._array(member.rates_blob, shape, "<f8")}
         else:
             rows = self._array(member.events_blob or "", (len(EVENT_TYPES), member.events), "<i8")
             arrays = {k: row.view(EVENT_TYPES[k]) for k, row in zip(EVENT_TYPES, rows, strict=True)}
-        kind = member_class(member.simulated)
+        kind = member_class(member.simulated, member.factors > 0)
         return kind.from_arrays(
             grid, member.magnitudes, member.window, arrays.__getitem__, member.catalogs, **more
         )

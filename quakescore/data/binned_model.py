@@ -84,8 +84,7 @@ class BinnedModel(Model):
             for name, array in member.arrays().items():
                 put(f"{index}/{name}", array)
             period = {"start": window.start.isoformat(), "end": window.end.isoformat()}
-            windows.append(
-                period | {"masked": member.covered is not None, "catalogs": member.count}
-            )
+            held = {"masked": member.covered is not None, "catalogs": member.count}
+            windows.append(period | held | ({"factored": True} if member.factors else {}))
         named = {k: getattr(self, k) for k in ("name", "sha256", "depth", "expected_count")}
         return named | {"magnitudes": self.magnitudes.tolist(), "windows": windows}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakescore.data.binned_model import BinnedModel
+from quakescore.data.factors import Factors
 from quakescore.data.grid import BOUNDS, Grid
 from quakescore.data.model import KINDS, Array, Get, Layer, Settings
 from quakescore.data.window import Window
@@ -69,6 +70,7 @@ class Forecast(BinnedModel):
     name: str
     sha256: str
     count: int | None = None  # of simulated catalogs
+    factors: Factors | None = None  # if it is kept as those
 
     def __init__(
         self,
@@ -105,7 +107,8 @@ class Forecast(BinnedModel):
 
     def __repr__(self) -> str:
         expected = f"{self.expected_count:.6g} expected"
-        return f"{type(self).__name__}({self.name!r}, {self.window}, {expected})"
+        kind = "Forecast" if self.factors else type(self).__name__
+        return f"{kind}({self.name!r}, {self.window}, {expected})"
 
     @cached_property
     def expected_count(self) -> float:
@@ -174,6 +177,61 @@ class Forecast(BinnedModel):
         return cast(Self, next(saved_members(settings, get)))
 
 
+class FactoredForecast(Forecast):
+    """A forecast that is kept as its factors, in a fiftieth of the room. No bin is masked."""
+
+    factors: Factors
+
+    def __init__(
+        self,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        factors: Factors,
+        window: Window,
+        *,
+        covered: None = None,
+        depth: Layer | None = None,
+        name: str = "forecast",
+        sha256: str = "",
+    ) -> None:
+        lower, maps, shares = magnitude_edges(magnitudes), *map(read_only, vars(factors).values())
+        if (maps.shape, shares.shape) != ((len(maps), len(grid)), (len(maps), len(lower))):
+            raise InputError("the factors need a column for each cell, and for each magnitude bin")
+        if covered is not None or not all(
+            a.min() >= 0 and a.max() < np.inf for a in (maps, shares)
+        ):
+            raise InputError("a rate is masked, negative, NaN or infinite")
+        vars(self).update(grid=grid, magnitudes=lower, factors=Factors(maps, shares), window=window)
+        vars(self).update(covered=None, depth=depth_layer(depth), name=name)
+        with np.errstate(over="ignore", invalid="ignore"):
+            vars(self).update(expected_count=float(self.factors.by_magnitude().sum()))
+        if not self.expected_count <= MAX_EXPECTED:
+            raise InputError(f"the rates add up to more than {MAX_EXPECTED:.0e} earthquakes")
+        vars(self).update(sha256=sha256 or digest(grid.digest, lower, maps, shares))
+
+    @cached_property
+    def rates(self) -> Floats:  # type: ignore[override]
+        return self.factors.product()
+
+    def arrays(self) -> dict[str, Array]:
+        """A row for each term: its map, and then its shares."""
+        return {"factors": np.hstack((self.factors.maps, self.factors.shares))}
+
+    @classmethod
+    def from_arrays(
+        cls,
+        grid: Grid,
+        magnitudes: ArrayLike,
+        window: Window,
+        get: Get,
+        count: int | None,
+        **more: Any,
+    ) -> Self:
+        return cls(
+            grid, magnitudes, Factors(*np.hsplit(get("factors"), [len(grid)])), window, **more
+        )
+
+
 def _flags(covered: ArrayLike | None, shape: tuple[int, int]) -> Bools | None:
     if covered is None:
         return None
@@ -185,8 +243,9 @@ def _flags(covered: ArrayLike | None, shape: tuple[int, int]) -> Bools | None:
     return None if flags.all() else read_only(np.broadcast_to(flags.T, shape[::-1]).T, bool)
 
 
-def member_class(simulated: bool) -> type[Forecast]:
-    return cast(type[Forecast], KINDS["catalogs" if simulated else "gridded"])
+def member_class(simulated: bool, factored: bool = False) -> type[Forecast]:
+    kind = cast(type[Forecast], KINDS["catalogs" if simulated else "gridded"])
+    return FactoredForecast if factored else kind
 
 
 def saved_members(settings: Settings, get: Get) -> Iterator[Forecast]:
@@ -200,6 +259,6 @@ def saved_members(settings: Settings, get: Get) -> Iterator[Forecast]:
 
         window, count = Window(part["start"], part["end"]), part["catalogs"]
         covered = array("covered") if part["masked"] else None
-        yield member_class(count is not None).from_arrays(
+        yield member_class(count is not None, part.get("factored", False)).from_arrays(
             grid, magnitudes, window, array, count, covered=covered, **named
         )

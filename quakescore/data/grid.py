@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pydantic import AfterValidator
 
 from quakescore.errors import InputError, RowError, TooLargeError
 from quakescore.support import edges
-from quakescore.support.arrays import Bools, Floats, Ints, count_up_to, frozen, offsets_of
+from quakescore.support.arrays import Bools, Floats, Ints, count_up_to, digest, frozen, offsets_of
 
 EARTH_RADIUS = 6371.0
 Units = Literal["km", "degrees"]
@@ -135,6 +135,11 @@ class Grid:
         """West, south, east, north."""
         west, south = float(self.lon_min.min()), float(self.lat_min.min())
         return west, south, float(self.lon_max.max()), float(self.lat_max.max())
+
+    @cached_property
+    def digest(self) -> NDArray[np.uint8]:
+        """Of its cells' sides, for the hashes of a long series."""
+        return np.frombuffer(digest(*self.sides).encode(), np.uint8)
 
     @property
     def centres(self) -> tuple[Floats, Floats]:

@@ -1,14 +1,15 @@
 """A weighted sum of forecasts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from quakescore.data.forecast import Forecast
+from quakescore.data.factors import Factors
+from quakescore.data.forecast import FactoredForecast, Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
-from quakescore.support.arrays import Ints, frozen
+from quakescore.support.arrays import Bools, Floats, Ints, frozen
 
 
 def mixed(
@@ -18,44 +19,54 @@ def mixed(
     if not forecasts:
         raise InputError("there is no forecast to mix")
     given = np.full(len(forecasts), 1 / len(forecasts)) if weights is None else weights
-    factors = np.atleast_1d(np.asarray(given, np.float64))
-    if factors.shape != (len(forecasts),):
-        raise InputError(f"there are {factors.size} weights for {len(forecasts)} forecasts")
-    if not (np.isfinite(factors).all() and factors.min() >= 0 and factors.max() > 0):
+    amounts = np.atleast_1d(np.asarray(given, np.float64))
+    if amounts.shape != (len(forecasts),):
+        raise InputError(f"there are {amounts.size} weights for {len(forecasts)} forecasts")
+    if not (np.isfinite(amounts).all() and amounts.min() >= 0 and amounts.max() > 0):
         raise InputError("the weights must be finite and not negative, and not all zero")
     first, rows = forecasts[0], [_rows_in(forecasts[0], other) for other in forecasts]
-    terms = (f"{w:g} \u00d7 {each.name}" for w, each in zip(factors, forecasts, strict=True))
+    terms = (f"{w:g} \u00d7 {each.name}" for w, each in zip(amounts, forecasts, strict=True))
     name = name or " + ".join(terms)[:200]
 
     def one(index: int) -> Forecast:
-        rates = np.zeros((len(first.grid), len(first.magnitudes)))
-        covered = np.ones(rates.shape, bool)
-        for forecast, own, factor in zip(forecasts, rows, factors, strict=True):
-            member = forecast.member(index)
-            with np.errstate(over="ignore"):
-                rates += factor * member.rates[own]
-            if member.covered is not None:
-                covered &= member.covered[own]
-        window = first.windows[index]
-        return Forecast(
-            first.grid,
-            first.magnitudes,
-            frozen(rates),
-            window,
-            covered=covered,
-            depth=first.depth,
-            name=name,
-        )
+        return weighted_sum((each.member(index) for each in forecasts), amounts, rows, name)
 
     members = map(one, range(len(first.windows)))
     made = (
         Series.of(members, name, overlapping=True) if isinstance(first, Series) else next(members)
     )
     notes = ["Simulated catalogs count by their mean rate."] * any(f.simulated for f in forecasts)
-    lost = 1 - made.expected_count / (factors @ [f.expected_count for f in forecasts] or 1)
+    lost = 1 - made.expected_count / (amounts @ [f.expected_count for f in forecasts] or 1)
     if made.expected_count and lost > 1e-9:
         notes.append(f"{lost:.2%} of the rate is in bins that another of the forecasts masks.")
     return made, notes
+
+
+def weighted_sum(
+    members: Iterable[Forecast], weights: Floats, rows: Sequence[Ints | slice], name: str
+) -> Forecast:
+    """Of one window. `rows` has the first one's cells in each. One is in memory at a time."""
+    maps: dict[bytes, Floats] = {}  # by their magnitudes' shares
+    rates: Floats | None = None
+    covered: Bools | None = None
+    with np.errstate(over="ignore"):
+        for number, (member, weight, own) in enumerate(zip(members, weights, rows, strict=True)):
+            if not number:
+                bins, window, depth = (member.grid, member.magnitudes), member.window, member.depth
+            if member.factors:
+                for by_cell, shares in zip(member.factors.maps, member.factors.shares, strict=True):
+                    maps[shares.tobytes()] = maps.get(shares.tobytes(), 0) + weight * by_cell[own]
+                continue
+            rates = np.zeros(member.rates.shape) if rates is None else rates
+            rates += weight * member.rates[own]
+            if member.covered is not None:
+                covered = member.covered[own] & (True if covered is None else covered)
+        factors = Factors(np.array(list(maps.values())), np.array(list(map(np.frombuffer, maps))))
+        if rates is None:
+            return FactoredForecast(*bins, factors, window, depth=depth, name=name)
+        if maps:
+            rates += factors.product()
+    return Forecast(*bins, frozen(rates), window, covered=covered, depth=depth, name=name)
 
 
 def _rows_in(first: AnyForecast, other: AnyForecast) -> Ints | slice:

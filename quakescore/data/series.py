@@ -157,7 +157,8 @@ def _kept(forecast: Forecast, grid: Grid, spool: Spool | None) -> Callable[[], F
     """The function that gives the forecast back. Those in a spool share one grid."""
     if spool is None:
         return lambda: forecast
-    kind, read = type(forecast), spool.keep(pickle.dumps(vars(forecast) | {"grid": None}, 5))
+    held = {k: v for k, v in vars(forecast).items() if k != "rates" or not forecast.factors}
+    kind, read = type(forecast), spool.keep(pickle.dumps(held | {"grid": None}, 5))
 
     def load() -> Forecast:
         loaded = object.__new__(kind)

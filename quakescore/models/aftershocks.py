@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import gammaln
 
-from quakescore.models.kernel_masses import lattice_masses, radial_masses
+from quakescore.models.kernel_masses import lattice_masses, radial_masses, spread_further
 from quakescore.models.omori import Omori
 from quakescore.models.source_groups import Groups, Picks
 from quakescore.models.source_sums import (
@@ -43,6 +43,8 @@ class Aftershocks(Sources):
     s: Floats
     law: Omori
     q: float
+    # For `on_lattice`: variances and their weights, by which later generations lie further out.
+    further: tuple[Floats, Floats] | None = field(default=None, kw_only=True)
 
     @cached_property
     def _table(self) -> Floats:
@@ -135,18 +137,27 @@ class Aftershocks(Sources):
     def masses(self, edges: Floats) -> Floats:
         return self.mass_moments(edges)[:, 0].clip(0)
 
+    def as_gaussians(self, widest: float) -> tuple[Floats, Floats]:
+        """Variances over s, from the least to about `widest`, and each one's share of the shape.
+
+        The power law is a mixture of Gaussians of variance s/2u, with u from Gamma(q - 1).
+        """
+        if math.isinf(self.q):
+            ratios = np.exp(np.arange(0, math.log(100 * widest), 0.3))
+            return ratios, (ratios == 1) * 1.0
+        step = min(0.6, self.q**-0.5)
+        u = np.exp(np.arange(math.log(20 + 4 * self.q), -math.log(2 * widest), -step))
+        return 1 / (2 * u), step * np.exp((self.q - 1) * np.log(u) - u - gammaln(self.q - 1))
+
     def on_lattice(self, xs: Floats, ys: Floats) -> Floats:
         x, y = self.centres[1:, :, None]
-        s, share = self.s[:, None], np.ones(1)
-        if not math.isinf(self.q):
-            # The power law is a mixture of Gaussians of variance s/2u, with u from Gamma(q - 1).
-            reach2 = (np.abs(x - xs[[0, -1]]) ** 2 + np.abs(y - ys[[0, -1]]) ** 2 + s).max(axis=1)
-            step = min(0.6, self.q**-0.5)
-            lowest = (s[:, 0] / reach2).min() * 1e-6 ** (1 / self.q)
-            u = np.exp(np.arange(math.log(20 + 4 * self.q), math.log(lowest), -step))
-            share = step * np.exp((self.q - 1) * np.log(u) - u - gammaln(self.q - 1))
-            s = s / (2 * u)
-        return lattice_masses(mixtures_of(x, y, np.sqrt(s), np.sqrt(s), share), xs, ys)
+        s = self.s[:, None]
+        reach2 = (np.abs(x - xs[[0, -1]]) ** 2 + np.abs(y - ys[[0, -1]]) ** 2 + s).max(axis=1)
+        ratios, share = self.as_gaussians((reach2 / self.s).max() * 1e6 ** (1 / self.q) / 2)
+        if self.further:
+            share = spread_further(ratios, share, self.s, *self.further)
+        width = np.sqrt(s * ratios)
+        return lattice_masses(mixtures_of(x, y, width, width, share), xs, ys)
 
     def scatter(self, source: Ints, rng: Generator) -> tuple[Floats, Floats]:
         decay = rng.exponential(size=len(source))

@@ -31,7 +31,7 @@ class Cascades:
 
     events: Events
     catalog: Ints
-    first_generation: int  # how many come straight from the given sources
+
     exploded: Bools  # for each catalog: whether it was cut off
 
     @classmethod
@@ -72,9 +72,7 @@ class Cascades:
             owners.append(owner[kept])
             sizes += np.bincount(owners[-1], minlength=catalogs)
             parts = fit.triggered(generations[-1])
-        return cls(
-            Events.joined(*generations), np.concatenate(owners), len(owners[0]), sizes > most
-        )
+        return cls(Events.joined(*generations), np.concatenate(owners), sizes > most)
 
 
 def _born(

@@ -35,7 +35,7 @@ def in_cells(
     def some(which: slice) -> Floats:
         sources = part.take(which)
         masses = sources.on_lattice(xs, ys).reshape(len(sources), -1)[:, boxes]
-        return _product(
+        return product(
             counts(sources), np.ascontiguousarray(np.add.reduceat(masses, first[:-1], 1))
         )
 
@@ -43,7 +43,7 @@ def in_cells(
 
 
 @kernel
-def _product(counts: Floats, masses: Floats) -> Floats:
+def product(counts: Floats, masses: Floats) -> Floats:
     """A matrix product whose digits do not depend on any threads."""
     sums = np.zeros((len(counts), masses.shape[1]))
     for row in range(len(counts)):

@@ -1,18 +1,17 @@
 """Forecasts and synthetic catalogs from a fit. A window sees only the events before it."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Unpack
 
 import numpy as np
-from numpy.random import Generator
 from pydantic import Field
 
 from quakescore.data.catalog import Catalog
-from quakescore.data.forecast import Forecast
-from quakescore.data.grid import Grid, wrap
+from quakescore.data.factors import Factors
+from quakescore.data.forecast import FactoredForecast, Forecast
+from quakescore.data.grid import Grid
 from quakescore.data.model import Layer
 from quakescore.data.series import AnyForecast, Series
 from quakescore.data.simulated_catalogs import SimulatedCatalogs
@@ -21,25 +20,22 @@ from quakescore.errors import Checked, InputError, TooLargeError
 from quakescore.formats.arguments import as_catalog
 from quakescore.formats.reading import as_bins
 from quakescore.keywords import CatalogLike, ForecastingKeywords, ModelLike, SyntheticKeywords
-from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.cascades import Cascades, before, simulate_catalog, times_of
-from quakescore.models.cell_integrals import in_cells
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import GutenbergRichter, ranges_of
 from quakescore.models.kinds import as_fit
+from quakescore.models.mean_rates import MeanRates, on_map
 from quakescore.models.sample import Events
-from quakescore.models.sources import Sources
 from quakescore.scope.scope import MAX_WINDOWS
 from quakescore.support import edges
-from quakescore.support.arrays import Floats, frozen
+from quakescore.support.arrays import Floats
 from quakescore.support.docstrings import with_options
 from quakescore.support.parallel import in_threads
-from quakescore.support.progress import uncounted
+from quakescore.support.progress import steps, uncounted
 from quakescore.support.seeds import Seed, resolve_seed
 from quakescore.support.warning import warn
 from quakescore.support.wording import MAX_NAME, printable
 
-SEEDS = 100_000  # first-generation events to a window, unless the number of simulations is given
 CATALOGS = 1000
 MAX_RATES = 100_000_000  # windows by cells
 
@@ -80,7 +76,9 @@ class ForecastingOptions(Checked):
         None,
         ge=1,
         le=1_000_000,
-        description="Catalogs to simulate for each window. Default: enough for a smooth mean.",
+        description="Catalogs to simulate for each window. For expected counts, only the places "
+        "of the background's aftershocks are simulated. Default: 1,000, or enough for a smooth "
+        "map.",
     )
     seed: Seed | None = Field(None, description="Default: drawn.")
 
@@ -179,71 +177,45 @@ class Forecasting:
         law = self.fit.magnitude_law
         return law if self.fit.request.max_magnitude else law.model_copy(update={"highest": 15.0})
 
-    def _grow(self, history: Events, window: Window, rng: Generator) -> tuple[Cascades, int]:
-        span = self.fit.day(window.start), self.fit.day(window.end)
-        given = self.fit.parts(history.take(history.time < span[0]))
-        first = sum(part.between(*span).sum() for part in given)
-        usual = CATALOGS if self.options.kind == "catalogs" else math.ceil(SEEDS / max(first, 1e-3))
-        n = self.options.simulations or usual
-        return Cascades.grow(self.fit, given, span, n, rng), n
-
-    def _on_map(self, events: Events) -> tuple[Floats, Floats]:
-        region = self.fit.request.region
-        # What falls beyond the plane's edge gets a latitude that no cell has.
-        longitude, latitude = region.from_plane(events.x, events.y)
-        lost = (np.abs(events.x) > 180 * region.cosine) | (np.abs(latitude) > 90)
-        return wrap(longitude), np.where(lost, -100, latitude)
-
-    def _first_generation(self, history: Events, windows: list[Window]) -> Floats:
-        """Classes by windows by cells: the background and the history's own offspring, exactly."""
-        days = np.array([[self.fit.day(w.start), self.fit.day(w.end)] for w in windows])
-        start, end = days[:, :1], days[:, 1:]
-        found = np.zeros((len(self.fit.class_edges) + 1, len(windows), len(self.grid)))
-
-        def counts(sources: Sources) -> Floats:
-            known = sources.centres[0] < start if isinstance(sources, Aftershocks) else True
-            return sources.between(start, end) * known
-
-        for part in self.fit.parts(history):
-            own = np.searchsorted(self.fit.class_edges, part.magnitudes[0], side="right")
-            found[own] += in_cells(part, counts, self.fit.request.region, self.grid)
-        return found
-
-    def _members(self, name: str, seed: int) -> Iterator[Forecast]:
-        fit, windows, grid = self.fit, self.options.windows, self.grid
+    def _means(self, name: str, seed: int) -> Iterator[Forecast]:
+        fit, windows = self.fit, self.options.windows
         history = before(fit, self.catalog, self.whole)
         shares = np.array(
             [self._law.in_bins(self.magnitudes, each) for each in ranges_of(fit.class_edges)]
         )
-        exact = (
-            None if self.options.kind == "catalogs" else self._first_generation(history, windows)
-        )
-        more: dict[str, Any] = {"depth": self.depth, "name": name}
+        with uncounted():
+            rng = np.random.default_rng(seed)
+            rates = MeanRates(fit, self.grid, windows, rng, self.options.simulations)
+        for index, window in enumerate(steps(windows)):
+            factors = Factors(rates.in_window(index, history), shares)
+            yield FactoredForecast(
+                self.grid, self.magnitudes, factors, window, depth=self.depth, name=name
+            )
+
+    def _catalogs(self, name: str, seed: int) -> Iterator[Forecast]:
+        fit, windows, count = self.fit, self.options.windows, self.options.simulations or CATALOGS
+        history = before(fit, self.catalog, self.whole)
 
         def member(index: int) -> Forecast:
             window, rng = windows[index], np.random.default_rng([seed, index])
+            span = fit.day(window.start), fit.day(window.end)
+            given = fit.parts(history.take(history.time < span[0]))
             with uncounted():
-                grown, n = self._grow(history, window, rng)
-            if exact is None:
-                longitude, latitude = self._on_map(grown.events)
-                return SimulatedCatalogs.binned(
-                    grid, self.magnitudes, window, catalog=grown.catalog,
-                    time=times_of(fit, grown.events.time, window), longitude=longitude,
-                    latitude=latitude, magnitude=grown.events.magnitude, count=n, **more,
-                )  # fmt: skip
-            later = grown.events.take(slice(grown.first_generation, None))
-            cell = grid.locate(*self._on_map(later))
-            by_class = exact[:, index].copy()
-            own = edges.bin_of(later.magnitude, np.array(fit.class_edges)) + 1
-            np.add.at(by_class, (own[cell >= 0], cell[cell >= 0]), 1 / n)
-            rates = frozen(np.einsum("kc,km->cm", by_class, shares))
-            return Forecast(grid, self.magnitudes, rates, window, **more)
+                grown = Cascades.grow(fit, given, span, count, rng)
+            longitude, latitude = on_map(fit.request.region, grown.events.x, grown.events.y)
+            return SimulatedCatalogs.binned(
+                self.grid, self.magnitudes, window, catalog=grown.catalog,
+                time=times_of(fit, grown.events.time, window), longitude=longitude,
+                latitude=latitude, magnitude=grown.events.magnitude, count=count,
+                depth=self.depth, name=name,
+            )  # fmt: skip
 
         return in_threads(member, range(len(windows)))
 
     def run(self) -> AnyForecast:
         name = printable(self.options.name or f"Forecast from {self.fit.name}")[:MAX_NAME]
-        members = self._members(name, resolve_seed(self.options.seed))
+        make = self._catalogs if self.options.kind == "catalogs" else self._means
+        members = make(name, resolve_seed(self.options.seed))
         is_series = self.options.step_days or self.options.kind == "series"
         return Series.of(members, name) if is_series else next(members)
 

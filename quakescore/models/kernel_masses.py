@@ -105,6 +105,8 @@ def lattice_masses(mixtures: Floats, xs: Floats, ys: Floats) -> Floats:
     by_column, by_row = np.empty(len(xs) - 1), np.empty(len(ys) - 1)
     for i in range(len(mixtures)):
         for x, y, sx, sy, weight in mixtures[i]:
+            if weight == 0:
+                continue
             west, east = _normal_shares(xs, x, sx, by_column)
             south, north = _normal_shares(ys, y, sy, by_row)
             shares = by_column[west:east]
@@ -113,3 +115,38 @@ def lattice_masses(mixtures: Floats, xs: Floats, ys: Floats) -> Floats:
                 for column in range(len(shares)):
                     target[column] += share * shares[column]
     return masses
+
+
+@kernel
+def after_adding(levels: Floats, values: Floats, weights: Floats) -> Floats:
+    """A row for each level: where it lands when one of the values is added, by these weights.
+
+    Both rise. A sum is shared between its two neighbours, and is lost beyond the last level.
+    """
+    found = np.zeros((len(levels), len(levels)))
+    for first in range(len(levels)):
+        below = first
+        for k in range(len(values)):
+            total = levels[first] + values[k]
+            while below + 1 < len(levels) and levels[below + 1] < total:
+                below += 1
+            if below + 1 == len(levels):
+                break
+            up = (total - levels[below]) / (levels[below + 1] - levels[below])
+            found[first, below] += weights[k] * (1 - up)
+            found[first, below + 1] += weights[k] * up
+    return found
+
+
+@kernel
+def spread_further(
+    ratios: Floats, share: Floats, s: Floats, added: Floats, weights: Floats
+) -> Floats:
+    """For each s, the shares of the variances s times `ratios`, once one of `added` is added."""
+    found = np.zeros((len(s), len(ratios)))
+    for i in range(len(s)):
+        landing = after_adding(ratios, added / s[i], weights)
+        for first in range(len(ratios)):
+            for last in range(first, len(ratios)):
+                found[i, last] += share[first] * landing[first, last]
+    return found

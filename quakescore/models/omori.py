@@ -56,12 +56,12 @@ class Omori:
         part, power = (1 - rng.random(len(first))) * self._elapsed(last - first), 1 - self.p
         return first + (np.log1p((power * part).clip(-1 + 1e-16)) / power if power else part)
 
-    def exponentials(self, days: float) -> tuple[Floats, Floats]:
+    def exponentials(self, days: float, negligible: float = NEGLIGIBLE) -> tuple[Floats, Floats]:
         """Rates and heights of exponentials that add up to the law, at lags up to `days`.
 
         (1 + x)^-p is the integral of exp(p v - (1 + x) e^v)/Gamma(p) over v.
         """
-        v = np.arange(math.log(60), math.log(NEGLIGIBLE / (1 + days / self.c)), -STEP)
+        v = np.arange(math.log(60), math.log(negligible / (1 + days / self.c)), -STEP)
         heights = STEP * np.exp(self.p * v - np.exp(v) - gammaln(self.p)) / self.c
         heights[-1] /= -math.expm1(-self.p * STEP)  # for all the slower ones
         return np.exp(v) / self.c + 1 / self.tau, heights

@@ -23,6 +23,7 @@ from quakescore.data.window import Window, as_numpy
 from quakescore.processes.aftershock_laws import LEAST_HISTORY, AftershockLaws, Laws
 from quakescore.processes.null import BinnedPoints, Null, NullModel, gathered
 from quakescore.scope.binned import Binned
+from quakescore.scope.run_rates import RunRates
 from quakescore.support.arrays import Bools, Floats, Ints, draw, frozen, groups_of
 from quakescore.support.compilation import kernel
 from quakescore.support.progress import checkpoint
@@ -122,15 +123,27 @@ class ClusteredNull(Null):
             by_cell = rates.sum(axis=1)[bins.in_region]
         return frozen(np.ascontiguousarray(rates).view()), by_cell
 
+    @property
+    def _is_factored(self) -> bool:
+        return self.bins.is_factored and not self.bins.layout.sides[self.bins.side].incomplete
+
+    def _of_run(self, run: list[list[int]]) -> tuple[RunRates, Floats]:
+        if self._is_factored and len(run[0]) == 1:
+            steps = [step for (step,) in run]
+            return self.bins.run_rates(steps), np.array(list(map(self.bins.cell_rates, steps)))
+        tables, rows = zip(*map(self._rates, run), strict=True)
+        return RunRates.of_tables(tables), np.array(rows)
+
     @cached_property
     def _runs(self) -> list[list[list[int]]]:
         """The stretches that are simulated together. One of several steps is always alone."""
         runs: list[list[list[int]]] = []
+        table = self.bins.cell_rates if self._is_factored else self.bins.rates
         for stretch in self.stretches:
             if (
                 runs
                 and len(runs[-1][0]) == len(stretch) == 1
-                and len(runs[-1]) < self.bins.rates.steps_to_a_run
+                and len(runs[-1]) < table.steps_to_a_run
             ):
                 runs[-1].append(stretch)
             else:
@@ -149,8 +162,7 @@ class ClusteredNull(Null):
         room = np.full(catalogs, most)
         factor = (scale or 1) / (1 - all_independent * self._ratios(laws, self._runs[0][0]))
         for run in self._runs:
-            tables, rows = zip(*map(self._rates, run), strict=True)
-            rates, by_cell = frozen(np.vstack(tables)) if run[1:] else tables[0], np.array(rows)
+            rates, by_cell = self._of_run(run)
             ratio = np.array([self._ratios(laws, stretch) for stretch in run])
             days = np.array([self._window(stretch).days for stretch in run])
             roots = rng.poisson(factor * (1 - ratio) * by_cell.sum(axis=1, keepdims=True))
@@ -192,7 +204,7 @@ class _Cascade:
     null: ClusteredNull
     laws: Laws
     ratio: Floats  # stretches by catalogs
-    rates: Floats  # the stretches' tables, one under another
+    rates: RunRates
     by_cell: Floats  # stretches by cells
     days: Floats
     rng: Generator
@@ -240,13 +252,13 @@ class _Cascade:
         cell: Ints,
     ) -> _Generation:
         share = self.rng.random(len(cell)) * self.by_cell[stretch, cell]
-        bins = _bin_holding(self.rates, self._row(stretch, cell), share)
+        bins = self.rates.bin_holding(self._row(stretch, cell), share)
         magnitude = self.null.laws.bins.draw(bins, self.rng)
         return _Generation(catalog, stretch, sequence, lon, lat, time, cell, bins, magnitude)
 
     def _productivity(self, catalog: Ints, stretch: Ints, cell: Ints) -> Floats:
         """The mean of exp(alpha m) in each of these cells."""
-        sums = _row_products(self.rates, self._row(stretch, cell), self.laws.productivity, catalog)
+        sums = self.rates.weighted(self._row(stretch, cell), self.laws.productivity, catalog)
         return sums / np.maximum(self.by_cell[stretch, cell], 1e-300)
 
     def _places(
@@ -264,7 +276,8 @@ class _Cascade:
         there = region.locate(longitude, latitude)
         there = np.where(there < 0, here, there)
         odds = [
-            self.rates[self._row(stretch, cell), bins] / null._areas[cell] for cell in (here, there)
+            self.rates.at(self._row(stretch, cell), bins) / null._areas[cell]
+            for cell in (here, there)
         ]
         productivity = self._productivity(catalog, stretch, there)
         cell = np.where(rng.random(len(km)) * odds[0] * productivity < odds[1] * usual, there, here)
@@ -290,29 +303,3 @@ def _allowed(children: Ints, owner: Ints, room: Ints) -> Ints:
         children[i] = min(children[i], max(room[owner[i]], 0))
         room[owner[i]] -= children[i]
     return children
-
-
-@kernel
-def _bin_holding(rates: Floats, row: Ints, amount: Floats) -> Ints:
-    """The column at which a row's running sum passes the amount; never one of rate zero."""
-    found = np.zeros(len(row), np.int64)
-    for i in range(len(row)):
-        left = amount[i]
-        for column in range(rates.shape[1]):
-            if rates[row[i], column] > 0:
-                found[i] = column
-                left -= rates[row[i], column]
-                if left < 0:
-                    break
-    return found
-
-
-@kernel
-def _row_products(first: Floats, first_row: Ints, second: Floats, second_row: Ints) -> Floats:
-    sums = np.zeros(len(first_row))
-    for i in range(len(sums)):
-        total = 0.0
-        for column in range(first.shape[1]):
-            total += first[first_row[i], column] * second[second_row[i], column]
-        sums[i] = total
-    return sums

@@ -1,7 +1,7 @@
 """A forecast's expected counts beside the observed events, as the tests on bins see them."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
@@ -14,6 +14,7 @@ from quakescore.data.grid import Grid, wrap
 from quakescore.data.simulated_catalogs import SimulatedCatalogs, SimulatedEvents
 from quakescore.data.window import as_numpy
 from quakescore.scope.layout import Layout
+from quakescore.scope.run_rates import RunRates
 from quakescore.scope.selection import Placement, Selection
 from quakescore.scope.step_sums import StepSums
 from quakescore.scope.step_table import StepTable
@@ -24,19 +25,21 @@ from quakescore.support.spool import Spool
 class CellSums:
     """Each step's rates by cell, which move to a temporary file when a series is long."""
 
-    def __init__(self, cells: int) -> None:
-        self._cells, self._spool = cells, Spool(max(64 << 20, 8 * cells))
+    def __init__(self, layout: Layout, side: int) -> None:
+        self._layout, self._side = layout, side
+        self._spool = Spool(max(64 << 20, 8 * len(layout.grid)))
         self._lock = threading.Lock()
         self._readers: dict[int, Callable[[], bytes]] = {}
         self._last = -1, np.empty(0)
 
-    def add(self, step: int, rates: Floats) -> None:
-        self._readers[step] = self._spool.keep(rates.sum(axis=1).tobytes())
+    def add(self, step: int, by_cell: Floats) -> None:
+        self._readers[step] = self._spool.keep(by_cell.tobytes())
 
-    def read(self, step: int, rates: Callable[[int], Floats]) -> Floats:
+    def read(self, step: int) -> Floats:
         with self._lock:
             if step not in self._readers:
-                self.add(step, rates(step).reshape(self._cells, -1))
+                none = np.zeros(0, np.int64)
+                self.add(step, self._layout.summed(step, self._side, none, none)[2])
             if self._last[0] != step:
                 self._last = step, np.frombuffer(self._readers[step]())
             return self._last[1]
@@ -104,6 +107,17 @@ class Binned:
         return self.table(lambda step: layout.rates(step, side).ravel(), width)
 
     @cached_property
+    def is_factored(self) -> bool:
+        """Whether this is a long series of factors, whose runs are as long as those of its maps."""
+        steps = range(len(self.layout.steps))
+        return self.layout.is_long and all(self.layout.factors(step, self.side) for step in steps)
+
+    def run_rates(self, steps: Sequence[int]) -> RunRates:
+        """Where it `is_factored`."""
+        factors = (self.layout.factors(step, self.side) for step in steps)
+        return RunRates.of_factors([each for each in factors if each])
+
+    @cached_property
     def _cells(self) -> Bools | slice:
         """Those of `region`, without a copy where that is all of them."""
         return slice(None) if self.in_region.all() else self.in_region
@@ -111,12 +125,12 @@ class Binned:
     @cached_property
     def cell_rates(self) -> StepTable:
         """The expected count of each cell of `region` in a step."""
-        by_cell, rates, cells = self._by_cell, self.rates, self._cells
-        return self.table(lambda step: by_cell.read(step, rates)[cells], int(self.in_region.sum()))
+        by_cell, cells = self._by_cell, self._cells
+        return self.table(lambda step: by_cell.read(step)[cells], int(self.in_region.sum()))
 
     def cell_rates_in(self, step: int) -> Floats:
         """One row of `cell_rates`, without reading the other steps."""
-        return self._by_cell.read(step, self.rates.row)[self._cells]
+        return self._by_cell.read(step)[self._cells]
 
     def cells_unmasked(self, step: int) -> Bools:
         """Whether each cell of `region` is tested in one step."""
@@ -178,7 +192,7 @@ class Binned:
 def bin_up(layout: Layout, catalog: Catalog, earlier: StepSums | None = None) -> list[Binned]:
     """One pass over the rates of each of the layout's forecasts, or over what is new since."""
     placed, cells = Placement.of(catalog, layout), len(layout.grid)
-    by_cell = [CellSums(cells) for _ in layout.sides]
+    by_cell = [CellSums(layout, side) for side in range(len(layout.sides))]
     sums = StepSums.of(layout, placed, earlier, lambda side, *step: by_cell[side].add(*step))
     selection = placed.selection(np.isnan(sums.event_rates[0]))
     event_rates = sums.event_rates[:, np.searchsorted(placed.binned, selection.row)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from quakescore.data import regions
 from quakescore.data.catalog import Catalog
+from quakescore.data.factors import Factors
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.model import Layer
@@ -77,6 +78,18 @@ class Side:
             rates = rates * self.incomplete.complete_share(window)
         return rates
 
+    def factors(self, index: int, window: Window) -> Factors | None:
+        """The same as `rates`, if the forecast is kept so."""
+        member = self.member(index)
+        if (own := member.factors) is None:
+            return None
+        shares = own.shares[:, self.magnitudes].copy()
+        shares[:, -1] = own.shares[:, self.magnitudes.stop - 1 :].sum(axis=1)
+        shares *= window.days / member.window.days
+        if self.incomplete:
+            shares *= self.incomplete.complete_share(window)
+        return Factors(own.maps[:, self.cells], shares)
+
     def events(
         self, member: SimulatedCatalogs, window: Window, layer: Layer | None
     ) -> SimulatedEvents:
@@ -132,6 +145,19 @@ class Layout:
         members = zip(self.sides, self.steps[step].members, strict=True)
         masks = [flags for side, index in members if (flags := side.covered(index)) is not None]
         return np.logical_and.reduce(masks) if masks else None
+
+    def factors(self, step: int, side: int) -> Factors | None:
+        """Of `rates`, if that forecast is kept so and no bin is masked."""
+        own = self.steps[step]
+        found = self.sides[side].factors(own.members[side], own.window)
+        return found if found and self.covered(step) is None else None
+
+    def summed(self, step: int, side: int, cell: Ints, magnitude: Ints) -> tuple[Floats, ...]:
+        """The rates of that step in some bins, by magnitude, and by cell."""
+        if factors := self.factors(step, side):
+            return factors.at(cell, magnitude), factors.by_magnitude(), factors.by_cell()
+        rates = self.rates(step, side)
+        return rates[cell, magnitude], rates.sum(axis=0), rates.sum(axis=1)
 
     def rates(self, step: int, side: int) -> Floats:
         """Expected counts in that step, zero in masked bins."""

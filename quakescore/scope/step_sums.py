@@ -33,7 +33,7 @@ class StepSums:
         layout: Layout,
         placed: Placement,
         earlier: "StepSums | None" = None,
-        on_rates: Callable[[int, int, Floats], None] = lambda side, step, rates: None,
+        on_cells: Callable[[int, int, Floats], None] = lambda side, step, rates: None,
     ) -> Self:
         """`earlier` must be of the same forecasts, which may since have been given more windows."""
         steps, sides = len(layout.steps), len(layout.sides)
@@ -56,10 +56,11 @@ class StepSums:
             sums.cells[step] = np.packbits(tested)
             sums.bins[step] = size if covered is None else covered.sum()
             for side in range(sides):
-                rates = layout.rates(step, side)
-                sums.event_rates[side, now] = rates[cell[now], magnitude[now]]
-                sums.by_magnitude[side, step] = rates.sum(axis=0)
-                on_rates(side, step, rates)
+                at_events, by_magnitude, by_cell = layout.summed(
+                    step, side, cell[now], magnitude[now]
+                )
+                sums.event_rates[side, now], sums.by_magnitude[side, step] = at_events, by_magnitude
+                on_cells(side, step, by_cell)
             if covered is not None:
                 sums.event_rates[:, now][:, ~covered[cell[now], magnitude[now]]] = np.nan
         return sums

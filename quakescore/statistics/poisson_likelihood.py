@@ -6,8 +6,8 @@ outnumber bins it costs in proportion to the bins.
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -26,9 +26,19 @@ SPARSE_FROM = 8  # bins per simulated event, from which only those that were hit
 # is then of groups of bins, and only the bins that were hit get a score.
 GROUPED_FROM, GROUP = 2_000_000, 32
 
-# For one step of a series: the rate of each bin, and what an event adds to the score in some bins.
-Scores = Callable[[Ints | slice], Floats]
-Table = Callable[[int], tuple[Floats, Scores]]
+Scores = Callable[[Any], Floats]  # what an event adds to the score, in some bins or a slice of them
+
+
+class Drawing(NamedTuple):
+    """One step of a series. With `within`, the rates are of groups of bins, and that gives a bin
+    for each group and uniform number."""
+
+    rates: Floats
+    score: Scores
+    within: Callable[[Ints, Floats], Ints] | None = None
+
+
+Table = Callable[[int], Drawing | tuple[Floats, Scores]]
 
 
 _bins_interpreted, _events_drawn, _events_scored = (
@@ -83,15 +93,13 @@ def simulate_sums(
             sizes = rng.binomial(left, min(totals[step] / still_to_come[step], 1))
             left -= sizes
         if sizes.any():
-            sums += _one_step(*table(step), sizes, factorials, rng)
+            sums += _one_step(Drawing(*table(step)), sizes, factorials, rng)
     return sums
 
 
-def _one_step(
-    rates: Floats, score: Scores, sizes: Ints, factorials: bool, rng: Generator
-) -> Floats:
-    mean = float(sizes.mean())
-    if mean > DENSE_FROM * len(rates):
+def _one_step(step: Drawing, sizes: Ints, factorials: bool, rng: Generator) -> Floats:
+    (rates, score, within), mean = step, float(sizes.mean())
+    if within is None and mean > DENSE_FROM * len(rates):
         shares = rates[rates > 0] / rates.sum()
         scores = score(np.flatnonzero(rates))
 
@@ -100,13 +108,14 @@ def _one_step(
             sums = (counts * np.where(counts > 0, scores, 0)).sum(axis=1)
             return np.asarray(sums - gammaln(counts + 1).sum(axis=1) if factorials else sums)
 
-    elif len(rates) > GROUPED_FROM:
-        threshold, alias = alias_table(np.add.reduceat(rates, np.arange(0, len(rates), GROUP)))
+    elif within or len(rates) > GROUPED_FROM:
+        sums = rates if within else np.add.reduceat(rates, np.arange(0, len(rates), GROUP))
+        (threshold, alias), choose = alias_table(sums), within or partial(_within_groups, rates)
 
         def batch(which: range, stream: Generator) -> Floats:
             own = sizes[which.start : which.stop]
             groups = draw_bins(threshold, alias, stream.random(int(own.sum())))
-            bins = _within_groups(rates, groups, stream.random(len(groups)))
+            bins = choose(groups, stream.random(len(groups)))
             return _sum_where_hit(bins, own, score, factorials)
 
     else:

@@ -16,7 +16,12 @@ from quakescore.scope.binned import Binned
 from quakescore.scope.step_table import StepTable
 from quakescore.statistics.distinct_bins import simulate_distinct
 from quakescore.statistics.monte_carlo import Rank
-from quakescore.statistics.poisson_likelihood import log_likelihood, simulate_log_likelihoods
+from quakescore.statistics.poisson_likelihood import (
+    Drawing,
+    log_likelihood,
+    simulate_log_likelihoods,
+    simulate_sums,
+)
 from quakescore.support.arrays import Floats, Ints, log, sum_by
 
 
@@ -77,6 +82,10 @@ class View:
         self, null: Null | None, simulations: int, rng: Generator, events: int | None = None
     ) -> Floats:
         """Of simulated catalogs; of `events` events each, if given."""
+        bins = self.bins
+        is_sparse = max(bins.expected, events or 0) < bins.count
+        if null is None and self.rates is bins.rates and is_sparse and bins.is_factored:
+            return _of_factors(bins, simulations, rng, events)
         if null is None:
             totals = self.rates.by_run(self.bins.totals)
             return simulate_log_likelihoods(self.rates.run, totals, simulations, rng, events)
@@ -123,6 +132,26 @@ class View:
             summary = f"{zero_rate_summary(impossible)}, which rejects it."
             fields = fields | {"verdict": "rejected", "summary": summary}
         return LikelihoodTest(**fields, events=len(self.event_rates), zero_rate_events=impossible)
+
+
+def _of_factors(bins: Binned, simulations: int, rng: Generator, events: int | None) -> Floats:
+    """An event's step and cell are drawn first, and then its magnitude."""
+    table, magnitudes = bins.cell_rates, len(bins.layout.magnitudes)
+    size = table.steps_to_a_run
+
+    def run(number: int) -> Drawing:
+        rates = bins.run_rates(range(table.steps)[number * size : (number + 1) * size])
+        totals = rates.totals()
+
+        def within(place: Ints, uniform: Floats) -> Ints:
+            return place * magnitudes + rates.bin_holding(place, uniform * totals[place])
+
+        return Drawing(totals, lambda hit: log(rates.at(*np.divmod(hit, magnitudes))), within)
+
+    totals = table.by_run(bins.totals)
+    return (
+        simulate_sums(run, totals, simulations, rng, events=events, factorials=True) - totals.sum()
+    )
 
 
 def without_events(statistic: str) -> LikelihoodTest:

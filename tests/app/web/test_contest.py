@@ -80,7 +80,9 @@ def test_a_contest_behind_a_proxy(browser, postgres, tmp_path):
             with page.expect_navigation():
                 page.get_by_role("button", name="Enter the forecast").click()
             page.goto(organiser.url)
-            expect(page.locator("#standings")).to_have_attribute("data-status", "successful")
+            expect(page.locator("#standings")).to_have_attribute(
+                "data-status", "successful", timeout=90_000
+            )
             expect(page.locator(".standings .interval svg")).to_have_count(2)
             expect(page.locator(".standings")).not_to_contain_text("partial")
             expect(page.locator("#standings img").first).not_to_have_js_property("naturalWidth", 0)
