@@ -5,6 +5,10 @@ from . import client as client
 from . import errors as errors
 from . import figures as figures
 from . import report as report
+from .backtests.run import Backtest as Backtest
+from .backtests.run import BacktestWarning as BacktestWarning
+from .backtests.run import backtest as backtest
+from .backtests.run import baseline_forecast as baseline_forecast
 from .data.catalog import Catalog as Catalog
 from .data.event_likelihoods import EventLikelihoods as EventLikelihoods
 from .data.example import example as example
@@ -20,6 +24,7 @@ from .errors import InputError as InputError
 from .evaluation import Evaluation as Evaluation
 from .evaluation import evaluate as evaluate
 from .experiments.ranking import compare as compare
+from .experiments.weights import fit_weights as fit_weights
 from .formats.fdsn import EventServiceError as EventServiceError
 from .formats.fdsn import fetch_catalog as fetch_catalog
 from .formats.reading import ReadWarning as ReadWarning

@@ -13,7 +13,7 @@ from quakescore.methods.shared.model_inputs import inputs_from
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.docstrings import with_options
-from quakescore.support.notebook_methods import NotebookMethods
+from quakescore.support.notebook_methods import Reported
 from quakescore.support.progress import steps
 from quakescore.support.seeds import resolve_seed
 from quakescore.support.wording import count
@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, repr=False)
-class Evaluation(NotebookMethods):
+class Evaluation(Reported):
     """Results by key. A method that failed is in `errors` instead, with the cause."""
 
     name: str

@@ -36,6 +36,17 @@ class ScopeKeywords(WindowKeywords, total=False):
     skip_incomplete: bool
 
 
+class SettingKeywords(TypedDict, total=False):
+    min_magnitude: float
+    start: When
+    end: When
+    step_days: float | None
+    max_depth: float | None
+    refit_days: float
+    cell_size: float | None
+    seed: int | None
+
+
 class UnnamedReadKeywords(TypedDict, total=False):
     format: str | None
     latitude_first: bool
@@ -91,7 +102,8 @@ class FitKeywords(TypedDict, total=False):
 
 class EtasKeywords(FitKeywords, total=False):
     spatial: Literal["power", "power_tied", "gaussian", "power_fixed"]
-    background: Literal["declustered", "smoothed", "anisotropic", "uniform"]
+    background: Literal["declustered", "smoothed", "anisotropic", "uniform"] | ModelLike
+    fixed: str | Mapping[str, float] | None
     neighbours: int | None
     min_bandwidth: float
     background_magnitude: float | None

@@ -1,6 +1,6 @@
 """Making forecasts and catalogs from others, given as objects, paths or frames."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from typing import Any, Unpack
 
 from quakescore.data import extrapolation, regions
@@ -10,6 +10,8 @@ from quakescore.data.grid import Grid
 from quakescore.data.mixing import mixed
 from quakescore.data.regridding import DerivationWarning, regridded
 from quakescore.data.series import AnyForecast, with_rates
+from quakescore.errors import InputError
+from quakescore.experiments.ranking import named_models
 from quakescore.formats.arguments import as_catalog
 from quakescore.formats.objects import is_pycsep_forecast
 from quakescore.keywords import CatalogLike, CompletenessKeywords, ModelLike
@@ -23,6 +25,7 @@ from quakescore.seismicity.mainshocks import Windows
 from quakescore.seismicity.sequences import THRESHOLD, Sequences
 from quakescore.support.docstrings import with_options
 from quakescore.support.warning import warn
+from quakescore.support.wording import quoted
 
 
 def _forecast(given: Any, options: Mapping[str, Any] | None = None) -> AnyForecast:
@@ -36,24 +39,32 @@ def _said(made: AnyForecast, notes: list[str]) -> AnyForecast:
 
 
 def mix(
-    forecasts: Iterable[ModelLike] | ModelLike,
-    weights: Sequence[float] | float | None = None,
+    forecasts: Iterable[ModelLike] | Mapping[str, ModelLike] | ModelLike,
+    weights: Sequence[float] | Mapping[str, float] | float | None = None,
     *,
     name: str | None = None,
 ) -> AnyForecast:
     """The weighted sum of forecasts on the same bins and windows. One forecast is scaled.
 
-    The weights need not add up to 1; by default they give the mean. What any masks is masked.
+    The weights need not add up to 1; by default they give the mean. Those by name, as `fit_weights`
+    gives them, pick their forecasts. What any masks is masked.
 
     >>> import quakescore as q
     >>> forecast, catalog, other = q.example()
     >>> round(q.mix([forecast, other], [0.25, 0.25]).expected_count)
     130
     """
-    is_list = isinstance(forecasts, list | tuple | Iterator) and not hasattr(forecasts, "read")
-    is_list &= not is_pycsep_forecast(forecasts)
+    is_list = isinstance(forecasts, list | tuple | Iterator | Mapping | ValuesView)
+    is_list &= not hasattr(forecasts, "read") and not is_pycsep_forecast(forecasts)
     listed: Any = forecasts if is_list else [forecasts]
-    return _said(*mixed(list(map(_forecast, listed)), weights, name))
+    named = named_models(listed, {}) if listed else {}
+    if isinstance(weights, Mapping):
+        if unknown := set(weights) - set(named):
+            raise InputError(
+                f"no forecast is named {quoted(min(unknown))}; there are {', '.join(named)}"
+            )
+        named, weights = {k: named[k] for k in weights}, list(weights.values())
+    return _said(*mixed(list(map(with_rates, named.values())), weights, name))
 
 
 def regrid(

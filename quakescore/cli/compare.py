@@ -6,7 +6,8 @@ from quakescore.cli.files import area_from, catalog_from, model_from, writing
 from quakescore.cli.leaderboards import print_ranking
 from quakescore.errors import InputError
 from quakescore.experiments.ranking import Ranking, compare
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.formats.writers import as_text
+from quakescore.support.progress import showing_progress
 
 
 def run(arguments: Namespace) -> None:
@@ -24,9 +25,9 @@ def run(arguments: Namespace) -> None:
     baseline = None
     if (path := arguments.baseline) is not None:
         baseline = forecasts[paths.index(path)] if path in paths else model_from(path, arguments)
-    own = ("min_magnitude", "max_depth", "allow_outside_period", "score", "alpha")
+    own = ("min_magnitude", "max_depth", "allow_outside_period", "score", "alpha", "seed")
     options = {k: getattr(arguments, k) for k in own}
-    with progress_bar("Comparing") as report, reporting_to(report):
+    with showing_progress("Comparing"):
         ranking = compare(
             forecasts,
             events,
@@ -35,27 +36,31 @@ def run(arguments: Namespace) -> None:
             end=arguments.window_end,
             **options,
         )
+    show(ranking, arguments)
+
+
+def show(ranking: Ranking, arguments: Namespace) -> None:
     document = {
         k: getattr(ranking, k).model_dump(mode="json") for k in ("leaderboard", "comparisons")
-    }
+    } | {"warnings": ranking.warnings, "seed": ranking.seed}
+    if arguments.json:
+        print(json.dumps(document), flush=True)
+    else:
+        print_ranking(ranking)
     if arguments.out:
         with writing():
             arguments.out.mkdir(parents=True, exist_ok=True)
             (arguments.out / "comparison.json").write_text(json.dumps(document))
             _write(ranking, arguments.out)
-    if arguments.json:
-        print(json.dumps(document))
-    else:
-        print_ranking(ranking)
 
 
 def _write(ranking: Ranking, folder: Path) -> None:
     from quakescore import figures  # slow to import
     from quakescore.figures.pairs import ranking_pages
-    from quakescore.report.several import render_several
 
-    name = f"Forecasts against {ranking.catalog.name}"
-    for kind, page in ranking_pages(name, ranking).items():
+    for kind, page in ranking_pages(f"Forecasts against {ranking.catalog.name}", ranking).items():
         for suffix, content in figures.render_each(page, ("png", "svg", "pdf")).items():
             (folder / f"{kind}.{suffix}").write_bytes(content)
-    (folder / "report.html").write_text(render_several(name, ranking, {}, {}, [], None), "utf-8")
+    table = ranking.to_frame("polars")
+    table.with_columns(name=as_text(table["name"].to_list())).write_csv(folder / "table.csv")
+    ranking.report(folder / "report.html")

@@ -16,7 +16,7 @@ from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.model_inputs import inputs_of
 from quakescore.models.fit import Fit
 from quakescore.scope.scope import Scope
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.progress import showing_progress
 
 ROLES = ("forecast", "reference", "catalog")
 
@@ -47,7 +47,7 @@ def _here(arguments: Namespace, methods: list[dict[str, Any]] | None) -> Evaluat
 
     with closing(ResultFiles(arguments.out, arguments.own_process)) as files:
         inputs, evaluation = _evaluated(arguments, methods, files.draw)
-        with progress_bar("Drawing") as report, reporting_to(report), writing():
+        with showing_progress("Drawing"), writing():
             files.finish(inputs, evaluation)
     return evaluation
 
@@ -63,7 +63,7 @@ def _evaluated(
     reference = model_from(arguments.reference, arguments) if arguments.reference else None
     catalog = catalog_from(arguments.catalog, arguments)
     inputs = inputs_of(forecast, catalog, reference, Scope.parse(scope_of(arguments)))
-    with progress_bar("Evaluating") as report, reporting_to(report):
+    with showing_progress("Evaluating"):
         evaluation = Evaluation.of(inputs, methods, arguments.seed, on_result)
     said = {role: arguments.read_warnings.get(getattr(arguments, role), []) for role in ROLES}
     return inputs, replace(evaluation, read_warnings=said)

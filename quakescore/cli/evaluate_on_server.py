@@ -10,7 +10,7 @@ from quakescore.client import Client, Resource
 from quakescore.errors import InputError
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.models.kinds import is_fit
-from quakescore.support.progress import progress_bar, reporting_to, steps
+from quakescore.support.progress import showing_progress, steps
 
 
 def submit(client: Client, arguments: Namespace, **request: Any) -> Resource:
@@ -49,6 +49,6 @@ def download(client: Client, evaluation: Resource, folder: Path) -> None:
             if suffix != "json"
         ]
         files |= {name: f"results/{name}" for name in names if entry["status"] == "successful"}
-    with progress_bar("Downloading") as report, reporting_to(report):
+    with showing_progress("Downloading"):
         for name, part in steps(list(files.items())):
             (folder / name).write_bytes(client.download(evaluation, part))

@@ -7,7 +7,7 @@ from quakescore.experiments.floatcsep.config import Config
 from quakescore.experiments.floatcsep.folder import Folder
 from quakescore.experiments.floatcsep.run import Run
 from quakescore.formats.fdsn import EventServiceError
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.progress import showing_progress
 from quakescore.support.wording import count
 
 
@@ -28,7 +28,7 @@ def _here(folder: Folder, arguments: Namespace) -> None:
 
     name, out = folder.config.name, arguments.out or folder.config.run_dir
     done, catalog = Run(folder, out), folder.catalog
-    with writing(), progress_bar("Testing") as report, reporting_to(report):
+    with writing(), showing_progress("Testing"):
         done.run()
         if folder.source:
             write(catalog, out / "catalog.csv")

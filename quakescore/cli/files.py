@@ -25,7 +25,7 @@ from quakescore.formats.source import Source, open_source
 from quakescore.formats.writers import save
 from quakescore.models.fit import Fit
 from quakescore.models.kinds import is_fit, read_fit
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.progress import showing_progress
 
 O = TypeVar("O", bound=Checked)  # noqa: E741
 
@@ -60,13 +60,16 @@ def writing() -> Iterator[None]:
 
 
 def bins_from(arguments: Namespace) -> AnyForecast | None:
-    """The forecast of --grid-of, whose dates do not matter."""
-    if not arguments.grid_of:
-        return None
+    """The forecast of --grid-of."""
+    return bins_in(arguments.grid_of, arguments) if arguments.grid_of else None
+
+
+def bins_in(path: Path, arguments: Namespace) -> AnyForecast:
+    """A forecast whose dates do not matter."""
     options = options_of(ForecastOptions, arguments).model_copy(
         update={"format": None, "columns": {}}
     )
-    with opened(arguments.grid_of, warn=False) as bins:
+    with opened(path, warn=False) as bins:
         return with_rates(load_forecast(bins, options, True)[0])
 
 
@@ -142,5 +145,5 @@ def write(thing: Model | Catalog, path: Path, notes: Sequence[str] = ()) -> None
         raise InputError(f"{path} would state the forecast's period, so give --start and --end")
     for note in notes:
         print(f"Warning: {note}", file=sys.stderr)
-    with writing(), progress_bar("Writing") as report, reporting_to(report):
+    with writing(), showing_progress("Writing"):
         save(thing, path)

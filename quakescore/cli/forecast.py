@@ -4,7 +4,7 @@ from argparse import Namespace
 from quakescore.cli.files import bins_from, catalog_from, fit_from, options_of, write
 from quakescore.errors import InputError
 from quakescore.models.forecasting import Forecasting, ForecastingOptions
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.progress import showing_progress
 from quakescore.support.seeds import resolve_seed
 from quakescore.support.wording import count, number
 
@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
     forecasting = Forecasting(fit, catalog, bins_from(arguments), options)
     for warning in forecasting.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
-    with progress_bar("Simulating") as report, reporting_to(report):
+    with showing_progress("Simulating"):
         forecast = forecasting.run()
     write(forecast, arguments.out)
     print(

@@ -43,6 +43,8 @@ def print_ranking(ranking: Ranking) -> None:
         output.print()
     output.print(ranking.summary, style="bold")
     for note in dict.fromkeys(note for item in board.items for note in item.notes):
+        if note in ranking.warnings:
+            continue
         names_too = ", ".join(item.name for item in board.items if note in item.notes)
         output.print(f"{names_too}: {note}", style="yellow")
 

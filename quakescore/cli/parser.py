@@ -34,6 +34,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     _evaluate(command("evaluate", "test a forecast against a catalog"))
     _compare(command("compare", "rank several forecasts, and say which beats which"))
+    _backtest(command("backtest", "run models through past years, and rank them"))
     reproduce = command("reproduce", "run a bundle again, and say whether every number matches")
     reproduce.add_argument("bundle", type=Path)
     _inspect(command("inspect", "say what a forecast or catalog file holds"))
@@ -180,11 +181,36 @@ def _compare(parser: argparse.ArgumentParser) -> None:
     add("files", type=Path, nargs="+", metavar="FILE", help="the forecasts, and last the catalog")
     add("--catalog", type=Path, metavar="FILE", help="or name the catalog here")
     add("--baseline", type=Path, metavar="FILE", help="default: uniform over the widest forecast")
+    _ranking(add)
+    _testing(parser)
+
+
+def _ranking(add: Callable[..., object]) -> None:
     scores = ["poisson", "quadratic", "ranked_probability"]
     add("--score", choices=scores, help="rank by this; default: the information gain")
     add("--alpha", type=float, default=0.05, help="the level of the verdicts; default: 0.05")
-    add("--out", type=Path, metavar="DIR", help="write the report and figures here")
-    _testing(parser)
+    add("--seed", type=int, help="default: drawn")
+    add("--out", type=Path, metavar="DIR", help="write the report, the table and figures here")
+
+
+def _backtest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    kinds = "uniform, smoothed, etas, ensemble, FILE.py:FUNCTION or another package's model"
+    add("models", nargs="+", metavar="[NAME=]MODEL", help=f"{kinds}; and last the catalog")
+    add("--catalog", metavar="FILE", help="or name the catalog here")
+    add("--region", help="a name, a GeoJSON file, LON,LAT,KM, or a file of cell centres")
+    add("--cell-size", type=float, metavar="DEGREES", help="default: 0.1")
+    add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose cells to use")
+    add("--min-magnitude", type=float, metavar="M", required=True, help="of the forecasts")
+    add("--max-depth", type=float, metavar="KM")
+    add("--start", metavar="DATE", required=True, help="the models learn from all before")
+    add("--end", metavar="DATE", required=True)
+    add("--step-days", type=float, metavar="DAYS", help="1 is next-day; default: one window")
+    add("--refit-days", type=float, metavar="DAYS", help="between fits; default: a year")
+    add("--baseline", default="smoothed", metavar="NAME", help="default: smoothed")
+    add("--json", action="store_true", help="print every number as JSON")
+    _ranking(add)
+    _reading_catalogs(parser)
 
 
 def _inspect(parser: argparse.ArgumentParser) -> None:
@@ -246,6 +272,8 @@ def _fit(parser: argparse.ArgumentParser) -> None:
         choices=["declustered", "smoothed", "anisotropic", "uniform"],
         help="default: declustered",
     )
+    add("--background-of", type=Path, metavar="FILE", help="or a forecast whose map it is")
+    add("--fixed", metavar="NAME=VALUE,...", help="parameters to keep, as in p=1.1; or simplETAS")
     add("--taper", action="store_true", default=None, help="end Omori's law by exp(-t/tau)")
     add("--exact", action="store_true", default=None, help="sum every pair in every step")
     add("--min-bandwidth", type=float, metavar="DEGREES", help="of the declustered background")

@@ -2,7 +2,7 @@ from argparse import Namespace
 
 from quakescore.bundle import reproduce
 from quakescore.cli.printing import console
-from quakescore.support.progress import progress_bar, reporting_to
+from quakescore.support.progress import showing_progress
 from quakescore.support.wording import count
 from quakescore.version import __version__
 
@@ -10,7 +10,7 @@ SHOWN = 3
 
 
 def run(arguments: Namespace) -> int:
-    with progress_bar("Running again") as report, reporting_to(report):
+    with showing_progress("Running again"):
         found = reproduce(arguments.bundle)
     output = console()
     output.print(found.name, style="bold")

@@ -167,6 +167,14 @@ class Catalog(Saved):
             vars(part)[key] = frozen(getattr(self, key)[chosen])
         return part
 
+    def before(self, instant: datetime, sha256: str = "") -> "Catalog":
+        """The events before an instant, as they were known then. No column is copied."""
+        part, size = copy.copy(self), np.searchsorted(self.time, as_numpy(instant))
+        vars(part).update({key: getattr(self, key)[:size] for key in (*COLUMNS, "is_earthquake")})
+        until = min(instant, self.complete_until or instant)
+        vars(part).update(complete_until=until, sha256=sha256 or self.sha256)
+        return part
+
 
 def as_times(time: Any) -> Times:
     given = np.asarray(time)

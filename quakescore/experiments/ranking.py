@@ -2,7 +2,8 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,6 +14,7 @@ from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast, map_members, with_rates
 from quakescore.data.window import Window
 from quakescore.errors import InputError
+from quakescore.evaluation import Evaluation
 from quakescore.experiments.any_kinds import gains_at_events
 from quakescore.experiments.comparisons import Comparisons, compare_all
 from quakescore.experiments.event_gains import EventGains
@@ -21,20 +23,24 @@ from quakescore.experiments.scoring import WHOLE, Score
 from quakescore.experiments.standings import Leaderboard, ScorePlan, Standing, ranked
 from quakescore.formats.arguments import as_catalog
 from quakescore.keywords import CatalogLike, ModelLike, WindowKeywords
-from quakescore.methods.registry import parse
+from quakescore.methods.registry import choose, parse
+from quakescore.methods.shared.model_inputs import inputs_from
 from quakescore.models.kinds import as_model
 from quakescore.scope.scope import Scope, as_spans
+from quakescore.scope.selection import Tally
 from quakescore.statistics.proper_scores import TITLES, ProperScore
 from quakescore.support.docstrings import with_options
-from quakescore.support.notebook_methods import NotebookMethods
-from quakescore.support.progress import steps
+from quakescore.support.notebook_methods import Reported
+from quakescore.support.progress import showing_progress, steps
+from quakescore.support.seeds import resolve_seed
 
 UNIFORM = "uniform"
+TESTS = ("diagnosis", "n_test", "l_test", "cl_test", "s_test", "m_test")
 ONLY_FOR_EVALUATIONS = ("shared_bins", "region", "skip_incomplete")
 
 
 @dataclass(frozen=True, repr=False)
-class Ranking(NotebookMethods):
+class Ranking(Reported):
     """Forecasts on the same earthquakes. Where one has no rates, the baseline's stand in."""
 
     leaderboard: Leaderboard
@@ -44,6 +50,11 @@ class Ranking(NotebookMethods):
     min_magnitude: float
     catalog: Catalog
     event_gains: dict[str, EventGains]
+    forecasts: Mapping[str, Any] = field(default_factory=dict)  # by name, of any kinds
+    baseline_model: Model | None = None
+    scope: Scope = field(default_factory=Scope)
+    seed: int = 0  # of its tests; the ranks need none
+    warnings: list[str] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"Ranking({self.leaderboard!r}, {self.comparisons!r})"
@@ -59,6 +70,29 @@ class Ranking(NotebookMethods):
         if not all(pair.settled for pair in own):
             return f"{leader} leads every other; that is not yet settled."
         return f"{leader} beats every other." if own else f"{leader} is alone."
+
+    @cached_property
+    def tests(self) -> dict[str, Evaluation]:
+        """Each model's diagnosis and consistency tests, which are run when first asked for."""
+        with showing_progress("Testing"):
+            return {name: self.evaluate(name, TESTS) for name in steps(list(self.event_gains))}
+
+    def evaluate(self, name: str, methods: Sequence[str], compared: bool = False) -> Evaluation:
+        """On the ranked earthquakes, by those of these methods that are in its standard set."""
+        model, reference = self.forecasts[name], self.baseline_model if compared else None
+        lowest = max(self.min_magnitude, model.domain.magnitudes[0])
+        limits = self.scope.model_dump(exclude_defaults=True) | {"shared_bins": compared}
+        span = model.domain.period.within(self.window)
+        limits |= {} if model.domain.goes_on or not span else vars(span)
+        try:
+            inputs = inputs_from(model, self.catalog, reference, limits | {"min_magnitude": lowest})
+            chosen = [c.as_request() for c in choose(None, inputs)[0] if c.method.name in methods]
+            return Evaluation.of(inputs, chosen, self.seed)
+        except InputError as error:
+            said = [f"{name} has no {'gain map' if compared else 'tests'}: {error}."]
+            return Evaluation(
+                name, [], self.scope, self.seed, Tally(used=0, excluded={}), said, {}, {}
+            )
 
     @property
     def subtitle(self) -> str:
@@ -100,6 +134,7 @@ def compare(
     *,
     alpha: float = 0.05,
     score: ProperScore | None = None,
+    seed: int | None = None,
     **scope: Unpack[WindowKeywords],
 ) -> Ranking:
     """Rank models of any kinds by their gain per earthquake, and say which beats which.
@@ -107,7 +142,8 @@ def compare(
     The baseline gives the bins. By default it is the widest forecast, spread evenly over its area.
     A `score` ranks in place of the gain. Windows that overlap are by default ranked by poisson, and
     simulated catalogs by ranked_probability. With a fit or a table of likelihoods among them, all
-    count by their rates at the earthquakes, where every one has some.
+    count by their rates at the earthquakes, where every one has some. `seed` is for the tests
+    in its table and its report.
 
     >>> import quakescore as q
     >>> forecast, catalog, other = q.example()
@@ -116,20 +152,16 @@ def compare(
     """
     if unknown := set(ONLY_FOR_EVALUATIONS) & set(scope):
         raise InputError(f"{min(unknown)} is for an evaluation; regrid the baseline to limit this")
-    if score not in (None, *TITLES):
-        raise InputError(f"score must be one of {', '.join(TITLES)}")
-    if isinstance(forecasts, Mapping):
-        named = {name: as_model(each, scope) for name, each in forecasts.items()}
-    else:
-        named = _by_name([as_model(each, scope) for each in forecasts])
-    if not named:
-        raise InputError("there is no forecast to compare")
+    check_ranking(alpha, score)
+    seed = resolve_seed(seed)
+    named = named_models(forecasts, scope)
     events, base = as_catalog(catalog), None if baseline is None else as_model(baseline, scope)
     if not any(each.without_bins for each in (*named.values(), base) if each):
         binned = {name: with_rates(each) for name, each in named.items()}
-        return _by_bins(
+        ranking = _by_bins(
             binned, events, with_rates(base) if base else None, alpha, score, dict(scope)
         )
+        return replace(ranking, forecasts=named, seed=seed)
     if score:
         raise InputError(
             "a score ranks forecasts with bins; a fit or a table is ranked by its gain"
@@ -138,15 +170,20 @@ def compare(
     gains, items = dict(zip(named, at_events.gains, strict=True)), []
     for (name, model), notes in zip(named.items(), at_events.notes, strict=True):
         items.append(standing := _standing(name, model is base, ScorePlan(notes=notes, coverage=1)))
-        standing.fill(gains[name].gain(events, _checked(alpha)))
+        standing.fill(gains[name].gain(events, alpha))
     board = _board(items, at_events.window, None)
     pairs = compare_all(board, gains, events, alpha)
     name = base.name if base else UNIFORM
-    return Ranking(board, pairs, name, at_events.window, at_events.min_magnitude, events, gains)
+    limits = at_events.window, at_events.min_magnitude
+    return Ranking(
+        board, pairs, name, *limits, events, gains, named, base, Scope.parse(scope), seed
+    )
 
 
-def _checked(alpha: float) -> float:
-    return float(parse({"method": GAIN, "alpha": alpha}).as_request()["alpha"])
+def check_ranking(alpha: float, score: ProperScore | None) -> None:
+    parse({"method": GAIN, "alpha": alpha})
+    if score not in (None, *TITLES):
+        raise InputError(f"score must be one of {', '.join(TITLES)}")
 
 
 def _by_bins(
@@ -177,7 +214,10 @@ def _by_bins(
         standing.set_score(scored.gains.by_score)
     board = _board(items, rules.window, rules.score)
     pairs = compare_all(board, gains, catalog, alpha)
-    return Ranking(board, pairs, baseline.name, rules.window, rules.min_magnitude, catalog, gains)
+    limits = rules.window, rules.min_magnitude
+    return Ranking(
+        board, pairs, baseline.name, *limits, catalog, gains, {}, baseline, Scope.parse(scope)
+    )
 
 
 def _standing(name: str, is_baseline: bool, plan: ScorePlan) -> Standing:
@@ -192,6 +232,18 @@ def _board(items: list[Standing], window: Window, score: ProperScore | None) -> 
         items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
         scored_until=window.end, missing="baseline", score=score, status="successful",
     )  # fmt: skip
+
+
+def named_models(
+    given: Iterable[ModelLike] | Mapping[str, ModelLike], scope: Mapping[str, Any]
+) -> dict[str, Model]:
+    if isinstance(given, Mapping):
+        named = {name: as_model(each, scope) for name, each in given.items()}
+    else:
+        named = _by_name([as_model(each, scope) for each in given])
+    if not named:
+        raise InputError("there is no forecast to compare")
+    return named
 
 
 def _by_name(forecasts: Sequence[Model]) -> dict[str, Model]:

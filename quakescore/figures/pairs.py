@@ -1,20 +1,41 @@
 """An experiment's entries against each other: as a matrix, and through time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from matplotlib.lines import Line2D
 
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window, as_numpy
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.ranking import Ranking
-from quakescore.experiments.standings import Leaderboard, is_retrospective_entry, prospective_first
-from quakescore.figures.page import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, SKY, Page, date_axis
-from quakescore.figures.standings import gains_page, row_names
+from quakescore.experiments.standings import (
+    Leaderboard,
+    Standing,
+    is_retrospective_entry,
+    prospective_first,
+)
+from quakescore.figures.lettering import shortened
+from quakescore.figures.page import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PALE,
+    RED,
+    SKY,
+    Page,
+    date_axis,
+    given_axes,
+    label,
+)
+from quakescore.figures.standings import draw_gains, gains_page, row_names
+from quakescore.support.wording import count
 
 CELLS = {
     "worse": ("#f0a860", "Row is worse"),
@@ -85,8 +106,8 @@ def matrix_page(name: str, subtitle: str, board: Leaderboard, found: Comparisons
     if 0 < (first := sum(row.prospective for row in rows)) < n:
         axes.axhline(first - 0.5, color=INK, linewidth=1, label="Retrospective beyond")
         axes.axvline(first - 0.5, color=INK, linewidth=1)
-    for colour, label in reversed(CELLS.values()):
-        axes.fill([], [], color=colour, label=label)
+    for colour, meaning in reversed(CELLS.values()):
+        axes.fill([], [], color=colour, label=meaning)
     page.legend([axes])
     return page
 
@@ -114,7 +135,24 @@ def cumulative_page(
         page.nothing()
         return page
     axes = page.panel(9.0, 3.4)
-    axes.axhline(0, color=GREY, linewidth=0.8)
+    lines = _draw_so_far(axes, board, rows, gains, catalog, scored)
+    shown = row_names(rows)[:MOST_NAMED]
+    shown += [f"{len(rows) - MOST_NAMED} more"] * (len(rows) > MOST_NAMED)
+    legend = axes.legend(lines[: len(shown)], shown, loc="upper left", bbox_to_anchor=(1, 1))
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+    return page
+
+
+def _draw_so_far(
+    axes: Axes,
+    board: Leaderboard,
+    rows: Sequence[Standing],
+    gains: Mapping[str, EventGains],
+    catalog: Catalog,
+    scored: Window,
+) -> list[Line2D]:
+    axes.axhline(0, color=INK, linewidth=0.8, linestyle="--")
     lines = []
     for i, (row, colour) in enumerate(zip(rows, cycle(COLOURS), strict=False)):
         times, gained = gains[row.entry_id].so_far(
@@ -126,17 +164,40 @@ def cumulative_page(
         lines += axes.plot(
             times, gained, line, color=colour if named else PALE, linewidth=width, zorder=2 + named
         )
-    shown = row_names(rows)[:MOST_NAMED] + [f"{len(rows) - MOST_NAMED} more"] * (
-        len(rows) > MOST_NAMED
-    )
-    legend = axes.legend(lines[: len(shown)], shown, loc="upper left", bbox_to_anchor=(1, 1))
-    for text in legend.get_texts():
-        text.set_parse_math(False)
     _mark_largest(axes, catalog.take(gains[rows[0].entry_id].row), scored)
     date_axis(axes)
-    axes.set_ylabel(
-        f"{board.measure} so far" if board.score else "Gain over the baseline so far (natural log)"
+    axes.set_ylabel(f"{board.measure} so far" if board.score else "Gain so far (natural log)")
+    return lines
+
+
+def ranking_page(own: Ranking) -> Page:
+    """The gains with their intervals, above the same gains through time."""
+    board = own.leaderboard
+    rows = [row for row in board.items if row.lead[0] is not None]
+    lined = [row for row in rows if not row.baseline]
+    if given_axes.get() or not lined:
+        return gains_page(own.catalog.name, own.subtitle, board)
+    caption = (
+        f"{own.summary} (a) Bars are intervals that allow for sequences; one that holds 0 does not "
+        "tell a model from the baseline. (b) The same gains, summed through time. Dotted lines "
+        "mark "
+        "the largest earthquakes."
     )
+    subtitle = f"{own.catalog.name}, {own.window}, M ≥ {own.min_magnitude:g}"
+    subtitle += f", {count(rows[0].events or 0, 'earthquake')}"
+    caption = " ".join([caption, *own.warnings])
+    page = Page(f"{board.measure} over {label(own.baseline)}", subtitle, caption)
+    heights = [0.3 + 0.26 * len(rows), 2.6]
+    page.figure.set_size_inches(7.4, sum(heights) + 1.4)
+    above, below = page.figure.subplots(2, 1, height_ratios=heights)
+    lines = _draw_so_far(below, board, lined, own.event_gains, own.catalog, own.window)
+    colours = {row.entry_id: str(line.get_color()) for row, line in zip(lined, lines, strict=True)}
+    draw_gains(above, board, rows, colours)
+    above.set_title("(a)", loc="left", fontweight="bold")
+    below.set_title("(b)", loc="left", fontweight="bold", pad=14)
+    legend = below.legend(lines[:MOST_NAMED], [shortened(row.name) for row in lined[:MOST_NAMED]])
+    for text in legend.get_texts():
+        text.set_parse_math(False)
     return page
 
 
@@ -158,6 +219,7 @@ def ranking_pages(name: str, own: Ranking) -> dict[str, Callable[[], Page]]:
     """By what each shows."""
     heading, board = (name, own.subtitle), own.leaderboard
     pages: dict[str, Callable[[], Page]] = {
+        "ranking": lambda: ranking_page(own),
         "gains": lambda: gains_page(*heading, board),
         "pairs": lambda: matrix_page(*heading, board, own.comparisons),
         "cumulative": lambda: cumulative_page(

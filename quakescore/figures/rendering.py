@@ -46,7 +46,7 @@ from quakescore.figures.forecasts_and_catalogs import (
 from quakescore.figures.lettering import drop_unused_fonts
 from quakescore.figures.overview import overview_page
 from quakescore.figures.page import STYLE, Page, drawing, given_axes
-from quakescore.figures.pairs import matrix_page
+from quakescore.figures.pairs import matrix_page, ranking_page
 from quakescore.figures.standings import gains_page
 from quakescore.methods.registry import title_of
 from quakescore.methods.results import Result
@@ -85,7 +85,7 @@ def _page(subject: Subject) -> Page:
         case Evaluation():
             return overview_page(subject)
         case Ranking():
-            return gains_page(subject.catalog.name, subject.subtitle, subject.leaderboard)
+            return ranking_page(subject)
         case Leaderboard():
             return gains_page("leaderboard", "", subject)
         case Comparisons(_board=Leaderboard() as board):

@@ -93,11 +93,23 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
         page.caption = "No entry has a gain yet."
         page.nothing()
         return page
-    axes = page.panel(7.4, 1.0 + 0.3 * len(rows))
+    draw_gains(axes := page.panel(7.4, 1.0 + 0.3 * len(rows)), board, rows)
+    page.legend([axes])
+    return page
+
+
+def draw_gains(
+    axes: Axes,
+    board: Leaderboard,
+    rows: Sequence[Standing],
+    colours: Mapping[str, str] | None = None,
+) -> None:
     axes.axvline(0, color=INK, linewidth=0.8, linestyle="--", label="Baseline")
     for y, row in enumerate(rows):
         colour, label = (GREY, "Partial") if row.partial else (BLUE, "Gain")
         gain, interval = row.lead
+        if colours is not None:
+            colour, label = colours.get(row.entry_id, GREY), ""
         if interval:
             axes.plot(interval, [y, y], "|-", color=colour, linewidth=1.6)
         _mark(axes, gain or 0, y, "D" if row.partial else "o", colour, label)
@@ -105,8 +117,6 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     axes.set_xlabel(
         f"{board.measure} over the baseline" + (", per window" if board.score else " (natural log)")
     )
-    page.legend([axes])
-    return page
 
 
 def _range(result: Result) -> tuple[float, float, float] | None:

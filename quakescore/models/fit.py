@@ -147,7 +147,7 @@ class Fit(FitReport, Model):
     def from_parts(cls, settings: Settings, get: Get) -> Self:
         fields = dict(settings)
         for name in cls.arrays:
-            if fields[name] is not None:
+            if fields.get(name) is not None:
                 hint: Any = cls.model_fields[name].annotation
                 columns = (get_args(hint) or [hint])[0].model_fields.keys() - fields[name].keys()
                 fields[name] = fields[name] | {each: get(f"{name}/{each}") for each in columns}

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from quakescore.data.catalog import Catalog, extent
 from quakescore.data.forecast import in_layer
-from quakescore.data.grid import Bbox
+from quakescore.data.grid import Bbox, Grid
 from quakescore.data.regions import outline_of
 from quakescore.data.window import Instant, Window, as_numpy, short, utc
 from quakescore.errors import Checked, InputError
@@ -136,3 +136,21 @@ def with_region(options: Mapping[str, Any], region: Any) -> Mapping[str, Any]:
     if options.get("bbox") is not None or options.get("polygon") is not None:
         raise InputError("give one of region, bbox and polygon")
     return {**options, "polygon": outline_of(region)}
+
+
+def outline_about(grid: Grid) -> dict[str, Any]:
+    """The option that gives the least convex region about some cells."""
+    from scipy.spatial import ConvexHull  # slow to import
+
+    west, south, east, north = grid.bbox
+    corners = np.column_stack(
+        (np.tile(np.r_[grid.sides[:2]], 2), np.repeat(grid.sides[2:], 2, 0).ravel())
+    )
+    hull = corners[ConvexHull(corners).vertices]
+    if (
+        (len(hull) == 4 and len(np.unique(hull[:, 0])) == 2 == len(np.unique(hull[:, 1])))
+        or east - west >= 180
+        or len(hull) > 500
+    ):
+        return {"bbox": (west, south, east, north)}
+    return {"polygon": hull.tolist()}

@@ -59,6 +59,7 @@ def html(thing: Any) -> str:
         shown |= {"heading": "Leaderboard", "table": _standings(board), "notes": notes}
         if isinstance(thing, Ranking):
             shown["lines"] = [thing.subtitle, thing.summary]
+            shown["notes"] += [said for said in thing.warnings if said not in "".join(notes)]
     elif isinstance(thing, Comparisons):
         names = (
             "entry_id",

@@ -14,7 +14,7 @@ from quakescore.data.model import Model
 from quakescore.errors import InputError
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.comparisons import Comparisons
-from quakescore.experiments.ranking import Ranking
+from quakescore.experiments.ranking import TESTS, Ranking
 from quakescore.experiments.standings import Leaderboard
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
 from quakescore.methods.results import HEADLINES, Result
@@ -124,4 +124,12 @@ def _(pairs: Comparisons) -> Table:
 
 @table_of.register
 def _(ranking: Ranking) -> Table:
-    return table_of(ranking.leaderboard)
+    """With each test's verdict, and that of its rerun under the clustered null."""
+    rows = []
+    for item in ranking.leaderboard.items:
+        results = ranking.tests[item.name].results
+        row = {"expected": getattr(results.get("n_test"), "expected", None)}
+        row |= {key: results[key].verdict if key in results else None for key in TESTS}
+        reruns = {key: each.clustered_rerun for key, each in results.items()}
+        rows.append(row | {f"{key}_clustered": own.verdict for key, own in reruns.items() if own})
+    return {**table_of(ranking.leaderboard), **_of_rows(rows)}

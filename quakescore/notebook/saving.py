@@ -1,4 +1,4 @@
-"""Forecasts and catalogs as files."""
+"""Forecasts, catalogs and reports as files."""
 
 import os
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from quakescore.data.regridding import DerivationWarning
 from quakescore.formats import writers
 from quakescore.formats.forecasts import saved
+from quakescore.report import render
 from quakescore.support.warning import warn
 
 
@@ -15,3 +16,10 @@ def save(thing: Any, path: str | os.PathLike[str]) -> None:
     if getattr(thing, "simulated", False) and Path(path).suffix not in saved.SUFFIXES:
         note = "Simulated catalogs are saved as their mean rate; a name in .h5 keeps them."
         warn(note, DerivationWarning)
+
+
+def report(thing: Any, path: str | os.PathLike[str] | None) -> str:
+    page = render(thing)
+    if path is not None:
+        Path(path).write_text(page, encoding="utf-8")
+    return page

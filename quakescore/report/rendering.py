@@ -74,8 +74,7 @@ def style() -> str:
     return (files(PACKAGE) / "static" / "base.css").read_text(encoding="utf-8")
 
 
-def render(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
-    """`drawn` holds the results' figures as PNG, by key, where they are already made."""
+def render_evaluation(evaluation: Evaluation, drawn: Mapping[str, bytes] | None = None) -> str:
     panels = {
         key: panels_of(result, (drawn or {}).get(key)) for key, result in evaluation.results.items()
     }

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from quakescore.data.window import Window
 from quakescore.experiments.ranking import Ranking
 from quakescore.methods.results import Result
-from quakescore.report.rendering import embedded, environment, style
+from quakescore.report.rendering import embedded, environment, panels_of, style
+from quakescore.support.progress import steps
 
 
 def render_several(
@@ -21,6 +22,7 @@ def render_several(
     from quakescore.figures.pairs import ranking_pages
 
     pages = ranking_pages(name, ranking) if ranking else {}
+    pages = {kind: page for kind, page in pages.items() if kind in ("ranking", "pairs")}
     return (
         environment()
         .get_template("several.html")
@@ -29,7 +31,7 @@ def render_several(
             ranking=ranking,
             images={alt: embedded(figures.render(page, "png")) for alt, page in pages.items()},
             diagnoses={
-                model: [(result, embedded(figures.render(result, "png"))) for result in results]
+                model: [(result, embedded(panels_of(result, None))) for result in results]
                 for model, results in diagnoses.items()
             },
             tests=tests,
@@ -38,3 +40,18 @@ def render_several(
             style=style(),
         )
     )
+
+
+def render_ranking(ranking: Ranking) -> str:
+    shown, tests, notes = {}, {}, []
+    for item in steps(ranking.leaderboard.items):
+        own, results = ranking.tests[item.name], dict[str, Result]()
+        notes += [f"{item.name}: {said}" for said in (*own.warnings, *own.errors.values())]
+        if ranking.baseline_model and not item.baseline:
+            gained = ranking.evaluate(item.name, ["deviance_residuals"], compared=True)
+            results, notes = gained.results, notes + gained.warnings * (not gained.results)
+        shown[item.name] = list(filter(None, [own.results.get("diagnosis"), *results.values()]))
+        tests |= {(key, item.name): each for key, each in own.results.items() if key != "diagnosis"}
+    name = f"Forecasts against {ranking.catalog.name}"
+    shown = {model: results for model, results in shown.items() if results}
+    return render_several(name, ranking, shown, {ranking.window: tests}, notes, ranking.seed)

@@ -33,6 +33,14 @@ class NotebookMethods:
         return display.html(self)
 
 
+class Reported(NotebookMethods):
+    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+        """Its report, as HTML that needs no other file. With `path`, it is also written there."""
+        from quakescore.notebook import saving
+
+        return saving.report(self, path)
+
+
 class Saved(NotebookMethods):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it with every digit, as `read_forecast` or `read_catalog` reads it."""

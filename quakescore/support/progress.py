@@ -82,13 +82,23 @@ def steps(items: Sequence[T]) -> Iterator[T]:
 
 @contextmanager
 def progress_bar(label: str, shown: bool = True) -> Iterator[Callable[[float], None]]:
-    """On standard error, and only in a terminal."""
+    """On standard error, and only in a terminal or a notebook."""
     from rich import progress  # slow to import
     from rich.console import Console
 
     columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
     output = Console(stderr=True)
-    hidden = not (shown and output.is_terminal)
+    hidden = not (shown and (output.is_terminal or output.is_jupyter))
     with progress.Progress(label, *columns, console=output, transient=True, disable=hidden) as bar:
         task = bar.add_task("", total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+@contextmanager
+def showing_progress(label: str, shown: bool = True) -> Iterator[None]:
+    """A bar for the work inside the block, unless its progress already goes elsewhere."""
+    if _span.get() or not shown:
+        yield
+        return
+    with progress_bar(label) as report, reporting_to(report):
+        yield

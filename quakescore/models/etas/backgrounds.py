@@ -14,7 +14,7 @@ from quakescore.models.sample import Events
 from quakescore.models.sources import Gaussians, Uniform
 from quakescore.support.arrays import Floats
 
-Background = Literal["declustered", "smoothed", "anisotropic", "uniform"]
+Background = Literal["declustered", "smoothed", "anisotropic", "uniform", "forecast"]
 BANDWIDTHS = {"smoothed": ["bandwidth"], "anisotropic": ["bandwidth_along", "bandwidth_across"]}
 FEWEST_SMOOTHED = 20  # by default; otherwise the events one magnitude over the threshold
 

@@ -43,11 +43,13 @@ def estimates(
             slopes = {"K": law.total} | dict(zip(("c", "p", "tau"), law.total_slopes, strict=True))
             along = np.zeros(len(theta))
             along[first : first + len(free)] = [own["K"] * slopes.get(name, 0) for name in free]
-            used = np.flatnonzero(along)
+            used = np.flatnonzero(along * ~likelihood.is_fixed)
             error["A"] = np.sqrt(along[used] @ spread[np.ix_(used, used)] @ along[used])
         named = {"nu": own["nu"], "A": productivity} | own
         values |= {name + end: value for name, value in named.items()}
-        errors |= {name + end: error[name] for name in named if name in error}
+        errors |= {
+            name + end: error[name] for name in named if name in error.keys() - likelihood.fixed
+        }
     for i, name in enumerate(likelihood.bandwidths, len(free) * len(classes)):
         values[name], errors[name] = from_theta(name, theta[i]), scaled[i]
     if len(likelihood.bandwidths) == 2:
@@ -60,7 +62,8 @@ def branching_ratio(likelihood: Likelihood, theta: Floats) -> float:
     """The mean number of direct aftershocks; with classes, the growth of a generation."""
     law, options = likelihood.sample.law, likelihood.sample.options
     classes = likelihood.classes(theta)
-    capped = options.max_magnitude is not None
+    # simplETAS's alpha gives a ratio only under a largest magnitude.
+    capped = options.max_magnitude is not None or "alpha" in likelihood.fixed
     if any(math.isinf(law_of(own).total) for own in classes):
         return math.inf
     offspring = [
@@ -86,7 +89,7 @@ def caveats(likelihood: Likelihood, maximum: Maximum, spread: Floats, ratio: flo
     errors, found = np.sqrt(np.diag(spread)), []
     if not maximum.converged:
         found.append("The search did not converge: do not rely on these numbers.")
-    for i in np.flatnonzero(maximum.on_bound):
+    for i in np.flatnonzero(maximum.on_bound & ~likelihood.is_fixed):
         value = from_theta(likelihood.names[i], maximum.theta[i])
         found.append(f"{names[i]} sits on its bound, {value:.3g}, so this is no proper maximum.")
     events = likelihood.sample.events

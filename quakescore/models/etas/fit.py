@@ -15,17 +15,21 @@ from operator import not_
 from typing import Any, ClassVar, Literal, Self, Unpack
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.grid import Grid
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.errors import InputError
-from quakescore.formats.arguments import as_catalog
+from quakescore.formats.arguments import as_catalog, as_forecast
 from quakescore.keywords import CatalogLike, EtasKeywords
 from quakescore.models.aftershocks import Aftershocks
 from quakescore.models.etas import backgrounds
 from quakescore.models.etas.backgrounds import BANDWIDTHS, Background
 from quakescore.models.etas.estimates import branching_ratio, caveats, estimates, suffixes
+from quakescore.models.etas.fixed import SIMPLE, Fixed, check_fixed
 from quakescore.models.etas.likelihood import (
+    FREE,
     NAMES,
     Likelihood,
     Spatial,
@@ -35,7 +39,8 @@ from quakescore.models.etas.maximise import covariance
 from quakescore.models.etas.search import search
 from quakescore.models.fit import Fit
 from quakescore.models.gutenberg_richter import Range, ranges_of
-from quakescore.models.options import FitOptions, with_region
+from quakescore.models.mapped import BackgroundMap
+from quakescore.models.options import FitOptions, outline_about, with_region
 from quakescore.models.sample import Events, Sample
 from quakescore.models.sources import Gaussians, Sources
 from quakescore.releases import knew_only_exact_sums
@@ -45,7 +50,7 @@ from quakescore.support.progress import advance
 from quakescore.support.records import Numbers, Record
 from quakescore.support.wording import count, number
 
-LEAST_TARGETS = 30  # in each class
+LEAST_TARGETS, LEAST_IF_FIXED = 30, 10  # in each class
 MOST_GROUPED = 300_000  # events
 ONLY_FOR = {
     "neighbours": ["declustered"],
@@ -61,7 +66,9 @@ class EtasOptions(FitOptions):
         description="How aftershocks fall off with distance. power_tied and gaussian have gamma = "
         "alpha, and power_fixed has gamma = 0.",
     )
-    background: Background = Field("declustered", description="The shape of the background.")
+    background: Background = Field(
+        "declustered", description="The shape of the background. In Python, also a forecast."
+    )
     neighbours: int = Field(
         5,
         ge=1,
@@ -87,6 +94,12 @@ class EtasOptions(FitOptions):
     exact: bool = Field(
         False, exclude_if=not_, description="Sum every pair in every step, however many events."
     )
+    fixed: Fixed = Field(
+        None,
+        exclude_if=not_,
+        description="Keep these parameters at these values. simplETAS fixes all but nu and K.",
+    )
+    _map: BackgroundMap | None = PrivateAttr(None)
 
     @property
     def most_events(self) -> int:
@@ -102,7 +115,20 @@ class EtasOptions(FitOptions):
                 raise ValueError(f"{name} does not apply to the {self.background} background")
         if any(a >= b for a, b in pairwise(self.magnitude_classes or [])):
             raise ValueError("magnitude_classes must increase")
+        check_fixed(self.fixed or {}, self.free)
         return self
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The parameters of this form."""
+        return (*FREE[self.spatial], *["tau"] * self.taper)
+
+    def with_background(self, forecast: AnyForecast) -> Self:
+        """The region is by default the forecast's."""
+        outline = {} if self.bbox or self.polygon else outline_about(forecast.grid)
+        own = self.parse(self.model_dump(exclude_unset=True) | {"background": "forecast"} | outline)
+        own._map = BackgroundMap.of(forecast)
+        return own
 
     @property
     def class_edges(self) -> list[float]:
@@ -111,8 +137,11 @@ class EtasOptions(FitOptions):
     def sample(self, catalog: Catalog) -> Sample:
         """Check that the catalog can serve."""
         options = self.resolved(catalog)
-        sample = Sample.of(catalog, options, LEAST_TARGETS)
-        for low, high in ranges_of(options.class_edges):
+        sample = Sample.of(catalog, options, LEAST_IF_FIXED)
+        if len(sample.targets) < LEAST_TARGETS:
+            simple = {name: value for name, value in SIMPLE.items() if name in options.free}
+            options = options.model_copy(update={"fixed": simple | (options.fixed or {})})
+        for low, high in ranges_of(options.class_edges) if options.class_edges else ():
             if (n := sample.targets.within((low, high)).sum()) < LEAST_TARGETS:
                 raise InputError(
                     f"magnitude_classes: the class from {max(low, options.threshold):g} has "
@@ -128,7 +157,11 @@ class EtasOptions(FitOptions):
     def fit(self, catalog: Catalog) -> "EtasFit":
         sample = self.sample(catalog)
         assert isinstance(sample.options, EtasOptions)
-        return _fit(sample, sample.options)
+        note = (
+            f"With fewer than {LEAST_TARGETS} earthquakes, all parameters but nu and K keep the "
+            "values of simplETAS, or those given."
+        )
+        return _fit(sample, sample.options, [note] * (sample.options.fixed != self.fixed))
 
 
 class BackgroundKernels(Record):
@@ -141,9 +174,11 @@ class BackgroundKernels(Record):
 
 class EtasFit(Fit):
     kind: ClassVar[str] = "etas"
+    arrays: ClassVar[frozenset[str]] = Fit.arrays | {"background_map"}
     model: Literal["etas"] = "etas"
     request: EtasOptions
     kernels: BackgroundKernels | None
+    background_map: BackgroundMap | None = Field(None, exclude_if=not_)
 
     @property
     def class_edges(self) -> list[float]:
@@ -173,8 +208,11 @@ class EtasFit(Fit):
                 return False
             if not math.isfinite(parameters["alpha"] + parameters["gamma"]):
                 return False
+        if (own := self.background_map) is not None:
+            cells = len(Grid.from_bounds(*own.cells))
+            return is_positive(own.rates, (cells,), or_zero=True) and bool(own.rates.any())
         if (kernels := self.kernels) is None:
-            return True
+            return self.request.background != "forecast"
         size = kernels.weight.size
         return (
             is_positive(kernels.weight, (size,), or_zero=True)
@@ -186,6 +224,8 @@ class EtasFit(Fit):
         shape: Sources = backgrounds.uniform(self.request.region)
         if self.kernels:
             shape = Gaussians(**dict(self.kernels), exact=self.is_exact)
+        elif self.background_map:
+            shape = self.background_map.sources(self.request.region)
         return [_scaled(shape, own["nu"] * share, within) for own, share, within in self.classes()]
 
     def triggered(self, events: Events) -> list[Aftershocks]:
@@ -199,20 +239,30 @@ class EtasFit(Fit):
 def fit_etas(
     catalog: CatalogLike, *, region: Any = None, **options: Unpack[EtasKeywords]
 ) -> EtasFit:
-    """Fit ETAS by maximum likelihood.
+    """Fit ETAS by maximum likelihood. Under 30 earthquakes, that is simplETAS.
 
     >>> import quakescore as q
     >>> catalog = q.simulate(q.example().forecast, null="clustered", seed=1)
     >>> q.fit_etas(catalog).target_events == len(catalog)
     True
     """
-    return EtasOptions.parse(with_region(options, region)).fit(as_catalog(catalog))
+    given = dict(with_region(options, region))
+    if isinstance(given.get("background", ""), str):
+        return EtasOptions.parse(given).fit(as_catalog(catalog))
+    forecast = with_rates(as_forecast(given.pop("background")))
+    return EtasOptions.parse(given).with_background(forecast).fit(as_catalog(catalog))
 
 
 def _first_background(sample: Sample, options: EtasOptions) -> Sources:
     events, days = sample.events, options.window.days
     if options.background == "uniform":
         return backgrounds.uniform(options.region)
+    if options.background == "forecast":
+        if options._map is None:
+            raise InputError(
+                "background: give the forecast itself, in Python or on the command line"
+            )
+        return options._map.sources(options.region)
     if options.background_magnitude is None:
         return backgrounds.declustered(events, days, options.neighbours, options.min_bandwidth)
     stretched = options.background == "anisotropic"
@@ -230,6 +280,7 @@ def likelihood_of(sample: Sample, options: EtasOptions) -> Likelihood:
         shape,
         options.taper,
         options.exact,
+        options.fixed or {},
     )
 
 
@@ -249,7 +300,17 @@ def _scaled(shape: Sources, factor: float, magnitudes: Range) -> Sources:
     return replace(shape, weight=shape.weight * factor, magnitudes=magnitudes)
 
 
-def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
+def _off_the_map(sample: Sample, own: BackgroundMap | None) -> list[str]:
+    if own is None:
+        return []
+    place = sample.options.region.from_plane(sample.targets.x, sample.targets.y)
+    lost = int((np.append(own.rates, 0)[Grid.from_bounds(*own.cells).locate(*place)] == 0).sum())
+    note = f"The background has no rate at {count(lost, 'earthquake')}; its lowest stands in."
+    return [note] * (lost > 0)
+
+
+def _fit(sample: Sample, options: EtasOptions, notes: list[str]) -> EtasFit:
+    notes = notes + _off_the_map(sample, options._map)
     likelihood = likelihood_of(sample, options)
     maximum = search(likelihood, options.background == "declustered")
     advance(0.85)
@@ -257,7 +318,7 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
     values, errors = estimates(likelihood, theta, spread)
     ratio = branching_ratio(likelihood, theta)
     shape = likelihood.shape(theta)
-    n, k = likelihood.points.shape[1], len(theta) + ("strike" in values)
+    n, k = likelihood.points.shape[1], int((~likelihood.is_fixed).sum()) + ("strike" in values)
     # At the maximum, the background's expected count is the sum of the targets' probabilities.
     nu = np.dot([own["nu"] for own in likelihood.classes(theta)], likelihood.shares)
     in_background = float(nu * likelihood.background_moments(theta)[1][0])
@@ -272,7 +333,7 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
         summary=f"ETAS {state} to {count(n, 'earthquake')}, of which {in_background / n:.0%} are "
         f"background; the log-likelihood is {maximum.value:,.2f} and the branching ratio "
         f"{number(ratio)}.",
-        warnings=[*caveats(likelihood, maximum, spread, ratio), *sample.warnings()],
+        warnings=[*notes, *caveats(likelihood, maximum, spread, ratio), *sample.warnings()],
         converged=maximum.converged,
         parameters=values,
         standard_errors=errors,
@@ -285,4 +346,5 @@ def _fit(sample: Sample, options: EtasOptions) -> EtasFit:
         background_events=in_background,
         history=sample.events,
         kernels=kernels,
+        background_map=options._map,
     )

@@ -5,6 +5,7 @@ class. The search runs on `theta`: logs of what must be positive, less what the 
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -81,6 +82,7 @@ class Likelihood:
     background: Sources
     taper: bool = False
     exact: bool = True
+    fixed: Mapping[str, float] = field(default_factory=dict)
     _steady: tuple[Sources, Floats, Floats] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,9 @@ class Likelihood:
         # A kernel as wide as the region is as good as uniform, and a wider one slow to draw from.
         widest = max(np.ptp(self.region.edges[:, :2], axis=0).max(), 0.01)
         self.upper[len(self.names) - len(self.bandwidths) :] = math.log(widest)
+        self.is_fixed = np.isin(self.names, list(self.fixed))
+        held = [to_theta(name, self.fixed[name]) for name in self.names if name in self.fixed]
+        self.lower[self.is_fixed] = self.upper[self.is_fixed] = held
         one = np.eye(len(NAMES))[:, list(map(NAMES.index, free))]
         one[NAMES.index("gamma"), NAMES.index("alpha")] = self.spatial in ("power_tied", "gaussian")
         from scipy.linalg import block_diag  # slow to import
@@ -116,6 +121,7 @@ class Likelihood:
         absent = ["q"] * (self.spatial == "gaussian") + ["tau"] * (not self.taper)
         return [
             {n: from_theta(n, v) for n, v in zip(NAMES, row, strict=True) if n not in absent}
+            | dict(self.fixed)
             for row in rows
         ]
 

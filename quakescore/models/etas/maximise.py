@@ -74,7 +74,7 @@ def _step(
     theta: Floats, gradient: Floats, curvature: Floats, bounds: tuple[Floats, Floats]
 ) -> Floats:
     """Newton's step for what is not pressed against a bound, damped until it is short enough."""
-    free, direction = np.ones(len(theta), bool), gradient
+    free, direction = bounds[0] < bounds[1], gradient
     while True:
         free &= ~((theta <= bounds[0]) & (direction < 0) | (theta >= bounds[1]) & (direction > 0))
         values, vectors = np.linalg.eigh(curvature[np.ix_(free, free)])

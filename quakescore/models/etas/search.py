@@ -31,7 +31,7 @@ def first_guess(likelihood: Likelihood) -> Floats:
     theta = np.array([to_theta(name, usual.get(name, bandwidth)) for name in likelihood.names])
     whole = max(likelihood.background_moments(theta)[1][0], 1e-6)
     theta[np.array(likelihood.names) == "nu"] = math.log(len(targets) / 2 / whole)
-    return theta
+    return np.where(likelihood.is_fixed, likelihood.lower, theta)
 
 
 def search(likelihood: Likelihood, declustering: bool) -> Maximum:

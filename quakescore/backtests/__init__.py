@@ -1,0 +1,1 @@
+"""Running models through past years, each window from the events before it."""

@@ -1,0 +1,1 @@
+"""The built-in models, which learn from the past alone."""
