@@ -149,6 +149,10 @@ class ExperimentKeywords(TypedDict, total=False):
     publish: bool
     description: str
     source: str | None
+    region: Any
+    cell_size: float
+    house_entries: Sequence[str]
+    history_years: float
     refresh_hours: float
     delay_hours: float
     start: When | None

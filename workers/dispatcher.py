@@ -1,4 +1,4 @@
-"""The service's one background thread: it wakes workers, sweeps, and starts due imports."""
+"""The service's one background thread: it wakes workers, sweeps, and starts what is due."""
 
 import logging
 import queue
@@ -7,7 +7,7 @@ import time
 from typing import Protocol
 
 from app.settings import Settings
-from app.store import changes, experiments, idempotent_replies, jobs
+from app.store import changes, experiments, house, idempotent_replies, jobs
 from app.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
@@ -67,6 +67,7 @@ class Dispatcher:
             if time.monotonic() >= self._trust_leases_until:
                 jobs.sweep(self._database, self._settings.max_attempts)
             experiments.start_due_imports(self._database)
+            house.start_due_issues(self._database)
             if time.monotonic() >= self._tidy_at:
                 self._tidy_at = time.monotonic() + TIDY_SECONDS
                 idempotent_replies.forget_old(self._database)

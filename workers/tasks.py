@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.settings import Settings
 from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts
 from app.store.database import Database
+from app.store.house import Issue
 from app.store.jobs import Finish
 from app.store.scores import Scoring
 from app.store.tables import EvaluationRow, JobRow, ScoreRow, now
@@ -65,6 +66,16 @@ def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finis
         else:
             id = catalogs.add(session, prepared, imported=imported).id
         return {"outcome": {"catalog_id": id}}
+
+    return finish
+
+
+def issue_windows(database: Database, settings: Settings, job: JobRow) -> Finish:
+    issue = Issue.of(database, job.experiment_id or "")
+
+    def finish(session: Session) -> dict[str, Any]:
+        issue.store(session)
+        return {"outcome": {"windows": len(issue.due)}}
 
     return finish
 
@@ -158,6 +169,7 @@ def _evaluating(database: Database, scoring: Scoring, found: Score) -> Finish:
 TASKS: dict[str, Callable[[Database, Settings, JobRow], Finish]] = {
     "method": run_method,
     "import": import_catalog,
+    "issue": issue_windows,
     "fit": run_fit,
     "forecast": forecast_from_fit,
     "score": score_entry,

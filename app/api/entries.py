@@ -14,7 +14,7 @@ from app.api.forecasts import ForecastForm, read
 from app.api.paging import Id, Page, Paging
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
-from app.store import access, changes, experiments, forecasts, leaderboards, resources
+from app.store import access, changes, experiments, forecasts, house, leaderboards, resources
 from app.store.resources import ConflictError
 from app.store.tables import EntryRow, ExperimentRow, ForecastRow, now
 from quakescore.data.window import short
@@ -78,7 +78,8 @@ def _first_tested(row: ExperimentRow, forecast_id: str, service: Service, alone:
     with service.database.read() as session:
         service.own(session, ForecastRow, forecast_id)
     forecast, baseline = (
-        forecasts.load(service.database, id) for id in (forecast_id, row.baseline_id)
+        forecasts.load(service.database, forecast_id),
+        house.bins_of(service.database, row),
     )
     return experiments.rules_of(row).first_window(forecast, baseline, alone).start
 
@@ -89,6 +90,11 @@ def _check_room(session: Session, row: ExperimentRow, service: Service) -> None:
         raise ConflictError(
             f"a key may make {count(most, 'entry', 'entries')} (max_entries), withdrawn ones too"
         )
+
+
+def _check_not_house(row: ExperimentRow, entry_id: str) -> None:
+    if entry_id in experiments.house_entries(row):
+        raise ConflictError("the service itself issues this entry, as the experiment's rules say")
 
 
 def _enter(id: str, body: EntryRequest, service: Service, received: datetime) -> ExperimentEntry:
@@ -131,6 +137,7 @@ def _extend(
     own = EntryRow.experiment_id == row.id
     with service.database.read() as session:
         entry = service.own(session, EntryRow, entry_id, own)
+    _check_not_house(row, entry_id)
     begins, before = _first_tested(row, forecast_id, service, alone=False), entry.forecast_id
     if row.deadline and received >= max(row.deadline, begins):
         raise ConflictError(f"the deadline has passed, and this window began at {short(begins)}")
@@ -248,6 +255,7 @@ def delete_entry(id: str, entry_id: str, service: Served) -> None:
     experiment = experiments.get(service.database, id)
     with service.database.write() as session:
         entry = service.own(session, EntryRow, entry_id, EntryRow.experiment_id == id)
+        _check_not_house(experiment, entry_id)
         if service.caller.role != "admin":
             experiments.check_open(experiment, now())
         leaderboards.keep_standings(session, entry)

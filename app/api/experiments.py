@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Response
@@ -11,23 +11,35 @@ from app.api.imports import Import, check_source
 from app.api.methods import MethodRequest
 from app.api.paging import Filter, Id, Page, Paging
 from app.api.requests import Name, Strict
-from app.api.service import Served
+from app.api.service import Served, Service
 from app.store import experiments, forecasts, resources
 from app.store.resources import ConflictError
-from app.store.tables import CatalogRow, EntryRow, ExperimentRow, RevisionRow, now
+from app.store.tables import CatalogRow, EntryRow, ExperimentRow, Json, RevisionRow, new_id, now
+from quakescore.baselines.setting import TOP, magnitudes_from
+from quakescore.data import regions
+from quakescore.data.grid import Grid
+from quakescore.data.series import AnyForecast
+from quakescore.data.window import DAY, YEAR_DAYS, Window, utc
 from quakescore.errors import InputError
-from quakescore.experiments.options import ExperimentOptions
+from quakescore.experiments.house import House, bins_only
+from quakescore.experiments.options import BuiltIn, ExperimentOptions
 from quakescore.experiments.rules import Rules
+from quakescore.formats.description import describe_forecast
 from quakescore.methods.registry import MAX_METHODS
 from quakescore.support.seeds import resolve_seed
 
 router = APIRouter(prefix="/v1/experiments", tags=["experiments"])
 MARGIN = 0.01  # degrees about the grid that an import takes, since the edges are ours to decide
+NEARBY, SMALLEST = 1.0, 3.0  # for built-in models: those degrees, and the magnitude to reach for
 
 
 class ExperimentRequest(ExperimentOptions):
     name: Annotated[Name, Field(min_length=1)]
-    baseline_id: str = Field(description="The forecast to beat. It gives the grid.")
+    baseline_id: str | None = Field(None, description="The forecast to beat. It gives the grid.")
+    baseline: BuiltIn | None = Field(
+        None,
+        description="Or a built-in model, on a region. Default: smoothed.",
+    )
     catalog_id: str | None = Field(None, description="The first revision.")
     methods: list[MethodRequest] | None = Field(
         None, min_length=1, max_length=MAX_METHODS, description="Default: the standard set."
@@ -37,6 +49,14 @@ class ExperimentRequest(ExperimentOptions):
     def _is_sound(self) -> Self:
         if self.catalog_id is None and self.source is None:
             raise ValueError("give catalog_id or source")
+        if self.baseline_id and (self.baseline or self.region):
+            raise ValueError(
+                "baseline_id gives the grid, so give no region and no built-in baseline"
+            )
+        if not self.baseline_id and (self.region is None or self.min_magnitude is None):
+            raise ValueError(
+                "give baseline_id, or region and min_magnitude for a built-in baseline"
+            )
         if self.windows and self.step_days:
             raise ValueError("give windows or step_days, not both")
         return self
@@ -81,6 +101,9 @@ class Experiment(Rules):
     source: dict[str, Any] | None
     next_import_at: datetime | None
     last_import: Import | None
+    house: House | None = Field(None, description="Its built-in models, if it has any.")
+    next_issue_at: datetime | None = None
+    last_issue: jobs.Job | None = None
     warnings: list[str] = Field(description="Those of the latest revision's catalog.")
 
 
@@ -91,7 +114,8 @@ class RevisionRequest(Strict):
 def show(session: Session, row: ExperimentRow) -> Experiment:
     own = {name: getattr(row, name) for name in Experiment.model_fields if name in row.__table__.c}
     revision = experiments.latest_revision(session, row.id)
-    imported = experiments.last_import(session, row.id)
+    imported = experiments.last_job(session, row.id, "import")
+    issued = row.house and experiments.last_job(session, row.id, "issue")
     windows = row.rules["windows"]
     return Experiment.model_validate(
         own
@@ -101,16 +125,53 @@ def show(session: Session, row: ExperimentRow) -> Experiment:
             "catalog_id": revision and revision.catalog_id,
             "warnings": experiments.catalog_warnings(session, revision),
             "last_import": imported and Import.of(imported),
+            "last_issue": jobs.Job.of(issued) if issued else None,
         }
         | {"entries": session.scalar(select(func.count()).where(EntryRow.experiment_id == row.id))}
     )
 
 
+def _first_baseline(body: ExperimentRequest, name: str, service: Service) -> AnyForecast:
+    assert body.region is not None
+    assert body.min_magnitude is not None
+    if not -5 <= body.min_magnitude <= TOP:
+        raise InputError(f"min_magnitude must be from -5 to {TOP}")
+    midnight = utc(now().date()) + DAY
+    start = body.windows[0].start if body.windows else body.start or midnight
+    end = max(span.end for span in body.windows) if body.windows else body.end or start + 365 * DAY
+    grid = regions.cells_of(body.region, body.cell_size)
+    service.settings.check_bins(len(grid) * len(magnitudes_from(body.min_magnitude)))
+    return bins_only(grid, body.min_magnitude, Window(start, end), name)
+
+
+def _source(
+    body: ExperimentRequest, grid: Grid, rules: Rules, learns: bool, service: Service
+) -> Json:
+    """Built-in models also learn from earlier and smaller earthquakes, and from those nearby."""
+    check_source(body.source or "", service)
+    if body.refresh_hours < (least := service.settings.min_refresh_hours):
+        raise InputError(f"refresh_hours must be at least {least:g}")
+    (west, south, east, north), margin = grid.bbox, NEARBY if learns else MARGIN
+    about = [west - margin, max(south - margin, -90), east + margin, min(north + margin, 90)]
+    is_box = east - west + 2 * margin < 359 and east + margin < 359
+    source = {"name": body.source} | body.model_dump(include={"refresh_hours", "delay_hours"})
+    source["bbox"] = [round(side, 6) for side in about] if is_box else None
+    if learns:
+        first = min(rules.window.start, now() - timedelta(hours=body.delay_hours))
+        source["since"] = utc((first - body.history_years * YEAR_DAYS * DAY).date()).isoformat()
+        source["min_magnitude"] = min(rules.min_magnitude, max(rules.min_magnitude - 1, SMALLEST))
+    return source
+
+
 @router.post("", status_code=201)
 def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     """Fix the grid, magnitudes, windows, methods, baseline and deadline. None can be changed."""
-    service.access.check_publishing(body.baseline_id, body.publish)
-    baseline = forecasts.load(service.database, body.baseline_id)
+    built_in = None if body.baseline_id else body.baseline or "smoothed"
+    if body.baseline_id:
+        service.access.check_publishing(body.baseline_id, body.publish)
+        baseline = forecasts.load(service.database, body.baseline_id)
+    else:
+        baseline = _first_baseline(body, f"{built_in}, not yet issued", service)
     rules = Rules.of(
         baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed), body.score
     )
@@ -118,20 +179,22 @@ def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
         **body.model_dump(include={"name", "description", "baseline_id", "deadline"}),
         rules=rules.model_dump(mode="json") | {"max_entries": body.max_entries},
     )
+    if built_in or body.house_entries:
+        house = House(baseline=built_in, entries=dict.fromkeys(body.house_entries))
+        house.check()
+        row.house, row.next_issue_at = house.model_dump(), house.next_issue(rules)
     if body.source is not None:
-        check_source(body.source, service)
-        if body.refresh_hours < (least := service.settings.min_refresh_hours):
-            raise InputError(f"refresh_hours must be at least {least:g}")
-        west, south, east, north = baseline.grid.bbox
-        about = [west - MARGIN, max(south - MARGIN, -90), east + MARGIN, min(north + MARGIN, 90)]
-        row.next_import_at = now()
-        row.source = {"name": body.source} | body.model_dump(
-            include={"refresh_hours", "delay_hours"}
+        row.source, row.next_import_at = (
+            _source(body, baseline.grid, rules, bool(row.house), service),
+            now(),
         )
-        row.source["bbox"] = (
-            [round(side, 6) for side in about] if east - west < 359 and east < 359 else None
-        )
+    first = forecasts.Prepared.of(baseline, describe_forecast(baseline)) if built_in else None
     with service.creating() as session:
+        if first:
+            row.id = new_id()
+            row.baseline_id = forecasts.add(
+                session, first, listed=False, derivation={"experiment_id": row.id}
+            ).id
         session.add(row)
         session.flush()
         if body.catalog_id is not None:

@@ -8,7 +8,7 @@ from sqlalchemy import delete as delete_where
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.store import blobs, catalogs, resources
+from app.store import blobs, catalogs, forecasts, resources
 from app.store.catalogs import by_todays_types
 from app.store.database import Database
 from app.store.resources import ConflictError
@@ -23,7 +23,8 @@ from app.store.tables import (
     ScoreRow,
     now,
 )
-from quakescore.data.window import short
+from quakescore.data.window import Window, short
+from quakescore.experiments.house import House
 from quakescore.experiments.rules import Rules
 from quakescore.support.progress import UNFINISHED
 
@@ -63,9 +64,14 @@ def entries_of(session: Session, id: str) -> list[EntryRow]:
     )
 
 
+def house_entries(row: ExperimentRow) -> list[str]:
+    return list(filter(None, row.house["entries"].values())) if row.house else []
+
+
 def entries_made(session: Session, row: ExperimentRow, owner: str | None) -> dict[str, int]:
     """How many entries a key has made, and how many of those it has withdrawn."""
     by_owner = (EntryRow.experiment_id == row.id) & (EntryRow.owner == owner)
+    by_owner &= EntryRow.id.not_in(house_entries(row))
     withdrawn = (row.withdrawn or {}).get(owner or "", 0)
     standing = session.scalar(select(func.count()).where(by_owner)) or 0
     return {"entries_made": standing + withdrawn, "entries_withdrawn": withdrawn}
@@ -106,17 +112,24 @@ def drop_superseded(session: Session, id: str) -> None:
     if row and not row.listed and row.derivation:
         session.flush()
         with suppress(ConflictError):
-            resources.remove(session, row)
+            forecasts.delete(session, row)
             if row.list_id:
                 drop_superseded(session, row.list_id)
+
+
+def scored_until(row: ExperimentRow, catalog: CatalogRow, made: datetime) -> datetime:
+    # An invented event to come would show the rate of its bin, whatever the catalog says of itself.
+    until = min(catalogs.complete_until(catalog), made)
+    return House(**row.house).scored_until(rules_of(row), until) if row.house else until
 
 
 def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
     row = locked(session, id)
     if latest := latest_revision(session, id):
         catalogs.supersede(session, resources.find(session, CatalogRow, latest.catalog_id), catalog)
-    # An invented event to come would show the rate of its bin, whatever the catalog says of itself.
-    until = min(catalogs.complete_until(catalog), made := now())
+    until = scored_until(row, catalog, made := now())
+    if row.house:
+        row.next_issue_at = House(**row.house).next_issue(rules_of(row))
     revision = RevisionRow(
         experiment_id=row.id, catalog_id=catalog.id, complete_until=until, created_at=made
     )
@@ -127,22 +140,28 @@ def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
     return revision
 
 
+def _imported(row: ExperimentRow) -> Window:
+    window = rules_of(row).window
+    return Window((row.source or {}).get("since", window.start), window.end)
+
+
 def import_job(row: ExperimentRow) -> JobRow:
     """Of everything up to now, since networks also revise earlier events."""
     assert row.source is not None
-    window = rules_of(row).window
+    window = _imported(row)
     end = min(now().replace(microsecond=0) - timedelta(hours=row.source["delay_hours"]), window.end)
     if end <= window.start:
         raise ConflictError(
             f"there is nothing to import before the first window, {short(window.start)}"
         )
+    lowest = (row.rules | row.source)["min_magnitude"]
     request = {
         "source": row.source["name"],
         "name": f"{row.name[:150]}, to {short(end)}",
         "start": window.start.isoformat(),
         "end": end.isoformat(),
         "bbox": row.source["bbox"],
-        "min_magnitude": round(row.rules["min_magnitude"] - 0.01, 6),  # the edge is ours to decide
+        "min_magnitude": round(lowest - 0.01, 6),  # the edge is ours to decide
         "max_magnitude": None,
     }
     return JobRow(kind="import", request=request, experiment_id=row.id, owner=row.owner)
@@ -157,16 +176,15 @@ def start_due_imports(database: Database) -> None:
         for row in session.scalars(due.with_for_update(skip_locked=True, key_share=True)).all():
             assert row.source is not None
             row.next_import_at = now() + timedelta(hours=row.source["refresh_hours"])
-            last = last_import(session, row.id)
-            began = rules_of(row).window.start + timedelta(
-                hours=row.source["delay_hours"], seconds=2
-            )
+            last = last_job(session, row.id, "import")
+            began = _imported(row).start + timedelta(hours=row.source["delay_hours"], seconds=2)
             if now() > began and not (last and last.status in UNFINISHED):
                 session.add(import_job(row))
 
 
-def last_import(session: Session, id: str) -> JobRow | None:
-    return next(iter(resources.newest(session, JobRow, 1, None, JobRow.experiment_id == id)), None)
+def last_job(session: Session, id: str, kind: str) -> JobRow | None:
+    own = (JobRow.experiment_id == id) & (JobRow.kind == kind)
+    return next(iter(resources.newest(session, JobRow, 1, None, own)), None)
 
 
 def take_import(session: Session, id: str, prepared: catalogs.Prepared, **columns: Any) -> str:
@@ -212,6 +230,8 @@ def delete(session: Session, row: ExperimentRow | EntryRow) -> None:
         )
     if whole:
         resources.remove(session, row)
+        issued = ForecastRow.derivation["experiment_id"].as_string() == row.id
+        series += session.scalars(select(ForecastRow.id).where(issued)) if experiment.house else []
     for id in series:
         drop_superseded(session, id)
     blobs.drop_unused(session, cited)

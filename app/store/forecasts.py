@@ -1,6 +1,7 @@
 """Forecasts in the database. A series is a row that lists other rows."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -88,11 +89,20 @@ def add(session: Session, prepared: Prepared, **columns: Any) -> ForecastRow:
     )
     session.add(row)
     session.flush()
-    for position, member in enumerate(prepared.members):
-        flags = {"listed": False, "private": row.private}
-        id = member if isinstance(member, str) else add(session, member, **flags).id
-        session.add(MemberRow(series_id=row.id, position=position, forecast_id=id))
+    _list(session, row.id, prepared.members, 0, row.private)
     return row
+
+
+def _list(
+    session: Session, id: str, members: Iterable[Prepared | str], first: int, private: bool
+) -> None:
+    for position, member in enumerate(members, first):
+        own = (
+            member
+            if isinstance(member, str)
+            else add(session, member, listed=False, private=private).id
+        )
+        session.add(MemberRow(series_id=id, position=position, forecast_id=own))
 
 
 def get(database: Database, id: str) -> ForecastRow:
@@ -138,19 +148,36 @@ def join(database: Database, ids: Sequence[str], name: str, overlapping: bool) -
     return Prepared.of(series, report, member_ids=[member.id for member in stored.members])
 
 
+def continued(database: Database, before: ForecastRow | None, later: Series) -> Prepared:
+    """A stored series with further windows, which are on its bins and have no masks."""
+    new = Prepared.of(later, describe_forecast(later))
+    if before is None:
+        return new
+    with database.read() as session:
+        old = members_of(session, before)
+    whole = replace(
+        later,
+        windows=(*(member.window for member in old), *later.windows),
+        expected_count=before.report["expected_count"] + later.expected_count,
+        sha256=hashlib.sha256(f"{before.report['sha256']} {later.sha256}".encode()).hexdigest(),
+    )
+    report = describe_forecast(whole, whole.contents({0: 1}))
+    ids = [member.id for member in old]
+    return replace(Prepared.of(whole, report, member_ids=ids), members=[*ids, *new.members])
+
+
 def add_continued(
-    session: Session, prepared: Prepared, before: ForecastRow, **columns: Any
+    session: Session, prepared: Prepared, before: ForecastRow | None, **columns: Any
 ) -> ForecastRow:
     """A series that holds all of `before`. It shares that one's list of members, if it can."""
-    list_id = before.list_id or before.id
-    listed = set(session.scalars(select(MemberRow.forecast_id).filter_by(series_id=list_id)))
     layout = prepared.layout | {"members": len(prepared.members)}
-    if len(listed) != before.layout.get("members"):  # not made here, or already continued
+    list_id = (before.list_id or before.id) if before else ""
+    listed = set(session.scalars(select(MemberRow.forecast_id).filter_by(series_id=list_id)))
+    if not before or len(listed) != before.layout.get("members"):  # not made here, or continued
         return add(session, replace(prepared, layout=layout), **columns)
     row = add(session, replace(prepared, layout=layout, members=()), list_id=list_id, **columns)
-    new = (id for id in prepared.members if id not in listed)
-    for position, id in enumerate(new, len(listed)):
-        session.add(MemberRow(series_id=list_id, position=position, forecast_id=id))
+    new = (each for each in prepared.members if not isinstance(each, str) or each not in listed)
+    _list(session, list_id, new, len(listed), row.private)
     return row
 
 

@@ -145,13 +145,14 @@ def keep_standings(session: Session, entry: EntryRow) -> None:
 def _standing(
     experiment: ExperimentRow, entry: EntryRow, score: ScoreRow | None, filled: bool
 ) -> Standing:
-    scored = score or entry
+    scored, house = score or entry, experiment.house
+    of_baseline = house and house["entries"].get(house["baseline"])
     standing = Standing(
         name=entry.name,
         entry_id=entry.id,
         forecast_id=scored.forecast_id,
         prospective=scored.prospective,
-        baseline=scored.forecast_id == experiment.baseline_id,
+        baseline=scored.forecast_id == experiment.baseline_id or entry.id == of_baseline,
         owner=entry.owner,
     )
     if score is None:

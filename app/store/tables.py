@@ -281,6 +281,8 @@ class ExperimentRow(Owned):
     source: Mapped[Json | None]  # of its scheduled imports
     next_import_at: Mapped[datetime | None] = mapped_column(index=True)
     withdrawn: Mapped[Json | None]  # how many entries, by their owner; "" for none
+    house: Mapped[Json | None]  # its built-in models, and how far they have been issued
+    next_issue_at: Mapped[datetime | None] = mapped_column(index=True)
 
 
 class EntryRow(Owned):

@@ -65,6 +65,7 @@ def experiment_page(
     ).items
     revised = citations.named([each.catalog_id for each in revisions], service.access)
     every = entries.list_entries(id, entries.EntryFilter(limit=1000), service).items
+    of_house = experiment.house.entries.values() if experiment.house else ()
     return page(
         service.request,
         "experiment",
@@ -75,7 +76,7 @@ def experiment_page(
         upload=fields_of(ForecastOptions, ["shared"]),
         revisions=revisions,
         catalog_names={each.id: each.name for each in revised},
-        own_entries=[each for each in every if service.caller.acts_for(each.owner)],
+        own_entries=[e for e in every if service.caller.acts_for(e.owner) and e.id not in of_house],
         fate=_fate(experiment),
         is_open=experiment.deadline is None or now() < experiment.deadline,
         owned=service.caller.acts_for(experiment.owner),

@@ -21,6 +21,7 @@ LABELS = {
     "b_value": "b-value",
     "refresh_hours": "Hours between imports",
     "delay_hours": "Delay in hours",
+    "history_years": "Years to learn from",
 }
 EXAMPLES = {
     "bbox": "-121, 32, -115, 37",

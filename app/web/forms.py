@@ -12,6 +12,7 @@ from app.api.service import Served
 from app.web.choices import choices
 from app.web.form_fields import fields_of
 from app.web.rendering import page
+from quakescore.baselines.builtin import NAMES
 from quakescore.formats.options import CatalogOptions
 from quakescore.methods.registry import METHODS
 from quakescore.methods.shared.base_inputs import STANDARD_SET
@@ -63,7 +64,17 @@ def new_fit_page(service: Served) -> Response:
 def new_experiment_page(service: Served) -> Response:
     rules = fields_of(
         ExperimentRequest,
-        ["name", "baseline_id", "catalog_id", "source", "methods", "windows", "publish"],
+        [
+            "name",
+            "baseline_id",
+            "baseline",
+            "house_entries",
+            "catalog_id",
+            "source",
+            "methods",
+            "windows",
+            "publish",
+        ],
     )
     sources = list(service.settings.event_services)
     return page(
@@ -71,6 +82,7 @@ def new_experiment_page(service: Served) -> Response:
         "new_experiment",
         rules=rules,
         sources=sources,
+        built_in=NAMES,
         **choices(service),
         **_methods(),
     )

@@ -43,15 +43,17 @@ def _without_earthquakes(forecast_id: str, catalog_id: str, service: Service) ->
 
 @router.get("/experiment")
 def before_an_experiment(
-    service: Served, baseline_id: str, catalog_id: str = "", deadline: str = ""
+    service: Served, baseline_id: str = "", catalog_id: str = "", deadline: str = ""
 ) -> list[Question]:
-    questions = _publishing(baseline_id, "at once, as a baseline's are", service)
+    questions = (
+        _publishing(baseline_id, "at once, as a baseline's are", service) if baseline_id else []
+    )
     with suppress(InputError):  # the request itself says what is wrong with a date
         if deadline and utc(deadline) <= now():
             text = f"The deadline, {short(utc(deadline))}, has passed, so nobody can enter. Go on?"
             questions.append(Question(text=text))
     return questions + (
-        _without_earthquakes(baseline_id, catalog_id, service) if catalog_id else []
+        _without_earthquakes(baseline_id, catalog_id, service) if catalog_id and baseline_id else []
     )
 
 

@@ -1,4 +1,4 @@
-"""Browsers' sessions, the log of changes, and the standings of entries that were withdrawn."""
+"""Browsers' sessions, the log of changes, withdrawn entries' standings, and house models."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,9 @@ down_revision = "0003"
 
 
 def upgrade() -> None:
+    op.add_column("experiments", sa.Column("house", sa.JSON(none_as_null=True)))
+    op.add_column("experiments", sa.Column("next_issue_at", sa.DateTime()))
+    op.create_index("ix_experiments_next_issue_at", "experiments", ["next_issue_at"])
     op.add_column("revisions", sa.Column("withdrawn", sa.JSON(none_as_null=True)))
     op.create_table(
         "sessions",

@@ -91,7 +91,11 @@ class Kept:
         return self.folder / f"{window.start:%Y%m%dT%H%M%S}.npz"
 
     def keep(self, forecast: Forecast, past: Catalog) -> None:
-        head = {"past": past.sha256, "window": str(forecast.window), "count": forecast.count}
+        head: dict[str, Any] = {
+            "past": past.sha256,
+            "window": str(forecast.window),
+            "count": forecast.count,
+        }
         head |= {"factored": bool(forecast.factors), "depth": forecast.depth}
         arrays: dict[str, Any] = forecast.arrays() | {"magnitudes": forecast.magnitudes}
         arrays |= {} if forecast.grid == self.setting.grid else {"cells": forecast.grid.sides}

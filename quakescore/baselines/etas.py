@@ -85,7 +85,7 @@ class Etas:
             # The fit's region is convex, and its background knows nothing of the corners.
             known = inside | ~asked.region.holds(events.longitude, events.latitude)
             try:
-                fit = asked.fit(events.take(known))
+                fit = asked.fit(events.take(known), with_errors=False)
                 if fit.converged or fixed:
                     rates = MeanRates(fit, setting.grid, windows, rng)
                     break

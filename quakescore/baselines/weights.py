@@ -1,5 +1,7 @@
 """The weights that give a sum of forecasts its highest likelihood."""
 
+from typing import Any
+
 import numpy as np
 
 from quakescore.support.arrays import Floats
@@ -23,7 +25,7 @@ def best_weights(event_rates: Floats, expected: Floats, prior: float = 0) -> Flo
         slope = (rates / mixed).sum(axis=1) - expected + prior / size / weights
         return -value / scale, -slope / scale
 
-    whole = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": lambda w: np.ones(size)}
+    whole: Any = {"type": "eq", "fun": lambda w: w.sum() - 1, "jac": lambda w: np.ones(size)}
     found = minimize(
         loss, np.full(size, 1 / size), jac=True, method="SLSQP", bounds=[(1e-10, 1)] * size,
         constraints=whole, options={"ftol": 1e-12, "maxiter": 500},

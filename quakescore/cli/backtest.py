@@ -14,7 +14,7 @@ from quakescore.formats.reading import testing_grid
 
 
 def run(arguments: Namespace) -> int:
-    *given, path = [*arguments.models, *filter(None, [arguments.catalog])]
+    *given, path = arguments.models + ([arguments.catalog] if arguments.catalog else [])
     if not given:
         raise InputError("give one or more models, and then the catalog")
     named = [re.fullmatch(r"(?:([^=/\\]+)=)?(.*?([^:]*))", each) for each in given]

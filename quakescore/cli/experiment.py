@@ -3,6 +3,7 @@ from argparse import Namespace
 
 from quakescore.cli.files import write, writing
 from quakescore.cli.leaderboards import print_leaderboard
+from quakescore.experiments.floatcsep.commands import run_models
 from quakescore.experiments.floatcsep.config import Config
 from quakescore.experiments.floatcsep.folder import Folder
 from quakescore.experiments.floatcsep.run import Run
@@ -12,8 +13,11 @@ from quakescore.support.wording import count
 
 
 def run(arguments: Namespace) -> int:
-    folder = Folder(Config.read(arguments.config, arguments.model))
+    folder = Folder(Config.read(arguments.config, arguments.model, arguments.run_models))
     try:
+        if arguments.run_models:
+            with writing(), showing_progress("Running the models"):
+                run_models(folder, arguments.time_limit)
         (_on_server if arguments.server else _here)(folder, arguments)
     except EventServiceError as error:
         print(f"quakescore: {error}", file=sys.stderr)

@@ -69,6 +69,14 @@ def _experiment(parser: argparse.ArgumentParser) -> None:
     add("config", type=Path, help="its config.yml")
     add("--out", type=Path, metavar="DIR", help="default: its run_dir, or results beside it")
     add("--model", action="append", metavar="NAME", help="run only this one; may be repeated")
+    add("--run-models", action="store_true", help="run each model's func, which you must trust")
+    add(
+        "--time-limit",
+        type=float,
+        default=3600,
+        metavar="SECONDS",
+        help="of each such run; default: 3600",
+    )
     add(
         "--server", metavar="URL", help="make it a live experiment there; the key is QUAKESCORE_KEY"
     )

@@ -4,8 +4,10 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
+from quakescore.baselines.builtin import NAMES
 from quakescore.client.connection import File, Ref, Resource, id_of
 from quakescore.client.uploads import Uploads
+from quakescore.data.regions import from_python
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.options import ExperimentOptions
 from quakescore.experiments.standings import Leaderboard, Missing, Standing
@@ -48,8 +50,16 @@ class Experiments(Uploads):
         methods: Sequence[Asked] | None = None,
         **options: Unpack[ExperimentKeywords],
     ) -> Resource:
-        """Fix an experiment's rules. It needs a `catalog`, or a `source` to import from."""
-        ids = {"baseline_id": id_of(baseline), "catalog_id": id_of(catalog)}
+        """Fix an experiment's rules. It needs a `catalog`, or a `source` to import from.
+
+        `baseline` is a stored forecast, or uniform, smoothed or etas, which need a `region`.
+        """
+        ids = {
+            "baseline" if baseline in NAMES else "baseline_id": id_of(baseline),
+            "catalog_id": id_of(catalog),
+        }
+        if options.get("region") is not None:
+            options["region"] = from_python(options["region"])
         return self.create("experiments", {"name": name, "methods": methods, **ids, **options})
 
     @with_options(ForecastOptions)

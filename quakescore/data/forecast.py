@@ -210,7 +210,7 @@ class FactoredForecast(Forecast):
         vars(self).update(sha256=sha256 or digest(grid.digest, lower, maps, shares))
 
     @cached_property
-    def rates(self) -> Floats:  # type: ignore[override]
+    def rates(self) -> Floats:
         return self.factors.product()
 
     def arrays(self) -> dict[str, Array]:

@@ -1,9 +1,10 @@
 """What an organiser chooses for an experiment, beside its baseline, catalog and methods."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from quakescore.data.regions import Region
 from quakescore.data.window import Instant, Window
 from quakescore.errors import Checked
 from quakescore.scope.scope import MAX_WINDOWS, Scope, Span
@@ -11,18 +12,40 @@ from quakescore.statistics.proper_scores import ProperScore
 from quakescore.support.seeds import Seed
 from quakescore.support.wording import printable
 
+BuiltIn = Literal["uniform", "smoothed", "etas"]
+
 
 class ExperimentOptions(Checked):
     description: Annotated[str, Field(max_length=2000), AfterValidator(printable)] = Field(
         "", description="A few words for its page."
     )
     source: str | None = Field(None, description="An event service to import revisions from.")
+    region: Region | None = Field(
+        None, description="Of a built-in baseline: a name, GeoJSON, or a circle's centre and km."
+    )
+    cell_size: float = Field(0.1, ge=1e-4, le=180, description="Of that region, in degrees.")
+    house_entries: list[BuiltIn | Literal["ensemble"]] = Field(
+        [],
+        max_length=4,
+        description="Built-in models that the service enters itself.",
+    )
+    history_years: float = Field(
+        20,
+        gt=0,
+        le=200,
+        description="Imports begin this long before the start, for the built-in models.",
+    )
     refresh_hours: float = Field(24, gt=0, le=1e5, description="Hours between imports.")
     delay_hours: float = Field(
         0, ge=0, le=1e5, description="An import ends this long before the present."
     )
-    start: Instant | None = Field(None, description="When scoring begins. Default: the baseline's.")
-    end: Instant | None = Field(None, description="When it ends. Default: the baseline's.")
+    start: Instant | None = Field(
+        None,
+        description="When scoring begins. Default: the baseline's, or for a built-in one the next midnight.",
+    )
+    end: Instant | None = Field(
+        None, description="When it ends. Default: the baseline's, or after a year."
+    )
     step_days: float | None = Field(
         None,
         ge=1e-3,

@@ -37,7 +37,7 @@ def on_map(region: Region, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 class MeanRates:
-    """For `windows` in their order. They are of one length, but for a shorter last one.
+    """For `windows` in their order.
 
     `simulations` is of the background in one window, whose descendants' places are drawn.
     """
@@ -52,7 +52,7 @@ class MeanRates:
     ) -> None:
         self.fit, self.grid, self.region = fit, grid, fit.request.region
         self._spans = np.array([[fit.day(each.start), fit.day(each.end)] for each in windows])
-        self._known, days = 0, windows[0].days
+        self._known, days = 0, max(each.days for each in windows)
         self._independent = [(self._class_of(p), self._by_window(p)) for p in fit.independent()]
         self._triggered: list[_Triggered] = []
         self._of_background: list[tuple[int, Floats, Floats]] = []

@@ -34,6 +34,7 @@ const READERS = {
 
 function valueIn(input) {
   if (input.type === "file") return input.files[0];
+  if (input.type === "checkbox" && input.dataset.kind === "item") return input.checked ? input.value : undefined;
   if (input.type === "checkbox") return input.checked === input.defaultChecked ? undefined : input.checked;
   const text = input.value.trim();
   return text === "" ? undefined : (READERS[input.dataset.kind] ?? String)(text);

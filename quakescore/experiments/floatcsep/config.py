@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from quakescore.data.window import Window
+from quakescore.data.window import Instant, Window
 from quakescore.errors import InputError, explain
 from quakescore.experiments.floatcsep import functions
 from quakescore.experiments.floatcsep.functions import Function
@@ -62,6 +62,15 @@ class RegionConfig(_Settings):
         return self.edges[0] if low is None else low, self.edges[-1] if high is None else high
 
 
+class InputConfig(_Settings):
+    """Which earthquakes a model is given. By default, those of the tested magnitudes anywhere."""
+
+    mag_min: float | None = None
+    mag_max: float | None = None
+    depth_max: float = 6000
+    start_date: Instant | None = None
+
+
 class ModelConfig(_Settings):
     path: str = ""
     forecast_unit: float = Field(1, gt=0)
@@ -70,6 +79,10 @@ class ModelConfig(_Settings):
     n_sims: int | None = Field(None, ge=1)
     prefix: str | None = None
     fmt: str = "csv"
+    func: str | None = None
+    func_kwargs: dict[str, Any] | None = None
+    args_file: str = "args.txt"
+    input_cat: str = "catalog.csv"
 
     @model_validator(mode="before")
     @classmethod
@@ -94,7 +107,11 @@ class Model:
     def has_a_file_per_window(self) -> bool:
         if self.given.kind:
             return self.given.kind in ("td", "time_dependent")
-        return not self.path.is_file() and "func" in (self.given.model_extra or {})
+        return not self.path.is_file() and self.given.func is not None
+
+    @property
+    def is_runnable(self) -> bool:
+        return self.has_a_file_per_window and bool(self.given.func) and self.path.is_dir()
 
     def file(self, window: Window) -> Path:
         if not self.has_a_file_per_window:
@@ -134,15 +151,16 @@ class Config:
     seed: int | None
     windows: list[Window]
     region: RegionConfig
+    input: InputConfig
     catalog: str
     models: list[Model]
     tests: list[Test]
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def read(cls, file: Path, only: list[str] | None = None) -> Self:
+    def read(cls, file: Path, only: list[str] | None = None, will_run: bool = False) -> Self:
         """Every fault that can be known before the work is found here."""
-        top = _load(file)
+        top = load_yaml(file)
         if not isinstance(top, dict):
             raise InputError(f"{file} is not a map of settings")
         folder = file.parent / str(top.get("path") or "")
@@ -161,6 +179,8 @@ class Config:
             f"time_config: {name} is ignored, as floatCSEP ignores it here."
             for name in time.ignored
         ]
+        given = _parsed(InputConfig, top.get("input_config") or {}, "input_config")
+        notes += [f"input_config: {name} is ignored." for name in given.model_extra or ()]
         if "postprocess" in top or any(
             str(key).startswith("plot") for _, own in listed for key in own
         ):
@@ -178,15 +198,16 @@ class Config:
             seed,
             time.windows(),
             region,
+            given,
             catalog,
             _chosen(models, only),
             tests,
             notes,
         )
-        config._check()
+        config._check(will_run)
         return config
 
-    def _check(self) -> None:
+    def _check(self, will_run: bool) -> None:
         names = [model.name for model in self.models]
         for kind, own in (("models", names), ("tests", [test.name for test in self.tests])):
             if twice := [name for name in own if own.count(name) > 1]:
@@ -197,18 +218,18 @@ class Config:
                 and test.reference not in names
             ):
                 raise InputError(f"{test.name}: ref_model must be one of {', '.join(names)}")
-        files = dict.fromkeys(
-            model.file(window) for model in self.models for window in self.windows
-        )
+        needed = [model for model in self.models if not (will_run and model.is_runnable)]
+        files = dict.fromkeys(model.file(window) for model in needed for window in self.windows)
         if lacking := [str(file) for file in files if not file.is_file()]:
             more = [f"and {len(lacking) - FILES_SHOWN:,} more"] * (len(lacking) > FILES_SHOWN)
+            ways = " or ".join(["--model"] + ["--run-models"] * any(m.is_runnable for m in needed))
             raise InputError(
-                "no model is fetched or run, so these files are needed (or use --model):\n  "
+                f"no model is fetched or run, so these files are needed (or use {ways}):\n  "
                 + "\n  ".join(lacking[:FILES_SHOWN] + more)
             )
 
 
-def _load(file: Path) -> Any:
+def load_yaml(file: Path) -> Any:
     try:
         with file.open("rb") as opened:
             return yaml.load(opened.read(MAX_FILE), _Loader)
@@ -237,7 +258,7 @@ def _listed(top: dict[str, Any], folder: Path, *keys: str) -> tuple[list[tuple[s
     """The named items of a list, here or in another file; and the folder of their paths."""
     found = next((top[key] for key in keys if top.get(key)), None)
     if isinstance(found, str):
-        found, folder = _load(folder / found), (folder / found).parent
+        found, folder = load_yaml(folder / found), (folder / found).parent
     items = [found] if isinstance(found, dict) else found
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise InputError(f"{' or '.join(keys)} must be a list of named items, or a file of one")

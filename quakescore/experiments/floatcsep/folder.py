@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast, Series, with_rates
-from quakescore.data.window import Window
+from quakescore.data.window import Window, as_numpy
 from quakescore.errors import InputError
 from quakescore.experiments.floatcsep.config import Config, Model
 from quakescore.experiments.floatcsep.windows import years_in
@@ -94,24 +95,42 @@ class Folder:
         return QUERIES[name]
 
     @cached_property
-    def catalog(self) -> Catalog:
-        """In the region and the magnitudes, at any time. A file's depths are not looked at."""
-        low, high = self.config.region.limits
+    def _in_its_file(self) -> Catalog:
+        with self._opened(self.config.folder / self.config.catalog) as source:
+            return load_catalog(source, CatalogOptions(columns={"id": "none"}))[0]
+
+    def _events(self, start: datetime, low: float, high: float, deepest: float) -> Catalog:
+        """A file's times and depths are not looked at."""
         if self.source is None:
-            with self._opened(self.config.folder / self.config.catalog) as source:
-                every = load_catalog(source, CatalogOptions(columns={"id": "none"}))[0]
+            every = self._in_its_file
         else:
             bbox = self.grid.bbox if self.grid else None
-            query = fdsn.Query(
-                start=self.period.start, end=self.period.end, bbox=bbox, min_magnitude=low
-            )
+            query = fdsn.Query(start=start, end=self.period.end, bbox=bbox, min_magnitude=low)
             every, report = fdsn.fetch(find_service(self.source), query, self.source)
-            every = every.take(~(every.depth > self.config.region.depth_max))
+            every = every.take(~(every.depth > deepest))
             self.notes += report.warnings
-        kept = (every.magnitude >= low) & (every.magnitude < high)
-        return every.take(
-            kept & (self.grid.locate(every.longitude, every.latitude) >= 0) if self.grid else kept
+        return every.take((every.magnitude >= low) & (every.magnitude < high))
+
+    @cached_property
+    def catalog(self) -> Catalog:
+        """In the region and the magnitudes, at any time."""
+        region = self.config.region
+        every = self._events(self.period.start, *region.limits, region.depth_max)
+        return (
+            every.take(self.grid.locate(every.longitude, every.latitude) >= 0)
+            if self.grid
+            else every
         )
+
+    @cached_property
+    def input_catalog(self) -> Catalog:
+        """What the models are given, each time up to a window's start."""
+        given, (low, high) = self.config.input, self.config.region.limits
+        low = low if given.mag_min is None else given.mag_min
+        start = given.start_date or self.period.start
+        every = self._events(start, low, given.mag_max or high, given.depth_max)
+        early = every.time < as_numpy(start) if given.start_date else False
+        return every.take(~(early | (every.depth > given.depth_max)))
 
     @cached_property
     def bins(self) -> Forecast | None:

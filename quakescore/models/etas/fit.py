@@ -154,14 +154,16 @@ class EtasOptions(FitOptions):
         _first_background(sample, options)
         return sample
 
-    def fit(self, catalog: Catalog) -> "EtasFit":
+    def fit(self, catalog: Catalog, with_errors: bool = True) -> "EtasFit":
         sample = self.sample(catalog)
         assert isinstance(sample.options, EtasOptions)
         note = (
             f"With fewer than {LEAST_TARGETS} earthquakes, all parameters but nu and K keep the "
             "values of simplETAS, or those given."
         )
-        return _fit(sample, sample.options, [note] * (sample.options.fixed != self.fixed))
+        return _fit(
+            sample, sample.options, [note] * (sample.options.fixed != self.fixed), with_errors
+        )
 
 
 class BackgroundKernels(Record):
@@ -309,12 +311,12 @@ def _off_the_map(sample: Sample, own: BackgroundMap | None) -> list[str]:
     return [note] * (lost > 0)
 
 
-def _fit(sample: Sample, options: EtasOptions, notes: list[str]) -> EtasFit:
+def _fit(sample: Sample, options: EtasOptions, notes: list[str], with_errors: bool) -> EtasFit:
     notes = notes + _off_the_map(sample, options._map)
     likelihood = likelihood_of(sample, options)
     maximum = search(likelihood, options.background == "declustered")
     advance(0.85)
-    theta, spread = maximum.theta, covariance(likelihood, maximum)
+    theta, spread = maximum.theta, covariance(likelihood, maximum) if with_errors else None
     values, errors = estimates(likelihood, theta, spread)
     ratio = branching_ratio(likelihood, theta)
     shape = likelihood.shape(theta)

@@ -23,7 +23,7 @@ def _by_name(given: Any) -> Any:
         return dict(SIMPLE)
     if not all("=" in part for part in given.split(",")):
         raise ValueError("write simplETAS, or values as in p=1.1,c=0.01")
-    return dict(map(str.strip, part.split("=", 1)) for part in given.split(","))
+    return {k.strip(): v.strip() for k, _, v in (part.partition("=") for part in given.split(","))}
 
 
 Fixed = Annotated[

@@ -222,3 +222,38 @@ def test_where_floatcsep_reads_a_model_otherwise_is_said(folder, tmp_path, capsy
         0,
         0,
     ]
+
+
+PROGRAM = """
+import re, sys, time
+text = open(sys.argv[1]).read()
+start, end = (re.search(key + r"_date = (.{10})", text)[1] for key in ("start", "end"))
+with open(f"forecasts/P_{start}_{end}.csv", "w") as file:
+    file.write(f"176.5,-20.5,5.1,{start}T01:00:00,9,0,a")
+print(len(open("input/catalog.csv").readlines()) - 1, file=open("seen", "a"))
+time.sleep(float(re.search("pause = (.*)", text)[1]))
+"""
+
+
+def test_a_folders_model_runs_only_when_asked(folder, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    events = made.catalog(176, -20, time=["2019-12-01", "2020-01-09", "2020-02-01"])
+    (tmp_path / "catalog.csv").write_bytes(made.as_file(events))
+    (tmp_path / "P").mkdir()
+    (tmp_path / "P/run.py").write_text(PROGRAM)
+
+    def config(pause):
+        model = {"path": "P", "func": "python run.py", "func_kwargs": {"n_sims": 2, "pause": pause}}
+        return folder(
+            catalog="catalog.csv", models=[{"P": model}], tests=[{"N": {"func": "number_test"}}]
+        )
+
+    assert run(config(0), tmp_path / "out") == 2
+    assert "--run-models" in capsys.readouterr().err
+    assert [path.name for path in (tmp_path / "P").iterdir()] == ["run.py"]
+    assert run(config(0), tmp_path / "out", "--run-models") == 0
+    assert (tmp_path / "P/seen").read_text().split() == ["1", "2"]
+    (last := tmp_path / "P/forecasts/P_2020-02-01_2020-03-01.csv").unlink()
+    assert run(config(60), tmp_path / "out", "--run-models", "--time-limit", "0.5") == 2
+    assert "P, 2020-02-01 to 2020-03-01: python run.py ran for more" in capsys.readouterr().err
+    assert not last.exists()

@@ -260,3 +260,23 @@ def test_the_b_value_of_rounded_magnitudes(step):
     assert law.mean_growth(0.7, 3, EVERY, False) == pytest.approx(
         np.exp(0.7 * (drawn - 3)).mean(), rel=0.005
     )
+
+
+def test_fixed_parameters_stay_and_the_others_are_fitted():
+    free = etas.fit(background="uniform")
+    kept = {name: free.parameters[name] for name in ("p", "alpha")}
+    same = q.fit_etas(etas.catalog(), background="uniform", fixed=kept, **etas.BOX, **etas.PERIOD)
+    assert same.log_likelihood == pytest.approx(free.log_likelihood, abs=0.01)
+    assert same.parameter_count == free.parameter_count - 2
+    simple = etas.fit(background="uniform", fixed="simplETAS")
+    assert (simple.parameters["p"], simple.parameter_count) == (pytest.approx(1.15), 2)
+    assert simple.log_likelihood < free.log_likelihood - 10
+
+
+def test_an_even_forecast_as_background_is_the_uniform_one():
+    grid = q.Grid.regular(*etas.BOX["bbox"], 0.5)
+    even = q.Forecast(grid, [3], np.ones(len(grid)), q.Window(**etas.PERIOD))
+    fit = q.fit_etas(etas.catalog(), background=even, **etas.BOX, **etas.PERIOD)
+    assert fit.log_likelihood == pytest.approx(
+        etas.fit(background="uniform").log_likelihood, abs=0.01
+    )
