@@ -56,7 +56,8 @@ def writing() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
+        where = error.filename or "the results"
+        raise InputError(f"cannot write {where}: {error.strerror or error}") from None
 
 
 def bins_from(arguments: Namespace) -> AnyForecast | None:

@@ -41,7 +41,7 @@ class ExperimentOptions(Checked):
     )
     start: Instant | None = Field(
         None,
-        description="When scoring begins. Default: the baseline's, or for a built-in one the next midnight.",
+        description="When scoring begins. Default: the baseline's; if built in, the next midnight.",
     )
     end: Instant | None = Field(
         None, description="When it ends. Default: the baseline's, or after a year."

@@ -43,7 +43,7 @@ def render_several(
 
 
 def render_ranking(ranking: Ranking) -> str:
-    shown, tests, notes = {}, {}, []
+    shown, tests, notes = {}, dict[tuple[str, str], Result](), []
     for item in steps(ranking.leaderboard.items):
         own, results = ranking.tests[item.name], dict[str, Result]()
         notes += [f"{item.name}: {said}" for said in (*own.warnings, *own.errors.values())]

@@ -128,3 +128,9 @@ def read(reader, file, **options):
         warnings.simplefilter("always")
         content = reader(file.encode() if isinstance(file, str) else file, **options)
     return content, " ".join(str(each.message) for each in caught)
+
+
+def no_pictures(monkeypatch):
+    """For tests of numbers, which drawing would slow down."""
+    for name in ("render", "without_words"):
+        monkeypatch.setattr(f"quakescore.figures.{name}", lambda *_: b"")

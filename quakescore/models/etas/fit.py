@@ -316,7 +316,9 @@ def _fit(sample: Sample, options: EtasOptions, notes: list[str], with_errors: bo
     likelihood = likelihood_of(sample, options)
     maximum = search(likelihood, options.background == "declustered")
     advance(0.85)
-    theta, spread = maximum.theta, covariance(likelihood, maximum) if with_errors else None
+    theta, spread = maximum.theta, np.full(maximum.curvature.shape, np.nan)
+    if with_errors:
+        spread = covariance(likelihood, maximum)
     values, errors = estimates(likelihood, theta, spread)
     ratio = branching_ratio(likelihood, theta)
     shape = likelihood.shape(theta)

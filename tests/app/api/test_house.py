@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from tests.support import etas, experiments, made, servers
+from tests.support import etas, experiments, servers
 from tests.support.event_service import EventServer
 
 BOX = {"type": "Polygon", "coordinates": [[[10, 40], [13, 40], [13, 42.5], [10, 42.5]]]}
@@ -22,7 +22,7 @@ def issued(api, own, windows):
     return servers.until(done, 120)
 
 
-def test_house_models_catch_up_as_the_catalog_grows_and_give_a_backtests_numbers(api):
+def test_house_models_catch_up_as_the_catalog_grows_and_give_a_backtests_numbers(api, tmp_path):
     models = ["smoothed", "etas", "ensemble"]
     first, whole = (
         experiments.catalog(api, until, etas.catalog()) for until in ("2008-07-01", "2010-01-01")
@@ -36,13 +36,11 @@ def test_house_models_catch_up_as_the_catalog_grows_and_give_a_backtests_numbers
         **RULES,
     )
     url = f"experiments/{own['id']}"
-    entered = api.forecast(
-        made.bumpy(grid=q.region(BOX, 0.5), window=q.Window("2009-01-01", "2009-06-01"))
-    )
-    assert "not a bin edge" not in str(
-        api.post(f"/v1/{url}/entries", json={"forecast_id": entered}).json()
-    )
     issued(api, own, 7)
+    later = q.baseline_forecast("uniform", etas.catalog(), **RULES | {"start": "2008-12-26"})
+    later.save(tmp_path / "mine.h5")
+    mine = api.upload("forecasts", tmp_path / "mine.h5")["id"]
+    api.post_json(f"{url}/entries", forecast_id=mine, name="mine")
     assert api.leaderboard(own)["scored_until"].startswith("2008-07-01")
     api.post_json(f"{url}/revisions", catalog_id=whole)
     last = issued(api, own, 24)

@@ -5,7 +5,7 @@ import pytest
 
 import quakescore as q
 from quakescore.backtests.run import BacktestWarning
-from tests.support import etas, needs
+from tests.support import etas, made, needs
 from tests.support.made import as_file
 from tests.support.servers import cli
 
@@ -151,10 +151,11 @@ def test_a_stopped_run_goes_on_and_a_change_is_noticed(tmp_path, monkeypatch, ca
 
 
 def test_the_command(tmp_path, monkeypatch):
-    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    made.no_pictures(monkeypatch)
     (tmp_path / "model.py").write_text(MODEL.replace('print("called")', "") + "0.2")
     (tmp_path / "events.csv").write_bytes(as_file(etas.catalog()))
-    flags = "--region 11.5,41.2,90 --min-magnitude 3.2 --start 2008-01-01 --end 2009-12-01 --step-days 100"
+    flags = "--region 11.5,41.2,90 --min-magnitude 3.2 --start 2008-01-01"
+    flags += " --end 2009-12-01 --step-days 100"
     done = cli(
         "backtest",
         "model.py:mine",

@@ -26,7 +26,8 @@ def test_factors_give_the_numbers_of_their_product(series, limits):
             for each in (series, dense)
         )
         assert ours.observed == pytest.approx(plain.observed, 1e-10)
-        assert ours.p_value == pytest.approx(plain.p_value, abs=0.03)
+        tail = "delta1" if method is q.n_test else "quantile"
+        assert getattr(ours, tail) == pytest.approx(getattr(plain, tail), abs=0.03)
     assert q.t_test(series, etas.catalog(), dense, **limits).information_gain == pytest.approx(
         0, abs=1e-10
     )

@@ -32,7 +32,7 @@ def near(ours, theirs, simulations=1000):
 @pytest.mark.slow
 def test_a_tutorial_gives_floatcseps_numbers(case, tmp_path, monkeypatch):
     if case != "case_a":  # drawing is slow
-        monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+        made.no_pictures(monkeypatch)
     folder = needs.data(f"floatcsep/{case}")
     assert run(folder / "config.yml", tmp_path) == 0
     expected = json.loads((folder / "expected.json").read_text())["windows"]
@@ -61,7 +61,7 @@ def test_a_tutorial_gives_floatcseps_numbers(case, tmp_path, monkeypatch):
 
 
 def test_the_italian_experiment(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    made.no_pictures(monkeypatch)
     folder = shutil.copytree(needs.data(ITALY), tmp_path / "italy")
     assert run(folder / "config.yml", tmp_path / "out") == 2
     assert capsys.readouterr().err.count("10yr.2010-01-01.xml") == 19
@@ -134,7 +134,7 @@ def folder(tmp_path):
 
 
 def test_a_query_and_a_live_experiment(folder, tmp_path, monkeypatch, capsys, embedded):
-    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    made.no_pictures(monkeypatch)
     with EventServer(limit=500) as server:
         monkeypatch.setenv("QUAKESCORE_FDSN_SOURCES", json.dumps({"usgs": server.url}))
         assert run(folder(), tmp_path / "out") == 0
@@ -187,7 +187,7 @@ def test_a_fault_is_named_before_any_work(folder, tmp_path, capsys, changes, fla
 
 
 def test_where_floatcsep_reads_a_model_otherwise_is_said(folder, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    made.no_pictures(monkeypatch)
     (tmp_path / "catalog.csv").write_bytes(made.as_file(made.catalog(176, -20, time="2020-01-09")))
     files = {
         "S/forecasts/S_2020-01-01_2020-02-01.csv": b"176.5,-20.5,5.1,2020-01-05T00:00:00,9,0,a",
@@ -236,7 +236,7 @@ time.sleep(float(re.search("pause = (.*)", text)[1]))
 
 
 def test_a_folders_model_runs_only_when_asked(folder, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("quakescore.figures.render", lambda *_: b"")
+    made.no_pictures(monkeypatch)
     events = made.catalog(176, -20, time=["2019-12-01", "2020-01-09", "2020-02-01"])
     (tmp_path / "catalog.csv").write_bytes(made.as_file(events))
     (tmp_path / "P").mkdir()

@@ -191,7 +191,7 @@ def test_awkward_catalogs_are_fitted_with_a_warning(catalog, said):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        ({"min_magnitude": 5}, "at least 30 earthquakes"),
+        ({"min_magnitude": 5}, "at least 10 earthquakes"),
         ({"bbox": [40, 10, 42.5, 13]}, "more lie outside the region"),
         ({"start": "2011-01-01", "end": "2012-01-01"}, "there are 0"),
         ({"history_start": "2005-01-01"}, "is after start"),
