@@ -23,7 +23,7 @@ def box(west, south, east, north):
 
 
 def shown(item):
-    low, high = item.sequence_interval
+    low, high = item.interval
     return f"{item.information_gain:.2f} ({low:.2f} to {high:.2f}), {item.verdict}"
 
 
@@ -37,18 +37,19 @@ def costs():
         rows.append((start, f"{took:.0f}", f"{peak:.2f}", shown(run.leaderboard.items[0])))
     common.table(["days to 2018 from", "seconds", "peak GB", "etas over smoothed"], rows)
     year = {"start": "2010-01-01", "end": "2011-01-01", "step_days": 1, "min_magnitude": 3.95}
-    with TemporaryDirectory() as name, Server(data_dir=Path(name) / "data") as server:
-        path = Path(name) / "year.h5"
+    with TemporaryDirectory() as name:
+        path, data = Path(name) / "year.h5", Path(name) / "data"
         q.baseline_forecast("etas", anss, region="california_relm", **year).save(path)
-        server.api.upload("forecasts", path)
-        stored = sum(f.stat().st_size for f in (Path(name) / "data").rglob("*") if f.is_file())
+        with Server(data_dir=data) as server:
+            server.api.upload("forecasts", path)
+        stored = sum(each.stat().st_size for each in data.glob("*.db"))
         sizes = [f"{size / 1e6:.1f}" for size in (path.stat().st_size, stored)]
-    common.table(["a year of days as .h5, MB", "the service's folder, MB"], [sizes])
+    common.table(["a year of days as .h5, MB", "the database, with that file, MB"], [sizes])
 
 
 def recent(past, window, grid):
     """An honest model: last month's earthquakes in their cells, over a flat rate."""
-    last = past.take(past.time > np.datetime64(window.start, "us") - np.timedelta64(30, "D"))
+    last = past.take(window.days_to(past.time) > -30)
     cells = grid.locate(last.longitude, last.latitude)
     return (np.bincount(cells[cells >= 0], minlength=len(grid)) + 1e-3) * window.days / 300
 

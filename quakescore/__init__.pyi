@@ -9,7 +9,12 @@ from .backtests.run import Backtest as Backtest
 from .backtests.run import BacktestWarning as BacktestWarning
 from .backtests.run import backtest as backtest
 from .backtests.run import baseline_forecast as baseline_forecast
+from .count_models.aftershocks import aftershock_forecast as aftershock_forecast
+from .count_models.summing import counts as counts
 from .data.catalog import Catalog as Catalog
+from .data.count_distribution import CountDistribution as CountDistribution
+from .data.count_forecast import CountForecast as CountForecast
+from .data.count_forecast import CountRow as CountRow
 from .data.event_likelihoods import EventLikelihoods as EventLikelihoods
 from .data.example import example as example
 from .data.extrapolation import Zone as Zone
@@ -48,6 +53,7 @@ from .methods.consistency.binary_cl_test import binary_cl_test as binary_cl_test
 from .methods.consistency.binary_s_test import binary_s_test as binary_s_test
 from .methods.consistency.brier import brier as brier
 from .methods.consistency.cl_test import cl_test as cl_test
+from .methods.consistency.count_test import count_test as count_test
 from .methods.consistency.l_test import l_test as l_test
 from .methods.consistency.m_test import m_test as m_test
 from .methods.consistency.mll_test import mll_test as mll_test

@@ -325,3 +325,24 @@ class PowerKeywords(NullKeywords, total=False):
     methods: Sequence[Any] | NDArray[Any]
     multiples: Numbers
     units: Literal["km", "degrees"]
+
+
+class RowKeywords(TypedDict, total=False):
+    name: str | None
+    days: Numbers | float
+    magnitudes: Numbers | float
+    start: When | None
+    region: Any
+
+
+class CountKeywords(RowKeywords, total=False):
+    end: When | None
+    simulations: int
+    seed: int | None
+
+
+class AftershockKeywords(RowKeywords, total=False):
+    regime: str | None
+    model: Literal["etas", "reasenberg_jones"]
+    update: bool
+    completeness: float | None

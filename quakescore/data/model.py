@@ -1,6 +1,6 @@
 """What every kind of model has, be it a forecast, a fit or a table of likelihoods."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -56,6 +56,7 @@ class Contents:
     gaps: tuple[Window, ...] = ()
     catalogs: int | None = None
     events: int | None = None
+    rows: int | None = None
 
 
 class Model(Saved):
@@ -89,6 +90,10 @@ class Model(Saved):
     def table(self) -> Mapping[str, Any]:
         """The columns of `to_frame`."""
         raise NotImplementedError
+
+    def joined(self, others: Sequence["Model"], name: str) -> "Model":
+        """With later ones, for a kind that is no series of bins."""
+        raise InputError(f"{self.name}: {self.without_bins}")
 
     def to_parts(self, put: Put) -> Settings:
         """With every bit. The arrays go to `put` one by one, as a series may be long."""

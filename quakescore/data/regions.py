@@ -23,6 +23,7 @@ NAMES = (*OUTLINES, GLOBAL)
 MAX_VERTICES, MAX_CELLS, MAX_FILE = 20_000, 30_000_000, 20 << 20
 KINDS = "a region is a name, GeoJSON with polygons, or a circle's longitude, latitude and radius_km"
 
+TOO_MANY = f"a region may have {MAX_VERTICES:,} vertices; simplify it"
 NPY = b"\x93NUMPY"
 
 
@@ -41,6 +42,11 @@ class RegionCells(Grid):
     @classmethod
     def of(cls, area: "Region", size: float | None) -> Self:
         return cls(*cells_of(area, size or 0.1).sides, area)
+
+
+def circle_of(area: "Region | None") -> dict[str, float]:
+    """Empty for a region of another shape."""
+    return area if isinstance(area, dict) and "radius_km" in area else {}
 
 
 def name_of(text: object) -> str | None:
@@ -82,7 +88,7 @@ def described(region: Any) -> str | dict[str, Any]:
     if not polygons or not all(polygons):
         raise InputError("the GeoJSON has no polygon")
     if sum(len(ring) for rings in polygons for ring in rings) > MAX_VERTICES:
-        raise TooLargeError(f"a region may have {MAX_VERTICES:,} vertices; simplify it")
+        raise TooLargeError(TOO_MANY)
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
@@ -118,8 +124,8 @@ def from_python(region: Any) -> Region:
 def outline_of(region: Any) -> list[list[float]]:
     """The corners of a region that is one polygon. A circle gets many."""
     area = region.area if isinstance(region, RegionCells) else from_python(region)
-    if isinstance(area, dict) and "radius_km" in area:
-        x, y = circle(area["longitude"], area["latitude"], area["radius_km"])
+    if disc := circle_of(area):
+        x, y = circle(disc["longitude"], disc["latitude"], disc["radius_km"])
         return list(np.column_stack((x, y)).round(6).tolist())
     polygons = polygons_of(area)
     if area == GLOBAL or len(polygons) > 1 or len(polygons[0]) > 1:
@@ -145,7 +151,7 @@ def npy_polygon(content: bytes) -> dict[str, Any]:
 def cells_of(area: Region, size: float) -> Grid:
     if not 1e-4 <= size <= 180:
         raise InputError("cell_size must be from 0.0001 to 180 degrees")
-    west, south, east, north = _bounds(area)
+    west, south, east, north = bounds_of(area)
     if east - west + size >= 360:
         west, east = -180, 180
     columns, rows = (
@@ -169,9 +175,9 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
     """A polygon's sides are straight in longitude and latitude, as in GeoJSON."""
     if area == GLOBAL:
         return np.ones(len(longitude), bool)
-    if isinstance(area, dict) and "radius_km" in area:
-        centre = in_space(np.array([area["longitude"]]), np.array([area["latitude"]]))
-        chord = chord_of(area["radius_km"])
+    if disc := circle_of(area):
+        centre = in_space(np.array([disc["longitude"]]), np.array([disc["latitude"]]))
+        chord = chord_of(disc["radius_km"])
         return np.linalg.norm(in_space(longitude, latitude) - centre, axis=1) <= chord
     inside = np.zeros(len(longitude), bool)
     for rings in polygons_of(area):
@@ -192,8 +198,8 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
 
 def area_of(area: Region) -> float:
     """In km², on the sphere."""
-    if isinstance(area, dict) and "radius_km" in area:
-        return math.pi * float(chord_of(area["radius_km"])) ** 2
+    if disc := circle_of(area):
+        return math.pi * float(chord_of(disc["radius_km"])) ** 2
 
     def within(ring: Floats) -> float:
         (x0, y0), (x1, y1) = np.radians(ring).T, np.radians(np.roll(ring, -1, 0)).T
@@ -206,7 +212,7 @@ def area_of(area: Region) -> float:
 
 def share_in(area: Region, other: Region) -> float:
     """About the share of an area that lies in another."""
-    west, south, east, north = _bounds(area)
+    west, south, east, north = bounds_of(area)
     steps = (np.arange(300) + 0.5) / 300
     x, y = np.meshgrid(west + steps * (east - west), south + steps * (north - south))
     inside = holds(area, x.ravel(), y.ravel())
@@ -221,9 +227,9 @@ def polygons_of(area: Region) -> list[list[Floats]]:
     return [[np.array(ring) for ring in rings] for rings in area["coordinates"]]
 
 
-def _bounds(area: Region) -> tuple[float, float, float, float]:
-    if isinstance(area, dict) and "radius_km" in area:
-        x, y, arc = area["longitude"], area["latitude"], area["radius_km"] / EARTH_RADIUS
+def bounds_of(area: Region) -> tuple[float, float, float, float]:
+    if disc := circle_of(area):
+        x, y, arc = disc["longitude"], disc["latitude"], disc["radius_km"] / EARTH_RADIUS
         reach, half = math.degrees(arc), 180.0
         if abs(y) + reach < 90:
             half = math.degrees(math.asin(math.sin(arc) / math.cos(math.radians(y))))
@@ -277,6 +283,8 @@ def _strips(grid: Grid) -> Iterator[list[list[list[float]]]]:
 
 
 def _parsed(text: str | bytes) -> Any:
+    if len(text) > MAX_FILE:
+        raise TooLargeError(TOO_MANY)
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -286,7 +294,7 @@ def _parsed(text: str | bytes) -> Any:
 def _in_file(path: Path) -> Any:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE)
+            content = file.read(MAX_FILE + 1)
         return npy_polygon(content) if content.startswith(NPY) else _parsed(content)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None

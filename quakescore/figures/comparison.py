@@ -37,6 +37,8 @@ def _(result: RTest, page: Page) -> None:
 
 @drawing.register
 def _(result: TTest, page: Page) -> None:
+    if result.gains is not None:
+        return gains(page, result.gains, "the reference", "Sequences")
     if result.interval is None or result.count_aware_interval is None:
         return page.nothing()
     if result.sequence_shares:

@@ -51,7 +51,7 @@ def mark(axes: Axes, observed: float, low: float, high: float) -> None:
     axes.plot([x], [0.5], marker=marker, label=f"{name} (off the scale)", **style)  # type: ignore[arg-type]
 
 
-def gains(page: Page, values: Floats | None, over: str) -> None:
+def gains(page: Page, values: Floats | None, over: str, units: str = "Earthquakes") -> None:
     """Each earthquake's information gain, from the lowest to the highest."""
     if values is None or not len(values) or not np.isfinite(values).all():
         return page.nothing()
@@ -62,5 +62,5 @@ def gains(page: Page, values: Floats | None, over: str) -> None:
     axes.stairs(ordered.clip(max=0), edges, fill=True, color=ORANGE, label=f"Favours {over}")
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.axhline(values.mean(), color=INK, linestyle="--", linewidth=0.9, label="Mean")
-    axes.set(xlabel="Earthquakes, in order of gain", ylabel="Information gain (natural log)")
+    axes.set(xlabel=f"{units}, in order of gain", ylabel="Information gain (natural log)")
     legend_below(axes, 3)

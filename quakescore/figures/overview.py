@@ -8,7 +8,7 @@ from quakescore.data.grid import Grid
 from quakescore.evaluation import Evaluation
 from quakescore.figures.diagnosis import outline_zones
 from quakescore.figures.maps import Map, box_of, size_for
-from quakescore.figures.page import GREY, Page, label, legend_below
+from quakescore.figures.page import GREY, Page, drawing, from_magnitude, label, legend_below
 from quakescore.figures.standings import MARKS
 from quakescore.methods.cell_residuals.blocks import CellResiduals
 from quakescore.methods.diagnosis.diagnosis import Diagnosis
@@ -41,11 +41,13 @@ def overview_page(evaluation: Evaluation, tests_too: bool = True) -> Page:
     tested = count(evaluation.events.used, "earthquake")
     page = Page(
         label(evaluation.name),
-        f"{scope.window}, M ≥ {scope.min_magnitude:g}, {tested}",
+        f"{scope.window}{from_magnitude(scope.min_magnitude)}, {tested}",
         " ".join([lead.summary, *lead.advice]) if lead else "",
     )
     if not mapped and not tests:
-        page.nothing()
+        first = next(iter(evaluation.results.values()), None)
+        page.caption = page.caption or (first.summary if first else "")
+        drawing(first, page) if first else page.nothing()
         return page
     width, height = size_for(box_of(mapped.border)) if mapped else (0, 1.2 + 0.3 * len(tests))
     panels = page.panels([width + 1.1] * bool(mapped) + [4.2] * bool(tests), height)

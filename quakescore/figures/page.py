@@ -75,7 +75,7 @@ class Page:
             tested += f" against {names.get('reference', 'the uniform baseline')}"
         scope = result.scope
         start, end = (short(utc(scope[key])) for key in ("start", "end"))
-        subtitle = f"{names['catalog']}, {start} to {end}, M ≥ {scope['min_magnitude']:g}"
+        subtitle = f"{names['catalog']}, {start} to {end}{from_magnitude(scope['min_magnitude'])}"
         verdict = f"{word.capitalize()}. " if (word := shown_verdict(dict(result))) else ""
         return cls(
             f"{title}: {tested}", subtitle, " ".join([verdict + result.summary, *result.warnings])
@@ -163,6 +163,11 @@ class Page:
         write(subtitle, MARGIN + 0.2 * len(title) + 0.02, color=GREY)
         write(caption, top + inner + room + 0.04, fontsize=8.5, color=INK)
         return self.figure
+
+
+def from_magnitude(lowest: float | None) -> str:
+    """Rows of counts each have their own."""
+    return "" if lowest is None else f", M ≥ {lowest:g}"
 
 
 def label(name: str) -> str:

@@ -29,6 +29,7 @@ from quakescore.figures import (  # noqa: F401
     cell_residuals,
     comparison,
     consistency,
+    counts,
     diagnosis,
     fits,
     gain_map,

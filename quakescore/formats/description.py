@@ -47,6 +47,7 @@ class ForecastReport(Report):
     overlapping: bool = Field(False, description="Whether a series' windows overlap.")
     events: int | None = Field(None, description="That have a likelihood, in a table of those.")
     area_km2: float | None = Field(None, description="Of that table's region, if it is known.")
+    rows: int | None = Field(None, description="Of a forecast of counts; it expects its largest.")
 
 
 class CatalogReport(Report):

@@ -25,6 +25,7 @@ from quakescore.formats.description import (
 from quakescore.formats.forecasts import (
     archive,
     arrays,
+    count_archive,
     csep_xml,
     event_likelihoods,
     rate_table,
@@ -53,6 +54,8 @@ SERIES: Format[ForecastOptions, Model] = Format(
 )
 FORECAST_FORMATS: list[Format[ForecastOptions, Model]] = [
     SERIES,
+    count_archive.FORMAT,
+    *count_archive.MEMBERS,
     simulation_files.ARCHIVE,
     *arrays.FORMATS,
     simulation_files.UCERF3,
@@ -76,7 +79,7 @@ CATALOG_FORMATS: list[Format[CatalogOptions, Catalog]] = [
 
 KINDS = {
     "forecast": "a forecast is a table of cells and their rates, simulated catalogs, CSEP XML, "
-    "HDF5, NetCDF or MATLAB's table",
+    "HDF5, NetCDF, MATLAB's table, the USGS's forecast.json or a table of counts",
     "catalog": "a catalog is a table with a time, a place and a magnitude in each row, QuakeML, "
     "GeoJSON or NDK",
 }
@@ -98,7 +101,7 @@ def read_forecast(
 
     Simulated catalogs need a `region`, or `grid_of`. That is a grid, a name such as
     nz_csep_region, GeoJSON, or a file of that, of cell centres or of a polygon's corners.
-    A table of likelihoods per event gives `EventLikelihoods`.
+    A table of likelihoods per event gives `EventLikelihoods`, and one of counts `CountForecast`.
     """
     parsed = ForecastOptions.parse(options)
     if is_pycsep_forecast(file):
@@ -146,7 +149,7 @@ def testing_grid(
                 "or a file of cell centres"
             )
         if centres.head.lstrip().startswith("{") or regions.name_of(centres.head):
-            area = regions.described("".join(islice(centres.text(), 10)))
+            area = regions.described("".join(islice(centres.text(regions.MAX_FILE), 2)))
             return RegionCells.of(area, options.cell_size)
         if centres.magic.startswith(regions.NPY):
             centres.file.seek(0)
@@ -240,7 +243,7 @@ def _forecast_format(upload: Upload[ForecastOptions]) -> Format[ForecastOptions,
     if not source.members:
         return _choose(FORECAST_FORMATS, upload)
     # The format that is given for an archive is that of its members.
-    by_file = (simulation_files.UCERF3, simulation_files.ARCHIVE)
+    by_file = (count_archive.FORMAT, simulation_files.UCERF3, simulation_files.ARCHIVE)
     named = [each for each in by_file if each.name == upload.options.format]
     return next((each for each in by_file if each in named or each.detect(upload)), SERIES)
 

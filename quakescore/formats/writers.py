@@ -4,27 +4,32 @@ import gzip
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import singledispatch
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import polars as pl
 
 from quakescore.data.catalog import Catalog
+from quakescore.data.count_forecast import CountForecast
 from quakescore.data.event_likelihoods import EventLikelihoods
 from quakescore.data.forecast import Forecast
 from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
-from quakescore.formats.forecasts import saved
+from quakescore.formats.forecasts import count_table, saved, usgs_forecast
 from quakescore.support.arrays import log
 from quakescore.support.progress import steps
 
 ROWS_AT_A_TIME = 200_000
 OTHER_FORMATS = (".xml", ".json", ".geojson", ".h5", ".hdf5", ".xlsx", ".parquet", ".bz2", ".xz")
 FORMULA = r"^([=+\-@])"
+# Formats beside a kind's usual one.
+BY_SUFFIX: dict[tuple[str | None, str], Callable[[Any], Iterator[bytes]]] = {
+    (CountForecast.kind, ".json"): usgs_forecast.written
+}
 
 
 def save(thing: Model | Catalog, path: Path) -> None:
@@ -32,6 +37,9 @@ def save(thing: Model | Catalog, path: Path) -> None:
     if path.suffix in saved.SUFFIXES and not isinstance(thing, Catalog):
         with path.open("w+b") as whole:
             return saved.write(thing, whole)
+    if written := BY_SUFFIX.get((getattr(thing, "kind", None), path.suffix)):
+        path.write_bytes(b"".join(written(thing)))
+        return None
     is_forecast = isinstance(thing, Forecast | Series)
     if isinstance(thing, Series) and path.suffix != ".zip":
         raise InputError("a series is written as an archive, so its name must end in .zip or .h5")
@@ -107,6 +115,9 @@ def likelihoods_csv(table: EventLikelihoods) -> Iterator[bytes]:
     with np.errstate(invalid="ignore"):
         columns |= {"LL": total, "TLL": temporal, "SLL": total - temporal}
     yield pl.DataFrame(columns, nan_to_null=True).write_csv().encode()
+
+
+as_file.register(CountForecast, count_table.written)
 
 
 def as_text(values: list[str]) -> pl.Series:

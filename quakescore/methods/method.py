@@ -201,7 +201,9 @@ class Method(Generic[O, R]):
             update={
                 "method": self.name,
                 "summary": summary,
-                "assumes_independence": poisson or self.independent,
+                "assumes_independence": bool(
+                    poisson or self.independent or result.assumes_independence
+                ),
                 "null_model": null,
                 "clustered_rerun": rerun,
                 "approximations": cuts,

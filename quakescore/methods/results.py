@@ -42,6 +42,9 @@ HEADLINES = (
     "spatial",
     "miscalibration",
     "discrimination",
+    "coverage",
+    "log_score",
+    "ranked_probability_score",
 )
 UNSETTLED = {"better": "leads", "worse": "trails"}
 TOO_FEW_CATALOGS = "but in simulated catalogs that may only mean that there are too few"

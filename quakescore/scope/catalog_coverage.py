@@ -29,7 +29,7 @@ def coverage_warnings(catalog: Catalog, window: Window, lowest: float, tally: Ta
         return [*warnings, "The catalog has no events."]
 
     first, last = window.days_to(catalog.time[[0, -1]])
-    quiet = _long_quiet(last - first, len(catalog), window)
+    quiet = long_quiet(last - first, len(catalog), window)
     if until is None and (last < 0 or window.days - last > quiet):
         warnings.append(
             f"{ENDS_EARLY} "
@@ -84,7 +84,7 @@ def event_warnings(tested: Catalog, other_types: list[str], layer: Layer | None)
     return warnings
 
 
-def _long_quiet(span: float, events: int, window: Window) -> float:
+def long_quiet(span: float, events: int, window: Window) -> float:
     """Days without an event that matter to the window and are unusual for the catalog."""
     usual = span / (events - 1) if events > 1 else window.days / 8
     return max(window.days / 10, 4 * usual)

@@ -252,3 +252,15 @@ def completeness_warnings(magnitudes: Floats, lowest: float) -> list[str]:
         f"test starts at {lowest:g}: about {1 - n[0] / implied:.0%} of the earthquakes may be "
         "missing, which would look like overprediction."
     ]
+
+
+def complete_from(magnitudes: Floats) -> float | None:
+    """A quick estimate by maximum curvature, or the catalog's own cut. None if they are too few."""
+    if len(magnitudes) < LEAST:
+        return None
+    least = float(magnitudes.min())
+    steps = np.floor((lifted(magnitudes) - least) / 0.1 + 1e-6).astype(np.int64)
+    # Over half a unit, as magnitudes may be rounded to that, and a tenth holds few.
+    counts = np.convolve(np.bincount(steps), np.ones(5))[4:]
+    peak = int(np.argmax(counts >= counts.max() - 2 * counts.max() ** 0.5))
+    return least if peak == 0 else round(least + 0.1 * peak + 2 * CURVATURE_OFFSET, 6)

@@ -1,6 +1,6 @@
 """A series as an archive with a forecast per window, dated or numbered by day."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 from quakescore.data.forecast import Forecast
@@ -10,6 +10,7 @@ from quakescore.errors import InputError
 from quakescore.formats.forecasts.assembly import UNDATED, forecast_name
 from quakescore.formats.forecasts.dated_names import dates_in, day_in
 from quakescore.formats.format import ForecastUpload
+from quakescore.formats.source import Source
 from quakescore.support.wording import count, quoted
 
 # Gives None for a file that is no forecast, unless it is told that the file must be one.
@@ -48,16 +49,21 @@ def read(upload: ForecastUpload, read_member: ReadMember) -> Series:
     series = Series.of(
         members(), forecast_name(upload), source.sha256, overlapping=given.overlapping
     )
-    for warning, names in list(warnings.items())[:WARNINGS_SHOWN]:
-        others = f" and {count(len(names) - 1, 'other file')}" if len(names) > 1 else ""
-        source.warn(f"{quoted(names[0])}{others}: {warning}")
-    if len(warnings) > WARNINGS_SHOWN:
-        source.warn("Further warnings are not shown; inspect a file alone for its own.")
+    warn_of_members(source, warnings)
     own = series.window.start, series.window.end
     numbered = any(day_in(member.name) is not None for member in source.members)
     if not numbered and not given.shared and (given.start or own[0], given.end or own[1]) != own:
         source.warn(f"The series keeps its own dates, {series.window}, and not those given.")
     return series
+
+
+def warn_of_members(source: Source, warnings: Mapping[str, list[str]]) -> None:
+    """Each warning once, with the names of the files that have it."""
+    for warning, names in list(warnings.items())[:WARNINGS_SHOWN]:
+        others = f" and {count(len(names) - 1, 'other file')}" if len(names) > 1 else ""
+        source.warn(f"{quoted(names[0])}{others}: {warning}")
+    if len(warnings) > WARNINGS_SHOWN:
+        source.warn("Further warnings are not shown; inspect a file alone for its own.")
 
 
 def _numbered_day(name: str, upload: ForecastUpload) -> Window | None:

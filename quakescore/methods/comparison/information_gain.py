@@ -1,6 +1,6 @@
 """The information gain per earthquake, its intervals, and the sequences that it comes from."""
 
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -21,7 +21,7 @@ from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.grouped_mean import without_each
 from quakescore.statistics.sequence_test import ROUND_OFF, SequenceTest
 from quakescore.support.arrays import Floats, Ints, sum_by
-from quakescore.support.records import Number, Record
+from quakescore.support.records import Number, Numbers, Record
 from quakescore.support.wording import count, number
 
 LISTED = 10
@@ -47,6 +47,12 @@ class TTest(Comparison, Lead):
     sequence_interval: tuple[float, float] | None = Field(None, description="Gives the verdict.")
     sequences: int | None = None
     sequence_shares: list[SequenceGain] = Field([], description="Those of the largest parts.")
+    gains: Numbers | None = Field(
+        None,
+        exclude_if=lambda gains: gains is None,
+        description="For forecasts of counts, each sequence's. `events` are then sequences, and "
+        "`bins` rows.",
+    )
 
 
 T = TypeVar("T", bound=TTest)
@@ -77,9 +83,7 @@ def gain_test(
     test, x = SequenceTest(ratios, label, excess), ratios if gains is None else gains
     interval = test.interval(alpha)
     shares, (lead, finding) = _shares(*mainshocks, label, x, gain), lead_of(test, alpha, kind.per)
-    bounds = ""
-    if interval:
-        bounds = f" ({100 * (1 - alpha):g}% interval {' to '.join(map(number, interval))})"
+    bounds = _in_brackets(interval, alpha)
     t = stdtrit(n - 1, 1 - alpha / 2)
     fixed_count = t * x.std(ddof=1) / np.sqrt(n)
     independent = t * np.sqrt(((x - gain) ** 2).sum()) / n
@@ -125,3 +129,32 @@ def _largest_share(shares: list[SequenceGain]) -> str:
     return (
         f" Without the sequence of {first.largest} it would be {number(first.gain_without or 0)}."
     )
+
+
+def by_sequence(gains: Floats) -> SequenceTest:
+    """Of forecasts of counts, where each sequence has one gain."""
+    return SequenceTest(gains, np.arange(len(gains)), 0.0)
+
+
+def gain_by_sequence(gains: Floats, rows: int, alpha: float) -> TTest:
+    """`gains` are each sequence's mean log ratio of the probabilities of its counts."""
+    fields: dict[str, Any] = {"events": len(gains), "bins": rows, "sequences": len(gains)}
+    if not len(gains):
+        summary = "There is no row of both that can be tested."
+        return TTest(verdict="undetermined", settled=False, summary=summary, **fields)
+    test, gain = by_sequence(gains), float(gains.mean())
+    interval, (lead, finding) = test.interval(alpha), lead_of(test, alpha, "sequence")
+    return TTest(
+        summary=f"The gain in log probability is {number(gain)} per row, over "
+        f"{count(len(gains), 'sequence')}{_in_brackets(interval, alpha)}{finding}",
+        information_gain=gain,
+        sequence_interval=interval,
+        gains=gains,
+        **lead,
+        **fields,
+    )
+
+
+def _in_brackets(interval: tuple[float, float] | None, alpha: float) -> str:
+    bounds = " to ".join(map(number, interval or ()))
+    return f" ({100 * (1 - alpha):g}% interval {bounds})" if interval else ""

@@ -7,10 +7,11 @@ from pydantic import Field
 
 from quakescore.errors import InputError
 from quakescore.keywords import CatalogLike, ModelLike, TTestKeywords
-from quakescore.methods.comparison.information_gain import TTest, gain_test
+from quakescore.methods.comparison.information_gain import TTest, gain_by_sequence, gain_test
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.shared.base_inputs import ModelInputs
+from quakescore.methods.shared.count_inputs import CountInputs
 from quakescore.methods.shared.likelihood_inputs import LikelihoodInputs
 from quakescore.methods.shared.needs import REFERENCE
 from quakescore.methods.shared.same_events import SameEvents
@@ -81,3 +82,10 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions, rng: Genera
     sides = _part(ours, options.part), _part(theirs, options.part)
     compared = SameEvents(sides, warnings=inputs.baseline_note, gains=gains)
     return gain_test(TTest, compared, inputs.catalog, options.alpha)
+
+
+@_t_test.variant(REFERENCE, check=_check)
+def _of_counts(inputs: CountInputs, options: TTestOptions, rng: Generator) -> TTest:
+    ours, theirs = inputs.pair
+    own, other = theirs.log_scores(ours)
+    return gain_by_sequence(other - own, len(ours), options.alpha)

@@ -27,7 +27,7 @@ def table_formats(kind: type[Result]) -> tuple[str, ...]:
     """The suffixes that make sense for this kind of result."""
     if any(name in kind.model_fields for name in MAPPED):
         return ("csv", "geojson")
-    return ("csv",) if kind.curve_axis or "curves" in kind.model_fields else ()
+    return ("csv",) if kind.curve_axis or {"curves", "rows"} & kind.model_fields.keys() else ()
 
 
 def export(result: Result, suffix: str) -> bytes:
@@ -40,7 +40,7 @@ def columns_of(result: Result) -> Columns:
         return {
             k: np.array([getattr(zone, k) for zone in result.zones]) for k in WrongZone.model_fields
         }
-    for name in MAPPED:
+    for name in (*MAPPED, "rows"):
         if isinstance(holder := getattr(result, name, None), Record):
             return _arrays(holder)
     if curves := getattr(result, "curves", None):

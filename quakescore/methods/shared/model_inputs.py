@@ -6,7 +6,11 @@ from typing import Any
 from quakescore.data.catalog import Catalog
 from quakescore.data.model import Model
 from quakescore.formats.arguments import as_catalog
-from quakescore.methods.shared import fit_inputs, likelihood_inputs  # noqa: F401  # they register
+from quakescore.methods.shared import (  # noqa: F401  # they register
+    count_inputs,
+    fit_inputs,
+    likelihood_inputs,
+)
 from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.models.kinds import as_model
 from quakescore.scope.scope import Scope

@@ -52,3 +52,8 @@ REFERENCE = Need("reference", "a reference forecast", lambda given: given.refere
 CATALOGS = Need("catalogs", "simulated catalogs", lambda given: given.model.simulated)
 SERIES = Need("series", "a series of forecasts", lambda given: given.model.kind == "series")
 MAGNITUDES = Need("magnitudes", "magnitude bins", lambda g: g.model.magnitude_bins > 1, False)
+COUNTS = Need(
+    "counts",
+    "a forecast of counts, which counts makes of any model",
+    lambda given: any(each.kind == "counts" for each in given.each),
+)

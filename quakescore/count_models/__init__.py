@@ -1,0 +1,1 @@
+"""Making forecasts of counts: after a mainshock, or from any model."""
