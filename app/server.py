@@ -14,6 +14,7 @@ from app import web
 from app.api import (
     catalogs,
     changes,
+    counts,
     derivations,
     downloads,
     entries,
@@ -54,8 +55,8 @@ may carry an `Idempotency-Key` header, which makes it safe to send again.
 """
 # Routes with a suffix or a fixed name come before those that take any id.
 RESOURCES = (
-    downloads, imports, derivations, forecasts, catalogs, fits, evaluations, results, experiments,
-    entries, leaderboards, methods, inspections, changes, health,
+    downloads, imports, derivations, counts, forecasts, catalogs, fits, evaluations, results,
+    experiments, entries, leaderboards, methods, inspections, changes, health,
 )  # fmt: skip
 
 

@@ -1,4 +1,4 @@
-"""Aftershock forecasts on real sequences, and the count test's level and power on synthetic ones."""
+"""Aftershock forecasts of real sequences; the count test's level and power on synthetic ones."""
 
 import time
 
@@ -40,9 +40,7 @@ def real():
                     slowest = max(slowest, time.perf_counter() - began)
                 made[model] = q.CountForecast.of(each, model)
                 found = q.count_test(made[model], catalog)
-                cells.append(
-                    f"{found.rows.log_score.mean():.2f}, {found.coverage:.0%}, {found.verdict}"
-                )
+                cells.append(f"{found.rows.log_score.mean():.2f}, {found.coverage:.0%}")
             gain = q.t_test(made["etas"], catalog, made["generic"]).verdict
             rows.append((name, label, len(found.rows.observed), *cells, gain))
     header = ["mainshocks", "window", "forecasts", *MODELS, "etas against generic"]

@@ -219,6 +219,10 @@ class AlarmKeywords(ScopeKeywords, total=False):
     units: Literal["km", "degrees"]
 
 
+class MolchanKeywords(AlarmKeywords, TestKeywords, total=False):
+    pass
+
+
 class MurphyKeywords(ScopeKeywords, total=False):
     thresholds: Numbers | None
 

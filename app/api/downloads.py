@@ -1,6 +1,6 @@
 """Forecasts, catalogs and fits as files and as figures."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
@@ -13,8 +13,10 @@ from app.api.service import Served, Service
 from app.store import blobs, catalogs, fits, forecasts
 from app.store.resources import NotFoundError
 from app.store.tables import CatalogRow, ForecastRow
+from quakescore.data.count_forecast import CountForecast
 from quakescore.data.series import Series
 from quakescore.data.window import Instant
+from quakescore.formats.forecasts import count_table, usgs_forecast
 from quakescore.formats.writers import catalog_csv, csep_ascii
 from quakescore.methods.shared.exports import IMAGES, Image
 
@@ -56,6 +58,26 @@ def get_forecast_as_ascii(id: str, service: Served) -> Response:
     if isinstance(forecast, Series):
         raise NotFoundError("CSEP ASCII holds one period, and this is a series; see /original")
     return download(csep_ascii(forecast), f"{forecast.name}.dat", "dat")
+
+
+def _counts(id: str, service: Service) -> CountForecast:
+    service.access.check(id)
+    if forecasts.get(service.database, id).report["kind"] != CountForecast.kind:
+        raise NotFoundError("only a forecast of counts has this format; /counts makes one")
+    return cast(CountForecast, forecasts.load_any(service.database, id))
+
+
+@router.get("/forecasts/{id}.json", responses=files("json"))
+def get_counts_as_json(id: str, service: Served) -> Response:
+    """A forecast of counts, as the USGS's forecast.json."""
+    return download(usgs_forecast.written(_counts(id, service)), "forecast.json", "json")
+
+
+@router.get("/forecasts/{id}.csv", responses=files("csv"))
+def get_counts_as_csv(id: str, service: Served) -> Response:
+    """A forecast of counts: each row's range and chance, and then its quantiles."""
+    forecast = _counts(id, service)
+    return download(count_table.written(forecast), f"{forecast.name}.csv", "csv")
 
 
 @router.get("/catalogs/{id}.csv", responses=files("csv"))

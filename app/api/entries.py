@@ -78,7 +78,7 @@ def _first_tested(row: ExperimentRow, forecast_id: str, service: Service, alone:
     with service.database.read() as session:
         service.own(session, ForecastRow, forecast_id)
     forecast, baseline = (
-        forecasts.load(service.database, forecast_id),
+        forecasts.load_any(service.database, forecast_id),
         house.bins_of(service.database, row),
     )
     return experiments.rules_of(row).first_window(forecast, baseline, alone).start

@@ -17,12 +17,13 @@ from app.store.resources import ConflictError
 from app.store.tables import CatalogRow, EntryRow, ExperimentRow, Json, RevisionRow, new_id, now
 from quakescore.baselines.setting import TOP, magnitudes_from
 from quakescore.data import regions
-from quakescore.data.grid import Grid
-from quakescore.data.series import AnyForecast
+from quakescore.data.grid import Box
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.data.window import DAY, YEAR_DAYS, Window, utc
 from quakescore.errors import InputError
 from quakescore.experiments.house import House, bins_only
 from quakescore.experiments.options import BuiltIn, ExperimentOptions
+from quakescore.experiments.row_rules import rules_class
 from quakescore.experiments.rules import Rules
 from quakescore.formats.description import describe_forecast
 from quakescore.methods.registry import MAX_METHODS
@@ -119,7 +120,7 @@ def show(session: Session, row: ExperimentRow) -> Experiment:
     windows = row.rules["windows"]
     return Experiment.model_validate(
         own
-        | row.rules
+        | {k: v for k, v in row.rules.items() if k in Rules.model_fields}
         | {"start": windows[0]["start"], "end": windows[-1]["end"]}
         | {
             "catalog_id": revision and revision.catalog_id,
@@ -145,13 +146,13 @@ def _first_baseline(body: ExperimentRequest, name: str, service: Service) -> Any
 
 
 def _source(
-    body: ExperimentRequest, grid: Grid, rules: Rules, learns: bool, service: Service
+    body: ExperimentRequest, bbox: Box, rules: Rules, learns: bool, service: Service
 ) -> Json:
     """Built-in models also learn from earlier and smaller earthquakes, and from those nearby."""
     check_source(body.source or "", service)
     if body.refresh_hours < (least := service.settings.min_refresh_hours):
         raise InputError(f"refresh_hours must be at least {least:g}")
-    (west, south, east, north), margin = grid.bbox, NEARBY if learns else MARGIN
+    (west, south, east, north), margin = bbox, NEARBY if learns else MARGIN
     about = [west - margin, max(south - margin, -90), east + margin, min(north + margin, 90)]
     is_box = east - west + 2 * margin < 359 and east + margin < 359
     source = {"name": body.source} | body.model_dump(include={"refresh_hours", "delay_hours"})
@@ -169,23 +170,28 @@ def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     built_in = None if body.baseline_id else body.baseline or "smoothed"
     if body.baseline_id:
         service.access.check_publishing(body.baseline_id, body.publish)
-        baseline = forecasts.load(service.database, body.baseline_id)
+        baseline = forecasts.load_any(service.database, body.baseline_id)
     else:
         baseline = _first_baseline(body, f"{built_in}, not yet issued", service)
-    rules = Rules.of(
-        baseline, body.scope(baseline.window), body.methods, resolve_seed(body.seed), body.score
+    rules = rules_class(baseline).of(
+        baseline,
+        body.scope(baseline.domain.period),
+        body.methods,
+        resolve_seed(body.seed),
+        body.score,
     )
     row = ExperimentRow(
         **body.model_dump(include={"name", "description", "baseline_id", "deadline"}),
         rules=rules.model_dump(mode="json") | {"max_entries": body.max_entries},
     )
     if built_in or body.house_entries:
+        with_rates(baseline)  # house models need its bins
         house = House(baseline=built_in, entries=dict.fromkeys(body.house_entries))
         house.check()
         row.house, row.next_issue_at = house.model_dump(), house.next_issue(rules)
     if body.source is not None:
         row.source, row.next_import_at = (
-            _source(body, baseline.grid, rules, bool(row.house), service),
+            _source(body, baseline.contents().bbox, rules, bool(row.house), service),
             now(),
         )
     first = forecasts.Prepared.of(baseline, describe_forecast(baseline)) if built_in else None

@@ -53,8 +53,10 @@ def load_inputs(database: Database, row: EvaluationRow) -> ModelInputs:
             select(EntryRow.sums_blob).join(ScoreRow).where(ScoreRow.evaluation_id == row.id)
         )
         kept = session.scalar(sums_blob)
+    if (earlier := scores.sums_in(database, kept).get(SHARED)) is None:
+        return inputs_of(tested, catalog, reference, scope)
     entry, baseline = cast(tuple[AnyForecast, AnyForecast], (tested, reference))
-    return Inputs(entry, catalog, baseline, scope, scores.sums_in(database, kept).get(SHARED))
+    return Inputs(entry, catalog, baseline, scope, earlier)
 
 
 def plan(

@@ -25,6 +25,7 @@ from app.store.tables import (
 )
 from quakescore.data.window import Window, short
 from quakescore.experiments.house import House
+from quakescore.experiments.row_rules import stored_rules
 from quakescore.experiments.rules import Rules
 from quakescore.support.progress import UNFINISHED
 
@@ -49,7 +50,7 @@ def rules_of(row: ExperimentRow) -> Rules:
     if (rules := _rules.get(row.id)) is None:
         if len(_rules) >= 50:
             _rules.clear()
-        rules = _rules[row.id] = Rules.parse(row.rules)
+        rules = _rules[row.id] = stored_rules(row.rules)
     return rules
 
 

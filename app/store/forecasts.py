@@ -140,6 +140,9 @@ def load(database: Database, id: str) -> AnyForecast:
 
 def join(database: Database, ids: Sequence[str], name: str, overlapping: bool) -> Prepared:
     """Stored forecasts as one series. A series among them gives its members."""
+    if "settings" in get(database, ids[0]).layout:
+        first, *others = (load_any(database, id) for id in ids)
+        return Prepared.of(whole := first.joined(others, name), describe_forecast(whole))
     with database.read() as session:
         rows = (resources.find(session, ForecastRow, id) for id in ids)
         stored = Members(database, [member for row in rows for member in members_of(session, row)])
@@ -170,6 +173,8 @@ def add_continued(
     session: Session, prepared: Prepared, before: ForecastRow | None, **columns: Any
 ) -> ForecastRow:
     """A series that holds all of `before`. It shares that one's list of members, if it can."""
+    if not prepared.members:
+        return add(session, prepared, **columns)
     layout = prepared.layout | {"members": len(prepared.members)}
     list_id = (before.list_id or before.id) if before else ""
     listed = set(session.scalars(select(MemberRow.forecast_id).filter_by(series_id=list_id)))

@@ -10,7 +10,8 @@ from sqlalchemy.orm import Session
 from app.store import catalogs, changes, experiments, forecasts, resources
 from app.store.database import Database
 from app.store.tables import CatalogRow, EntryRow, ExperimentRow, ForecastRow, JobRow, now
-from quakescore.data.series import AnyForecast
+from quakescore.data.model import Model
+from quakescore.data.series import with_rates
 from quakescore.experiments.house import House, bins_only, issue, issuer_for
 from quakescore.support.progress import UNFINISHED, stage
 
@@ -150,9 +151,11 @@ def _score(session: Session, row: ExperimentRow, house: House, due: range) -> No
             experiments.score(session, resources.find(session, EntryRow, id), revision)
 
 
-def bins_of(database: Database, row: ExperimentRow) -> AnyForecast:
+def bins_of(database: Database, row: ExperimentRow) -> Model:
     """The baseline, or the bins that a built-in one will have in all of the windows."""
-    baseline, rules = forecasts.load(database, row.baseline_id), experiments.rules_of(row)
+    baseline, rules = forecasts.load_any(database, row.baseline_id), experiments.rules_of(row)
     if row.house and row.house["baseline"]:
-        return bins_only(baseline.grid, rules.min_magnitude, rules.window, baseline.name)
+        return bins_only(
+            with_rates(baseline).grid, rules.min_magnitude, rules.window, baseline.name
+        )
     return baseline

@@ -15,7 +15,7 @@ from app.store.tables import EntryRow, ExperimentRow, FigureRow, RevisionRow, Sc
 from quakescore.data.window import Window
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import Rules
-from quakescore.experiments.scoring import Kept, Score, kind_of
+from quakescore.experiments.scoring import Kept, Score, kind_of, score_of
 from quakescore.methods.registry import METHODS
 from quakescore.methods.shared.exports import table_formats
 from quakescore.version import __version__
@@ -54,14 +54,14 @@ class Scoring:
     def compute(self, database: Database) -> Score:
         assert self.window is not None
         entry, baseline = (
-            forecasts.load(database, id)
+            forecasts.load_any(database, id)
             for id in (self.score.forecast_id, self.experiment.baseline_id)
         )
         catalog, earlier = (
             catalogs.load(database, self.revision.catalog_id),
             sums_in(database, self.entry.sums_blob),
         )
-        return Score.of(self.rules, entry, baseline, catalog, self.window, earlier)
+        return score_of(self.rules, entry, baseline, catalog, self.window, earlier)
 
     def store(self, session: Session, scored: Score) -> None:
         # Locked, as two revisions may be scored at once.

@@ -30,9 +30,10 @@ EXAMPLES = {
     "columns": "time=Origin,magnitude=5",
     "magnitudes": "5, 5.5, 6",
     "weights": "0.5, 0.5",
+    "mainshock": "2010-04-04T22:40",
     "time_zone": "Asia/Tokyo",
 }
-KINDS = {"polygon": "pairs", "region": "region"}
+KINDS = {"background": "text", "polygon": "pairs", "region": "region"}
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,28 @@
 """The pages of an evaluation, a forecast, a catalog and a fit. They show what the API gives."""
 
-from typing import Any
+from typing import Any, cast
 
 from fastapi import APIRouter, Response
 
-from app.api import catalogs, derivations, evaluations, fits, forecasts
+from app.api import catalogs, counts, derivations, evaluations, fits, forecasts
 from app.api.paging import JobFilter
 from app.api.service import Served, Service
 from app.store import citations, resources
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
+from app.store import forecasts as stored_forecasts
 from app.store.access import Hidden
 from app.store.tables import CatalogRow, ExperimentRow, FitRow, ForecastRow
 from app.web.choices import choices, seal_of
 from app.web.figures import MAPPED
 from app.web.form_fields import fields_of
 from app.web.rendering import page
+from quakescore.data.count_forecast import CountForecast
 from quakescore.methods.registry import METHODS
 from quakescore.seismicity.completeness import LEAST, CompletenessOptions
 
 router = APIRouter()
-LATEST = 10
+LATEST, MOST_ROWS = 10, 150
 # What each parameter of a fit is, and its unit.
 PARAMETERS = {
     "nu": ("Factor of the background rate", "per day, if the background is uniform"),
@@ -100,6 +102,13 @@ def evaluation_page(id: str, service: Served) -> Response:
     )
 
 
+def _published(item: forecasts.Forecast, service: Service) -> dict[str, list[str]]:
+    """The table of a forecast of counts, unless it is long or sealed."""
+    if not item.rows or item.rows > MOST_ROWS or service.access.hidden(item.id):
+        return {}
+    return cast(CountForecast, stored_forecasts.load_any(service.database, item.id)).in_words()
+
+
 @router.get("/forecasts/{id}")
 def forecast_page(id: str, service: Served) -> Response:
     item = forecasts.get_forecast(id, service)
@@ -119,6 +128,8 @@ def forecast_page(id: str, service: Served) -> Response:
         mixing=fields_of(derivations.Mixture, ["forecast_ids"]),
         regridding=fields_of(derivations.Regridding, ["grid_of"]),
         extrapolating=fields_of(derivations.Extrapolation, ["zones"]),
+        counting=fields_of(counts.CountRequest, ["like", "catalog_id"]),
+        table=_published(item, service),
         **choices(service),
     )
 
@@ -131,6 +142,7 @@ def catalog_page(id: str, service: Served) -> Response:
         own["completeness"] = catalogs.get_completeness(id, CompletenessOptions(), service)
     own["made_from"] = citations.named([item.parent_id or ""], service.access)
     own["used_by"] = citations.users_of(id, service.access)
+    own["aftershocks"] = fields_of(counts.AftershockRequest)
     own["declustering"] = fields_of(catalogs.MainshockRequest, ["name"])
     return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
 

@@ -31,7 +31,8 @@ def _publishing(id: str, when: str, service: Service) -> list[Question]:
 
 def _without_earthquakes(forecast_id: str, catalog_id: str, service: Service) -> list[Question]:
     service.access.check(forecast_id)
-    grid = forecasts.load(service.database, forecast_id).grid
+    if (grid := forecasts.load_any(service.database, forecast_id).domain.cells) is None:
+        return []
     catalog = catalogs.load(service.database, catalog_id)
     if (grid.locate(catalog.longitude, catalog.latitude)[catalog.is_earthquake] >= 0).any():
         return []

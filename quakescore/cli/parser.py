@@ -43,6 +43,8 @@ def build_parser() -> argparse.ArgumentParser:
     _forecast(command("forecast", "make a forecast or a series from a fit"))
     _simulate(command("simulate", "draw a synthetic catalog from a fit"))
     _likelihoods(command("likelihoods", "write a fit's likelihood of each earthquake"))
+    _aftershocks(command("aftershocks", "forecast how many earthquakes will follow a mainshock"))
+    _counts(command("counts", "sum any model over a region, as a forecast of counts"))
     _preparing(command)
     _experiment(command("experiment", "run a floatCSEP experiment"))
     command("methods", "list the methods and their options")
@@ -315,6 +317,46 @@ def _forecast(parser: argparse.ArgumentParser) -> None:
     add("--cell-size", type=float, metavar="DEGREES", help="default: 0.1")
     add("--grid-of", type=Path, metavar="FILE", help="or a forecast whose bins to use")
     add("--simulations", type=int, metavar="N", help="to a window")
+
+
+def _rows(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--days", type=_numbers, metavar="DAYS,...", help="default: 1,7,30,365")
+    add("--magnitudes", type=_numbers, metavar="M,...", help="default: 3,4,5,6,7")
+    add("--name")
+    add("--json", action="store_true", help="print it as the USGS's forecast.json")
+    add("--out", type=Path, metavar="FILE", help="save it as .json, .csv or .h5")
+    add("--figure", type=Path, metavar="FILE", help="draw it as PNG, SVG or PDF")
+
+
+def _aftershocks(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("catalog", type=Path)
+    add("mainshock", nargs="?", default=argparse.SUPPRESS, help="its id, its time or its day")
+    add("--mainshock", help=argparse.SUPPRESS)
+    add("--start", metavar="DATE", help="only earlier events are used; default: the catalog's end")
+    add("--regime", metavar="NAME", help="the USGS's, such as SZ-GENERIC; default: ANSR-SHALCON")
+    add("--region", help="a GeoJSON file or LON,LAT,KM; default: the USGS's circle")
+    add("--model", choices=["etas", "reasenberg_jones"], help="default: etas")
+    add("--update", action=argparse.BooleanOptionalAction, help="learn from the sequence so far")
+    add("--completeness", type=float, metavar="M", help="the catalog's; default: estimated")
+    _rows(parser)
+    _reading_catalogs(parser)
+
+
+def _counts(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("model", type=Path, help="a forecast or a fit")
+    add("catalog", type=Path, nargs="?", help="the events that trigger in a fit")
+    add("--like", type=Path, metavar="FILE", help="a forecast of counts, whose rows are taken")
+    add("--start", metavar="DATE", help="start of the forecast's period, if its file has none")
+    add("--end", metavar="DATE", help="end of that period")
+    add("--from", dest="window_start", metavar="DATE", help="start of the rows' windows")
+    add("--to", dest="window_end", metavar="DATE", help="for one window, in place of --days")
+    add("--simulations", type=int, metavar="N", help="of a fit; default: 2000")
+    add("--seed", type=int, help="default: 0")
+    _rows(parser)
+    _reading(parser)
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:

@@ -1,17 +1,17 @@
 """Results in a terminal. Users' text is never read as markup."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from quakescore.data.window import short, utc
+from quakescore.data.window import Window, short, utc
 from quakescore.methods.results import headlines, shown_verdict
 from quakescore.models.fit import Fit
 from quakescore.scope.catalog_coverage import ENDS_EARLY, ends_early
-from quakescore.support.wording import count
+from quakescore.support.wording import chance, count, number
 
 COLOURS = {"consistent": "green", "better": "green", "rejected": "red", "worse": "red"}
 COLOURS |= {"leads": "green", "trails": "red"}
@@ -32,9 +32,10 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     start, end = (short(utc(asked[key])) for key in ("start", "end"))
     left_out = ", ".join(f"{n:,} {why.replace('_', ' ')}" for why, n in events["excluded"].items())
     output.print(evaluation["name"], style="bold")
-    output.print(
-        f"{start} to {end}, magnitude {asked['min_magnitude']:g} and up, seed {asked['seed']}"
+    lowest = (
+        "" if asked["min_magnitude"] is None else f", magnitude {asked['min_magnitude']:g} and up"
     )
+    output.print(f"{start} to {end}{lowest}, seed {asked['seed']}")
     output.print(
         f"{count(events['used'], 'event')} tested" + (left_out and f"; left out: {left_out}")
     )
@@ -57,6 +58,13 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
         table.add_row(result["key"], Text(verdict, COLOURS.get(verdict, "")), finding)
     output.print()
     output.print(table)
+    for rows in (
+        each["rows"]
+        for each in evaluation["results"]
+        if len(each.get("rows", {}).get("low", ())) in range(1, 61)
+    ):
+        output.print()
+        print_columns(_observed(rows))
     nulls = (result.get("null_model") for result in evaluation["results"])
     for description in dict.fromkeys(null["description"] for null in nulls if null):
         output.print(f"\n{description}")
@@ -65,6 +73,22 @@ def print_evaluation(evaluation: Mapping[str, Any]) -> None:
     for warning in evaluation["warnings"]:
         output.print(f"\nWarning: {warning}", style="yellow")
     output.print()
+
+
+def _observed(rows: Mapping[str, list[Any]]) -> dict[str, list[str]]:
+    """A count test's rows."""
+    spans = [Window(*ends) for ends in zip(rows["start"], rows["end"], strict=True)]
+    ranges = zip(rows["low"], rows["high"], strict=True)
+    return {
+        "From": [f"{each.start:%Y-%m-%d %H:%M}" for each in spans],
+        "Days": [number(each.days) for each in spans],
+        "M ≥": list(map(number, rows["min_magnitude"])),
+        "Observed": list(map(number, rows["observed"])),
+        "95% range": [
+            "" if low is None else f"{number(low)} to {number(high)}" for low, high in ranges
+        ],
+        "Chance of one or more": list(map(chance, rows["probability"])),
+    }
 
 
 def print_fit(fit: Fit) -> None:
@@ -84,3 +108,10 @@ def print_fit(fit: Fit) -> None:
         output.print(f"\nAIC {fit.aic:,.2f}, BIC {fit.bic:,.2f}, {fit.parameter_count} parameters")
     for warning in fit.warnings:
         output.print(f"\nWarning: {warning}", style="yellow")
+
+
+def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
+    """The first to the left, and the others to the right."""
+    widths = [max(map(len, (name, *cells))) for name, cells in columns.items()]
+    for first, *rest in (columns, *zip(*columns.values(), strict=True)):
+        print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")

@@ -14,6 +14,7 @@ from quakescore.client.connection import (
     id_of,
     to_json,
 )
+from quakescore.count_models.summing import in_python
 from quakescore.data.catalog import Catalog
 from quakescore.data.model import Model
 from quakescore.data.regions import described, is_a_name
@@ -22,7 +23,7 @@ from quakescore.formats.forecasts import saved
 from quakescore.formats.objects import is_pycsep_forecast
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import read_forecast
-from quakescore.keywords import CatalogKeywords, ForecastKeywords
+from quakescore.keywords import AftershockKeywords, CatalogKeywords, CountKeywords, ForecastKeywords
 from quakescore.seismicity.completeness import Completeness
 from quakescore.seismicity.mainshocks import Windows
 from quakescore.support.docstrings import with_options
@@ -105,6 +106,21 @@ class Uploads(Connection):
         body = {"region": region and described(region), "cell_size": cell_size, "grid_of": grid_of}
         path = f"forecasts/{id_of(forecast)}/regriddings"
         return self.create(path, body | {"magnitudes": magnitudes, "name": name})
+
+    def aftershock_forecast(
+        self, catalog: Ref, mainshock: str, **options: Unpack[AftershockKeywords]
+    ) -> Resource:
+        """A baseline forecast of counts, after the earthquake of this id or time."""
+        body = in_python(options) | {"mainshock": mainshock}
+        return self.create(f"catalogs/{id_of(catalog)}/aftershocks", body)
+
+    def counts(
+        self, forecast: Ref, *, like: Ref | None = None, **options: Unpack[CountKeywords]
+    ) -> Resource:
+        """A new forecast of counts, by summing this one over a region."""
+        return self.create(
+            f"forecasts/{id_of(forecast)}/counts", in_python(options) | {"like": like}
+        )
 
     def mix(
         self,

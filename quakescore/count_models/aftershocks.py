@@ -196,6 +196,6 @@ def aftershock_forecast(
     >>> made = q.aftershock_forecast(alone, "2025-07-16T20:37", start="2025-07-16T20:50",
     ...                              regime="SZ-ONSHORE", model="reasenberg_jones", update=False)
     >>> made.to_frame()["median"].to_list()[:3]
-    [242, 24, 2]
+    [241, 24, 2]
     """
     return AftershockOptions.parse(in_python(options)).forecast(as_catalog(catalog), mainshock)

@@ -19,16 +19,16 @@ from quakescore.count_models.regimes import Regime
 from quakescore.count_models.sequence_so_far import SequenceSoFar, omori
 from quakescore.data.count_distribution import CountDistribution
 from quakescore.models.omori import Omori
-from quakescore.support.arrays import Floats, Ints, draw, sum_by
+from quakescore.support.arrays import Floats, Ints, sum_by
 
 TRIGGERING = 2.5
-SECONDARY, SECONDARY_SPREAD = -0.1, 0.25  # a of the other earthquakes, beside the regime's
-P_SHIFT, P_SPREAD, B_SPREAD = 0.05, 0.15, 0.12
+SECONDARY, SECONDARY_SPREAD = -0.25, 0.25  # a of the other earthquakes, beside the regime's
+P_SHIFT, P_SPREAD, B_SPREAD = 0.1, 0.15, 0.12
 MOST_EVIDENCE = 100  # earthquakes; more say little more, as no sequence follows the law exactly
 DRIFT = 0.15  # of a, from the past to the forecast
 MOST_LEARNED, MOST_SOURCES = 1000, 300
 LARGEST, WITHIN_REGION = 9.5, 1.0  # the aftershocks of a far larger earthquake lie mostly outside
-SIMULATIONS, MOST_SIMULATED = 20_000, 1000  # sequences; triggering earthquakes in each
+SIMULATIONS, MOST_SIMULATED = 10_000, 1000  # sequences; triggering earthquakes in each
 
 
 def share_above(excess: Floats, b: Floats) -> Floats:
@@ -179,7 +179,8 @@ def sequence_etas(
 ) -> Table:
     """The simulations have a fixed seed, so the same catalog gives the same table."""
     fit, rng = Posterior(known, regime, update), np.random.default_rng(0)
-    drawn = np.unravel_index(draw(fit.weights.ravel(), SIMULATIONS, rng), fit.weights.shape)
+    chosen = rng.choice(fit.weights.size, SIMULATIONS, p=fit.weights.ravel())
+    drawn = np.unravel_index(chosen, fit.weights.shape)
     ps, a, own_a, b = (values[index] for (values, _), index in zip(fit.axes, drawn, strict=True))
     excesses, by_p = known.unrounded(magnitudes) - fit.lowest, []
     for p in np.unique(ps):

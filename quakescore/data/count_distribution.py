@@ -57,9 +57,10 @@ class CountDistribution:
         near = np.round(mean + np.sqrt(variance or mean) * np.linspace(-10, 10, 401))
         n = np.union1d(STEPS[200 + 100 * (variance or mean) > STEPS], near.clip(0, 1e12))
         if not mean or variance is None or variance <= mean:
-            return cls.of_tails(n, pdtr(n, mean), pdtrc(n, mean), independent=variance is None)
+            tails: Any = pdtr(n, mean), pdtrc(n, mean)
+            return cls.of_tails(n, *tails, independent=variance is None)
         size, share = mean**2 / (variance - mean), mean / variance
-        tails: Any = betainc(size, n + 1, share), betainc(n + 1, size, 1 - share)
+        tails = betainc(size, n + 1, share), betainc(n + 1, size, 1 - share)
         return cls.of_tails(n, *tails)
 
     @classmethod

@@ -16,7 +16,7 @@ from quakescore.data.regions import Region
 from quakescore.data.window import Window, microseconds, short, utc
 from quakescore.errors import InputError
 from quakescore.support.arrays import digest, offsets_of
-from quakescore.support.wording import count, number
+from quakescore.support.wording import chance, count, number
 
 NO_RATES = "a forecast of counts has no rates in cells"
 
@@ -179,6 +179,17 @@ class CountForecast(Model):
             k: [getattr(row, k) for row in rows] for k in ("mainshock_magnitude", "completeness")
         }
         return columns | {k: v for k, v in more.items() if any(each is not None for each in v)}
+
+    def in_words(self) -> dict[str, list[str]]:
+        """The table that agencies publish."""
+        own = self.table()
+        ends = zip(own["low"], own["high"], strict=True)
+        return {
+            "Earthquakes": list(map(str, self.rows)),
+            "Chance of one or more": list(map(chance, own["probability"])),
+            "Median": ["" if each is None else f"{each:,}" for each in own["median"]],
+            "95% range": ["" if low is None else f"{low:,} to {high:,}" for low, high in ends],
+        }
 
     def to_parts(self, put: Put) -> Settings:
         laws = [row.distribution for row in self.rows]

@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field, PrivateAttr
 from quakescore.data.catalog import Catalog
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.standings import Leaderboard, prospective_first
+from quakescore.methods.comparison.information_gain import by_sequence
 from quakescore.methods.comparison.lead import NEEDED, SETTLED
 from quakescore.methods.comparison.log_ratios import decided_by_zeros, log_ratio, total
 from quakescore.methods.results import as_shown
@@ -19,7 +20,7 @@ from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.diebold_mariano import DieboldMariano
 from quakescore.statistics.monte_carlo import Verdict
 from quakescore.statistics.sequence_test import SequenceTest
-from quakescore.support.arrays import Ints
+from quakescore.support.arrays import Floats, Ints
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
@@ -110,7 +111,9 @@ def _pairs(
             information_gain=None,
         )
         test: SequenceTest | DieboldMariano | None = _by_gain(pair, rated[i], rated[j], label)
-        if board.score:
+        if board.score == "logarithmic":
+            test = _by_sequence(pair, own[j].scores[0] - own[i].scores[0])
+        elif board.score:
             test = _by_score(pair, own[i], own[j], label)
         pairs.append(pair)
         pair.settled = pair.verdict != "undetermined"  # by a rate of zero
@@ -165,6 +168,13 @@ def _by_score(
     return replace(windows, log_rates=np.array([a.log_rates[0], b.log_rates[0]])).poisson_test(
         label
     )
+
+
+def _by_sequence(pair: Pair, gains: Floats) -> SequenceTest | None:
+    if not len(gains):
+        return None
+    pair.information_gain = pair.score_gain = float(gains.mean())
+    return by_sequence(gains)
 
 
 def _level_with(leader_id: str, pairs: Sequence[Pair]) -> list[str]:

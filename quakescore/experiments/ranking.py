@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from quakescore.count_models.summing import CountOptions
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.model import Model
@@ -18,8 +19,9 @@ from quakescore.evaluation import Evaluation
 from quakescore.experiments.any_kinds import gains_at_events
 from quakescore.experiments.comparisons import Comparisons, compare_all
 from quakescore.experiments.event_gains import EventGains
+from quakescore.experiments.row_rules import rules_class
 from quakescore.experiments.rules import GAIN, Rules
-from quakescore.experiments.scoring import WHOLE, Score
+from quakescore.experiments.scoring import WHOLE, score_of
 from quakescore.experiments.standings import Leaderboard, ScorePlan, Standing, ranked
 from quakescore.formats.arguments import as_catalog
 from quakescore.keywords import CatalogLike, ModelLike, WindowKeywords
@@ -28,14 +30,14 @@ from quakescore.methods.shared.model_inputs import inputs_from
 from quakescore.models.kinds import as_model
 from quakescore.scope.scope import Scope, as_spans
 from quakescore.scope.selection import Tally
-from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.statistics.proper_scores import TITLES, ProperScore, RankingScore
 from quakescore.support.docstrings import with_options
 from quakescore.support.notebook_methods import Reported
 from quakescore.support.progress import showing_progress, steps
 from quakescore.support.seeds import resolve_seed
 
 UNIFORM = "uniform"
-TESTS = ("diagnosis", "n_test", "l_test", "cl_test", "s_test", "m_test")
+TESTS = ("diagnosis", "count_test", "n_test", "l_test", "cl_test", "s_test", "m_test")
 ONLY_FOR_EVALUATIONS = ("shared_bins", "region", "skip_incomplete")
 
 
@@ -79,13 +81,22 @@ class Ranking(Reported):
 
     def evaluate(self, name: str, methods: Sequence[str], compared: bool = False) -> Evaluation:
         """On the ranked earthquakes, by those of these methods that are in its standard set."""
-        model, reference = self.forecasts[name], self.baseline_model if compared else None
+        by_rows = self.leaderboard.score == "logarithmic"  # which are the baseline's
+        model, reference = (
+            self.forecasts[name],
+            self.baseline_model if compared or by_rows else None,
+        )
         lowest = max(self.min_magnitude, model.domain.magnitudes[0])
         limits = self.scope.model_dump(exclude_defaults=True) | {"shared_bins": compared}
         span = model.domain.period.within(self.window)
         limits |= {} if model.domain.goes_on or not span else vars(span)
         try:
-            inputs = inputs_from(model, self.catalog, reference, limits | {"min_magnitude": lowest})
+            inputs = inputs_from(
+                model,
+                self.catalog,
+                reference,
+                limits | ({} if by_rows else {"min_magnitude": lowest}),
+            )
             chosen = [c.as_request() for c in choose(None, inputs)[0] if c.method.name in methods]
             return Evaluation.of(inputs, chosen, self.seed)
         except InputError as error:
@@ -143,7 +154,8 @@ def compare(
     A `score` ranks in place of the gain. Windows that overlap are by default ranked by poisson, and
     simulated catalogs by ranked_probability. With a fit or a table of likelihoods among them, all
     count by their rates at the earthquakes, where every one has some. `seed` is for the tests
-    in its table and its report.
+    in its table and its report. With a forecast of counts among them, all are scored on the rows
+    of the baseline, which is then by default the first such.
 
     >>> import quakescore as q
     >>> forecast, catalog, other = q.example()
@@ -156,7 +168,14 @@ def compare(
     seed = resolve_seed(seed)
     named = named_models(forecasts, scope)
     events, base = as_catalog(catalog), None if baseline is None else as_model(baseline, scope)
-    if not any(each.without_bins for each in (*named.values(), base) if each):
+    every = [*filter(None, [base]), *named.values()]
+    if rows := next((each for each in every if rules_class(each) is not Rules), None):
+        base, asked = _on_rows(base or rows, rows, events), [{"method": GAIN, "alpha": alpha}]
+        rules = rules_class(base).of(base, Scope.parse(scope), asked, 0, score)
+        for each in named.values():
+            rules.first_window(each, base, True)  # refuses one that has none of the rows
+        return replace(_ranked(named, events, base, rules, scope), forecasts=named, seed=seed)
+    if not any(each.without_bins for each in every):
         binned = {name: with_rates(each) for name, each in named.items()}
         ranking = _by_bins(
             binned, events, with_rates(base) if base else None, alpha, score, dict(scope)
@@ -201,19 +220,35 @@ def _by_bins(
         windows = [] if baseline.overlapping else as_spans(overlapping.windows)
         scope = {"overlapping": True, "windows": windows or None} | scope
     rules = Rules.of(baseline, Scope.parse(scope), [{"method": GAIN, "alpha": alpha}], 0, score)
+    return _ranked(named, catalog, baseline, rules, scope)
+
+
+def _on_rows(baseline: Model, rows: Model, catalog: Catalog) -> Model:
+    return rows if baseline is rows else CountOptions().forecast(baseline, catalog, rows)
+
+
+def _ranked(
+    named: Mapping[str, Model],
+    catalog: Catalog,
+    baseline: Model,
+    rules: Rules,
+    scope: Mapping[str, Any],
+) -> Ranking:
     items, gains, kept = [], {}, dict[str, Any]()
     for name, forecast in steps(list(named.items())):
         try:
-            scored = Score.of(rules, forecast, baseline, catalog, rules.window, kept)
+            scored = score_of(rules, forecast, baseline, catalog, rules.window, kept)
         except InputError as error:
             raise error.within(name) from None
         kept, gains[name] = {k: v for k, v in scored.sums.items() if WHOLE in k}, scored.event_gains
         items.append(standing := _standing(name, forecast is baseline, scored.plan))
-        standing.notes += scored.inputs.warnings if scored.inputs else []
+        standing.notes += (
+            [w for w in scored.inputs.warnings if w not in standing.notes] if scored.inputs else []
+        )
         standing.fill(scored.gains.filled)
         standing.set_score(scored.gains.by_score)
     board = _board(items, rules.window, rules.score)
-    pairs = compare_all(board, gains, catalog, alpha)
+    pairs = compare_all(board, gains, catalog, rules.gain_alpha)
     limits = rules.window, rules.min_magnitude
     return Ranking(
         board, pairs, baseline.name, *limits, catalog, gains, {}, baseline, Scope.parse(scope)
@@ -227,7 +262,7 @@ def _standing(name: str, is_baseline: bool, plan: ScorePlan) -> Standing:
     )  # fmt: skip
 
 
-def _board(items: list[Standing], window: Window, score: ProperScore | None) -> Leaderboard:
+def _board(items: list[Standing], window: Window, score: RankingScore | None) -> Leaderboard:
     return Leaderboard(
         items=ranked(items, partial_too=True), revision_id=None, catalog_id=None,
         scored_until=window.end, missing="baseline", score=score, status="successful",

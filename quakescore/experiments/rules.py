@@ -7,17 +7,18 @@ from datetime import datetime
 from typing import Any, Self
 
 from quakescore.data.catalog import Catalog
-from quakescore.data.series import AnyForecast
+from quakescore.data.model import Model
+from quakescore.data.series import AnyForecast, with_rates
 from quakescore.data.window import Window, disjoint_sets, overlap
 from quakescore.errors import Checked, InputError
 from quakescore.methods.inputs import Inputs
 from quakescore.methods.registry import Choice, distinct, parse
-from quakescore.methods.shared.base_inputs import STANDARD_SET, Asked
+from quakescore.methods.shared.base_inputs import STANDARD_SET, Asked, ModelInputs
 from quakescore.methods.shared.needs import ETAS
 from quakescore.scope.layout import NoTimeError
 from quakescore.scope.scope import Scope, Span, as_spans, within
 from quakescore.scope.step_sums import StepSums
-from quakescore.statistics.proper_scores import ProperScore
+from quakescore.statistics.proper_scores import ProperScore, RankingScore
 
 NO_EVENTS = Catalog([], [], [], [])
 GAIN = "t_test"  # the key of the result that ranks
@@ -34,19 +35,19 @@ class Rules(Checked):
     seed: int
     max_entries: int | None = None
     overlapping: bool = False
-    score: ProperScore | None = None
+    score: RankingScore | None = None
 
     @classmethod
     def of(
         cls,
-        baseline: AnyForecast,
+        model: Model,
         scope: Scope,
         methods: Sequence[Asked] | None,
         seed: int,
         score: ProperScore | None = None,
     ) -> Self:
-        """With what the scope leaves open taken from the baseline."""
-        _check_overlap(baseline, scope.overlapping)
+        """With what the scope leaves open taken from the baseline, `model`."""
+        _check_overlap(baseline := with_rates(model), scope.overlapping)
         layout = (inputs := Inputs(baseline, NO_EVENTS, None, scope)).layout
         windows = scope.parts_of(layout.window) if scope.windows else layout.every_window
         if not math.isclose(
@@ -54,9 +55,7 @@ class Rules(Checked):
         ):
             raise InputError("the baseline does not cover all of the windows")
         score = score or ("poisson" if overlap(windows) else None)
-        choices = list(map(parse, STANDARD_SET if methods is None else methods))
-        if not any(choice.key == choice.method.name == GAIN for choice in choices):
-            choices.append(parse(GAIN))
+        choices = with_gain(STANDARD_SET if methods is None else methods)
         if score and methods is None:
             choices.append(parse({"method": "score_test", "score": score}))
         for choice in distinct(choices):
@@ -131,11 +130,12 @@ class Rules(Checked):
         except NoTimeError:
             return None
 
-    def first_window(self, entry: AnyForecast, baseline: AnyForecast, alone: bool) -> Window:
+    def first_window(self, model: Model, bins: Model, alone: bool) -> Window:
         """The first time at which an entry is tested. Refuses one that cannot be.
 
         As a part of a series, it is never carried on outside its period.
         """
+        entry, baseline = with_rates(model), with_rates(bins)
         _check_overlap(entry, self.overlapping)
         if (
             inputs := self.inputs(
@@ -150,7 +150,7 @@ class Rules(Checked):
             )
         return inputs.layout.steps[0].window
 
-    def choices(self, inputs: Inputs) -> tuple[list[Choice], list[str]]:
+    def choices(self, inputs: ModelInputs) -> tuple[list[Choice], list[str]]:
         """The methods that this entry can serve, and why not the others."""
         served, reasons = [], []
         for choice in map(parse, self.methods):
@@ -161,6 +161,12 @@ class Rules(Checked):
             else:
                 served.append(choice)
         return served, reasons
+
+
+def with_gain(methods: Sequence[Asked]) -> list[Choice]:
+    choices = list(map(parse, methods))
+    has_gain = any(choice.key == choice.method.name == GAIN for choice in choices)
+    return choices if has_gain else [*choices, parse(GAIN)]
 
 
 def _check_overlap(forecast: AnyForecast, allowed: bool) -> None:

@@ -10,7 +10,7 @@ from quakescore.methods.comparison.information_gain import TTest
 from quakescore.methods.comparison.lead import NEEDED, SETTLED
 from quakescore.methods.results import as_shown
 from quakescore.statistics.monte_carlo import Verdict
-from quakescore.statistics.proper_scores import TITLES, ProperScore
+from quakescore.statistics.proper_scores import TITLES, RankingScore
 from quakescore.support.notebook_methods import NotebookMethods
 from quakescore.support.progress import Status
 from quakescore.support.records import Number
@@ -157,7 +157,7 @@ class Leaderboard(BaseModel, NotebookMethods):
     missing: Missing | None = Field(
         None, description="What stands in for rates that an entry lacks."
     )
-    score: ProperScore | None = Field(None, description="That ranks, if not the information gain.")
+    score: RankingScore | None = Field(None, description="That ranks, if not the information gain.")
     warnings: list[str] = Field([], description="Those of the catalog.")
     status: Status = Field(description="Running until every entry is scored; ranks may change.")
 
@@ -170,7 +170,11 @@ class Leaderboard(BaseModel, NotebookMethods):
     @property
     def measure(self) -> str:
         """What `Standing.lead` is."""
-        return f"Gain in {TITLES[self.score]} score" if self.score else "Gain per earthquake"
+        return (
+            f"Gain in {TITLES.get(self.score, self.score)} score"
+            if self.score
+            else "Gain per earthquake"
+        )
 
 
 def ranked(items: Sequence[Standing], partial_too: bool = False) -> list[Standing]:

@@ -23,7 +23,7 @@ from quakescore.figures.page import (
 )
 from quakescore.methods.consistency.count_test import CountTest
 from quakescore.methods.shared.exports import columns_of
-from quakescore.support.wording import count, number
+from quakescore.support.wording import chance, count, number
 
 Columns = Mapping[str, Any]
 
@@ -65,12 +65,6 @@ def _top(rows: Columns) -> float:
     return 2 * float(np.nanmax([*rows["high"], *rows.get("observed", ()), 1]))
 
 
-def _chance(probability: float) -> str:
-    if probability > 0.99 or probability < 0.001:
-        return ">99%" if probability > 0.5 else "<0.1%"
-    return f"{probability:.0%}" if probability >= 0.01 else f"{probability:.1%}"
-
-
 def _one(page: Page, rows: Columns) -> None:
     """A panel for each window."""
     lengths = np.unique(rows["days"])
@@ -81,7 +75,7 @@ def _one(page: Page, rows: Columns) -> None:
         _ranges(axes, x, own, 9)
         ticks = zip(own["min_magnitude"], own["probability"], strict=True)
         axes.set_xticks(
-            x, [f"M ≥ {m:g}\n{_chance(p)}" for m, p in ticks], fontsize=7.5 if len(x) < 5 else 6.5
+            x, [f"M ≥ {m:g}\n{chance(p)}" for m, p in ticks], fontsize=7.5 if len(x) < 5 else 6.5
         )
         axes.set(title="1 day" if days == 1 else f"{number(days)} days", xlim=(-0.6, len(x) - 0.4))
         axes.set_ylim(-0.3, _top(rows))

@@ -35,7 +35,8 @@ def _(result: Murphy, page: Page) -> None:
 def _(result: Molchan | Roc, page: Page) -> None:
     if isinstance(result, Molchan):
         x, y, chance = result.alarm_share, result.miss_rate, [1, 0]
-        labels = "Share of area and time in alarm", "Share of earthquakes missed"
+        size = "the reference's rate" if result.sequences else "area and time"
+        labels = f"Share of {size} in alarm", "Share of earthquakes missed"
     else:
         x, y, chance = result.false_alarm_rate, result.hit_rate, [0, 1]
         labels = "Share of quiet area in alarm", "Share of active cells in alarm"

@@ -140,7 +140,7 @@ class Method(Generic[O, R]):
                 return f"{self.name} needs {need.what}"
         if variant is None:
             return f"{self.name} does not take a model of the kind {given.model.kind}"
-        compares_bins = variant.inputs is Inputs and self.judges == "pair"
+        compares_bins = variant.inputs is Inputs and REFERENCE in variant.needs
         if compares_bins and given.reference and not given.reference.binned:
             return f"{self.name} needs a forecast as the reference; one can be made from a fit"
         return None

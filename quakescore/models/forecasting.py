@@ -163,6 +163,15 @@ class Forecasting:
         found += history_gap(fit, self.catalog, self.whole)
         if fit.triggered(fit.history) and known < self.options.windows[-1].start:
             found.append(f"No event is known after {short(known)}, so none of them triggers.")
+        cap, is_capped = (
+            fit.magnitude_law.highest,
+            self.options.kind == "catalogs" or fit.request.max_magnitude,
+        )
+        if is_capped and self.magnitudes[-1] >= cap:
+            found.append(
+                f"The bins from M {cap:g} up are empty, as that is the fit's max_magnitude."
+            )
+
         if self.depth and not fit.request.max_depth:
             found.append("The fit has no max_depth, so its rates include events below the layer.")
         if self.like and (outside := len(self.like.grid) - len(self.grid)):

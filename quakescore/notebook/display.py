@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from quakescore.data.count_forecast import CountForecast
 from quakescore.evaluation import Evaluation
 from quakescore.experiments.comparisons import Comparisons
 from quakescore.experiments.ranking import Ranking
@@ -53,6 +54,8 @@ def html(thing: Any) -> str:
             "notes": thing.warnings,
             "table": table_of(thing),
         }
+    elif isinstance(thing, CountForecast):
+        shown |= {"heading": thing.name, "lines": thing.notes, "table": thing.in_words()}
     elif isinstance(thing, Ranking | Leaderboard):
         board = thing if isinstance(thing, Leaderboard) else thing.leaderboard
         notes = [f"{item.name}: {note}" for item in board.items for note in item.notes]

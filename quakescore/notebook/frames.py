@@ -125,11 +125,12 @@ def _(pairs: Comparisons) -> Table:
 @table_of.register
 def _(ranking: Ranking) -> Table:
     """With each test's verdict, and that of its rerun under the clustered null."""
-    rows = []
+    rows, by_rows = [], ranking.leaderboard.score == "logarithmic"
+    tests = [key for key in TESTS if (key == "count_test") == by_rows]
     for item in ranking.leaderboard.items:
         results = ranking.tests[item.name].results
         row = {"expected": getattr(results.get("n_test"), "expected", None)}
-        row |= {key: results[key].verdict if key in results else None for key in TESTS}
+        row |= {key: results[key].verdict if key in results else None for key in tests}
         reruns = {key: each.clustered_rerun for key, each in results.items()}
         rows.append(row | {f"{key}_clustered": own.verdict for key, own in reruns.items() if own})
     return {**table_of(ranking.leaderboard), **_of_rows(rows)}

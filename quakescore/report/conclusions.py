@@ -19,6 +19,7 @@ HOLDS, CHANGE, BEATS = (
 )
 MOST_ADVICE = 3  # in a headline
 AS_PUBLISHED = ("r_test", "w_test")
+NO_ANSWER = (*AS_PUBLISHED, "molchan")  # each of two forecasts can have skill beyond the other
 SECTIONS = {
     "CSEP tests": "A dot is the observed catalog's quantile among the forecast's own; in an orange "
     "end it rejects. Open a row for its figure.",
@@ -157,13 +158,13 @@ def _counted(tests: list[Entry]) -> Conclusion:
 
 
 def _compared(results: list[Entry]) -> Conclusion:
-    results = sorted(results, key=lambda each: each["method"] in AS_PUBLISHED)
+    results = sorted(results, key=lambda each: each["method"] in NO_ANSWER)
     lead = next(
         (each for each in results if _precedence(each) > 0 and _has_level(each)), results[0]
     )
-    if lead["method"] in AS_PUBLISHED:
+    if lead["method"] in NO_ANSWER:
         return Conclusion(BEATS, "Unknown: that takes the T-test.", "open", [lead])
-    others = {each["verdict"] for each in results if each["method"] not in AS_PUBLISHED}
+    others = {each["verdict"] for each in results if each["method"] not in NO_ANSWER}
     others -= {lead["verdict"], "undetermined"}
     note = f"Another comparison below finds it {' or '.join(sorted(others))}." if others else ""
     return Conclusion(BEATS, *ANSWERS[shown_verdict(lead)], [lead], note)

@@ -8,6 +8,9 @@ from quakescore.methods.results import Result
 from quakescore.report.rendering import embedded, environment, panels_of, style
 from quakescore.support.progress import steps
 
+LEADING = ("diagnosis", "count_test")
+GAINED = {False: ["deviance_residuals"], True: ["t_test"]}  # by whether the models are counts
+
 
 def render_several(
     name: str,
@@ -48,10 +51,12 @@ def render_ranking(ranking: Ranking) -> str:
         own, results = ranking.tests[item.name], dict[str, Result]()
         notes += [f"{item.name}: {said}" for said in (*own.warnings, *own.errors.values())]
         if ranking.baseline_model and not item.baseline:
-            gained = ranking.evaluate(item.name, ["deviance_residuals"], compared=True)
+            gained = ranking.evaluate(
+                item.name, GAINED[ranking.leaderboard.score == "logarithmic"], compared=True
+            )
             results, notes = gained.results, notes + gained.warnings * (not gained.results)
-        shown[item.name] = list(filter(None, [own.results.get("diagnosis"), *results.values()]))
-        tests |= {(key, item.name): each for key, each in own.results.items() if key != "diagnosis"}
+        shown[item.name] = list(filter(None, [*map(own.results.get, LEADING), *results.values()]))
+        tests |= {(key, item.name): each for key, each in own.results.items() if key not in LEADING}
     name = f"Forecasts against {ranking.catalog.name}"
     shown = {model: results for model, results in shown.items() if results}
     return render_several(name, ranking, shown, {ranking.window: tests}, notes, ranking.seed)

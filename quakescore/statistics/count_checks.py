@@ -16,6 +16,7 @@ from quakescore.statistics.sequence_test import LEAST_SEQUENCES
 from quakescore.support.arrays import Floats, Ints, groups_of, sum_by
 
 LEVELS = (np.arange(50) + 0.5) / 50
+SHARES = {"extreme": 0.3, "bias": 0.5, "spread": 0.2}  # of the level
 
 
 def _leanings(low: Floats, high: Floats) -> Floats:
@@ -100,7 +101,8 @@ class CountChecks:
         found = {"extreme": self.extreme_p_value}
         if self.z is not None:
             found |= dict(zip(("bias", "spread"), 2 * ndtr(-np.abs(self.z)), strict=True))
-        return {name: min(float(p) * len(found), 1) for name, p in found.items()}
+        whole = sum(SHARES[name] for name in found)
+        return {name: min(float(p) * whole / SHARES[name], 1) for name, p in found.items()}
 
     def histogram(self, bins: int = 10) -> Floats:
         """The share of the levels in equal bins."""

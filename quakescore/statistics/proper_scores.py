@@ -9,6 +9,7 @@ from quakescore.support.arrays import Floats, Ints, sum_by
 
 MeanScore = Literal["poisson", "quadratic"]
 ProperScore = Literal["poisson", "quadratic", "ranked_probability"]
+RankingScore = ProperScore | Literal["logarithmic"]  # the last is for forecasts of counts
 TITLES = {
     "poisson": "Poisson",
     "quadratic": "quadratic",

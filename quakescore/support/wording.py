@@ -39,3 +39,9 @@ def printable(text: str) -> str:
     """
     plain = re.sub("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]", "", text)
     return re.sub("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", plain).strip()
+
+
+def chance(probability: float) -> str:
+    if probability > 0.99 or probability < 0.001:
+        return ">99%" if probability > 0.5 else "<0.1%"
+    return f"{probability:.0%}" if probability >= 0.01 else f"{probability:.1%}"

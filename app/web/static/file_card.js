@@ -10,6 +10,7 @@ function describe({ kind, report, problem, table }) {
   if (table) return "Say which column holds what.";
   if (!report) return sentence(problem);
   if (kind === "catalog") return count(report.earthquakes, "earthquake");
+  if (report.rows) return `A forecast of counts, with ${count(report.rows, "row")}`;
   if (report.kind === "likelihoods") return `Likelihoods of ${count(report.events, "earthquake")}`;
   const windows = report.windows > 1 ? `${count(report.windows, "window")}, ` : "";
   if (report.catalogs) return windows + count(report.catalogs, "simulated catalog");

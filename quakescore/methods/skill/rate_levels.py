@@ -14,7 +14,7 @@ from pydantic import Field
 from quakescore.methods.options import Options, UnitsOption
 from quakescore.methods.results import Result
 from quakescore.processes.intensity import Intensity, Piece
-from quakescore.support.arrays import Floats, log, sum_by
+from quakescore.support.arrays import Floats, Ints, log, sum_by
 from quakescore.support.records import Number
 
 
@@ -37,26 +37,39 @@ class Levels:
     events: Floats
     active: Floats  # cells with any event
     active_volume: Floats
+    group: Ints  # of each event
 
     @classmethod
-    def of(cls, models: Sequence[Intensity], level: Callable[[Floats, Floats], Floats]) -> Self:
-        """`level` is a function of the cells' expected counts and volumes."""
+    def of(
+        cls,
+        models: Sequence[Intensity],
+        level: Callable[[Floats, Floats], Floats],
+        measure: Intensity | None = None,
+    ) -> Self:
+        """`level` is a function of the cells' expected counts and volumes.
+
+        `measure` is on the same cells and steps, and its expected counts are then the volumes.
+        """
 
         def pieces() -> Iterator[tuple[Piece, Floats, Floats]]:
             for model in models:
-                for piece, share in zip(model.pieces(), model.shares, strict=True):
-                    volume = model.cell_areas * share
+                volumes = (model.cell_areas * share for share in model.shares)
+                volumes = (each.expected for each in measure.pieces()) if measure else volumes
+                for piece, volume in zip(model.pieces(), volumes, strict=True):
                     # Rounded, so that levels within round-off are equal.
                     yield piece, log(level(piece.expected, volume)).round(9), volume
 
-        marks = np.unique(np.concatenate([levels[piece.cell] for piece, levels, _ in pieces()]))
+        at_events = np.concatenate([levels[piece.cell] for piece, levels, _ in pieces()])
+        marks, mark = np.unique(at_events, return_inverse=True)
         sums = np.zeros((6, 2 * len(marks) + 1))
         for piece, levels, volume in pieces():
             group = np.searchsorted(marks, levels) + np.searchsorted(marks, levels, side="right")
             n = np.bincount(piece.cell, minlength=len(levels))
             columns = (np.ones(len(levels)), volume, piece.expected, n, n > 0, volume * (n > 0))
             sums += [sum_by(group, column * piece.tested, sums.shape[1]) for column in columns]
-        return cls(*sums[:, sums[0] > 0])
+        cells, volume, expected, events, active, active_volume = sums[:, sums[0] > 0]
+        group = np.cumsum(sums[0] > 0)[2 * mark + 1] - 1
+        return cls(cells, volume, expected, events, active, active_volume, group)
 
 
 def from_the_top(values: Floats) -> Floats:

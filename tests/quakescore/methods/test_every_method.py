@@ -14,7 +14,7 @@ from quakescore import figures
 from quakescore.bundle.differences import compare
 from quakescore.data.example import simulate_catalog
 from quakescore.methods.shared import exports
-from quakescore.methods.shared.needs import ETAS
+from quakescore.methods.shared.needs import COUNTS, ETAS
 from tests.support import made
 from tests.support.needs import ROOT
 
@@ -89,7 +89,9 @@ HARD_CASES = {
     ),
 } | {name: on(grid) for name, grid in made.REGIONS.items()}
 
-ON_A_FORECAST = [name for name, method in q.METHODS.items() if ETAS not in method.needs]
+ON_A_FORECAST = [
+    name for name, method in q.METHODS.items() if not {ETAS, COUNTS} & set(method.needs)
+]
 each_method = pytest.mark.parametrize("name", ON_A_FORECAST)
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import quakescore as q
+from quakescore.data.example import simulate_catalog
 from quakescore.statistics import distinct_bins
 from tests.support import made
 
@@ -122,3 +123,21 @@ def test_the_negative_binomial_against_scipy(variance):
     result = q.n_test(made.forecast([10]), made.catalog([0.5] * 5), variance=variance)
     law = stats.nbinom(100 / (variance - 10), 10 / variance)
     assert (result.delta1, result.delta2) == pytest.approx((law.sf(4), law.cdf(5)), rel=1e-8, abs=0)
+
+
+def test_molchan_measures_alarms_by_a_reference():
+    true, other = made.bumpy(300), made.bumpy(300, seed=1)
+    events = simulate_catalog(true, np.random.default_rng(0))
+    ours, theirs = (each.rates.sum(axis=1) for each in (true, other))
+    ratio, cell = ours / theirs, true.grid.locate(events.longitude, events.latitude)
+    under = (np.sign(ratio[cell, None] - ratio) + 1) / 2 @ theirs / theirs.sum()
+    found = q.molchan(true, events, other)
+    assert (found.area_skill, found.verdict) == (pytest.approx(under.mean()), "better")
+    assert found.sequence_interval[0] < found.area_skill < found.sequence_interval[1]
+    assert q.molchan(true, events, true).area_skill == pytest.approx(0.5)
+
+
+def test_molchan_finds_no_skill_beyond_the_truth_in_clustered_catalogs():
+    true, other = made.bumpy(150), made.bumpy(150, seed=1)
+    catalogs = (q.simulate(true, null="clustered", seed=seed) for seed in range(100))
+    assert sum(q.molchan(other, each, true).verdict != "undetermined" for each in catalogs) <= 5
