@@ -2,7 +2,8 @@
 
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
-from functools import cache
+from functools import cache, partial
+from importlib import import_module
 
 from fastapi import Depends, FastAPI
 from fastapi.middleware.cors import CORSMiddleware
@@ -25,25 +26,28 @@ from app.api import (
     health,
     imports,
     inspections,
+    job_process,
     leaderboards,
     methods,
     problems,
+    request_jobs,
     results,
 )
 from app.api.authentication import Authentication
 from app.api.body_limit import BodyLimit
-from app.api.drawing_pool import StorePool
 from app.api.head_requests import HeadRequests
 from app.api.idempotency import Idempotency
+from app.api.job_calls import Answering
+from app.api.job_pool import JobPool
 from app.api.known_parameters import known_parameters
 from app.api.openapi import for_generators
 from app.api.path_prefix import PathPrefix
 from app.api.request_log import Problems, RequestLog
 from app.api.service import Parts
-from app.api.write_slots import WriteSlots
 from app.settings import Settings
 from app.store.database import Database
 from app.store.space import DiskFullError
+from quakescore.support.compilation import PlainBudget
 from quakescore.version import __version__
 from workers import dispatcher
 from workers.warm_up import warm_up_readers
@@ -51,12 +55,13 @@ from workers.warm_up import warm_up_readers
 DESCRIPTION = """
 Tests earthquake forecasts. Upload a forecast and a catalog, start an evaluation, wait for it, and
 fetch its numbers and figures. Times are ISO 8601 in UTC. Errors are RFC 9457 problems. Any POST
-may carry an `Idempotency-Key` header, which makes it safe to send again.
+may carry an `Idempotency-Key` header, which makes it safe to send again. A route that computes
+waits for its job; with `Prefer: respond-async` it answers at once with a 202 and that job.
 """
 # Routes with a suffix or a fixed name come before those that take any id.
 RESOURCES = (
     downloads, imports, derivations, counts, forecasts, catalogs, fits, evaluations, results,
-    experiments, entries, leaderboards, methods, inspections, changes, health,
+    experiments, entries, leaderboards, methods, inspections, request_jobs, changes, health,
 )  # fmt: skip
 
 
@@ -67,14 +72,16 @@ def create_app(
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        parts = Parts(settings, database, dispatcher.start(settings, database), StorePool(settings))
-        app.state.parts = parts
+        workers = dispatcher.start(settings, database)
+        app.state.parts, app.state.pool = (
+            Parts(settings, database, workers),
+            JobPool(settings, workers.wake),
+        )
         with suppress(DiskFullError):
             database.space.check()  # which sets room aside
-        warm_up_readers()
         yield
-        parts.dispatcher.close()
-        parts.drawing_pool.close()
+        await app.state.pool.close()
+        workers.close()
         database.close()
 
     app: FastAPI = FastAPIOffline(
@@ -107,16 +114,24 @@ def create_app(
             "Idempotency-Key",
             "If-None-Match",
             "Last-Event-ID",
+            "Prefer",
             "X-Request-ID",
         ],
-        expose_headers=["Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"],
+        expose_headers=[
+            "Content-Disposition",
+            "ETag",
+            "Location",
+            "Preference-Applied",
+            "Retry-After",
+            "X-Request-ID",
+        ],
     )
     app.add_middleware(HeadRequests)
     app.add_middleware(RequestLog, registry=app.state.metrics)
     app.add_middleware(PathPrefix, prefix=settings.root_path)
     # Authentication checks the key. This only tells OpenAPI of it.
     shared = [Depends(known_parameters), Depends(HTTPBearer(auto_error=False))]
-    shared.append(Depends(WriteSlots(), scope="function"))
+
     app.include_router(entries.with_file, dependencies=shared)
     for resource in RESOURCES:
         app.include_router(resource.router, dependencies=shared)
@@ -124,3 +139,9 @@ def create_app(
     described = app.openapi
     vars(app)["openapi"] = cache(lambda: for_generators(described()))
     return app
+
+
+def serve_requests() -> None:
+    """Be one of the processes that answer heavy requests."""
+    PlainBudget.withdrawn = True
+    job_process.serve(Answering, [warm_up_readers, partial(import_module, "quakescore.figures")])

@@ -1,8 +1,5 @@
-"""The service under load, on loopback: many clients, long lists, and a second worker."""
+"""The service under load, on loopback: long lists, and a second worker."""
 
-import asyncio
-import json
-import random
 import time
 from tempfile import TemporaryDirectory
 
@@ -17,63 +14,6 @@ from tests.support.servers import Postgres, Server, database_of, deployment, wit
 METHODS = ["n_test", "l_test", "pearson_residuals"]
 
 
-class Line:
-    """A bare HTTP connection, as httpx would take much of the two cores from the service."""
-
-    def __init__(self, server, key):
-        self.port, self.key, self.streams = server.api.base_url.port, key, None
-
-    async def ask(self, path, body=None):
-        self.streams = self.streams or await asyncio.open_connection("127.0.0.1", self.port)
-        reader, writer = self.streams
-        content = b"" if body is None else json.dumps(body).encode()
-        head = f"{'POST' if body else 'GET'} /v1/{path} HTTP/1.1\r\nHost: localhost\r\n"
-        head += f"Authorization: {self.key}\r\nContent-Type: application/json\r\n"
-        writer.write(f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content)
-        reply = (await reader.readuntil(b"\r\n\r\n")).lower()
-        data = await reader.readexactly(int(reply.split(b"content-length: ")[1].split()[0]))
-        assert reply[9:10] == b"2", data
-        return json.loads(data) if b"application/json" in reply else data
-
-
-async def crowd(server, keys, request):
-    """50 clients send 20 evaluations each, 100 poll once a second, and one has figures drawn."""
-    sent, ended, waits, figures, began = [], [], [], 0, time.monotonic()
-
-    async def send(key):
-        line = Line(server, key)
-        for _ in range(20):
-            sent.append(id := (await line.ask("evaluations", request))["id"])
-            while (done := await line.ask(f"evaluations/{id}?wait=20"))["finished_at"] is None:
-                pass
-            assert {entry["status"] for entry in done["results"]} == {"successful"}
-            ended.append(id)
-
-    async def poll(key):
-        line = Line(server, key)
-        while not sent:
-            await asyncio.sleep(0.1)
-        await asyncio.sleep(random.random())
-        due = time.monotonic()
-        while len(ended) < 1000:
-            await line.ask(f"evaluations/{random.choice(sent[-50:])}")
-            waits.append(time.monotonic() - due)  # from when it was due, so a stall counts in full
-            await asyncio.sleep((due := due + 1) - time.monotonic())
-
-    async def draw(key):
-        nonlocal figures
-        line = Line(server, key)
-        while len(ended) < 1000:
-            if figures < len(ended):
-                await line.ask(f"evaluations/{ended[figures]}/results/pearson_residuals.png")
-                figures += 1
-            await asyncio.sleep(0.01)
-
-    await asyncio.gather(*map(send, keys), *map(poll, 2 * keys), draw(keys[0]))
-    milliseconds = (f"{1000 * each:.0f} ms" for each in np.quantile(waits, [0.5, 0.99]))
-    return f"{time.monotonic() - began:.0f} s", f"{len(waits):,}", *milliseconds, figures
-
-
 def list_times(server, api):
     """With copies of the first evaluation, stored directly."""
     with database_of(server).read() as session:
@@ -82,7 +22,7 @@ def list_times(server, api):
         jobs = [dict(job) for job in session.execute(own).mappings()]
     for each in (row, *jobs):
         del each["serial"]
-    ids = [new_id() for _ in range(99_000)]
+    ids = [new_id() for _ in range(99_900)]
     with database_of(server).write() as session:
         session.execute(insert(EvaluationRow), [row | {"id": id} for id in ids])
         session.execute(
@@ -98,15 +38,12 @@ def timed_list(api):
 
 def under_load(name, server):
     request = made.upload_pair(server.api) | {"methods": METHODS}
-    clients = [with_key(server, "submit") for _ in range(50)]
+    clients = [with_key(server, "submit")]
     first = [clients[0].submit(**request) for _ in range(100)]
     for evaluation in first:
         clients[0].finished(evaluation)
     few = timed_list(clients[0])
-    loaded = asyncio.run(
-        crowd(server, [each.headers["authorization"] for each in clients], request)
-    )
-    return name, *loaded, few, list_times(server, clients[0])
+    return name, few, list_times(server, clients[0])
 
 
 def second_worker(postgres):
@@ -146,10 +83,8 @@ if __name__ == "__main__":
             rows = [under_load("embedded", server)]
         with deployment(postgres) as server:
             rows.append(under_load("deployed", server))
-        header = ["service", "1,000 evaluations", "polls", "median", "p99", "figures drawn"]
-        common.publish("load", [*header, "a list, of 100", "of 100,000"], rows)
-        common.publish(
-            "workers",
+        common.table(["service", "a list, of 100", "of 100,000"], rows)
+        common.table(
             ["one worker", "two workers", "ratio", "of single rounds"],
             [second_worker(postgres)],
         )

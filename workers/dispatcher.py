@@ -7,7 +7,7 @@ import time
 from typing import Protocol
 
 from app.settings import Settings
-from app.store import changes, experiments, house, idempotent_replies, jobs
+from app.store import changes, experiments, house, idempotent_replies, jobs, request_replies
 from app.store.database import OUTAGES, Database
 
 logger = logging.getLogger(__name__)
@@ -73,6 +73,7 @@ class Dispatcher:
                 idempotent_replies.forget_old(self._database)
                 with self._database.write() as session:
                     changes.forget_old(session)
+                    request_replies.forget_old(session)
             return jobs.any_waiting(self._database)
         except OUTAGES:
             # No worker could renew its lease meanwhile, so each gets the time to.

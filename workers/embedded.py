@@ -27,14 +27,7 @@ class EmbeddedQueue:
         self._processes = [self._start() for _ in range(settings.workers)]
 
     def _start(self) -> subprocess.Popen[bytes]:
-        # -P keeps the user's own modules in the current folder from being imported, and a process
-        # group of its own keeps Ctrl-C for the service.
-        command = [sys.executable, "-P", "-m", service_packages.__name__, __name__, "main"]
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NEW_PROCESS_GROUP
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, creationflags=flags)
-        else:
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+        process = service_packages.start(__name__, "main")
         assert process.stdin is not None
         process.stdin.write(self._settings.model_dump_json().encode() + b"\n")
         process.stdin.flush()

@@ -11,7 +11,7 @@ from app.store import blobs, catalogs, evaluations, experiments, fits, forecasts
 from app.store.database import Database
 from app.store.house import Issue
 from app.store.jobs import Finish
-from app.store.scores import Scoring
+from app.store.scores import Scoring, is_worth_keeping
 from app.store.tables import EvaluationRow, JobRow, ScoreRow, now
 from quakescore.data.window import short
 from quakescore.errors import InputError
@@ -45,7 +45,15 @@ def run_method(database: Database, settings: Settings, job: JobRow) -> Finish:
         _last_inputs[evaluation.id] = evaluations.load_inputs(database, evaluation)
     choice = registry.parse(job.request)
     result = choice.method.run(_last_inputs[evaluation.id], choice.options, evaluation.seed)
-    return _storing(result, in_brief(result))
+    packed, outcome = blobs.Packed(json_pieces(result)), in_brief(result)
+
+    def finish(session: Session) -> dict[str, Any]:
+        is_kept = not evaluation.experiment_id or is_worth_keeping(session, job, packed.stored_size)
+        return blobs.columns(session, {"result_blob": packed if is_kept else None}) | {
+            "outcome": outcome
+        }
+
+    return finish
 
 
 def import_catalog(database: Database, settings: Settings, job: JobRow) -> Finish:

@@ -52,7 +52,7 @@ def _methods(is_busy: Callable[[], bool]) -> None:
         work()
 
 
-def _readers() -> None:
+def warm_up_readers() -> None:
     forecast, catalog = _inputs()
     q.read_catalog(b"".join(catalog_csv(catalog)))
     q.read_forecast(b"".join(csep_ascii(forecast)), start=WINDOW.start, end=WINDOW.end)
@@ -62,8 +62,3 @@ def warm_up_methods(is_busy: Callable[[], bool]) -> None:
     """On a thread: the standard set at once, and the others while no job runs."""
     PlainBudget.withdrawn = True
     threading.Thread(target=_methods, args=[is_busy], daemon=True).start()
-
-
-def warm_up_readers() -> None:
-    PlainBudget.withdrawn = True
-    threading.Thread(target=_readers, daemon=True).start()

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, and_, or_
 
 from app.api.files import FileForm
 from app.api.paging import Cursor, Filter, Id, Page
+from app.api.request_jobs import as_job
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import catalogs
@@ -21,10 +22,13 @@ from quakescore.formats.description import CatalogReport, describe_catalog
 from quakescore.formats.options import CatalogOptions
 from quakescore.formats.reading import load_catalog
 from quakescore.formats.source import open_source
-from quakescore.seismicity.completeness import Completeness, CompletenessOptions, completeness
+from quakescore.seismicity.completeness import Completeness, CompletenessOptions
 from quakescore.seismicity.mainshocks import Windows, mainshocks
 
 router = APIRouter(prefix="/v1/catalogs", tags=["catalogs"])
+
+
+USUAL_PAGE = 1000
 
 
 class CatalogForm(CatalogOptions, FileForm):
@@ -65,7 +69,7 @@ class CatalogFilter(Filter):
 class EventFilter(Cursor):
     """Lower limits are inside. So are upper ones, except `end`."""
 
-    limit: int = Field(1000, ge=1, le=100_000)
+    limit: int = Field(USUAL_PAGE, ge=1, le=100_000)
     start: Instant | None = None
     end: Instant | None = None
     min_magnitude: float | None = None
@@ -119,6 +123,7 @@ def store(prepared: catalogs.Prepared, service: Service, **columns: Any) -> Cata
     response_model=Catalog,
     responses={200: {"model": CatalogReport, "description": "A dry run."}},
 )
+@as_job("upload")
 def upload_catalog(
     form: Annotated[CatalogForm, File()],
     service: Served,
@@ -134,6 +139,7 @@ def upload_catalog(
 
 
 @router.post("/{id}/mainshocks", status_code=201)
+@as_job("long")
 def find_mainshocks(id: str, body: MainshockRequest, service: Served) -> Catalog:
     """A new catalog without the foreshocks and aftershocks."""
     until = catalogs.complete_until(catalogs.get(service.database, id))
@@ -143,12 +149,17 @@ def find_mainshocks(id: str, body: MainshockRequest, service: Served) -> Catalog
     return store(prepared, service, parent_id=id, derivation={"windows": body.windows})
 
 
+def _kept(id: str, options: CompletenessOptions, service: Service) -> Completeness | None:
+    return catalogs.kept_completeness(service.database, id, options)
+
+
 @router.get("/{id}/completeness")
+@as_job("long", _kept)
 def get_completeness(
     id: str, options: Annotated[CompletenessOptions, Query()], service: Served
 ) -> Completeness:
     """From which magnitude it has all earthquakes, and its b-value."""
-    return completeness(catalogs.load(service.database, id), **dict(options))
+    return catalogs.completeness_of(service.database, id, options)
 
 
 @router.get("")
@@ -162,15 +173,25 @@ def get_catalog(id: str, service: Served) -> Catalog:
     return show(catalogs.get(service.database, id))
 
 
-@router.get("/{id}/events")
-def list_events(
-    id: str, chosen: Annotated[EventFilter, Query()], service: Served
-) -> Page[CatalogEvent]:
-    """In time order."""
+def _events(id: str, chosen: EventFilter, service: Service) -> Page[CatalogEvent]:
     rows = catalogs.list_events(
         service.database, id, chosen.limit + 1, chosen.cursor, *chosen.conditions()
     )
     return service.page(rows, chosen.limit, lambda row: row.position, CatalogEvent.model_validate)
+
+
+def _few_events(id: str, chosen: EventFilter, service: Service) -> Page[CatalogEvent] | None:
+    is_light = chosen.limit <= USUAL_PAGE and catalogs.has_rows(service.database, id)
+    return _events(id, chosen, service) if is_light else None
+
+
+@router.get("/{id}/events")
+@as_job("short", _few_events)
+def list_events(
+    id: str, chosen: Annotated[EventFilter, Query()], service: Served
+) -> Page[CatalogEvent]:
+    """In time order."""
+    return _events(id, chosen, service)
 
 
 @router.delete("/{id}", status_code=204, response_class=Response)

@@ -17,6 +17,7 @@ from app.api.service import Served, Service
 from app.store import changes
 from app.store.access import Access
 from app.store.database import OUTAGES, Database
+from app.store.jobs import REQUEST
 from app.store.keys import PUBLIC
 from app.store.tables import EvaluationRow, JobRow, Json
 from quakescore.errors import InputError
@@ -73,8 +74,8 @@ class Feed:
             if id := change.get("evaluation_id"):
                 row = session.scalar(select(EvaluationRow).filter_by(id=id))
                 return row is not None and bool(row.experiment_id or not hidden_from(row, anyone))
-            if change["kind"] != "job":
-                return True
+            if change["kind"] != "job" or change["work"] == REQUEST:
+                return bool(change["kind"] != "job")
             job = session.scalar(select(JobRow).filter_by(id=change["id"]))
         return not (job is None or anyone.hides_job(job) or anyone.hidden_fit(job.fit_id))
 

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from app.api.forecasts import Forecast, any_private, store
+from app.api.request_jobs import as_job
 from app.api.requests import Name
 from app.api.service import Served, Service
 from app.store import catalogs, fits, forecasts
@@ -38,6 +39,7 @@ def _like(body: CountRequest, service: Service) -> Model | None:
 
 
 @router.post("/catalogs/{id}/aftershocks", status_code=201)
+@as_job("long")
 def forecast_aftershocks(id: str, body: AftershockRequest, service: Served) -> Forecast:
     """How many earthquakes will follow a mainshock: a research baseline, no official advisory."""
     made = body.forecast(catalogs.load(service.database, id), body.mainshock)
@@ -46,6 +48,7 @@ def forecast_aftershocks(id: str, body: AftershockRequest, service: Served) -> F
 
 
 @router.post("/forecasts/{id}/counts", status_code=201)
+@as_job("long")
 def count_forecast(id: str, body: CountRequest, service: Served) -> Forecast:
     """A forecast of counts, by summing this one over a region."""
     service.access.check(id)
@@ -55,6 +58,7 @@ def count_forecast(id: str, body: CountRequest, service: Served) -> Forecast:
 
 
 @router.post("/fits/{id}/counts", status_code=201)
+@as_job("long")
 def count_fit(id: str, body: CountRequest, service: Served) -> Forecast:
     """A forecast of counts, by simulating this fit."""
     service.access.check_fits(id)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from app.api.forecasts import Forecast, any_private, store
 from app.api.paging import Page
+from app.api.request_jobs import as_job
 from app.api.requests import Name, Strict
 from app.api.results import visible
 from app.api.service import Served, Service
@@ -91,32 +92,60 @@ def _store(
     return store(prepared, service, parent_id=parents[0], derivation=derivation, private=private)
 
 
+def _report(id: str, service: Service) -> dict[str, Any]:
+    service.access.check(id)
+    return forecasts.get(service.database, id).report
+
+
+def _check_extrapolation(id: str, body: Extrapolation, service: Service) -> None:
+    own = _report(id, service)
+    added = round(min(max(own["min_magnitude"] - body.min_magnitude, 0), 30) / 0.1)
+    service.settings.check_bins(own["windows"] * own["cells"] * (own["magnitude_bins"] + added))
+
+
+def _check_regridding(id: str, body: Regridding, service: Service) -> None:
+    """The limit is for all windows together."""
+    own, like = _report(id, service), _report(body.grid_of or id, service)
+    cells = like["cells"] + like["masked_cells"]
+    cells = cells if body.region is None else regions.about_cells(body.region, body.cell_size)
+    service.settings.check_bins(
+        own["windows"] * cells * len(body.magnitudes or range(own["magnitude_bins"]))
+    )
+
+
 @router.post("/forecasts/{id}/extrapolations", status_code=201)
+@as_job("long", _check_extrapolation)
 def extrapolate_forecast(id: str, body: Extrapolation, service: Served) -> Forecast:
     """A new forecast with bins under this one's, by the tapered Gutenberg-Richter law."""
     return _store(extrapolate(_load(id, service), **dict(body)), [], [id], body, service)
 
 
 @router.post("/forecasts/{id}/regriddings", status_code=201)
+@as_job("long", _check_regridding)
 def regrid_forecast(id: str, body: Regridding, service: Served) -> Forecast:
     """A new forecast on other cells, or with merged magnitude bins. Rates are shared by area."""
     parent, grid = _load(id, service), _load(body.grid_of, service).grid if body.grid_of else None
     if body.region is not None:
         grid = regions.cells_of(body.region, body.cell_size)
-    service.settings.check_bins(
-        len(grid or parent.grid) * len(body.magnitudes or parent.magnitudes)
-    )
+    bins = len(grid or parent.grid) * len(body.magnitudes or parent.magnitudes)
+    service.settings.check_bins(len(parent.windows) * bins)
     return _store(*regridded(parent, grid, body.magnitudes, body.name), [id], body, service)
 
 
 @router.post("/forecasts/mixtures", status_code=201)
+@as_job("long")
 def mix_forecasts(body: Mixture, service: Served) -> Forecast:
     """A new forecast that is the weighted sum of others. One forecast is scaled."""
-    parents = [_load(id, service) for id in body.forecast_ids]
-    return _store(*mixed(parents, body.weights, body.name), body.forecast_ids, body, service)
+    service.access.check(*body.forecast_ids)
+    made, notes = mixed(
+        forecasts.unread(service.database, body.forecast_ids), body.weights, body.name
+    )
+    is_series = _report(body.forecast_ids[0], service)["kind"] == "series"
+    return _store(made if is_series else made.member(0), notes, body.forecast_ids, body, service)
 
 
 @router.post("/forecasts/{id}/mendings", status_code=201)
+@as_job("long")
 def mend_forecast(id: str, body: Mending, service: Served) -> Forecast:
     """A new forecast with the changes that a diagnosis advises."""
     job = evaluations.finished_job(visible(body.evaluation_id, service), body.key)

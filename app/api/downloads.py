@@ -3,11 +3,11 @@
 from typing import Annotated, cast
 
 from fastapi import APIRouter, Query, Response
-from fastapi.concurrency import run_in_threadpool
 
 from app.api import geojson
-from app.api.drawings import input_figure, likelihoods_file
+from app.api.drawings import input_figure
 from app.api.files import download, files, tagged_files
+from app.api.request_jobs import as_job
 from app.api.requests import Strict
 from app.api.service import Served, Service
 from app.store import blobs, catalogs, fits, forecasts
@@ -17,8 +17,9 @@ from quakescore.data.count_forecast import CountForecast
 from quakescore.data.series import Series
 from quakescore.data.window import Instant
 from quakescore.formats.forecasts import count_table, usgs_forecast
-from quakescore.formats.writers import catalog_csv, csep_ascii
+from quakescore.formats.writers import catalog_csv, csep_ascii, likelihoods_csv
 from quakescore.methods.shared.exports import IMAGES, Image
+from quakescore.models.likelihoods import event_likelihoods
 
 router = APIRouter(prefix="/v1", tags=["downloads"], default_response_class=Response)
 
@@ -51,6 +52,7 @@ def get_original_catalog(id: str, service: Served) -> Response:
 
 
 @router.get("/forecasts/{id}.dat", responses=files("dat"))
+@as_job("long")
 def get_forecast_as_ascii(id: str, service: Served) -> Response:
     """As CSEP ASCII, with every digit."""
     service.access.check(id)
@@ -68,12 +70,14 @@ def _counts(id: str, service: Service) -> CountForecast:
 
 
 @router.get("/forecasts/{id}.json", responses=files("json"))
+@as_job("short")
 def get_counts_as_json(id: str, service: Served) -> Response:
     """A forecast of counts, as the USGS's forecast.json."""
     return download(usgs_forecast.written(_counts(id, service)), "forecast.json", "json")
 
 
 @router.get("/forecasts/{id}.csv", responses=files("csv"))
+@as_job("short")
 def get_counts_as_csv(id: str, service: Served) -> Response:
     """A forecast of counts: each row's range and chance, and then its quantiles."""
     forecast = _counts(id, service)
@@ -81,6 +85,7 @@ def get_counts_as_csv(id: str, service: Served) -> Response:
 
 
 @router.get("/catalogs/{id}.csv", responses=files("csv"))
+@as_job("long")
 def get_catalog_as_csv(id: str, service: Served, earthquakes_only: bool = False) -> Response:
     """In pyCSEP's columns, and then the type, which pyCSEP does not look at."""
     catalog = catalogs.load(service.database, id)
@@ -89,7 +94,8 @@ def get_catalog_as_csv(id: str, service: Served, earthquakes_only: bool = False)
 
 
 @router.get("/forecasts/{id}.geojson", responses=tagged_files("geojson"))
-async def get_forecast_as_geojson(
+@as_job("short")
+def get_forecast_as_geojson(
     id: str,
     service: Served,
     window: Annotated[
@@ -97,49 +103,47 @@ async def get_forecast_as_geojson(
     ] = None,
 ) -> Response:
     """Each cell that is not masked, with the count that is `expected` over all magnitudes."""
-    await run_in_threadpool(forecasts.get, service.database, id)
-    await run_in_threadpool(service.access.check, id)
-    data = await service.drawing_pool.make(geojson.forecast_map, id, window)
+    service.access.check(id)
+    data = geojson.forecast_map(service.database, id, window)
     return service.tagged(data, "geojson")
 
 
 @router.get("/catalogs/{id}.geojson", responses=tagged_files("geojson"))
-async def get_catalog_as_geojson(
+@as_job("short")
+def get_catalog_as_geojson(
     id: str, limits: Annotated[EventLimits, Query()], service: Served
 ) -> Response:
     """A point for each event."""
-    await run_in_threadpool(catalogs.get, service.database, id)
-    data = await service.drawing_pool.make(geojson.catalog_events, id, dict(limits))
+    data = geojson.catalog_events(service.database, id, dict(limits))
     return service.tagged(data, "geojson")
 
 
 @router.get("/forecasts/{id}.{suffix}", responses=tagged_files(*IMAGES))
-async def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
+@as_job("short")
+def get_forecast_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
-    await run_in_threadpool(forecasts.get, service.database, id)
-    await run_in_threadpool(service.access.check, id)
-    data = await service.drawing_pool.make(input_figure, "forecasts", id, suffix)
+    service.access.check(id)
+    data = input_figure(service.database, "forecasts", id, suffix)
     return service.tagged(data, suffix)
 
 
 @router.get("/catalogs/{id}.{suffix}", responses=tagged_files(*IMAGES))
-async def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
+@as_job("short")
+def get_catalog_map(id: str, suffix: Image, service: Served) -> Response:
     """Its map and its magnitude distribution."""
-    await run_in_threadpool(catalogs.get, service.database, id)
-    data = await service.drawing_pool.make(input_figure, "catalogs", id, suffix)
+    data = input_figure(service.database, "catalogs", id, suffix)
     return service.tagged(data, suffix)
 
 
 @router.get("/catalogs/{id}/completeness.{suffix}", responses=tagged_files(*IMAGES))
-async def get_completeness_figure(id: str, suffix: Image, service: Served) -> Response:
+@as_job("short")
+def get_completeness_figure(id: str, suffix: Image, service: Served) -> Response:
     """Its magnitudes, and its completeness through time."""
-    await run_in_threadpool(catalogs.get, service.database, id)
-    return service.tagged(
-        await service.drawing_pool.make(input_figure, "completeness", id, suffix), suffix
-    )
+    return service.tagged(input_figure(service.database, "completeness", id, suffix), suffix)
 
 
 @router.get("/fits/{id}.json", responses=files("json"))
+@as_job("short")
 def get_saved_fit(id: str, service: Served) -> Response:
     """The whole model, as the command line and `read_fit` take it."""
     service.access.check_fits(id)
@@ -147,7 +151,8 @@ def get_saved_fit(id: str, service: Served) -> Response:
 
 
 @router.get("/fits/{id}/likelihoods.csv", responses=files("csv"))
-async def get_likelihoods(
+@as_job("long")
+def get_likelihoods(
     id: str,
     service: Served,
     catalog_id: Annotated[str | None, Query(description="Default: the fit's.")] = None,
@@ -155,18 +160,18 @@ async def get_likelihoods(
     end: Instant | None = None,
 ) -> Response:
     """Its likelihood of each earthquake, as the `etas` package writes them."""
-    await run_in_threadpool(service.access.check_fits, id)
-    await run_in_threadpool(fits.saved, service.database, id)
-    if catalog_id:
-        await run_in_threadpool(catalogs.get, service.database, catalog_id)
-    data = await service.drawing_pool.make(likelihoods_file, id, catalog_id, start, end)
-    return download(iter([data]), "likelihoods.csv", "csv")
+    service.access.check_fits(id)
+    fit, source = fits.load(service.database, id), fits.get(service.database, id).catalog_id
+    table = event_likelihoods(
+        fit, catalogs.load(service.database, catalog_id or source), start=start, end=end
+    )
+    return download(likelihoods_csv(table), "likelihoods.csv", "csv")
 
 
 @router.get("/fits/{id}.{suffix}", responses=tagged_files(*IMAGES))
-async def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
+@as_job("short")
+def get_fit_figure(id: str, suffix: Image, service: Served) -> Response:
     """Its mean rate, and the count that it expects over time."""
-    await run_in_threadpool(service.access.check_fits, id)
-    await run_in_threadpool(fits.saved, service.database, id)
-    data = await service.drawing_pool.make(input_figure, "fits", id, suffix)
+    service.access.check_fits(id)
+    data = input_figure(service.database, "fits", id, suffix)
     return service.tagged(data, suffix)

@@ -1,38 +1,40 @@
-"""What the drawing pool's processes make. Each imports matplotlib only there."""
+"""Figures and maps of what is stored. Only a job's process makes them, and imports matplotlib."""
 
 import json
 from contextlib import suppress
-from datetime import datetime
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal
 
-from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from app.store import catalogs, evaluations, experiments, fits, forecasts, resources
+from app.store import catalogs, evaluations, experiments, fits, forecasts
 from app.store.comparisons import AllEntries
 from app.store.database import Database
-from app.store.tables import FigureRow, JobRow
+from app.store.tables import EvaluationRow, FigureRow, JobRow
 from quakescore.data.catalog import Catalog
 from quakescore.data.window import Window
 from quakescore.experiments.standings import Leaderboard, Standing
-from quakescore.formats.writers import likelihoods_csv
 from quakescore.methods.results import Result
 from quakescore.methods.shared import exports
 from quakescore.methods.shared.base_inputs import ModelInputs
 from quakescore.methods.shared.model_inputs import inputs_of
-from quakescore.models.likelihoods import event_likelihoods
-from quakescore.seismicity.completeness import completeness
+from quakescore.seismicity.completeness import CompletenessOptions
 
 Drawn = Literal["gains", "tests", "pairs", "cumulative"]
 
 
-def result_file(database: Database, job_id: str, suffix: str) -> bytes:
+def kept_figure(database: Database, job: JobRow, suffix: str) -> bytes | None:
+    with database.read() as session:
+        drawn = session.get(FigureRow, (job.id, suffix))
+        return None if drawn is None else drawn.data
+
+
+def result_file(database: Database, job: JobRow, suffix: str) -> bytes:
     """A result as a figure, which is kept, as a table, or as the data of a map."""
     from quakescore import figures
 
-    with database.read() as session:
-        job = resources.find(session, JobRow, job_id)
+    if drawn := kept_figure(database, job, suffix):
+        return drawn
     result = evaluations.load_result(database, job)
     if suffix == "map":
         return _map_json(result)
@@ -40,11 +42,11 @@ def result_file(database: Database, job_id: str, suffix: str) -> bytes:
         return exports.export(result, suffix)
     data = figures.render(result, suffix)
     with suppress(IntegrityError), database.write() as session:  # drawn twice, or since deleted
-        session.add(FigureRow(job_id=job_id, suffix=suffix, data=data))
+        session.add(FigureRow(job_id=job.id, suffix=suffix, data=data))
     return data
 
 
-def without_words(database: Database, png: bytes) -> bytes:
+def without_words(png: bytes) -> bytes:
     from quakescore import figures
 
     return figures.without_words(png)
@@ -70,7 +72,12 @@ def input_figure(database: Database, kind: str, id: str, suffix: str) -> bytes:
     from quakescore import figures
 
     load: Any = {"forecasts": forecasts.load_any, "fits": fits.load}.get(kind, catalogs.load)
-    subject = completeness(load(database, id)) if kind == "completeness" else load(database, id)
+    load = (
+        partial(catalogs.completeness_of, options=CompletenessOptions())
+        if kind == "completeness"
+        else load
+    )
+    subject = load(database, id)
     return _map_json(subject) if suffix == "map" else figures.render(subject, suffix)
 
 
@@ -85,19 +92,6 @@ def window_map(database: Database, id: str, step: int) -> bytes:
     return _as_json(forecast_layer(_forecast_inputs(database, id), step))
 
 
-def likelihoods_file(
-    database: Database,
-    id: str,
-    catalog_id: str | None,
-    start: datetime | None,
-    end: datetime | None,
-) -> bytes:
-    catalog = catalogs.load(database, catalog_id or fits.get(database, id).catalog_id)
-    return b"".join(
-        likelihoods_csv(event_likelihoods(fits.load(database, id), catalog, start=start, end=end))
-    )
-
-
 def _map_json(subject: Any) -> bytes:
     from quakescore.figures.map_data import map_data
 
@@ -108,18 +102,11 @@ def _as_json(data: dict[str, Any]) -> bytes:
     return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
 
 
-def report_file(database: Database, id: str) -> bytes:
+def report_file(database: Database, row: EvaluationRow) -> bytes:
     from quakescore import report
 
-    with database.read() as session:
-        own = (
-            select(JobRow.request, FigureRow.data).join(FigureRow).where(JobRow.evaluation_id == id)
-        )
-        drawn = {
-            asked["key"]: png
-            for asked, png in session.execute(own.where(FigureRow.suffix == "png"))
-        }
-    return report.render(evaluations.document(database, id), drawn).encode()
+    drawn = {j.request["key"]: result_file(database, j, "png") for j in row.jobs if j.outcome}
+    return report.render(evaluations.document(database, row.id), drawn).encode()
 
 
 def leaderboard_figure(

@@ -12,6 +12,7 @@ from app.api.body_limit import is_multipart
 from app.api.files import MultipartRoute
 from app.api.forecasts import ForecastForm, read
 from app.api.paging import Id, Page, Paging
+from app.api.request_jobs import as_job
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import access, changes, experiments, forecasts, house, leaderboards, resources
@@ -194,8 +195,9 @@ def _uploaded(form: AdditionForm, service: Service) -> Iterator[str]:
 
 
 @with_file.post("", status_code=201, name="add_entry")
+@as_job("upload")
 def add_file(id: str, form: Annotated[AdditionForm, File()], service: Served) -> ExperimentEntry:
-    received, row = now(), experiments.get(service.database, id)
+    received, row = service.received, experiments.get(service.database, id)
     experiments.check_open(row, received)
     with service.database.read() as session:
         _check_room(session, row, service)
@@ -204,10 +206,11 @@ def add_file(id: str, form: Annotated[AdditionForm, File()], service: Served) ->
 
 
 @with_file.post("/{entry_id}/forecasts", status_code=201, name="extend_entry")
+@as_job("upload")
 def extend_by_file(
     id: str, entry_id: str, form: Annotated[AdditionForm, File()], service: Served
 ) -> ExperimentEntry:
-    received = now()
+    received = service.received
     with service.database.read() as session:
         service.own(session, EntryRow, entry_id, _in(id, service))
     with _uploaded(form, service) as forecast_id:
@@ -215,22 +218,24 @@ def extend_by_file(
 
 
 @router.post("", status_code=201, openapi_extra=OR_A_FILE)
+@as_job("short", shared=False)
 def add_entry(id: str, body: EntryRequest, service: Served) -> ExperimentEntry:
     """Enter a forecast of your own before the deadline, or its file, which is then private.
 
     It is scored now, and at every later revision.
     """
-    return _enter(id, body, service, now())
+    return _enter(id, body, service, service.received)
 
 
 @router.post("/{entry_id}/forecasts", status_code=201, openapi_extra=OR_A_FILE)
+@as_job("short", shared=False)
 def extend_entry(id: str, entry_id: str, body: Addition, service: Served) -> ExperimentEntry:
     """Add further windows to an entry, as a next-day model does each day.
 
     After the deadline, only windows that have not begun are taken.
     """
     service.access.check_publishing(body.forecast_id, body.publish)
-    return _extend(id, entry_id, body.forecast_id, service, now())
+    return _extend(id, entry_id, body.forecast_id, service, service.received)
 
 
 @router.get("")

@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from datetime import datetime
+from functools import cache, partial
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Response
@@ -9,6 +11,7 @@ from sqlalchemy import ColumnElement
 from app.api.methods import MethodRequest, formats_of
 from app.api.paging import Filter, Id, Page
 from app.api.problems import Problem
+from app.api.request_jobs import as_job
 from app.api.requests import DELETED, Name, Wait
 from app.api.service import Served, Service
 from app.api.short_reads import short_read
@@ -106,10 +109,17 @@ def entry(job: JobRow, service: Service) -> Entry:
     return Entry.model_validate({"key": key, "method": method} | state | (job.outcome or {}))
 
 
+def _cited(row: EvaluationRow) -> tuple[Any, ...]:
+    return (row.forecast_id, row.reference_id), (row.fit_id, row.reference_fit_id), row.scope["end"]
+
+
+def _hidden(access: Access, forecast_ids: Any, fit_ids: Any, end: str) -> Hidden | None:
+    return access.hidden(*forecast_ids, until=utc(end)) or access.hidden_fit(*fit_ids)
+
+
 def hidden_from(row: EvaluationRow, access: Access) -> Hidden | None:
     """Results show the rates of the windows that they test, and so are sealed with those."""
-    found = access.hidden(row.forecast_id, row.reference_id, until=utc(row.scope["end"]))
-    return found or access.hidden_fit(row.fit_id, row.reference_fit_id)
+    return _hidden(access, *_cited(row))
 
 
 def hidden(row: EvaluationRow, service: Service) -> Hidden | None:
@@ -121,9 +131,12 @@ def is_of_totals(method: str) -> bool:
     return method in METHODS and METHODS[method].family in ("consistency", "comparison")
 
 
-def show(row: EvaluationRow, service: Service) -> Evaluation:
+def show(
+    row: EvaluationRow, service: Service, seal: Callable[..., Hidden | None] | None = None
+) -> Evaluation:
     whole = _with_results(row, service)
-    if service.caller.acts_for(row.owner) or not (found := hidden(row, service)):
+    seal = seal or partial(_hidden, service.access)
+    if service.caller.acts_for(row.owner) or not (found := seal(*_cited(row))):
         return whole
     state = {"key", "method", "status", "progress", "links"}
     if row.experiment_id:  # an entry's verdicts are for everyone
@@ -168,6 +181,7 @@ def _with_results(row: EvaluationRow, service: Service) -> Evaluation:
 
 
 @router.post("", status_code=202)
+@as_job("short", shared=False)
 def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     """Test a forecast against a catalog. What the inputs cannot serve is refused here."""
     row = EvaluationRow(
@@ -179,7 +193,7 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
     service.access.check_fits(body.fit_id, body.reference_fit_id)
     inputs = evaluations.load_inputs(service.database, row)
     evaluations.plan(service.database, row, inputs, *choose(body.methods, inputs))
-    service.drawing_pool.warm_up()
+
     with service.creating() as session:
         session.add(row)
         session.flush()
@@ -191,21 +205,25 @@ def list_evaluations(
     paging: Annotated[EvaluationFilter, Query()], service: Served
 ) -> Page[Evaluation]:
     """Newest first."""
-    return service.newest(EvaluationRow, paging, lambda row: show(row, service))
+    seal = cache(partial(_hidden, service.access))  # many cite the same forecasts
+    return service.newest(EvaluationRow, paging, lambda row: show(row, service, seal))
 
 
 @router.get("/{id}")
 async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation:
-    row = await short_read(evaluations.get, service.database, id)
+    def read() -> tuple[EvaluationRow, bool]:
+        """And whether the caller may plainly see it all."""
+        row = evaluations.get(service.database, id)
+        return row, service.caller.acts_for(row.owner) or (
+            not (row.fit_id or row.reference_fit_id)
+            and service.access.plainly_open(row.forecast_id, row.reference_id)
+        )
+
+    row, is_open = await short_read(read)
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
-        row = await short_read(evaluations.get, service.database, id)
-    if service.caller.acts_for(row.owner) or (
-        not (row.fit_id or row.reference_fit_id)
-        and await short_read(service.access.plainly_open, row.forecast_id, row.reference_id)
-    ):
-        return _with_results(row, service)
-    return await run_in_threadpool(show, row, service)
+        row, is_open = await short_read(read)
+    return _with_results(row, service) if is_open else await run_in_threadpool(show, row, service)
 
 
 @router.delete("/{id}", response_model=Evaluation, responses=DELETED)

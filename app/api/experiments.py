@@ -10,6 +10,7 @@ from app.api import jobs
 from app.api.imports import Import, check_source
 from app.api.methods import MethodRequest
 from app.api.paging import Filter, Id, Page, Paging
+from app.api.request_jobs import as_job
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import experiments, forecasts, resources
@@ -165,6 +166,7 @@ def _source(
 
 
 @router.post("", status_code=201)
+@as_job("short", shared=False)
 def create_experiment(body: ExperimentRequest, service: Served) -> Experiment:
     """Fix the grid, magnitudes, windows, methods, baseline and deadline. None can be changed."""
     built_in = None if body.baseline_id else body.baseline or "smoothed"
@@ -238,6 +240,7 @@ def delete_experiment(id: str, service: Served) -> None:
 
 
 @router.post("/{id}/revisions", status_code=201)
+@as_job("short", shared=False)
 def add_revision(id: str, body: RevisionRequest, service: Served) -> Revision:
     """Score every entry again, up to the catalog's `complete_until` or now. Old scores stay."""
     with service.creating() as session:

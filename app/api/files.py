@@ -1,6 +1,6 @@
 """Files in requests and replies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.parse import quote
 
@@ -28,12 +28,24 @@ MEDIA_TYPES = {
 }
 
 
-def download(content: Iterator[bytes], filename: str, suffix: str = "") -> StreamingResponse:
+class Download(StreamingResponse):
+    """It keeps its pieces, which a job writes to a file."""
+
+    def __init__(
+        self,
+        pieces: Iterator[bytes],
+        status: int,
+        headers: Mapping[str, str],
+        media_type: str | None = None,
+    ) -> None:
+        super().__init__(pieces, status, headers, media_type)
+        self.pieces = pieces
+
+
+def download(content: Iterator[bytes], filename: str, suffix: str = "") -> Download:
     name = quote(printable(filename), safe="")  # 0.1.0 stored names with marks of direction
     headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
-    return StreamingResponse(
-        content, 200, headers, MEDIA_TYPES.get(suffix, "application/octet-stream")
-    )
+    return Download(content, 200, headers, MEDIA_TYPES.get(suffix, "application/octet-stream"))
 
 
 def files(*suffixes: str) -> dict[int | str, dict[str, Any]]:

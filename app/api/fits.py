@@ -8,13 +8,16 @@ from sqlalchemy import ColumnElement
 from app.api import catalogs as catalog_routes
 from app.api import jobs
 from app.api.paging import Filter, Id, JobFilter, Page
+from app.api.request_jobs import as_job
 from app.api.requests import DELETED, Strict, Wait
-from app.api.service import Served
+from app.api.service import Served, Service
 from app.store import blobs, catalogs, fits
 from app.store.access import Access
 from app.store.jobs import dismiss
 from app.store.tables import FitRow, JobRow, now
+from quakescore.data.window import Window
 from quakescore.formats.description import describe_catalog
+from quakescore.models.cascades import check_size
 from quakescore.models.etas.fit import EtasOptions
 from quakescore.models.fit import FitReport
 from quakescore.models.forecasting import ForecastingOptions, SimulationOptions
@@ -105,6 +108,7 @@ def made_from(id: str) -> ColumnElement[bool]:
 
 
 @router.post("", status_code=202)
+@as_job("short", shared=False)
 def start_fit(body: FitRequest, service: Served) -> Fit:
     """Fit ETAS or a kernel intensity to a catalog. A catalog that cannot serve is refused here."""
     catalog = catalogs.load(service.database, body.catalog_id)
@@ -119,6 +123,7 @@ def start_fit(body: FitRequest, service: Served) -> Fit:
 
 
 @router.post("/uploads", status_code=201)
+@as_job("upload")
 def upload_fit(form: Annotated[FitForm, File()], service: Served) -> Fit:
     """Store a fit that `save` or `quakescore fit --out` wrote, as HDF5 or JSON."""
     catalogs.get(service.database, form.catalog_id)
@@ -165,7 +170,16 @@ def delete_fit(id: str, service: Served) -> Fit | Response:
     return Response(status_code=204)
 
 
+def _check_span(id: str, body: SimulationOptions, service: Service) -> None:
+    service.access.check_fits(id)
+    if (job := fits.get(service.database, id).job).outcome:
+        fitted = Window(job.request["start"], job.request["end"])
+        asked = Window(body.start or fitted.start, body.end or fitted.end)
+        check_size(job.outcome["target_events"] * asked.days / fitted.days)
+
+
 @router.post("/{id}/catalogs", status_code=201)
+@as_job("long", _check_span)
 def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catalog_routes.Catalog:
     """A synthetic catalog, given the events of the fit's catalog before `start`."""
     service.access.check_fits(id)
@@ -177,6 +191,7 @@ def simulate_catalog(id: str, body: SimulationOptions, service: Served) -> catal
 
 
 @router.post("/{id}/forecasts", status_code=202)
+@as_job("short", shared=False)
 def start_forecasting(id: str, body: ForecastingRequest, service: Served) -> Forecasting:
     """A forecast or a series, each window from the events before it. Ends with a `forecast_id`."""
     service.access.check_fits(id)

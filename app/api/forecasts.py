@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement
 
 from app.api.files import FileForm
 from app.api.paging import Filter, Id, Page
+from app.api.request_jobs import as_job
 from app.api.requests import Name, Strict
 from app.api.service import Served, Service
 from app.store import citations, forecasts
@@ -116,6 +117,7 @@ def store(prepared: forecasts.Prepared, service: Service, **columns: Any) -> For
     response_model=Forecast,
     responses={200: {"model": ForecastReport, "description": "A dry run."}},
 )
+@as_job("upload")
 def upload_forecast(
     form: Annotated[ForecastForm, File()],
     service: Served,
@@ -129,6 +131,7 @@ def upload_forecast(
 
 
 @router.post("/series", status_code=201)
+@as_job("short", shared=False)
 def join_forecasts(body: Joining, service: Served) -> Forecast:
     """A new series of stored forecasts. To add a day, join the last series and that day."""
     service.access.check(*body.forecast_ids)

@@ -1,4 +1,4 @@
-"""A forecast's map and a catalog's events as GeoJSON. The drawing pool's processes make them."""
+"""A forecast's map and a catalog's events as GeoJSON."""
 
 from typing import Any
 

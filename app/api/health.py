@@ -44,7 +44,7 @@ def ready(service: Served) -> Health:
     except (schema.SchemaError, DiskFullError) as error:
         raise HTTPException(503, str(error)) from None
     try:
-        service.dispatcher.check()
+        service.request.app.state.parts.dispatcher.check()
     except Exception:  # each broker library has errors of its own
         why = "no worker is alive; accepted work waits"
         if service.settings.broker_url:

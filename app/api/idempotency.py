@@ -41,13 +41,14 @@ class Attempt:
         self._sha.update(b"\0".join([*whole, rest[:cut]]))
         self._held = rest[cut:]
 
+    @property
     def sha256(self) -> str:
         whole = self._sha.copy()
         whole.update(self._held)
         return whole.hexdigest()
 
     def replay(self, stored: ReplyRow) -> Response:
-        if stored.request_sha256 != self.sha256():
+        if stored.request_sha256 != self.sha256:
             raise InputError("this Idempotency-Key was used for another request")
         headers = {"Location": stored.location, "Idempotent-Replayed": "true"}
         return Response(stored.body, stored.status, headers, "application/json")

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, File, Form, UploadFile
 from pydantic import BaseModel, Field
 
+from app.api.request_jobs import as_job
 from app.api.service import Served
 from quakescore.errors import InputError, TooLargeError
 from quakescore.formats.description import CatalogReport, ForecastReport
@@ -44,6 +45,7 @@ class Inspection(BaseModel):
 
 
 @router.post("")
+@as_job("upload")
 def inspect_file(
     file: Annotated[UploadFile, File()],
     service: Served,

@@ -11,7 +11,7 @@ from app.api.problems import Problem
 from app.api.service import (
     Service,
 )
-from app.store import jobs, resources
+from app.store import blobs, jobs, resources
 from app.store.tables import JobRow
 from quakescore.support.progress import Status
 
@@ -62,4 +62,5 @@ def cancel_or_delete(id: str, kind: ColumnElement[bool], service: Service) -> Jo
             session.refresh(job)
             return job
         resources.remove(session, job)
+        blobs.drop_unused(session, blobs.cited_by([job]))
     return None

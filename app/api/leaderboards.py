@@ -4,9 +4,10 @@ import polars as pl
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from app.api.drawings import Drawn, leaderboard_figure
+from app.api.drawings import Drawn, leaderboard_figure, without_words
 from app.api.evaluations import is_of_totals
 from app.api.files import tagged_files
+from app.api.request_jobs import run_as_job
 from app.api.requests import Wait
 from app.api.service import Served, Service
 from app.store import leaderboards
@@ -81,17 +82,21 @@ async def _with_event_gains(
     return board.revision_id
 
 
-@router.get("/comparisons")
+@router.get("/comparisons", response_model=Comparisons)
 async def get_comparisons(
     id: str,
     service: Served,
     revision_id: AtRevision = None,
     wait: Wait = 0,
     missing: Annotated[Missing, Query(description="Pairs are always so.")] = "baseline",
-) -> Comparisons:
+) -> Response:
     """Each pair of entries, with a verdict that allows for the number of pairs."""
     at = await _with_event_gains(id, revision_id, service, wait)
-    return await run_in_threadpool(lambda: AllEntries.of(service.database, id, at).comparisons())
+    return await run_as_job(_comparisons, "short", False, service=service, id=id, at=at)
+
+
+def _comparisons(id: str, at: str | None, service: Service) -> Comparisons:
+    return AllEntries.of(service.database, id, at).comparisons()
 
 
 @router.get("/leaderboard.csv", response_class=Response, responses=tagged_files("csv"))
@@ -150,11 +155,21 @@ async def drawn(
     suffix: str,
     service: Service,
     wait: float,
-) -> bytes:
+) -> Response:
     if missing:
         revision_id = await _with_event_gains(id, revision_id, service, wait)
     board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id, missing)
-    return await service.drawing_pool.make(leaderboard_figure, kind, id, board, suffix)
+    asked = {"kind": kind, "id": id, "board": board.model_dump_json(), "suffix": suffix}
+    return await run_as_job(_figure, "short", True, service=service, **asked)
+
+
+def _figure(kind: Drawn, id: str, board: str, suffix: str, service: Service) -> Response:
+    """`panels` is a PNG without its words."""
+    image = "png" if suffix == "panels" else suffix
+    data = leaderboard_figure(
+        service.database, kind, id, Leaderboard.model_validate_json(board), image
+    )
+    return service.tagged(without_words(data) if suffix == "panels" else data, image)
 
 
 @router.get("/leaderboard.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -167,9 +182,7 @@ async def get_gains_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """The gains, with their intervals."""
-    return service.tagged(
-        await drawn("gains", id, revision_id, missing, suffix, service, wait), suffix
-    )
+    return await drawn("gains", id, revision_id, missing, suffix, service, wait)
 
 
 @router.get("/consistency.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -182,9 +195,7 @@ async def get_consistency_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's consistency tests, side by side."""
-    return service.tagged(
-        await drawn("tests", id, revision_id, missing, suffix, service, wait), suffix
-    )
+    return await drawn("tests", id, revision_id, missing, suffix, service, wait)
 
 
 @router.get("/comparisons.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -196,9 +207,7 @@ async def get_comparisons_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Who beats whom, as a matrix."""
-    return service.tagged(
-        await drawn("pairs", id, revision_id, "baseline", suffix, service, wait), suffix
-    )
+    return await drawn("pairs", id, revision_id, "baseline", suffix, service, wait)
 
 
 @router.get("/cumulative.{suffix}", response_class=Response, responses=tagged_files(*IMAGES))
@@ -210,6 +219,4 @@ async def get_cumulative_figure(
     wait: Wait = FIGURE_SECONDS,
 ) -> Response:
     """Every entry's gain so far, through time."""
-    return service.tagged(
-        await drawn("cumulative", id, revision_id, "baseline", suffix, service, wait), suffix
-    )
+    return await drawn("cumulative", id, revision_id, "baseline", suffix, service, wait)

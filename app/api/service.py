@@ -6,14 +6,15 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Protocol, TypeVar
+from datetime import datetime
+from functools import cached_property
+from typing import Annotated, Protocol, TypeVar, cast
 
 from fastapi import Depends, Request, Response
 from pydantic import BaseModel
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from app.api.drawing_pool import StorePool
 from app.api.files import MEDIA_TYPES
 from app.api.paging import Page, Paging
 from app.api.short_reads import short_read
@@ -36,8 +37,6 @@ class Dispatcher(Protocol):
     """What the routes need of whoever hands out work."""
 
     def wake(self, jobs: int = 1) -> None: ...
-    def check(self) -> None: ...
-    def close(self) -> None: ...
 
 
 @dataclass
@@ -45,7 +44,6 @@ class Parts:
     settings: Settings
     database: Database
     dispatcher: Dispatcher
-    drawing_pool: StorePool
 
 
 @dataclass
@@ -60,8 +58,17 @@ class Service(Parts):
         caller: Caller = self.request.state.caller
         return caller
 
+    @property
+    def received(self) -> datetime:
+        """When the request came, which for a job is before its turn."""
+        return cast(datetime, self.request.state.received)
+
     def url(self, path: str) -> str:
-        return f"{self.request.base_url}v1/{path}"
+        return f"{self._base}v1/{path}"
+
+    @cached_property
+    def _base(self) -> str:
+        return str(self.request.base_url)
 
     @contextmanager
     def creating(self) -> Iterator[Session]:
@@ -80,7 +87,7 @@ class Service(Parts):
         self.response.headers["Location"] = self.url(path)
         if attempt := getattr(self.request.state, "attempt", None):
             reply = ReplyRow(
-                key=attempt.key, request_sha256=attempt.sha256(), location=self.url(path)
+                key=attempt.key, request_sha256=attempt.sha256, location=self.url(path)
             )
             reply.status = self.request.scope["route"].status_code
             reply.body = body.model_dump_json().encode()

@@ -1,37 +1,44 @@
 """Reads of a few rows, which every poll makes."""
 
+import asyncio
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from fastapi.concurrency import run_in_threadpool
 from sqlalchemy.exc import OperationalError
 
 from app.store.database import OUTAGES
 
 T = TypeVar("T")
+THREADS = 2  # more would only wait for the GIL
 
 
 class ShortReads:
-    """Runs them on the event loop, as under load a thread would mostly wait for the GIL.
+    """They have their own threads, so they wait behind no list and hold up no other request.
 
-    While the database is away they can block for seconds. Then one at a time tries from a thread,
-    and the others fail at once.
+    While the database is away they can block for seconds. Then one at a time tries, and the others
+    fail at once.
     """
 
     def __init__(self) -> None:
-        self._away = self._trying = False
+        self._threads, self._trying = ThreadPoolExecutor(THREADS, "short-read"), threading.Lock()
+        self._away = False
 
     async def __call__(self, read: Callable[..., T], *arguments: Any) -> T:
-        if self._trying:
+        return await asyncio.wrap_future(self._threads.submit(self._read, read, arguments))
+
+    def _read(self, read: Callable[..., T], arguments: tuple[Any, ...]) -> T:
+        if (was_away := self._away) and not self._trying.acquire(blocking=False):
             raise OperationalError(None, None, ConnectionError("it has not answered again yet"))
-        self._trying = self._away
         try:
-            found = await run_in_threadpool(read, *arguments) if self._away else read(*arguments)
+            found = read(*arguments)
         except OUTAGES:
             self._away = True
             raise
         finally:
-            self._trying = False
+            if was_away:
+                self._trying.release()
         self._away = False
         return found
 

@@ -2,8 +2,12 @@
 
 import os
 import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from sqlalchemy import func, insert, select
 from sqlalchemy.exc import DatabaseError
@@ -15,6 +19,19 @@ from app.store.tables import Base
 from quakescore.errors import InputError
 
 HEAVY = ("chunks", "figures")  # tables whose rows are read one at a time
+
+
+# It waits for its input to close, which it does however this process ends.
+REMOVE = "import shutil, sys; sys.stdin.read(); shutil.rmtree(sys.argv[1], ignore_errors=True)"
+
+
+@contextmanager
+def draft_folder(within: Path | None) -> Iterator[str]:
+    """A temporary folder that goes even if this process is killed, as it holds all the data."""
+    folder = mkdtemp(prefix=".quakescore-draft-", dir=within)
+    command = [sys.executable, "-I", "-c", REMOVE, folder]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True):
+        yield folder
 
 
 def _sqlite(path: Path) -> Database:
@@ -54,7 +71,7 @@ def back_up(database: Database, path: Path) -> None:
     """The file appears only once it is whole."""
     if path.exists():
         raise InputError(f"{path} exists; a backup overwrites nothing")
-    with TemporaryDirectory(dir=path.parent) as folder:
+    with draft_folder(path.parent) as folder:
         copy = _sqlite(draft := Path(folder).resolve() / "backup.db")
         schema.migrate(copy)
         _copy(database, copy)
@@ -65,7 +82,7 @@ def back_up(database: Database, path: Path) -> None:
 
 def restore(path: Path, database: Database) -> None:
     """Into an empty database. A backup of an earlier release is upgraded on the way."""
-    with TemporaryDirectory() as folder:
+    with draft_folder(None) as folder:
         copy = _sqlite(Path(shutil.copy(path, Path(folder) / "backup.db")))
         try:
             known = schema.revision_of(copy) is not None

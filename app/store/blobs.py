@@ -2,7 +2,7 @@
 
 import hashlib
 import io
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import IO, Any, Self
@@ -10,7 +10,7 @@ from typing import IO, Any, Self
 import numpy as np
 import zstandard
 from numpy.typing import DTypeLike, NDArray
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import bindparam, delete, func, insert, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -153,6 +153,11 @@ def keep_as_differences(session: Session, bases: Mapping[str, str]) -> None:
                 if len(data := packer.compress(zstandard.decompress(old))) < len(old) / 2:
                     chunk = update(ChunkRow).filter_by(sha256=sha256, position=position)
                     session.execute(chunk.values(data=data, base=base))
+
+
+def stored_size(session: Session, hashes: Collection[str]) -> int:
+    lengths = select(func.sum(func.length(ChunkRow.data))).where(ChunkRow.sha256.in_(hashes))
+    return int(session.scalar(lengths) or 0)
 
 
 def _bases_of(session: Session, sha256: str) -> set[str]:

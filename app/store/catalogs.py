@@ -1,24 +1,30 @@
 """Catalogs in the database."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, Engine
 from sqlalchemy.orm import Session
 
 from app.store import blobs, events, resources
 from app.store.blobs import Packed
 from app.store.database import Database
+from app.store.space import DiskFullError
 from app.store.tables import CatalogRow, EventRow
 from quakescore.data.catalog import Catalog
 from quakescore.data.event_types import is_earthquake
 from quakescore.data.window import utc
 from quakescore.formats.description import CatalogReport
+from quakescore.seismicity.completeness import Completeness, CompletenessOptions, completeness
+from quakescore.version import __version__
 
 BYTES_TO_A_ROW = 100
+KEPT_ESTIMATES = 20  # of its completeness, with different options
 
 
 @dataclass(frozen=True)
@@ -83,16 +89,54 @@ def load(database: Database, id: str) -> Catalog:
     )
 
 
+def has_rows(database: Database, id: str) -> bool:
+    """One that has been superseded has not."""
+    with database.read() as session:
+        return bool(events.page(session, resources.find(session, CatalogRow, id).serial, 1, None))
+
+
+@lru_cache(1)  # its pages are asked for one after another
+def _rows_in_memory(database: Database, id: str, serial: int) -> Engine:
+    return events.in_memory(serial, load(database, id))
+
+
 def list_events(
     database: Database, id: str, limit: int, after: int | None, *where: ColumnElement[bool]
 ) -> list[EventRow]:
+    serial = get(database, id).serial
     with database.read() as session:
-        serial = resources.find(session, CatalogRow, id).serial
-        page_rows = events.page(session, serial, limit, after, *where)
-        if page_rows or events.page(session, serial, 1, None):
-            return page_rows
-    with events.in_memory(serial, load(database, id)) as session:  # it has been superseded
+        if rows := events.page(session, serial, limit, after, *where):
+            return rows
+    if has_rows(database, id):
+        return []
+    with Session(_rows_in_memory(database, id, serial)) as session:
         return events.page(session, serial, limit, after, *where)
+
+
+def _completeness_key(options: CompletenessOptions) -> str:
+    return f"{__version__} {options.model_dump_json()}"
+
+
+def kept_completeness(
+    database: Database, id: str, options: CompletenessOptions
+) -> Completeness | None:
+    with database.read() as session:
+        kept = resources.find(session, CatalogRow, id).completeness or {}
+    found = kept.get(_completeness_key(options))
+    return None if found is None else Completeness.model_validate(found)
+
+
+def completeness_of(database: Database, id: str, options: CompletenessOptions) -> Completeness:
+    if found := kept_completeness(database, id, options):
+        return found
+    found = completeness(load(database, id), **dict(options))
+    with suppress(DiskFullError), database.write() as session:
+        row = resources.find(session, CatalogRow, id)
+        latest = list((row.completeness or {}).items())[1 - KEPT_ESTIMATES :]
+        row.completeness = dict(latest) | {
+            _completeness_key(options): found.model_dump(mode="json")
+        }
+    return found
 
 
 def supersede(session: Session, old: CatalogRow, new: CatalogRow) -> None:
@@ -102,8 +146,9 @@ def supersede(session: Session, old: CatalogRow, new: CatalogRow) -> None:
     names = ("source_blob", "numbers_blob", "labels_blob")
     pairs = ((getattr(old, name), getattr(new, name)) for name in names)
     blobs.keep_as_differences(session, {older: base for older, base in pairs if older and base})
-    if dropped := events.drop(session, old.serial):
-        old.size -= BYTES_TO_A_ROW * dropped
+    events.drop(session, old.serial)
+    # What both have counts once, with the new one.
+    old.size = blobs.stored_size(session, blobs.cited_by([old]) - blobs.cited_by([new]))
 
 
 def delete(session: Session, row: CatalogRow) -> None:

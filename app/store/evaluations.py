@@ -145,7 +145,11 @@ def result_json(database: Database, job: JobRow) -> bytes:
     # A large result of an earlier revision. Once it is asked for, it is kept.
     row, choice = get(database, job.evaluation_id or ""), parse(job.request)
     result = choice.method.run(load_inputs(database, row), choice.options, row.seed)
-    text = b"".join(json_pieces(result))
+    note = (
+        f"This result of an earlier revision was not kept, and was computed again by Quakescore "
+        f"{__version__}; it was first computed by {row.findings.get('version', '0.1.0')}."
+    )
+    text = b"".join(json_pieces(result.model_copy(update={"warnings": [*result.warnings, note]})))
     with suppress(DiskFullError), database.write() as session:
         stored = blobs.columns(session, {"result_blob": blobs.Packed([text])})
         session.execute(update(JobRow).filter_by(id=job.id).values(**stored))

@@ -1,11 +1,10 @@
 """A catalog's events as rows, which are filtered and paged."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, NullPool, create_engine, delete, select
+from sqlalchemy import ColumnElement, Engine, StaticPool, create_engine, delete, select
 from sqlalchemy.orm import Session
 
 from app.store.tables import EventRow
@@ -63,10 +62,12 @@ def drop(session: Session, serial: int) -> int:
     return session.connection().execute(deletion).rowcount
 
 
-@contextmanager
-def in_memory(serial: int, catalog: Catalog) -> Iterator[Session]:
+def in_memory(serial: int, catalog: Catalog) -> Engine:
     """A database of these rows alone."""
-    with Session(create_engine("sqlite://", poolclass=NullPool)) as session:
+    engine = create_engine(
+        "sqlite://", poolclass=StaticPool, connect_args={"check_same_thread": False}
+    )
+    with Session(engine) as session, session.begin():
         EventRow.metadata.tables[EventRow.__tablename__].create(session.connection())
         insert(session, serial, catalog)
-        yield session
+    return engine

@@ -127,7 +127,9 @@ def scored_until(row: ExperimentRow, catalog: CatalogRow, made: datetime) -> dat
 def revise(session: Session, id: str, catalog: CatalogRow) -> RevisionRow:
     row = locked(session, id)
     if latest := latest_revision(session, id):
-        catalogs.supersede(session, resources.find(session, CatalogRow, latest.catalog_id), catalog)
+        earlier = resources.find(session, CatalogRow, latest.catalog_id)
+        if earlier.owner == row.owner:  # another's must stay quick to read
+            catalogs.supersede(session, earlier, catalog)
     until = scored_until(row, catalog, made := now())
     if row.house:
         row.next_issue_at = House(**row.house).next_issue(rules_of(row))

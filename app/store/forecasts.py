@@ -16,6 +16,7 @@ from app.store.database import Database
 from app.store.members import Members, members_of
 from app.store.tables import ForecastRow, Json, MemberRow
 from quakescore.data.forecast import magnitude_edges
+from quakescore.data.grid import Grid
 from quakescore.data.model import Array, Model, from_parts
 from quakescore.data.series import AnyForecast, Series
 from quakescore.formats.description import ForecastReport, describe_forecast
@@ -119,11 +120,20 @@ def load_any(database: Database, id: str) -> Model:
 
 def load(database: Database, id: str) -> AnyForecast:
     """Refuses a kind that has no rates in bins."""
+    row = get(database, id)
+    series = _as_series(database, row, {})
+    return series.member(0) if row.rates_blob or row.events_blob else series
+
+
+def unread(database: Database, ids: Sequence[str]) -> list[Series]:
+    """Each as a series, whose rates are read only while they are used. Equal grids are shared."""
+    grids: dict[str, Grid] = {}
+    return [_as_series(database, get(database, id), grids) for id in ids]
+
+
+def _as_series(database: Database, row: ForecastRow, grids: dict[str, Grid]) -> Series:
     with database.read() as session:
-        row = resources.find(session, ForecastRow, id)
-        stored = Members(database, members_of(session, row))
-    if row.rates_blob or row.events_blob:
-        return stored.load(0)
+        stored = Members(database, members_of(session, row), grids)
     first = stored.members[0]
     return Series(
         stored.grid(first),

@@ -16,6 +16,7 @@ from quakescore.methods.registry import METHODS
 from quakescore.support.progress import UNFINISHED, Status
 
 Finish = Callable[[Session], dict[str, Any]]
+REQUEST = "request"  # the kind of job that the service runs itself
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,7 @@ class Claim:
 
     def renew(self, progress: float) -> bool:
         with self.database.write() as session:
-            return self._update(
-                session, lease_until=_clock(session) + self.lease, progress=progress
-            )
+            return self._update(session, lease_until=clock(session) + self.lease, progress=progress)
 
     def succeed(self, finish: Finish) -> None:
         """`finish` stores the work in the same transaction, and gives the job's last columns."""
@@ -49,9 +48,11 @@ class Claim:
             if self._update(session, status="successful", progress=1.0, finished_at=now()):
                 session.execute(update(JobRow).filter_by(id=self.job.id).values(**finish(session)))
 
-    def fail(self, status: int, detail: str) -> None:
+    def fail(self, status: int, detail: str, **more: Any) -> None:
         with self.database.write() as session:
-            self._update(session, status="failed", error=problem(status, detail), finished_at=now())
+            self._update(
+                session, status="failed", error=problem(status, detail, **more), finished_at=now()
+            )
 
     def release(self) -> None:
         """Hand the job back, for a reason that is not its fault."""
@@ -65,7 +66,7 @@ def problem(status: int, detail: str, **more: Any) -> Json:
     return {"type": "about:blank", "title": title, "status": status, "detail": detail, **more}
 
 
-def _clock(session: Session) -> datetime:
+def clock(session: Session) -> datetime:
     """Leases go by the database's clock, since workers' clocks may differ."""
     if session.get_bind().dialect.name == "sqlite":
         return now()
@@ -86,7 +87,7 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
             return None
         job.status = "running"
         job.claim = new_id()
-        job.lease_until = _clock(session) + lease
+        job.lease_until = clock(session) + lease
         job.attempts += 1
         changes.of_jobs(session, [job.id])
     return Claim(database, job, lease)
@@ -110,17 +111,17 @@ def any_waiting(database: Database) -> bool:
 def sweep(database: Database, max_attempts: int) -> None:
     """Requeue the jobs whose workers have gone silent, and give up on those that keep doing so."""
     with database.read() as session:
-        lapsed = (JobRow.status == "running") & (JobRow.lease_until < _clock(session))
+        lapsed = (JobRow.status == "running") & (JobRow.lease_until < clock(session))
         if session.scalar(select(JobRow.id).where(lapsed).limit(1)) is None:
             return
     detail = f"the worker was lost in each of {max_attempts} attempts; it may run out of memory"
     with database.write() as session:
-        _changed(
-            session,
-            update(JobRow)
-            .where(lapsed, JobRow.attempts >= max_attempts)
-            .values(status="failed", error=problem(500, detail), finished_at=now()),
-        )
+        for which, error in (
+            (JobRow.kind == REQUEST, problem(503, "the service stopped; send the request again")),
+            (JobRow.attempts >= max_attempts, problem(500, detail)),
+        ):
+            ended = {"status": "failed", "error": error, "finished_at": now()}
+            _changed(session, update(JobRow).where(lapsed, which).values(**ended))
         _changed(session, update(JobRow).where(lapsed).values(status="accepted", progress=0.0))
 
 

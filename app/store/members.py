@@ -109,10 +109,12 @@ def members_of(session: Session, row: ForecastRow) -> list[Member]:
 class Members:
     """In time order. Equal grids are read once, and so are the rates of a long series."""
 
-    def __init__(self, database: Database, members: list[Member]) -> None:
+    def __init__(
+        self, database: Database, members: list[Member], grids: dict[str, Grid] | None = None
+    ) -> None:
         self._database = database
         self.members = sorted(members, key=lambda member: member.window.start)
-        self._grids: dict[str, Grid] = {}
+        self._grids = {} if grids is None else grids
         self._in_a_row, self._last = 0, -1
 
     def grid(self, member: Member) -> Grid:

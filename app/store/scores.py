@@ -11,7 +11,15 @@ from app.store import blobs, catalogs, experiments, forecasts, resources
 from app.store.blobs import Packed
 from app.store.database import Database
 from app.store.resources import NotFoundError
-from app.store.tables import EntryRow, ExperimentRow, FigureRow, RevisionRow, ScoreRow
+from app.store.tables import (
+    EntryRow,
+    EvaluationRow,
+    ExperimentRow,
+    FigureRow,
+    JobRow,
+    RevisionRow,
+    ScoreRow,
+)
 from quakescore.data.window import Window
 from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import Rules
@@ -20,7 +28,7 @@ from quakescore.methods.registry import METHODS
 from quakescore.methods.shared.exports import table_formats
 from quakescore.version import __version__
 
-LOOK_BACK = 3  # scores; one may still have been running when the next came
+MAPS = [name for name, method in METHODS.items() if "geojson" in table_formats(method.result)]
 LARGEST_KEPT = 6000  # bytes; a larger result has a row for each earthquake or window
 
 
@@ -89,18 +97,42 @@ class Scoring:
         """What grows with the earthquakes so far. All of it is made again when it is asked for."""
         earlier = (ScoreRow.entry_id == self.entry.id) & (ScoreRow.serial < self.score.serial)
         dropped: set[str | None] = set()
-        for score in resources.newest(session, ScoreRow, LOOK_BACK, None, earlier):
+        for score in session.scalars(
+            select(ScoreRow).where(earlier, ScoreRow.event_gains_blob.is_not(None))
+        ):
             dropped.add(score.event_gains_blob)
             score.event_gains_blob = None
-            # Only a score that this version planned: another would not give the same result again.
-            is_ours = score.evaluation and score.evaluation.findings.get("version") == __version__
-            for job in score.evaluation.jobs if score.evaluation and is_ours else ():
-                is_map = "geojson" in table_formats(METHODS[job.request["method"]].result)
-                if job.result_blob and (is_map or job.size > LARGEST_KEPT):
-                    dropped.add(job.result_blob)
-                    job.result_blob, job.size = None, 0
-                    session.execute(delete(FigureRow).filter_by(job_id=job.id))
+        # Only a score that this version planned: another would not give the same result again.
+        ours = (
+            select(EvaluationRow.id)
+            .join(ScoreRow)
+            .where(earlier, EvaluationRow.findings["version"].as_string() == __version__)
+        )
+        is_large = (JobRow.size > LARGEST_KEPT) | JobRow.request["method"].as_string().in_(MAPS)
+        for job in session.scalars(
+            select(JobRow).where(
+                JobRow.evaluation_id.in_(ours), JobRow.result_blob.is_not(None), is_large
+            )
+        ):
+            dropped.add(job.result_blob)
+            job.result_blob, job.size = None, 0
+            session.execute(delete(FigureRow).filter_by(job_id=job.id))
         return dropped
+
+
+def is_worth_keeping(session: Session, job: JobRow, size: int) -> bool:
+    """Not a large result of a score that a later revision has overtaken."""
+    if size <= LARGEST_KEPT and job.request["method"] not in MAPS:
+        return True
+    score = session.scalar(select(ScoreRow).filter_by(evaluation_id=job.evaluation_id))
+    if (
+        score is None
+        or not score.evaluation
+        or score.evaluation.findings.get("version") != __version__
+    ):
+        return True
+    later = (ScoreRow.entry_id == score.entry_id) & (ScoreRow.serial > score.serial)
+    return session.scalar(select(ScoreRow.serial).where(later).limit(1)) is None
 
 
 def scored_window(rules: Rules, revision: RevisionRow) -> Window | None:

@@ -217,6 +217,7 @@ class CatalogRow(Sized):
     # The events again, as columns: a worker reads these many times faster than the rows.
     numbers_blob: Mapped[str] = cites("blobs.sha256")
     labels_blob: Mapped[str] = cites("blobs.sha256")
+    completeness: Mapped[Json | None] = mapped_column(deferred=True)  # by version and options
 
 
 class EventRow(Base):

@@ -3,7 +3,6 @@
 from typing import Literal
 
 from fastapi import APIRouter, Response
-from fastapi.concurrency import run_in_threadpool
 
 from app.api import leaderboards, results
 from app.api.drawings import (
@@ -14,8 +13,8 @@ from app.api.drawings import (
     window_map,
     without_words,
 )
+from app.api.request_jobs import as_job
 from app.api.service import Served, Service
-from app.store import evaluations as stored_evaluations
 from app.store.resources import NotFoundError
 from quakescore.experiments.standings import Missing
 from quakescore.methods.registry import METHODS
@@ -29,32 +28,31 @@ MAPPED = {
 }
 
 
-async def _panels(png: bytes, service: Service) -> Response:
-    return service.tagged(await service.drawing_pool.make(without_words, png), "png")
+def _panels(png: bytes, service: Service) -> Response:
+    return service.tagged(without_words(png), "png")
 
 
 @router.get("/evaluations/{id}/map")
-async def forecast_map(id: str, service: Served, step: int | None = None) -> Response:
-    await run_in_threadpool(results.visible, id, service)
-    return service.tagged(await service.drawing_pool.make(evaluation_map, id, step), "json")
+@as_job("short")
+def forecast_map(id: str, service: Served, step: int | None = None) -> Response:
+    results.visible(id, service)
+    return service.tagged(evaluation_map(service.database, id, step), "json")
 
 
 @router.get("/evaluations/{id}/figures/{key}")
-async def result_panels(id: str, key: str, service: Served) -> Response:
-    job = stored_evaluations.finished_job(
-        await run_in_threadpool(results.visible, id, service), key
-    )
-    return await _panels(await results.file_of(job, "png", service), service)
+@as_job("short")
+def result_panels(id: str, key: str, service: Served) -> Response:
+    job = results.finished(id, key, service)
+    return _panels(result_file(service.database, job, "png"), service)
 
 
 @router.get("/evaluations/{id}/maps/{key}")
-async def result_map(id: str, key: str, service: Served) -> Response:
-    job = stored_evaluations.finished_job(
-        await run_in_threadpool(results.visible, id, service), key
-    )
+@as_job("short")
+def result_map(id: str, key: str, service: Served) -> Response:
+    job = results.finished(id, key, service)
     if job.request["method"] not in MAPPED:
         raise NotFoundError(f"{key} has no map")
-    return service.tagged(await service.drawing_pool.make(result_file, job.id, "map"), "json")
+    return service.tagged(result_file(service.database, job, "map"), "json")
 
 
 @router.get("/experiments/{id}/figures/{kind}")
@@ -67,24 +65,25 @@ async def experiment_panels(
 ) -> Response:
     missing = "baseline" if kind in ("pairs", "cumulative") else missing
     seconds = leaderboards.FIGURE_SECONDS
-    whole = await leaderboards.drawn(kind, id, revision_id, missing, "png", service, seconds)
-    return await _panels(whole, service)
+    return await leaderboards.drawn(kind, id, revision_id, missing, "panels", service, seconds)
 
 
 @router.get("/{kind}/{id}/figure")
-async def input_panels(
+@as_job("short")
+def input_panels(
     kind: Literal["forecasts", "catalogs", "fits", "completeness"], id: str, service: Served
 ) -> Response:
-    await run_in_threadpool(service.access.check, id)
-    await run_in_threadpool(service.access.check_fits, id if kind == "fits" else None)
-    return await _panels(await service.drawing_pool.make(input_figure, kind, id, "png"), service)
+    service.access.check(id)
+    service.access.check_fits(id if kind == "fits" else None)
+    return _panels(input_figure(service.database, kind, id, "png"), service)
 
 
 @router.get("/{kind}/{id}/map")
-async def input_map(
+@as_job("short")
+def input_map(
     kind: Literal["forecasts", "catalogs"], id: str, service: Served, step: int | None = None
 ) -> Response:
-    await run_in_threadpool(service.access.check, id)
+    service.access.check(id)
     if kind == "forecasts" and step is not None:
-        return service.tagged(await service.drawing_pool.make(window_map, id, step), "json")
-    return service.tagged(await service.drawing_pool.make(input_figure, kind, id, "map"), "json")
+        return service.tagged(window_map(service.database, id, step), "json")
+    return service.tagged(input_figure(service.database, kind, id, "map"), "json")

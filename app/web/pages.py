@@ -1,12 +1,15 @@
 """The pages of an evaluation, a forecast, a catalog and a fit. They show what the API gives."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 from fastapi import APIRouter, Response
 
 from app.api import catalogs, counts, derivations, evaluations, fits, forecasts
 from app.api.paging import JobFilter
+from app.api.request_jobs import as_job
 from app.api.service import Served, Service
+from app.store import catalogs as stored_catalogs
 from app.store import citations, resources
 from app.store import evaluations as stored_evaluations
 from app.store import fits as stored_fits
@@ -134,17 +137,28 @@ def forecast_page(id: str, service: Served) -> Response:
     )
 
 
-@router.get("/catalogs/{id}")
-def catalog_page(id: str, service: Served) -> Response:
+def _catalog_page(id: str, service: Service, estimate: Callable[..., object]) -> Response | None:
     item = catalogs.get_catalog(id, service)
     own: dict[str, Any] = {"sealed": None, "owned": service.caller.acts_for(item.owner)}
     if item.earthquakes >= LEAST:
-        own["completeness"] = catalogs.get_completeness(id, CompletenessOptions(), service)
+        own["completeness"] = estimate(service.database, id, CompletenessOptions())
+        if own["completeness"] is None:
+            return None
     own["made_from"] = citations.named([item.parent_id or ""], service.access)
     own["used_by"] = citations.users_of(id, service.access)
     own["aftershocks"] = fields_of(counts.AftershockRequest)
     own["declustering"] = fields_of(catalogs.MainshockRequest, ["name"])
     return page(service.request, "input", kind="catalogs", item=item.model_dump(), **own)
+
+
+def _if_known(id: str, service: Service) -> Response | None:
+    return _catalog_page(id, service, stored_catalogs.kept_completeness)
+
+
+@router.get("/catalogs/{id}")
+@as_job("short", _if_known)
+def catalog_page(id: str, service: Served) -> Response:
+    return cast(Response, _catalog_page(id, service, stored_catalogs.completeness_of))
 
 
 @router.get("/fits/{id}")

@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from app.api.request_jobs import as_job
 from app.api.service import Served, Service
 from app.store import catalogs, experiments, forecasts
 from app.store.tables import now
@@ -43,6 +44,7 @@ def _without_earthquakes(forecast_id: str, catalog_id: str, service: Service) ->
 
 
 @router.get("/experiment")
+@as_job("short")
 def before_an_experiment(
     service: Served, baseline_id: str = "", catalog_id: str = "", deadline: str = ""
 ) -> list[Question]:
@@ -67,6 +69,7 @@ def before_an_entry(service: Served, forecast_id: str) -> list[Question]:
 
 
 @router.get("/revision/{id}")
+@as_job("short")
 def before_a_revision(id: str, service: Served, catalog_id: str) -> list[Question]:
     baseline_id = experiments.get(service.database, id).baseline_id
     return _without_earthquakes(baseline_id, catalog_id, service)

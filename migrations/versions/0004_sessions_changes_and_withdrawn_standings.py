@@ -1,4 +1,4 @@
-"""Browsers' sessions, the log of changes, withdrawn entries' standings, and house models."""
+"""Sessions, the log of changes, withdrawn entries' standings, house models, and completeness."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -8,6 +8,7 @@ down_revision = "0003"
 
 
 def upgrade() -> None:
+    op.add_column("catalogs", sa.Column("completeness", sa.JSON(none_as_null=True)))
     op.add_column("experiments", sa.Column("house", sa.JSON(none_as_null=True)))
     op.add_column("experiments", sa.Column("next_issue_at", sa.DateTime()))
     op.create_index("ix_experiments_next_issue_at", "experiments", ["next_issue_at"])

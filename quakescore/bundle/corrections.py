@@ -88,6 +88,12 @@ CORRECTIONS = (
         "what skip_incomplete leaves out is missing where it is hidden, and not spread over time",
         "skip_incomplete",
     ),
+    Correction(
+        "0.5.0",
+        ("molchan",),
+        ("verdict", "events", "area_skill", "alarm_share", "miss_rate", "sequences"),
+        "an alarm is measured by the reference, if there is one, and not by its area",
+    ),
 )
 EARTHQUAKES_THEN = ("earthquake", "eq", "le", "induced or triggered event", "")  # in 0.1.0
 NO_EARTHQUAKES_NOW = (

@@ -5,6 +5,7 @@ the service starts here.
 """
 
 import importlib
+import subprocess
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -30,6 +31,17 @@ def load(module: str) -> ModuleType:
 def call(module: str, function: str, *arguments: str) -> object:
     """The start of a child process."""
     return getattr(load(module), function)(*arguments)
+
+
+def start(module: str, function: str, stdout: int | None = None) -> subprocess.Popen[bytes]:
+    """A child process that is told things on its standard input."""
+    # -P keeps the user's own modules in the current folder from being imported, and a process
+    # group of its own keeps Ctrl-C for the service.
+    command = [sys.executable, "-P", "-m", __name__, module, function]
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, creationflags=flags)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, process_group=0)
 
 
 if __name__ == "__main__":

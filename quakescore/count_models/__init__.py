@@ -1,1 +1,1 @@
-"""Making forecasts of counts: after a mainshock, or from any model."""
+"""Forecasts of counts: making them, and finding the rows that a catalog can test."""

@@ -1,6 +1,7 @@
 """A weighted sum of forecasts."""
 
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from quakescore.data.grid import Grid
 from quakescore.data.series import AnyForecast, Series
 from quakescore.errors import InputError
 from quakescore.support.arrays import Bools, Floats, Ints, frozen
+
+CELLS_AT_A_TIME = 10_000
 
 
 def mixed(
@@ -46,11 +49,14 @@ def weighted_sum(
     members: Iterable[Forecast], weights: Floats, rows: Sequence[Ints | slice], name: str
 ) -> Forecast:
     """Of one window. `rows` has the first one's cells in each. One is in memory at a time."""
+    members, member = iter(members), cast(Forecast | None, None)
     maps: dict[bytes, Floats] = {}  # by their magnitudes' shares
     rates: Floats | None = None
     covered: Bools | None = None
     with np.errstate(over="ignore"):
-        for number, (member, weight, own) in enumerate(zip(members, weights, rows, strict=True)):
+        for number, (weight, own) in enumerate(zip(weights, rows, strict=True)):
+            member = None  # frees the last before the next is read
+            member = next(members)
             if not number:
                 bins, window, depth = (member.grid, member.magnitudes), member.window, member.depth
             if member.factors:
@@ -58,7 +64,10 @@ def weighted_sum(
                     maps[shares.tobytes()] = maps.get(shares.tobytes(), 0) + weight * by_cell[own]
                 continue
             rates = np.zeros(member.rates.shape) if rates is None else rates
-            rates += weight * member.rates[own]
+            cells = np.arange(len(rates))[own]
+            for first in range(0, len(cells), CELLS_AT_A_TIME):
+                block = slice(first, first + CELLS_AT_A_TIME)
+                rates[block] += weight * member.rates[cells[block]]
             if member.covered is not None:
                 covered = member.covered[own] & (True if covered is None else covered)
         factors = Factors(np.array(list(maps.values())), np.array(list(map(np.frombuffer, maps))))

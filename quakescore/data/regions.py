@@ -15,7 +15,7 @@ from pydantic import BeforeValidator, Field
 from quakescore.data.grid import EARTH_RADIUS, Grid, chord_of, circle, in_space, turned_to
 from quakescore.data.region_outlines import OUTLINES
 from quakescore.errors import Checked, InputError, TooLargeError
-from quakescore.support.arrays import Bools, Floats
+from quakescore.support.arrays import Bools, Floats, Ints
 from quakescore.support.wording import quoted
 
 GLOBAL = "global_region"
@@ -148,7 +148,21 @@ def npy_polygon(content: bytes) -> dict[str, Any]:
     return {"type": "Polygon", "coordinates": [np.column_stack((longitude, latitude)).tolist()]}
 
 
-def cells_of(area: Region, size: float) -> Grid:
+def about_cells(area: Region, size: float) -> int:
+    """A little under the number of `cells_of`, at no cost."""
+    columns, rows = _lattice(area, size)
+    if circle_of(area):
+        return int(0.5 * max(len(columns) - 2, 0) * max(len(rows) - 2, 0))
+
+    def within(ring: Floats) -> float:
+        return abs(float(ring[:, 0] @ (np.roll(ring[:, 1], 1) - np.roll(ring[:, 1], -1)))) / 2
+
+    degrees = sum(within(outer) - sum(map(within, holes)) for outer, *holes in polygons_of(area))
+    return int(0.98 * min(degrees / size**2, len(columns) * len(rows)))
+
+
+def _lattice(area: Region, size: float) -> tuple[Ints, Ints]:
+    """The numbers of the columns and the rows about an area."""
     if not 1e-4 <= size <= 180:
         raise InputError("cell_size must be from 0.0001 to 180 degrees")
     west, south, east, north = bounds_of(area)
@@ -163,7 +177,11 @@ def cells_of(area: Region, size: float) -> Grid:
         raise TooLargeError(f"that is over {MAX_CELLS:,} cells; give a larger cell_size")
     if east - west == 360 and abs(180 / size - round(180 / size)) > 1e-6:
         raise InputError(f"cells of {size:g} degrees do not go round the globe exactly")
-    x, y = (axis.ravel() for axis in np.meshgrid(columns, rows))
+    return columns, rows
+
+
+def cells_of(area: Region, size: float) -> Grid:
+    x, y = (axis.ravel() for axis in np.meshgrid(*_lattice(area, size)))
     inside = holds(area, (x + 0.5) * size, (y + 0.5) * size)
     if not inside.any():
         raise InputError(f"the region holds the centre of no cell of {size:g} degrees")
@@ -183,6 +201,7 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
     for rings in polygons_of(area):
         low, high = rings[0].min(axis=0), rings[0].max(axis=0)
         near = np.flatnonzero((latitude >= low[1]) & (latitude <= high[1]))
+        near = near[np.argsort(latitude[near], kind="stable")]  # so that a side meets only its own
         middle = (low[0] + high[0]) / 2
         x, y, odd = turned_to(middle, longitude[near]), latitude[near], np.zeros(len(near), bool)
         for ring in rings:
@@ -190,7 +209,7 @@ def holds(area: Region, longitude: Floats, latitude: Floats) -> Bools:
             for (x0, y0), (x1, y1) in zip(
                 ring.tolist(), np.roll(ring, -1, 0).tolist(), strict=True
             ):
-                own = np.flatnonzero((y0 > y) != (y1 > y))
+                own = slice(*np.searchsorted(y, sorted((y0, y1))))
                 odd[own] ^= x[own] < turn + x0 + (y[own] - y0) * (x1 - x0) / (y1 - y0 or 1)
         inside[near[odd]] = True
     return inside

@@ -13,6 +13,7 @@ from quakescore.data.grid import wrap
 from quakescore.data.window import Window, as_numpy
 from quakescore.errors import InputError
 from quakescore.models.fit import Fit
+from quakescore.models.gutenberg_richter import EVERY
 from quakescore.models.sample import Events
 from quakescore.models.sources import Sources
 from quakescore.support.arrays import Bools, Floats, Ints, draw
@@ -97,6 +98,31 @@ def before(fit: Fit, catalog: Catalog | None, window: Window) -> Events:
     return fit.history if catalog is None else fit.triggers(catalog, window)[0]
 
 
+def check_size(events: float) -> None:
+    if events > MAX_EVENTS:
+        raise InputError(
+            f"that period holds about {events:,.0f} earthquakes, and the limit is {MAX_EVENTS:,}; "
+            "shorten it"
+        )
+
+
+def _check_growth(fit: Fit, span: tuple[float, float]) -> None:
+    """Refuse at once a cascade that would explode.
+
+    An earthquake of the span's first half has time for k generations of lags under a 2k-th of it.
+    """
+    magnitudes = fit.magnitude_law.draw(20_000, EVERY, np.random.default_rng(0))
+    zeros = np.zeros(len(magnitudes))
+    parts = fit.triggered(Events(time=zeros, x=zeros, y=zeros, magnitude=magnitudes))
+    for generations in (30, 100, 300):
+        lag = (span[1] - span[0]) / 2 / generations
+        offspring = sum(part.between(0, lag).sum() for part in parts) / len(magnitudes)
+        first = sum(part.between(*span).sum() for part in fit.independent()) / 2
+        # With few earthquakes, a cascade may well die out.
+        if first > 1000 and offspring > max(1.1, (MAX_EVENTS / first) ** (1 / generations)):
+            raise InputError(EXPLODES)
+
+
 def simulate_catalog(
     fit: Fit, catalog: Catalog | None, window: Window, rng: Generator, name: str
 ) -> Catalog:
@@ -104,6 +130,8 @@ def simulate_catalog(
     region = fit.request.region
     span = (fit.day(window.start), fit.day(window.end))
     history = before(fit, catalog, window)
+    check_size(fit.target_events * window.days / fit.request.window.days)
+    _check_growth(fit, span)
     given = fit.parts(history.take(history.time < span[0]))
     events = Cascades.grow(
         fit, given, span, 1, rng, lambda x, y: region.holds(*region.from_plane(x, y))

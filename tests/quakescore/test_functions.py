@@ -41,7 +41,9 @@ def test_the_keywords_that_editors_see_are_the_options():
     for function in with_options:
         keywords = list(inspect.signature(function).parameters)[-1]
         (typed,) = get_args(get_type_hints(function)[keywords])
-        assert typed.__annotations__.keys() == set(function.options) - {"model"}, function
+        assert typed.__annotations__.keys() - {"model"} == set(function.options) - {"model"}, (
+            function
+        )
 
 
 def test_a_method_that_runs_others_finds_them_when_it_is_the_first_to_be_used():

@@ -23,10 +23,12 @@ import psutil
 import psycopg
 import uvicorn
 
+from app.api import job_pool
+from app.api.job_calls import Answering
 from app.logs import JsonLines
 from app.server import create_app
 from app.settings import Settings
-from app.store import evaluations, keys, schema
+from app.store import blobs, evaluations, fits, keys, schema
 from app.store.database import Database
 from quakescore.cli.main import main
 from quakescore.formats.writers import csep_ascii
@@ -344,6 +346,39 @@ class ThreadQueue:
         self.thread.join(5)
 
 
+class JobThread:
+    """In place of a job's process. It cannot be killed."""
+
+    is_alive = True
+
+    def __init__(self, settings, folder):
+        self.answer = Answering(settings, folder)
+
+    def wait_until_ready(self):
+        pass
+
+    def kill(self):
+        pass
+
+    def close(self):
+        self.answer.database.close()
+
+
+def only_in_jobs(load):
+    """So every test of a route also shows that the API's own threads load no model or catalog."""
+
+    def guarded(*arguments):
+        name = threading.current_thread().name
+        assert not name.startswith(("AnyIO", "short-read", "event loop")), "that needs a job"
+        return load(*arguments)
+
+    return guarded
+
+
+job_pool.JobProcess = JobThread
+blobs.get_array, fits.fit_in_json = map(only_in_jobs, (blobs.get_array, fits.fit_in_json))
+
+
 class Service:
     """The real app on loopback, in this process. `Server` is the same as a process of its own."""
 
@@ -358,11 +393,11 @@ class Service:
         self.api = Api(base_url=self.url, timeout=300, trust_env=False)
         app = create_app(parsed, database, lambda: self.server.should_exit)
         self.server = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False))
-        self.thread = threading.Thread(target=self.server.run, args=[[listener]], daemon=True)
+        self.thread = threading.Thread(
+            target=self.server.run, args=[[listener]], daemon=True, name="event loop"
+        )
         with (
             mock.patch("workers.embedded.EmbeddedQueue", ThreadQueue),
-            mock.patch("app.api.drawing_pool.PROCESSES", 0),
-            mock.patch("app.server.warm_up_readers"),
         ):
             self.thread.start()
             until(lambda: self.server.started, pause=0.01)

@@ -20,6 +20,9 @@ MAX_FILE = 4 << 20
 FILES_SHOWN = 30
 
 
+MAX_VALUES = 500_000
+
+
 class _Loader(yaml.SafeLoader):
     """A tag such as !!python/tuple is read as the plain list, map or text that it stands on."""
 
@@ -27,6 +30,20 @@ class _Loader(yaml.SafeLoader):
         if isinstance(node, yaml.SequenceNode):
             return self.construct_sequence(node)
         return self.construct_mapping(node) if isinstance(node, yaml.MappingNode) else node.value
+
+
+def _values_in(node: yaml.Node, known: dict[yaml.Node, int]) -> int:
+    """With each alias written out. One that holds itself has no end."""
+    if node not in known:
+        known[node] = MAX_VALUES
+        inner = [] if isinstance(node, yaml.ScalarNode) else node.value
+        inner = (
+            [each for pair in inner for each in pair]
+            if isinstance(node, yaml.MappingNode)
+            else inner
+        )
+        known[node] = 1 + sum(_values_in(each, known) for each in inner)
+    return known[node]
 
 
 _Loader.add_multi_constructor("", _Loader.plain)
@@ -232,7 +249,10 @@ class Config:
 def load_yaml(file: Path) -> Any:
     try:
         with file.open("rb") as opened:
-            return yaml.load(opened.read(MAX_FILE), _Loader)
+            text = opened.read(MAX_FILE)
+        if (top := yaml.compose(text, _Loader)) and _values_in(top, {}) > MAX_VALUES:
+            raise ValueError(f"with its aliases written out, it has over {MAX_VALUES:,} values")
+        return yaml.load(text, _Loader)
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from quakescore.count_models.summing import Summing
+from quakescore.count_models.testable_rows import Counting, sequences_of
 from quakescore.data.catalog import Catalog
 from quakescore.data.count_forecast import NO_RATES, CountForecast, CountRow, left_out
 from quakescore.data.event_likelihoods import EventLikelihoods
@@ -16,7 +17,6 @@ from quakescore.methods.shared.base_inputs import Asked, ModelInputs
 from quakescore.methods.shared.needs import Given
 from quakescore.methods.shared.same_events import SameEvents
 from quakescore.scope.common_domain import CommonDomain
-from quakescore.scope.count_rows import Counting, sequences_of
 from quakescore.scope.scope import Scope
 from quakescore.scope.selection import Tally
 from quakescore.support.arrays import Bools, Floats, Ints, sum_by

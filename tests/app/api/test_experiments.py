@@ -6,7 +6,9 @@ import pytest
 from sqlalchemy import func, select
 
 import quakescore as q
+from app.store import catalogs as stored_catalogs
 from app.store.tables import JobRow, MemberRow
+from quakescore.data.example import simulate_catalog
 from quakescore.experiments.rules import Rules
 from quakescore.scope.scope import Scope
 from tests.support import made, needs
@@ -266,7 +268,9 @@ def test_a_night_stores_no_more_as_the_days_go_by(embedded):
     assert rows(MemberRow.position >= 0) - members == 8
     ids = [board["items"][0]["evaluation_id"] for board in boards]
     assert rows(JobRow.evaluation_id.in_(ids), JobRow.result_blob.is_(None)) == 6
-    assert list(map(map_of, boards)) == maps
+    again = list(map(map_of, boards))
+    assert f"computed again by Quakescore {q.__version__}" in again[0]["warnings"][-1]
+    assert [each | {"warnings": []} for each in again] == [each | {"warnings": []} for each in maps]
     assert [api.leaderboard(own, revision_id=each["revision_id"]) for each in boards] == boards
     request = api.ok("GET", f"/v1/evaluations/{ids[-1]}")["request"]
     assert request["windows"] == [
@@ -303,3 +307,31 @@ def test_a_figure_says_that_it_lacks_the_gains(tmp_path):
         for name in ("comparisons", "cumulative"):
             figure = server.api.get(f"/v1/experiments/{own['id']}/{name}.svg?wait=0")
             assert "still being scored" in figure.text
+
+
+def test_revisions_that_come_faster_than_they_are_scored_are_thinned(embedded):
+    api = embedded.api
+    own = experiment(api, "2020-02-01", methods=["pearson_residuals"])
+    enter(api, own, TRUTH, "mine")
+    catalogs = [catalog(api, f"2020-{month:02}-01") for month in range(3, 13)]
+    revisions = [
+        api.post_json(f"experiments/{own['id']}/revisions", catalog_id=c) for c in catalogs
+    ]
+    boards = [api.leaderboard(own, revision_id=each["id"]) for each in revisions]
+    of_scores = JobRow.evaluation_id.in_([board["items"][0]["evaluation_id"] for board in boards])
+    with database_of(embedded).read() as session:
+        jobs = session.scalars(select(JobRow).where(of_scores, JobRow.result_blob.is_not(None)))
+        assert [job.request["method"] for job in jobs].count("pearson_residuals") == 1
+
+
+def test_only_the_organisers_catalogs_become_differences_and_count_as_such(keyed):
+    ann, bob, database = keyed.ann, keyed.bob, database_of(keyed)
+    many = simulate_catalog(made.bumpy(5000), np.random.default_rng(5))
+    theirs = catalog(bob, "2020-06-01", many.take(slice(100)))
+    ours = [catalog(ann, f"2020-0{i}-01", many.take(slice(-i))) for i in (7, 8)]
+    own, before = experiment(ann, catalog_id=theirs), stored_catalogs.get(database, ours[0]).size
+    for id in ours:
+        ann.post_json(f"experiments/{own['id']}/revisions", catalog_id=id)
+    assert [stored_catalogs.has_rows(database, id) for id in (theirs, *ours)] == [True, False, True]
+    assert stored_catalogs.get(database, ours[0]).size < before / 100
+    assert len(bob.ok("GET", f"/v1/catalogs/{ours[0]}/events?limit=9000")["items"]) == len(many) - 7

@@ -25,11 +25,12 @@ SHOW_RATES = {
     "get_original_forecast", "get_forecast_as_ascii", "get_forecast_map", "get_forecast",
     "forecast_page", "input_map", "get_result", "get_result_file", "get_report", "get_bundle",
     "forecast_map", "result_panels", "input_panels", "get_forecast_as_geojson", "get_likelihoods",
-    "result_map", "get_fit", "get_saved_fit", "get_fit_figure", "fit_page",
+    "result_map", "get_fit", "get_saved_fit", "get_fit_figure", "fit_page", "get_counts_as_json",
+    "get_counts_as_csv",
 }  # fmt: skip
 WITHHOLD = {"get_evaluation", "evaluation_page", "list_forecasting", "get_forecasting"}
 SEED = 424_242_424_242  # too long to turn up by chance in an id or a time
-NO_FORECAST = ("/catalogs/", "/experiments/", "/questions/")
+NO_FORECAST = ("/catalogs/", "/experiments/", "/questions/", "/jobs/")
 
 
 def day(offset, length=1):
@@ -94,9 +95,9 @@ def test_no_route_shows_hidden_rates(keyed, state):
                 403,
                 403,
             ), name
-        assert ann.get(url).status_code == 200, name
-        opened.append(url)
-    assert len(opened) == len(SHOW_RATES | WITHHOLD)
+        assert ann.get(url).status_code == (404 if "counts" in name else 200), name
+        opened += [url] * ("counts" not in name)
+    assert len(opened) == len(SHOW_RATES | WITHHOLD) - 2  # a grid has no files of counts
     assert str(SEED) in ann.get(f"/v1/{making}/{job['id']}").text
     for kind in ("v1/forecasts", "v1/evaluations", "v1/fits", "", "forecasts", "evaluations/new"):
         text = bob.get(f"/{kind}").text

@@ -34,7 +34,7 @@ def test_every_route_refuses_each_role_that_it_should(keyed):
         asked = path + "?wait=0" * path.endswith("/changes")
         statuses = [each.request(method, asked).status_code for each in callers]
         refused = [status if status in (401, 403) else None for status in statuses]
-        expected = [401, 401, None if method == "GET" else 403, None, None]
+        expected = [401, 401, None if method == "GET" or "/jobs/" in path else 403, None, None]
         assert refused == ([None] * 5 if path in ("/health", "/ready") else expected), (
             method,
             path,
@@ -62,6 +62,7 @@ def test_only_the_owner_or_an_admin_deletes(keyed):
     )
     with database_of(keyed).write(fit["owner"]) as session:
         session.add(imported := jobs.JobRow(kind="import", request={}, status="failed"))
+        session.add(deferred := jobs.JobRow(kind="request", request={}, status="failed"))
     things = [
         f"catalogs/imports/{imported.id}",
         f"{making}/{job['id']}",
@@ -71,6 +72,7 @@ def test_only_the_owner_or_an_admin_deletes(keyed):
         f"evaluations/{ann.finished(ann.submit(**ids, methods=['n_test']))['id']}",
         f"forecasts/{ids['forecast_id']}",
         f"catalogs/{ids['catalog_id']}",
+        f"jobs/{deferred.id}",
     ]
     assert len(things) == sum(method == "DELETE" for method, _ in routes(ann))
     keyed.bob.post_json(f"{things[4]}/revisions", 403, catalog_id=ids["catalog_id"])

@@ -87,7 +87,7 @@ def test_the_hash_depends_on_neither_the_boundary_nor_the_chunks(parts, size):
         body = boundary.encode().join([*parts, b"--"])
         for start in range(0, len(body), size):
             attempt.add(body[start : start + size])
-        return attempt.sha256()
+        return attempt.sha256
 
     assert hashed("boundary-one", size) == hashed("a-longer-boundary-two", 1000)
 

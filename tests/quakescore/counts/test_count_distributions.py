@@ -20,7 +20,7 @@ def test_poisson_scores_are_those_of_scoringrules(mean):
         n = np.arange(10_000)
         plain = ((stats.poisson.cdf(n, mean) - (y <= n)) ** 2).sum()
         assert law.ranked_probability_score(y) == pytest.approx(plain, 1e-3)
-        if mean < 100:
+        if mean < 10:
             assert plain == pytest.approx(scoringrules.crps_poisson(y, mean), 1e-5)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quakescore as q
-from quakescore.scope.count_rows import sequences_of
+from quakescore.count_models.testable_rows import sequences_of
 from tests.support import counts, made
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 import yaml
 
+import quakescore as q
 from quakescore.cli.main import main
+from quakescore.experiments.floatcsep.config import load_yaml
 from quakescore.experiments.floatcsep.windows import TimeConfig
 from tests.support import made, needs
 from tests.support.event_service import EventServer
@@ -257,3 +259,11 @@ def test_a_folders_model_runs_only_when_asked(folder, tmp_path, capsys, monkeypa
     assert run(config(60), tmp_path / "out", "--run-models", "--time-limit", "0.5") == 2
     assert "P, 2020-02-01 to 2020-03-01: python run.py ran for more" in capsys.readouterr().err
     assert not last.exists()
+
+
+def test_nested_aliases_are_refused_at_once(tmp_path):
+    lines = ["a0: &a0 {x: 1}"]
+    lines += [f"a{i}: &a{i} {{<<: [{', '.join([f'*a{i - 1}'] * 9)}]}}" for i in range(1, 12)]
+    (tmp_path / "config.yml").write_text("\n".join(lines))
+    with pytest.raises(q.InputError, match="aliases written out"):
+        load_yaml(tmp_path / "config.yml")

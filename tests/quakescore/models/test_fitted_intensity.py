@@ -13,7 +13,7 @@ from quakescore import figures
 from quakescore.methods.residual_points.rescaled_plane import plane_of
 from quakescore.methods.shared import exports
 from quakescore.methods.shared.fit_inputs import OWN_EVENTS, FitInputs
-from quakescore.methods.shared.needs import FORECAST
+from quakescore.methods.shared.needs import COUNTS, FORECAST
 from quakescore.models import kernel_masses, source_sums
 from quakescore.models.region import Region
 from quakescore.scope.scope import Scope
@@ -22,7 +22,9 @@ from tests.support.etas import BOX, FORMS, PERIOD
 
 EARLY = BOX | {"start": "2000-01-01", "end": "2006-01-01"}
 LATER = {"start": "2006-01-01", "end": "2010-01-01"}
-ON_A_FIT = [name for name, method in q.METHODS.items() if FORECAST not in method.needs]
+ON_A_FIT = [
+    name for name, method in q.METHODS.items() if not {FORECAST, COUNTS} & set(method.needs)
+]
 TRIANGLE = Region.polygon([[0, 0], [2, 0], [0, 1]])
 
 
