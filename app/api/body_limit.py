@@ -26,7 +26,7 @@ class BodyLimit:
         is_upload = (
             scope["path"]
             .rstrip("/")
-            .endswith(("/forecasts", "/catalogs", "/entries", "/inspections"))
+            .endswith(("/forecasts", "/catalogs", "/entries", "/inspections", "/uploads"))
         )
         is_upload &= is_multipart(headers)
         limit = self.max_upload_bytes if is_upload else MAX_JSON_BYTES

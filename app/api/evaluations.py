@@ -1,6 +1,5 @@
-from collections.abc import Callable
+from collections.abc import Container
 from datetime import datetime
-from functools import cache, partial
 from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Response
@@ -109,17 +108,16 @@ def entry(job: JobRow, service: Service) -> Entry:
     return Entry.model_validate({"key": key, "method": method} | state | (job.outcome or {}))
 
 
-def _cited(row: EvaluationRow) -> tuple[Any, ...]:
-    return (row.forecast_id, row.reference_id), (row.fit_id, row.reference_fit_id), row.scope["end"]
+def hidden_from(
+    row: EvaluationRow, access: Access, in_doubt: Container[str | None] | None = None
+) -> Hidden | None:
+    """Results show the rates of the windows that they test, and so are sealed with those.
 
-
-def _hidden(access: Access, forecast_ids: Any, fit_ids: Any, end: str) -> Hidden | None:
-    return access.hidden(*forecast_ids, until=utc(end)) or access.hidden_fit(*fit_ids)
-
-
-def hidden_from(row: EvaluationRow, access: Access) -> Hidden | None:
-    """Results show the rates of the windows that they test, and so are sealed with those."""
-    return _hidden(access, *_cited(row))
+    `in_doubt` spares a list the look at each of its forecasts.
+    """
+    ids = [id for id in (row.forecast_id, row.reference_id) if in_doubt is None or id in in_doubt]
+    found = access.hidden(*ids, until=utc(row.scope["end"])) if ids else None
+    return found or access.hidden_fit(row.fit_id, row.reference_fit_id)
 
 
 def hidden(row: EvaluationRow, service: Service) -> Hidden | None:
@@ -132,11 +130,13 @@ def is_of_totals(method: str) -> bool:
 
 
 def show(
-    row: EvaluationRow, service: Service, seal: Callable[..., Hidden | None] | None = None
+    row: EvaluationRow, service: Service, in_doubt: Container[str | None] | None = None
 ) -> Evaluation:
     whole = _with_results(row, service)
-    seal = seal or partial(_hidden, service.access)
-    if service.caller.acts_for(row.owner) or not (found := seal(*_cited(row))):
+
+    if service.caller.acts_for(row.owner) or not (
+        found := hidden_from(row, service.access, in_doubt)
+    ):
         return whole
     state = {"key", "method", "status", "progress", "links"}
     if row.experiment_id:  # an entry's verdicts are for everyone
@@ -205,8 +205,13 @@ def list_evaluations(
     paging: Annotated[EvaluationFilter, Query()], service: Served
 ) -> Page[Evaluation]:
     """Newest first."""
-    seal = cache(partial(_hidden, service.access))  # many cite the same forecasts
-    return service.newest(EvaluationRow, paging, lambda row: show(row, service, seal))
+    where = paging.conditions(EvaluationRow)
+    rows = evaluations.newest(service.database, paging.limit + 1, paging.cursor, *where)
+    cited = {id for row in rows for id in (row.forecast_id, row.reference_id) if id}
+    in_doubt = service.access.hidden_among(cited, None)
+    return service.page(
+        rows, paging.limit, lambda row: row.serial, lambda row: show(row, service, in_doubt)
+    )
 
 
 @router.get("/{id}")

@@ -26,7 +26,8 @@ Lane = Literal["short", "long", "upload"]
 # a lane, and long work never holds up a figure.
 AT_ONCE: dict[Lane, int] = {"short": 4, "long": 4, "upload": 3}
 MOST_WAITING = 200  # of one key
-TICK = 0.1  # seconds; also how long a job waits for a busy process before another is started
+TICK, PATIENCE = 0.1, 0.3  # seconds; for a busy process, before another is started
+SLOW = 3.0  # after which a job gives way to quick ones
 GRACE = 2.0  # that a job which nobody waits for may take, as a new process costs as much
 KEPT, IDLE = 2, 60.0  # processes that stay, and the seconds after which others end
 LOST = "the job's process ended; it may have run out of memory"
@@ -121,7 +122,10 @@ class JobPool:
 
     def _hand_out(self) -> None:
         while self._idle and (job := self._next()):
-            if not (process := self._idle.popitem()[0]).is_alive:
+            # The last to be used of those that suit it, so that the others can end.
+            process = max(reversed(self._idle), key=lambda p: p.is_slowed == (job.lane == "long"))
+            del self._idle[process]
+            if not process.is_alive:
                 self._retire(process)
                 continue
             self._turn = self._last_turn[job.caller] = self._turn + 1
@@ -179,13 +183,16 @@ class JobPool:
             now, limit = time.monotonic(), self._settings.job_seconds
             for job in list(self.jobs.values()):
                 taken = now - job.since if job.process else 0
+                if job.process and taken > SLOW:
+                    job.process.slow_down()
                 if taken > limit:
                     self._end(job, InputError(f"the job passed its time limit of {limit:g} s"))
                 elif not (job.waiters or job.outlasts_client) and not 0 < taken < GRACE:
                     self._end(job, HTTPException(409, "the job was cancelled"))
             self._hand_out()
             waiting = self._next()
-            if not self._starting and (not self._all or (waiting and now - waiting.since > TICK)):
+            is_late = waiting and now - waiting.since > PATIENCE
+            if not self._starting and (is_late or all(each.is_slowed for each in self._all)):
                 self._add_process()
             for process, since in list(self._idle.items())[:-KEPT]:
                 if now - since > IDLE:

@@ -42,6 +42,8 @@ class JobProcess:
 
     def __init__(self, settings: Settings, folder: Path) -> None:
         self._process = service_packages.start(*ENTRY, stdout=subprocess.PIPE)
+        lower_priority(self._process.pid, 3)  # from here, as its imports take seconds
+        self.is_slowed = False
         self._first = settings.model_dump_json(), folder
 
     def wait_until_ready(self) -> None:
@@ -62,6 +64,12 @@ class JobProcess:
     @property
     def is_alive(self) -> bool:
         return self._process.poll() is None
+
+    def slow_down(self) -> None:
+        """For good, as a process cannot get its priority back."""
+        if not self.is_slowed:
+            self.is_slowed = True
+            lower_priority(self._process.pid)
 
     def kill(self) -> None:
         self._process.kill()
@@ -91,7 +99,6 @@ def serve(
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    lower_priority()
     reply = None
     while True:
         pickle.dump(reply, replies)

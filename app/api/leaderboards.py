@@ -45,9 +45,14 @@ def standings(
         ask_for_gains(id, revision_id, service, by_event=False)
     as_it_was = revision_id is not None if withdrawn_too is None else withdrawn_too
     board = leaderboards.read(service.database, id, revision_id, missing, as_it_was)
+    telling = [
+        item
+        for item in board.items
+        if not (all(map(is_of_totals, item.tests)) or service.caller.acts_for(item.owner))
+    ]
+    hidden = service.access.hidden_among({item.forecast_id for item in telling}, board.scored_until)
     for index, item in enumerate(board.items):
-        is_others = item.tests and not service.caller.acts_for(item.owner)
-        if is_others and service.access.hidden(item.forecast_id, until=board.scored_until):
+        if item.forecast_id in hidden and not service.caller.acts_for(item.owner):
             bare = item.sealed().tests
             tests = {k: t if is_of_totals(k) else bare[k] for k, t in item.tests.items()}
             board.items[index] = item.model_copy(update={"tests": tests})

@@ -10,7 +10,7 @@ An entry seals only what its entrant owns, so nobody can hide what is another's.
 hidden. A fit is hidden with the forecasts that its owner made from it, as it would give them again.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -53,7 +53,13 @@ _IN_DOUBT = select(ForecastRow.id).where(
     | ForecastRow.parent_id.is_not(None)
     | ForecastRow.derivation.is_not(None)
     | ForecastRow.rates_blob.is_(None) & ForecastRow.events_blob.is_(None)
-    | exists().where(EntryRow.by_admin | (EntryRow.owner == ForecastRow.owner)),
+    | exists().where(
+        EntryRow.by_admin | (EntryRow.owner == ForecastRow.owner),
+        EntryRow.experiment_id == ExperimentRow.id,
+        (ExperimentRow.deadline > bindparam("now"))
+        | (ExperimentRow.rules[("windows", 0, "start")].as_string() >= bindparam("today"))
+        | (ForecastRow.layout[("window", 0)].as_string() >= bindparam("today")),
+    ),
 )
 
 
@@ -110,7 +116,8 @@ class Access:
             return True
         with self.database.short_reads.connect() as connection:
             ids = filter(resources.is_id, filter(None, forecast_ids))
-            return not any(connection.scalar(_IN_DOUBT, {"id": id}) for id in ids)
+            when = {"now": now(), "today": str(now().date())}  # stored times are UTC, in ISO 8601
+            return not any(connection.scalar(_IN_DOUBT, {"id": id} | when) for id in ids)
 
     def hidden(self, *forecast_ids: str | None, until: datetime | None = None) -> Hidden | None:
         """With `until`, the later windows of a series do not count."""
@@ -129,6 +136,22 @@ class Access:
                 if theirs and (hiding := self._among(session, id, theirs)):
                     return hiding
         return None
+
+    def hidden_among(self, forecast_ids: Collection[str], until: datetime | None) -> set[str]:
+        """Those that are hidden. Mostly none is, which one look at them all shows."""
+        if self.caller.role == "admin" or not forecast_ids:
+            return set()
+        with self.database.read() as session:
+            parts = {
+                id: part
+                for id, part in _held_by(session, list(forecast_ids)).items()
+                if id in forecast_ids
+                or part.as_parent
+                or not (until and part.start and part.start >= until)
+            }
+            if not self._among(session, "", parts):
+                return set()
+        return {id for id in forecast_ids if self.hidden(id, until=until)}
 
     def hidden_fit(self, *fit_ids: str | None) -> Hidden | None:
         if self.caller.role == "admin":

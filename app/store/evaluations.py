@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import cast
+from typing import Any, cast
 
-from sqlalchemy import bindparam, select, update
+from sqlalchemy import ColumnElement, bindparam, select, update
 from sqlalchemy.orm import Session
 
 from app.store import blobs, catalogs, fits, forecasts, resources, scores
@@ -91,9 +91,26 @@ def get(database: Database, id: str) -> EvaluationRow:
         jobs = connection.execute(_JOBS, {"id": id}).all() if evaluation else []
     if evaluation is None or not jobs:
         raise resources.missing(EvaluationRow, id)
-    return cast(
-        EvaluationRow, SimpleNamespace(**evaluation._asdict(), jobs=jobs, noun=EvaluationRow.noun)
-    )
+    return _with_jobs(evaluation, jobs)
+
+
+def newest(
+    database: Database, limit: int, before: int | None, *where: ColumnElement[bool]
+) -> list[EvaluationRow]:
+    """Also without the ORM."""
+    query = select(EvaluationRow.__table__).where(*where).order_by(EvaluationRow.serial.desc())
+    query = query if before is None else query.where(EvaluationRow.serial < before)
+    with database.read() as session:
+        rows = session.execute(query.limit(limit)).all()
+        jobs: dict[str, list[Any]] = {row.id: [] for row in rows}
+        own = select(JobRow.__table__).where(JobRow.evaluation_id.in_(jobs))
+        for job in session.execute(own.order_by(JobRow.serial)).all():
+            jobs[job.evaluation_id].append(job)
+    return [_with_jobs(row, jobs[row.id]) for row in rows if jobs[row.id]]
+
+
+def _with_jobs(row: Any, jobs: Sequence[Any]) -> EvaluationRow:
+    return cast(EvaluationRow, SimpleNamespace(**row._asdict(), jobs=jobs, noun=EvaluationRow.noun))
 
 
 def finished_job(row: EvaluationRow, key: str) -> JobRow:

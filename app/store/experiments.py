@@ -1,5 +1,6 @@
 """Experiments in the database. Each entry has a score for each revision since it was entered."""
 
+from collections import defaultdict
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any
@@ -69,13 +70,23 @@ def house_entries(row: ExperimentRow) -> list[str]:
     return list(filter(None, row.house["entries"].values())) if row.house else []
 
 
+def entries_by_owner(session: Session, row: ExperimentRow) -> dict[str | None, dict[str, int]]:
+    """How many entries each key has made, and how many of those it has withdrawn."""
+    own = (EntryRow.experiment_id == row.id) & EntryRow.id.not_in(house_entries(row))
+    counts = select(EntryRow.owner, func.count()).where(own).group_by(EntryRow.owner)
+    standing = dict(session.execute(counts).tuples().all())
+    withdrawn = {owner or None: count for owner, count in (row.withdrawn or {}).items()}
+    made: dict[str | None, dict[str, int]] = defaultdict(
+        lambda: {"entries_made": 0, "entries_withdrawn": 0}
+    )
+    for owner in standing | withdrawn:
+        gone = withdrawn.get(owner, 0)
+        made[owner] = {"entries_made": standing.get(owner, 0) + gone, "entries_withdrawn": gone}
+    return made
+
+
 def entries_made(session: Session, row: ExperimentRow, owner: str | None) -> dict[str, int]:
-    """How many entries a key has made, and how many of those it has withdrawn."""
-    by_owner = (EntryRow.experiment_id == row.id) & (EntryRow.owner == owner)
-    by_owner &= EntryRow.id.not_in(house_entries(row))
-    withdrawn = (row.withdrawn or {}).get(owner or "", 0)
-    standing = session.scalar(select(func.count()).where(by_owner)) or 0
-    return {"entries_made": standing + withdrawn, "entries_withdrawn": withdrawn}
+    return entries_by_owner(session, row)[owner]
 
 
 def catalog_warnings(session: Session, revision: RevisionRow | None) -> list[str]:

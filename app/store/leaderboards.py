@@ -99,7 +99,7 @@ def read(
         kept = (revision and (withdrawn_too or not is_latest) and revision.withdrawn) or {}
         owners = {entry.owner for entry in every}
         names = keys.names_of(session, owners)
-        made = {owner: experiments.entries_made(session, experiment, owner) for owner in owners}
+        made = experiments.entries_by_owner(session, experiment)
         warnings = experiments.catalog_warnings(session, revision)
     items = [Standing.model_validate(each[missing or "own"]) for each in kept.values()]
     for entry in (e for e in every if e.id in by_entry or not revision):

@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 from numpy.random import Generator
@@ -76,7 +77,8 @@ def one_ahead(items: Iterator[T]) -> Iterator[T]:
             yield item
 
 
-def lower_priority() -> None:
+def lower_priority(pid: int = 0, by: int = NICENESS) -> None:
     """Let other processes go first, so that a service answers while this one computes."""
-    if hasattr(os, "nice"):
-        os.nice(NICENESS)
+    if hasattr(os, "setpriority"):
+        with suppress(OSError):  # it is lower already, or has ended
+            os.setpriority(os.PRIO_PROCESS, pid, os.getpriority(os.PRIO_PROCESS, pid) + by)

@@ -349,7 +349,7 @@ class ThreadQueue:
 class JobThread:
     """In place of a job's process. It cannot be killed."""
 
-    is_alive = True
+    is_alive, is_slowed = True, False
 
     def __init__(self, settings, folder):
         self.answer = Answering(settings, folder)
@@ -359,6 +359,8 @@ class JobThread:
 
     def kill(self):
         pass
+
+    slow_down = kill
 
     def close(self):
         self.answer.database.close()

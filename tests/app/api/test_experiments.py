@@ -327,8 +327,8 @@ def test_revisions_that_come_faster_than_they_are_scored_are_thinned(embedded):
 def test_only_the_organisers_catalogs_become_differences_and_count_as_such(keyed):
     ann, bob, database = keyed.ann, keyed.bob, database_of(keyed)
     many = simulate_catalog(made.bumpy(5000), np.random.default_rng(5))
-    theirs = catalog(bob, "2020-06-01", many.take(slice(100)))
-    ours = [catalog(ann, f"2020-0{i}-01", many.take(slice(-i))) for i in (7, 8)]
+    theirs = catalog(bob, "2020-06-01", many.take(np.arange(100)))
+    ours = [catalog(ann, f"2020-0{i}-01", many.take(np.arange(len(many) - i))) for i in (7, 8)]
     own, before = experiment(ann, catalog_id=theirs), stored_catalogs.get(database, ours[0]).size
     for id in ours:
         ann.post_json(f"experiments/{own['id']}/revisions", catalog_id=id)

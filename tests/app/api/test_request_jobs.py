@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
 import numpy as np
@@ -85,9 +86,11 @@ def slow_catalog(api):
 
 
 def computing(server):
-    """The job processes that use a core."""
-    own = [each for each in server.family() if "serve_requests" in each.cmdline()]
-    return [each for each in own if each.cpu_percent(0.2) > 10]
+    """Whether any job's process uses a core."""
+    with suppress(psutil.NoSuchProcess):
+        own = [each for each in server.family() if "serve_requests" in each.cmdline()]
+        return any(each.cpu_percent(0.2) > 10 for each in own)
+    return True
 
 
 @pytest.mark.slow
