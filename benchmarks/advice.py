@@ -66,11 +66,11 @@ if __name__ == "__main__":
         ends = "{:.2f} to {:.2f}".format(*first.gain_interval)
         rows.append((name, change, f"{first.gain:.2f} ({ends})", f"{later:.2f}"))
     header = ["forecast", "change", "promised", "gained in 2011 to 2017"]
-    common.publish("real advice", header, rows, "guide")
+    common.publish("real advice", header, rows)
 
     os.environ["QUAKESCORE_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     jobs = [(synthetic, arguments.folder, name, arguments.catalogs) for name in clustering.WORLDS]
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         names = [f"{fault}, {events} events" for fault, events in FAULTS]
         rows = zip(names, *pool.map(clustering.run, jobs), strict=True)
-        common.publish("advice", ["promised, gained", *clustering.WORLDS], rows, "guide")
+        common.publish("advice", ["promised, gained", *clustering.WORLDS], rows)

@@ -44,7 +44,7 @@ def real():
             gain = q.t_test(made["etas"], catalog, made["generic"]).verdict
             rows.append((name, label, len(found.rows.observed), *cells, gain))
     header = ["mainshocks", "window", "forecasts", *MODELS, "etas against generic"]
-    common.publish("aftershocks", header, rows, "aftershocks")
+    common.publish("aftershocks", header, rows)
     print(f"The slowest took {slowest:.1f} s.")
 
 
@@ -57,7 +57,7 @@ def synthetic():
         ]
         rows.append((sequences, *(f"{share:.1%}" for share in shares)))
     header = ["sequences", "right", "3 times too low", "10 times too low", "too narrow"]
-    common.publish("count_test", header, rows, "aftershocks")
+    common.publish("count_test", header, rows)
 
 
 real()

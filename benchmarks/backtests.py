@@ -71,9 +71,7 @@ def skill():
             run = q.backtest(models, catalog, **CALIFORNIA | own | period)
         items = {item.name: item for item in run.leaderboard.items}
         rows.append((name, *(shown(items[each]) for each in ("uniform", "etas", "ensemble"))))
-    common.publish(
-        "backtests", ["weekly forecasts", "uniform", "etas", "ensemble"], rows, "backtest"
-    )
+    common.publish("backtests", ["weekly forecasts", "uniform", "etas", "ensemble"], rows)
 
 
 costs()

@@ -158,9 +158,9 @@ if __name__ == "__main__":
                 for key, value in found.items():
                     rows.setdefault(key, [key]).append(f"{value:.1%}")
             if len(chosen) == len(studies):
-                common.publish(mark, ["at the level 5%", *WORLDS], rows.values(), "guide")
+                common.publish(mark, ["at the level 5%", *WORLDS], rows.values())
             elif rows:
                 common.table(["at the level 5%", *WORLDS], rows.values())
     if arguments.only in "real_years":
         header = ["null", "given", "years rejected"]
-        common.publish("real years", header, real_years(arguments.folder), "guide")
+        common.publish("real years", header, real_years(arguments.folder))

@@ -74,9 +74,10 @@ def table(header, rows):
     return text
 
 
-def publish(name, header, rows, page="performance"):
-    """Print a table, and put it under its mark in the manual."""
-    path = Path(__file__).parents[1] / "docs" / f"{page}.md"
-    mark = f"<!-- {name} -->\n"
+def publish(name, header, rows):
+    """Print a table, and put it under its mark, in the manual or in the README here."""
+    mark, here = f"<!-- {name} -->\n", Path(__file__).parent
+    pages = [here / "README.md", *(here.parent / "docs").glob("*.md")]
     text = table(header, rows)
-    path.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, path.read_text()))
+    for path in (each for each in pages if mark in each.read_text()):
+        path.write_text(re.sub(rf"{mark}(\|.*\n)*", lambda _: mark + text, path.read_text()))

@@ -56,6 +56,8 @@ def heavy_requests(api):
         )
     fit = api.post_json("fits", 202, catalog_id=anss, **common.SOUTHERN_CALIFORNIA)
     fit = api.finished(fit, "fits")["id"]
+    explosive = api.post_json("fits", 202, catalog_id=anss, fixed={"p": 0.8})
+    explosive = api.finished(explosive, "fits")["id"]
     long = api.post_json(f"fits/{fit}/catalogs", start="2018-01-01", end="2400-01-01", seed=1)["id"]
     angle = np.linspace(0, 2 * np.pi, 19_999)
     ring = np.c_[np.cos(angle) - 118, np.sin(angle) + 35].tolist()
@@ -75,7 +77,7 @@ def heavy_requests(api):
     past = [
         (f"forecasts/{days}/regriddings", {"region": "california_relm", "cell_size": 0.02}),
         (f"forecasts/{relm}/regriddings", {"region": "global"}),
-        (f"fits/{fit}/catalogs", {"end": "9999-01-01", "seed": 1}),
+        (f"fits/{explosive}/catalogs", {"end": "9999-01-01", "seed": 1}),
     ]
     return within, past
 
@@ -137,6 +139,7 @@ def measure(name, server):
         found = asyncio.run(crowd(clients, request | {"methods": METHODS}, contest, own, heavy))
         peak = common.peak_megabytes(server.process)
         rows.append((name, "yes" if heavy else "no", *found.values(), f"{peak:.0f}"))
+        print(*rows[-1], flush=True)
         clients[0].leaderboard({"id": contest})
     senders[0].get(f"/v1/{within[0]()[0]}", headers={"Prefer": "respond-async"})
     began = time.perf_counter()
@@ -151,4 +154,4 @@ with Postgres() as postgres:
     with deployment(postgres) as server:
         rows += measure("deployed", server)
 header = ["service", "heavy requests", "poll", "start", "list", "leaderboard", "entry", "API, MB"]
-common.publish("crowd", header, rows, "operating")
+common.publish("crowd", header, rows)

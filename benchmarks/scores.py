@@ -100,7 +100,7 @@ table = [
     (f"`{score}`", kind, *(f"{min(v):.0%} to {max(v):.0%}" for v in by_world.values()))
     for (score, kind), by_world in rows.items()
 ]
-common.publish("false alarms", ["score", "they differ in", *clustering.WORLDS], table, "scoring")
+common.publish("false alarms", ["score", "they differ in", *clustering.WORLDS], table)
 
 truth, gains = etas.model(background_events=150), []
 for seed in range(arguments.catalogs):

@@ -170,4 +170,4 @@ if __name__ == "__main__":
         ["at the level 5%", *clustering.WORLDS],
         [rows[k] for k in sorted(rows, key=lambda k: k[0])],
     )
-    common.table(*table) if arguments.only else common.publish("verdicts", *table, "clustering")
+    common.table(*table) if arguments.only else common.publish("verdicts", *table)

@@ -26,7 +26,7 @@ Lane = Literal["short", "long", "upload"]
 # a lane, and long work never holds up a figure.
 AT_ONCE: dict[Lane, int] = {"short": 4, "long": 4, "upload": 3}
 MOST_WAITING = 200  # of one key
-TICK, PATIENCE = 0.1, 0.3  # seconds; for a busy process, before another is started
+TICK, PATIENCE = 0.1, 0.5  # seconds; for a busy process, before another is started
 SLOW = 3.0  # after which a job gives way to quick ones
 GRACE = 2.0  # that a job which nobody waits for may take, as a new process costs as much
 KEPT, IDLE = 2, 60.0  # processes that stay, and the seconds after which others end
@@ -58,8 +58,9 @@ class JobPool:
         self.jobs: dict[Hashable, Job] = {}
         self._idle: dict[JobProcess, float] = {}
         self._all: set[JobProcess] = set()
-        self._starting, self._turn = 0, 0
-        self._last_turn: dict[str | None, int] = {}
+        self._starting: set[JobProcess] = set()
+        self._last_end = 0.0
+        self._last_turn: dict[str | None, float] = {}
         self._threads = ThreadPoolExecutor(2 * sum(AT_ONCE.values()), "job")
         self._tasks: set[asyncio.Task[None]] = set()
         self._add_process()
@@ -109,8 +110,8 @@ class JobPool:
         if not job.waiters:
             self._clear(job)
 
-    def _next(self) -> Job | None:
-        """Of the key whose turn was longest ago."""
+    def _in_line(self) -> list[Job]:
+        """Those that their lanes have room for. The key whose turn was longest ago comes first."""
         running = [job for job in self.jobs.values() if job.process]
 
         def has_room(job: Job) -> bool:
@@ -118,18 +119,34 @@ class JobPool:
             return len(callers) < (2 if job.caller in callers else AT_ONCE[job.lane])
 
         ready = (job for job in self.jobs.values() if not job.process and has_room(job))
-        return min(ready, key=lambda job: self._last_turn.get(job.caller, 0), default=None)
+        return sorted(ready, key=lambda job: self._last_turn.get(job.caller, 0))
+
+    def _gives_way(self, job: Job) -> bool:
+        """While others use the service, long work leaves them the processes that are not slowed."""
+        since = time.monotonic() - IDLE
+        others = (turn for caller, turn in self._last_turn.items() if caller != job.caller)
+        return job.lane == "long" and max(others, default=since) > since
+
+    def _process_for(self, job: Job) -> JobProcess | None:
+        """The last that was used of those that suit it, so that the others can end."""
+        suited = [each for each in self._idle if each.is_slowed == (job.lane == "long")]
+        if not suited and job.lane == "long" and not self._gives_way(job):
+            suited = list(self._idle)
+        if not suited and all(each.is_slowed for each in self._all):
+            suited = list(self._idle)
+        return suited[-1] if suited else None
 
     def _hand_out(self) -> None:
-        while self._idle and (job := self._next()):
-            # The last to be used of those that suit it, so that the others can end.
-            process = max(reversed(self._idle), key=lambda p: p.is_slowed == (job.lane == "long"))
+        for process in [each for each in self._idle if not each.is_alive]:
+            self._retire(process)
+        while self._idle:
+            pairs = ((job, self._process_for(job)) for job in self._in_line())
+            if (found := next(((job, own) for job, own in pairs if own), None)) is None:
+                return
+            job, process = found
             del self._idle[process]
-            if not process.is_alive:
-                self._retire(process)
-                continue
-            self._turn = self._last_turn[job.caller] = self._turn + 1
-            job.process, job.since = process, time.monotonic()
+            job.process = process
+            job.since = self._last_turn[job.caller] = time.monotonic()
             self.in_background(self._run(job, process))
 
     async def _run(self, job: Job, process: JobProcess) -> None:
@@ -145,37 +162,44 @@ class JobPool:
             if job.ended.done():  # it was killed just too late
                 self._retire(process)
             else:
-                self._idle[process] = time.monotonic()
+                self._idle[process] = self._last_end = time.monotonic()
             self._end(job, reply)
             if reply.jobs:
                 self._wake(reply.jobs)
         self._hand_out()
 
-    def _add_process(self) -> None:
-        async def start() -> None:
-            self._all.add(process := JobProcess(self._settings, self.folder))
-            try:
-                await asyncio.wrap_future(self._threads.submit(process.wait_until_ready))
-            except LostError:
-                self._retire(process)
-                if not self._all and (job := self._next()):
-                    self._end(job, HTTPException(500, LOST))
-            else:
-                self._idle[process] = time.monotonic()
-                self._hand_out()
+    def _add_process(self, is_slowed: bool = False) -> None:
+        warms_up = not is_slowed and all(each.is_slowed for each in self._all)
+        self._all.add(process := JobProcess(self._settings, self.folder, warms_up))
+        self._starting.add(process)
+        if is_slowed:
+            process.slow_down()
+        self.in_background(self._start(process))
 
-        async def counted() -> None:
-            try:
-                await start()
-            finally:
-                self._starting -= 1
-
-        self._starting += 1
-        self.in_background(counted())
+    async def _start(self, process: JobProcess) -> None:
+        try:
+            await asyncio.wrap_future(self._threads.submit(process.wait_until_ready))
+        except LostError:
+            self._retire(process)
+            for job in [] if self._all else self._in_line():
+                self._end(job, HTTPException(500, LOST))
+        else:
+            self._idle[process] = time.monotonic()
+            self._hand_out()
+        finally:
+            self._starting.discard(process)
 
     def _retire(self, process: JobProcess) -> None:
         self._all.discard(process)
+        self._idle.pop(process, None)
         self._threads.submit(process.close)
+
+    def _waited_from(self, job: Job) -> float:
+        return (
+            job.since
+            if self._gives_way(job)
+            else min(max(job.since, self._last_end), job.since + SLOW)
+        )
 
     async def _tick(self) -> None:
         while True:
@@ -190,13 +214,14 @@ class JobPool:
                 elif not (job.waiters or job.outlasts_client) and not 0 < taken < GRACE:
                     self._end(job, HTTPException(409, "the job was cancelled"))
             self._hand_out()
-            waiting = self._next()
-            is_late = waiting and now - waiting.since > PATIENCE
-            if not self._starting and (is_late or all(each.is_slowed for each in self._all)):
-                self._add_process()
+            # While jobs keep ending, another process would only take cores from them.
+            stuck = (job for job in self._in_line() if now - self._waited_from(job) > PATIENCE)
+            needed = set(map(self._gives_way, stuck))
+            needed |= {False} if all(each.is_slowed for each in self._all) else set()
+            for is_slowed in needed - {each.is_slowed for each in self._starting}:
+                self._add_process(is_slowed)
             for process, since in list(self._idle.items())[:-KEPT]:
                 if now - since > IDLE:
-                    del self._idle[process]
                     self._retire(process)
 
     async def close(self) -> None:

@@ -40,11 +40,11 @@ class LostError(RuntimeError):
 class JobProcess:
     """The service's end. Each method but `kill` blocks."""
 
-    def __init__(self, settings: Settings, folder: Path) -> None:
+    def __init__(self, settings: Settings, folder: Path, warms_up: bool) -> None:
         self._process = service_packages.start(*ENTRY, stdout=subprocess.PIPE)
-        lower_priority(self._process.pid, 3)  # from here, as its imports take seconds
+        lower_priority(self._process.pid, 5)  # from here, as its imports take seconds
         self.is_slowed = False
-        self._first = settings.model_dump_json(), folder
+        self._first = settings.model_dump_json(), folder, warms_up
 
     def wait_until_ready(self) -> None:
         self._ask(self._first)
@@ -87,9 +87,13 @@ def serve(
     """The process's own end. It warms up while no call waits."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # or whatever is printed would be taken for a reply
-    stated, folder = pickle.load(sys.stdin.buffer)
+    stated, folder, warms_up = pickle.load(sys.stdin.buffer)
     logs.configure(settings := Settings.model_validate_json(stated))
-    answer, calls, waiting = answering(settings, folder), queue.SimpleQueue[bytes](), list(warm_ups)
+    answer, calls, waiting = (
+        answering(settings, folder),
+        queue.SimpleQueue[bytes](),
+        list(warm_ups) * warms_up,
+    )
 
     def listen() -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError):

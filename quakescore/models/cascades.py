@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -19,7 +20,7 @@ from quakescore.models.sources import Sources
 from quakescore.support.arrays import Bools, Floats, Ints, draw
 from quakescore.support.progress import checkpoint
 
-MAX_EVENTS = 20_000_000
+MAX_EVENTS, STEPS = 20_000_000, 100
 EXPLODES = (
     "the simulated cascades explode: the fit is supercritical, or the period too long; "
     "shorten it, or fit again with a lower max_magnitude"
@@ -107,19 +108,24 @@ def check_size(events: float) -> None:
 
 
 def _check_growth(fit: Fit, span: tuple[float, float]) -> None:
-    """Refuse at once a cascade that would explode.
-
-    An earthquake of the span's first half has time for k generations of lags under a 2k-th of it.
-    """
-    magnitudes = fit.magnitude_law.draw(20_000, EVERY, np.random.default_rng(0))
-    zeros = np.zeros(len(magnitudes))
-    parts = fit.triggered(Events(time=zeros, x=zeros, y=zeros, magnitude=magnitudes))
-    for generations in (30, 100, 300):
-        lag = (span[1] - span[0]) / 2 / generations
-        offspring = sum(part.between(0, lag).sum() for part in parts) / len(magnitudes)
-        first = sum(part.between(*span).sum() for part in fit.independent()) / 2
-        # With few earthquakes, a cascade may well die out.
-        if first > 1000 and offspring > max(1.1, (MAX_EVENTS / first) ** (1 / generations)):
+    """Refuse at once a cascade that would explode, by its mean count in steps of time."""
+    rng, region, size = np.random.default_rng(0), fit.request.region, 4000
+    first = sum(part.between(*span).sum() for part in fit.independent()) / STEPS
+    if first < 10 or not len(fit.history):  # a cascade of few earthquakes may well die out
+        return
+    places = fit.history.take(rng.integers(len(fit.history), size=size))
+    magnitudes = fit.magnitude_law.draw(size, EVERY, rng)
+    parents = Events(time=np.zeros(size), x=places.x, y=places.y, magnitude=magnitudes)
+    lags = np.r_[0, np.arange(STEPS) + 0.5] * (span[1] - span[0]) / STEPS
+    offspring, counts = np.zeros(STEPS), np.zeros(STEPS)
+    for part in fit.triggered(parents):
+        source = draw(part.between(0, lags[-1]), size, rng)
+        stays = region.holds(*region.from_plane(*part.scatter(source, rng))).mean()
+        offspring += [stays * part.between(*ends).mean() for ends in pairwise(lags)]
+    for step in range(STEPS):
+        later = counts[:step] @ offspring[step:0:-1]
+        counts[step] = (first + later) / max(1 - offspring[0], 1e-3)
+        if counts.sum() > 10 * MAX_EVENTS:  # far past it, as the mean is only rough
             raise InputError(EXPLODES)
 
 

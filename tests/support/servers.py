@@ -351,7 +351,7 @@ class JobThread:
 
     is_alive, is_slowed = True, False
 
-    def __init__(self, settings, folder):
+    def __init__(self, settings, folder, warms_up):
         self.answer = Answering(settings, folder)
 
     def wait_until_ready(self):
@@ -360,7 +360,8 @@ class JobThread:
     def kill(self):
         pass
 
-    slow_down = kill
+    def slow_down(self):
+        self.is_slowed = True
 
     def close(self):
         self.answer.database.close()

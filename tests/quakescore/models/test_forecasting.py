@@ -73,3 +73,10 @@ def test_an_explosion_is_a_clear_error():
     wild = truth.model_copy(update={"parameters": truth.parameters | {"K": 3}})
     with pytest.raises(q.InputError, match="cascades explode"):
         q.simulate(wild, seed=0)
+
+
+def test_a_cascade_that_would_explode_is_refused_before_it_is_simulated(monkeypatch):
+    fit = q.fit_etas(etas.catalog(), fixed={"p": 0.7})
+    monkeypatch.setattr("quakescore.models.cascades.Cascades", None)
+    with pytest.raises(q.InputError, match="explode"):
+        q.simulate(fit, end="9999-01-01", seed=1)
