@@ -19,43 +19,35 @@ plugins: [search]
 nav:
   - README.md
   - tutorial.md
-  - How-to:
-      - python.md
-      - cli.md
-      - dashboard.md
-      - preparing.md
-      - guide.md
-      - fits.md
-      - scoring.md
-      - likelihoods.md
+  - concepts.md
+  - What you came for:
+      - evaluate.md
+      - compare.md
+      - backtest.md
+      - aftershocks.md
       - experiments.md
-      - floatcsep.md
-      - pycsep.md
       - operating.md
-      - developing.md
-  - Reference:
+  - On the way:
+      - preparing.md
+      - fits.md
+      - python.md
+      - api.md
+  - How it works:
       - formats.md
       - rules.md
+      - clustering.md
       - Methods:
           - methods/README.md
           - methods/diagnosis.md
-          - methods/consistency.md
-          - methods/comparison.md
+          - methods/tests.md
           - methods/skill.md
-          - methods/through_time.md
-          - methods/cell_residuals.md
-          - methods/second_order.md
-          - methods/residual_points.md
-          - methods/branching.md
-          - methods/studies.md
-          - reference/methods.md
+          - methods/residuals.md
+      - validation.md
+      - performance.md
+      - developing.md
+  - Reference:
       - reference/options.md
+      - reference/methods.md
       - reference/python.md
       - reference/commands.md
-      - api.md
-  - Background:
-      - clustering.md
-      - published.md
-      - clements-2011.md
-      - fitted-papers.md
-      - performance.md
+      - reference/routes.md

@@ -1,6 +1,6 @@
 """Our time beside each peer's, on the same files, once the answers are seen to agree.
 
-Writes the table into docs/performance.md. Needs pyCSEP, and R with spatstat.
+Writes the table into benchmarks/README.md. Needs pyCSEP, and R with spatstat.
 """
 
 import contextlib
@@ -25,13 +25,13 @@ from quakescore.scope.scope import Scope
 from tests.support.servers import Server
 
 MILLION = 1_000_000
-# The peer's function, the simulations that it is timed on, and our goal.
+# The peer's functionand the simulations that it is timed on.
 SIMULATED = {
-    "l_test": ("poisson_evaluations.likelihood_test", 3000, 1000),
-    "cl_test": ("poisson_evaluations.conditional_likelihood_test", 3000, 1000),
-    "s_test": ("poisson_evaluations.spatial_test", 50_000, 50),
-    "m_test": ("poisson_evaluations.magnitude_test", 50_000, 50),
-    "binary_cl_test": ("binomial_evaluations.binary_conditional_likelihood_test", 200, 1000),
+    "l_test": ("poisson_evaluations.likelihood_test", 3000),
+    "cl_test": ("poisson_evaluations.conditional_likelihood_test", 3000),
+    "s_test": ("poisson_evaluations.spatial_test", 50_000),
+    "m_test": ("poisson_evaluations.magnitude_test", 50_000),
+    "binary_cl_test": ("binomial_evaluations.binary_conditional_likelihood_test", 200),
 }
 OF_CATALOGS = {
     "n_test": "number_test",
@@ -115,7 +115,7 @@ def pycsep(folder, scratch, landers, mine):
     }
     forecast, reading = best(lambda: csep.load_gridded_forecast(str(scratch / "forecast.dat")), 3)
     observed = their_catalog(q.read_catalog(folder / common.TARGETS), forecast.region)
-    for name, (function, simulations, goal) in SIMULATED.items():
+    for name, (function, simulations) in SIMULATED.items():
         test = getattr(modules[function.split(".")[0]], function.split(".")[1])
         theirs, seconds = timed(
             lambda t=test, n=simulations: t(forecast, observed, num_simulations=n, seed=1)
@@ -130,12 +130,11 @@ def pycsep(folder, scratch, landers, mine):
             f"`{name}`, a million simulations, through the API",
             peer,
             seconds / simulations * MILLION,
-            goal,
         )
 
     own = mine["reading"][0]
     assert np.array_equal(own.rates[own.grid.locate(*forecast.region.midpoints().T)], forecast.data)
-    yield "reading", "Reading the 21 MB ASCII forecast", f"pyCSEP, {reading:.2f} s", reading, 8
+    yield "reading", "Reading the 21 MB ASCII forecast", f"pyCSEP, {reading:.2f} s", reading
 
     window = q.Window(**LANDERS)
     events = Inputs(
@@ -173,7 +172,6 @@ def pycsep(folder, scratch, landers, mine):
         "Reading and four tests of 10,000 Landers catalogs",
         f"pyCSEP, {seconds:.1f} s",
         seconds,
-        30,
     )
 
 
@@ -201,7 +199,6 @@ def spatstat(folder, scratch, mine):
         "`weighted_l`, model A, 999 simulations, 101 radii to 1°",
         f"spatstat, {seconds:.1f} s",
         seconds,
-        150,
     )
 
 
@@ -213,7 +210,6 @@ def r_package(folder, mine):
         "ETAS fit of southern California",
         f"R package ETAS, {R_PACKAGE_SECONDS} s (stated)",
         R_PACKAGE_SECONDS,
-        150,
     )
 
 
@@ -241,8 +237,7 @@ if __name__ == "__main__":
             work,
             peer,
             *(f"{own[key][1]:.2g} s, {seconds / own[key][1]:,.0f} times" for own in (one, every)),
-            f"{goal:,}",
         )
-        for key, work, peer, seconds, goal in peers
+        for key, work, peer, seconds in peers
     ]
-    common.publish("peers", ["work", "peer", "one core", f"{cores} cores", "goal"], rows)
+    common.publish("peers", ["work", "peer", "one core", f"{cores} cores"], rows)

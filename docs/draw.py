@@ -1,4 +1,4 @@
-"""Draw the manual's figures, and its pictures of the dashboard, from the synthetic example."""
+"""Draw the manual's figures, and its pictures of the dashboard, from the manual's own examples."""
 
 import shutil
 from pathlib import Path
@@ -19,11 +19,18 @@ with TemporaryDirectory() as data_dir, Server("--example", data_dir=data_dir) as
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1280, "height": 800})
-        for name, path in (("dashboard", "/"), ("evaluation", f"/evaluations/{evaluation}")):
-            page.goto(server.url + path)
-            page.wait_for_selector("#start, [data-shows]")
-            page.wait_for_timeout(500)
+        contest = server.api.ok("GET", "/v1/experiments")["items"][0]
+        server.api.leaderboard(contest)
+        paths = {
+            "evaluation": f"/evaluations/{evaluation}",
+            "experiment": f"/experiments/{contest['id']}",
+        }
+        for name, path in ({"dashboard": "/"} | paths).items():
+            page.goto(server.url + path, wait_until="networkidle")
             page.screenshot(path=FOLDER / f"{name}.png")
 
 with TemporaryDirectory() as folder:
     print(tutorial.run(folder, f"figure.savefig({str(FOLDER / 'tutorial.png')!r}, dpi=110)"))
+    for name, made in (("backtest", "run"), ("aftershocks", "result")):
+        figure = tutorial.run_how_to(name, folder, {})[made].plot()
+        figure.savefig(FOLDER / f"{name}.png", dpi=130)

@@ -14,9 +14,15 @@ from unittest import mock
 from pydantic import BaseModel
 
 import quakescore
+from app.server import create_app
+from app.settings import Settings
+from app.store.database import Database
 from quakescore import bundle, figures, report
+from quakescore.baselines.setting import SettingOptions
 from quakescore.cli.parser import build_parser
 from quakescore.client import Client
+from quakescore.count_models.aftershocks import AftershockOptions
+from quakescore.count_models.summing import CountOptions
 from quakescore.experiments.options import ExperimentOptions
 from quakescore.experiments.ranking import Ranking
 from quakescore.formats.options import CatalogOptions, ForecastOptions, ReadOptions
@@ -60,6 +66,9 @@ def options() -> str:
         "An ETAS fit": (EtasOptions, FitOptions.model_fields),
         "A kernel fit": (KernelOptions, FitOptions.model_fields),
         "A forecast from a fit": (ForecastingOptions, ()),
+        "A back-test": (SettingOptions, ()),
+        "An aftershock forecast": (AftershockOptions, ()),
+        "Counts from a model": (CountOptions, ()),
         "An experiment": (ExperimentOptions, ()),
     }
     text = "# Options\n\nEach has the same name in Python and over HTTP. "
@@ -67,14 +76,38 @@ def options() -> str:
     return text + "".join(f"## {title}\n\n{_options(*own)}" for title, own in groups.items())
 
 
+def page_of(family: str) -> str:
+    anchor = family.replace("_", "-")
+    pages = (page for page in (FOLDER.parent / "methods").glob("*.md") if page.stem != "README")
+    heading = rf"^##? {anchor.replace('-', ' ')}$"
+    page = next(each for each in pages if re.search(heading, each.read_text("utf-8"), re.I | re.M))
+    return f"{page.name}#{anchor}"
+
+
+def routes() -> str:
+    settings = Settings(database_url="sqlite:///never-opened.db")
+    paths = create_app(settings, Database(settings)).openapi()["paths"]
+    rows = [
+        (f"`{verb.upper()} {path}`", " ".join(own.get("description", own["summary"]).split()))
+        for path in sorted(paths)
+        for verb, own in paths[path].items()
+    ]
+    text = "# Routes\n\n[The API's page](../api.md) has their rules, and `/docs` on a service "
+    return text + "every field.\n\n" + _table(("route", "what it does or gives"), rows)
+
+
 def methods() -> str:
     text = "# Methods' options and fields\n\nEvery method also takes a `seed`, and the options of "
     text += "[what is tested](options.md#what-is-tested).\n\n"
     for name, own in METHODS.items():
-        fields = (f"`{k}`" for k in own.result.model_fields if k not in Result.model_fields)
+        added = {k: v for k, v in own.result.model_fields.items() if k not in Result.model_fields}
+        fields = (f"`{k}`" for k in added)
+        meanings = [(f"`{k}`", each.description) for k, each in added.items() if each.description]
         needs = "".join(f" It needs {n.what}." for n in own.needs if n.name != "forecast")
-        text += f"## {name}\n\n[{own.title}](../methods/{own.family}.md). {own.question}{needs}\n\n"
+        link = f"[{own.title}](../methods/{page_of(own.family)})"
+        text += f"## {name}\n\n{link}. {own.question}{needs}\n\n"
         text += f"{_options(own.options)}Its result adds {', '.join(fields)}.\n\n"
+        text += _table(("field", "meaning"), meanings)
     return text
 
 
@@ -146,7 +179,7 @@ def python() -> str:
 
 
 def pages() -> dict[Path, str]:
-    makers = (options, methods, commands, python)
+    makers = (options, methods, commands, python, routes)
     return {FOLDER / f"{make.__name__}.md": HEADING + make().rstrip() + "\n" for make in makers}
 
 

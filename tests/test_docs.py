@@ -10,7 +10,11 @@ from scripts import reference
 from tests.support import etas, made, needs, tutorial
 from tests.support.servers import cli, environment
 
-PAGES = [needs.ROOT / "README.md", *sorted((needs.ROOT / "docs").rglob("*.md"))]
+PAGES = [
+    needs.ROOT / "README.md",
+    needs.ROOT / "benchmarks/README.md",
+    *sorted((needs.ROOT / "docs").rglob("*.md")),
+]
 each_page = pytest.mark.parametrize(
     "page", PAGES, ids=lambda page: str(page.relative_to(needs.ROOT))
 )
@@ -84,6 +88,17 @@ def test_the_shell_examples_run(page, folder, embedded):
         assert done.returncode == 0, (line, done.stdout, done.stderr)
         if made_one := re.search(r"/v1/(\w+)s ", line):
             known[f"{made_one[1].upper()}_ID"] = json.loads(done.stdout)["id"]
+
+
+@pytest.mark.parametrize(
+    ("page", "said", "figure"),
+    [("backtest", "leads", "backtest.pdf"), ("aftershocks", "6 of 6 counts", "counts.pdf")],
+)
+def test_the_how_tos_run_on_real_earthquakes(page, said, figure, tmp_path, capsys):
+    """The back-test is cut to its first two months."""
+    tutorial.run_how_to(page, tmp_path, {"2018-01-01": "2008-03-01"})
+    assert said in capsys.readouterr().out
+    assert (tmp_path / figure).stat().st_size > 10_000
 
 
 def test_the_reference_is_current():

@@ -8,7 +8,7 @@ import numpy as np
 
 import quakescore as q
 from app.store import backups
-from quakescore.methods.shared.needs import ETAS
+from quakescore.methods.shared.needs import COUNTS, ETAS
 from tests.released import FOLDER, KEY, read_everything
 from tests.support import etas, made
 from tests.support.event_service import EventServer
@@ -48,7 +48,9 @@ def fill(api):
     series = api.post_json("forecasts/series", forecast_ids=simulated)["id"]
     api.post_json(f"forecasts/{masked}/extrapolations", min_magnitude=4.5)
     of_fits = [method for method in q.METHODS.values() if ETAS in method.needs]
-    others = [quick(method) for method in q.METHODS.values() if method not in of_fits]
+    others = [
+        quick(method) for method in q.METHODS.values() if not {ETAS, COUNTS} & set(method.needs)
+    ]
     api.evaluate(forecast_id=series, reference_id=masked, catalog_id=catalog, methods=others)
     endless = api.submit(
         forecast_id=masked,
@@ -58,6 +60,14 @@ def fill(api):
     api.ok("DELETE", f"/v1/evaluations/{endless['id']}")
 
     clustered = api.upload("catalogs", made.as_file(etas.catalog("power", 50)))["id"]
+    asked = {
+        "mainshock": str(etas.catalog("power", 50).time[-9]),
+        "days": [1],
+        "magnitudes": [3, 4],
+    }
+    counts = api.post_json(f"catalogs/{clustered}/aftershocks", start=asked["mainshock"], **asked)
+    api.evaluate(forecast_id=counts["id"], reference_id=counts["id"], catalog_id=clustered)
+    api.ok("GET", f"/v1/catalogs/{clustered}/completeness")
     narrow = {
         "polygon": [[10, 40], [13, 40], [13, 42.5]],
         "start": "2000-01-01",

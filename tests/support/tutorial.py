@@ -2,8 +2,10 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+from contextlib import chdir
 
 import quakescore as q
 from tests.support import made, needs
@@ -39,3 +41,16 @@ def run(folder, last=""):
         )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def run_how_to(page, folder, changes):
+    """Its Python blocks, on the same catalog. Gives the names that they define."""
+    code = "\n".join(
+        re.findall(r"```python\n(.*?)```", (needs.ROOT / f"docs/{page}.md").read_text(), re.S)
+    )
+    for old, new in changes.items():
+        code = code.replace(old, new)
+    with chdir(folder):
+        shutil.copy(needs.ROOT / needs.data("anss-california-1932-2018.csv"), "california.csv")
+        exec(code, names := {})
+    return names

@@ -15,6 +15,7 @@ from quakescore.bundle.differences import compare
 from quakescore.data.example import simulate_catalog
 from quakescore.methods.shared import exports
 from quakescore.methods.shared.needs import COUNTS, ETAS
+from scripts.reference import page_of
 from tests.support import made
 from tests.support.needs import ROOT
 
@@ -168,7 +169,9 @@ def test_it_is_documented(name):
     assert "\n    start: " in function.__doc__
     options = q.METHODS[name].options.model_fields
     assert [each for each in options if f"\n    {each}: " not in function.__doc__] == []
-    page = (ROOT / "docs" / "methods" / f"{q.METHODS[name].family}.md").read_text()
+    page = (
+        ROOT / "docs" / "methods" / page_of(q.METHODS[name].family).partition("#")[0]
+    ).read_text()
     assert f"`{name}`" in page
     assert f"`{name}`" in COMMON, "the table in docs/methods/README.md lists every method"
 
