@@ -174,7 +174,7 @@ def _standing(
             evaluation.id,
             evaluation.findings["events"]["used"],
         )
-        standing.notes += evaluation.findings["warnings"]
+        standing.add_notes(evaluation.findings["warnings"])
         for job in work:
             key, method = job.request["key"], METHODS[job.request["method"]]
             if job.outcome and method.is_consistency_test:

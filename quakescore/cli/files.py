@@ -85,11 +85,7 @@ def area_from(arguments: Namespace) -> Region | None:
             ).startswith(b"{")
             return regions.described(Path(text)) if is_json else None
         return None
-    if re.fullmatch(r"-?[\d.]+,-?[\d.]+,[\d.]+", text):
-        return regions.described(
-            dict(zip(regions.Circle.model_fields, text.split(","), strict=True))
-        )
-    if re.search(r"[./\\]", text) and "{" not in text:
+    if re.search(r"[./\\]", text) and "{" not in text and not re.fullmatch(regions.CIRCLE, text):
         raise InputError(f"cannot read {text}: there is no such file")
     return regions.described(text)
 

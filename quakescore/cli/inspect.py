@@ -5,6 +5,16 @@ from quakescore.cli.printing import console
 from quakescore.formats.options import CatalogOptions, ForecastOptions
 from quakescore.formats.reading import inspect
 
+# Rows of counts have no bins, and are nested, so they have no total.
+OF_BINS = (
+    "cells",
+    "masked_cells",
+    "masked_bins",
+    "magnitude_bins",
+    "expected_count",
+    "overlapping",
+)
+
 
 def run(arguments: Namespace) -> None:
     options = options_of(ForecastOptions, arguments), options_of(CatalogOptions, arguments)
@@ -13,7 +23,8 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         return print(report.model_dump_json())
     output = console()
-    for name, value in report.model_dump(mode="json", exclude={"warnings"}).items():
+    hidden = {"warnings", *(OF_BINS if getattr(report, "rows", None) else ())}
+    for name, value in report.model_dump(mode="json", exclude=hidden).items():
         if name == "columns":
             value = [f"{role}={header}" for role, header in value.items()]
         elif isinstance(value, dict):

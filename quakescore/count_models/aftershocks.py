@@ -63,18 +63,18 @@ class AftershockOptions(RowOptions):
         quakes = catalog.take(catalog.is_earthquake)
         index = _find(quakes, mainshock, self.start)
         origin, magnitude = utc(quakes.time[index]), float(quakes.magnitude[index])
-        epicentre = {k: float(getattr(quakes, k)[index]) for k in ("longitude", "latitude")}
         start = self.start or catalog.complete_until or utc(catalog.time[-1]) + MILLISECOND
         start = max(start, origin + MILLISECOND) if start >= origin else start
         if start < origin:
             raise InputError(f"start, {short(start)}, is before the mainshock, {short(origin)}")
         if min(self.magnitudes) < magnitude - 8:
             raise InputError("magnitudes must be within 8 of the mainshock's")
-        radius = round(min(max(10 ** (0.69 * magnitude - 3.22), 10), 2000), 2)
-        area = self.region or regions.described(epicentre | {"radius_km": radius})
+        circle = _circle(quakes, index)
+        area = self.region or circle
         inside = regions.holds(area, quakes.longitude, quakes.latitude)
         if not inside[index]:
-            raise InputError(f"the mainshock, at {place(**epicentre)}, is outside the region")
+            where = place(circle["longitude"], circle["latitude"])
+            raise InputError(f"the mainshock, at {where}, is outside the region")
         earlier = quakes.time < as_numpy(start)
         until = min(start, max(catalog.complete_until or start, origin + MILLISECOND))
         known = self._so_far(quakes.take(earlier), inside[earlier], index, Window(origin, until))
@@ -93,6 +93,12 @@ class AftershockOptions(RowOptions):
             *[f"No regime was given, so that of shallow active crust, {USUAL}, is taken."]
             * (not self.regime),
         ]
+        notes += _on_larger(quakes.take(earlier), index, inside[earlier])
+        if not 0.5 < regions.area_of(area) / regions.area_of(circle) < 2:
+            notes.append(
+                f"The regime's counts are those of a circle of {circle['radius_km']:.0f} km, "
+                "and are not scaled to the size of this region."
+            )
         if self.update:
             notes += _on_learning(known, catalog, Window(origin, start))
         rows = [
@@ -111,7 +117,7 @@ class AftershockOptions(RowOptions):
                 {"magnitude": m, "count": int((later >= m - 1e-6).sum())} for m in self.magnitudes
             ],
         }
-        name = self.name or f"Aftershocks of the M{magnitude:g} of {origin.date()} ({title})"
+        name = self.name or f"{title}: aftershocks of the M{magnitude:.1f} of {origin.date()}"
         return CountForecast(rows, name, notes, about)
 
     def _so_far(self, past: Catalog, inside: Bools, index: int, span: Window) -> SequenceSoFar:
@@ -137,17 +143,37 @@ class AftershockOptions(RowOptions):
         )
 
 
+def _circle(quakes: Catalog, index: int) -> dict[str, float]:
+    """The USGS's, about an epicentre."""
+    radius = round(min(max(10 ** (0.69 * float(quakes.magnitude[index]) - 3.22), 10), 2000), 2)
+    epicentre = {k: float(getattr(quakes, k)[index]) for k in ("longitude", "latitude")}
+    return epicentre | {"radius_km": radius}
+
+
+def _on_larger(past: Catalog, index: int, inside: Bools) -> list[str]:
+    """A day that is off by one, as a local date may be, names an aftershock as the mainshock."""
+    days = (past.time - past.time[index]) / np.timedelta64(1, "D")
+    larger = np.flatnonzero((past.magnitude > past.magnitude[index]) & (days > -YEAR_DAYS))
+    epicentre = past.longitude[[index]], past.latitude[[index]]
+    for i in larger[np.argsort(-past.magnitude[larger], kind="stable")]:
+        if inside[i] or regions.holds(_circle(past, i), *epicentre)[0]:
+            when = short(utc(past.time[i]).replace(microsecond=0))
+            return [
+                f"The M{past.magnitude[index]:.1f} is not the largest of its sequence, so these "
+                f"counts may be far too low. Name the M{past.magnitude[i]:.1f} of {when} as the "
+                "mainshock."
+            ]
+    return []
+
+
 def _on_learning(known: SequenceSoFar, catalog: Catalog, span: Window) -> list[str]:
     seen = len(known.counted(*known.pieces(by_mainshock_alone=False))[0])
     notes = [
-        f"The catalog is taken to be complete from M {known.completeness:g}, but for its gaps "
-        f"after "
-        f"large earthquakes; that leaves {count(seen, 'aftershock')} so far."
+        f"It learns from {count(seen, 'aftershock')} so far. The catalog is taken to be complete "
+        f"from M {known.completeness:g}, except just after large earthquakes."
+        if seen
+        else "The catalog has no aftershock yet that is large enough to learn from."
     ]
-    if (largest := known.magnitudes[known.days > 0].max(initial=-10)) > known.magnitude:
-        notes.append(
-            f"An M{largest:g} has followed; as the mainshock, it would get a wider circle."
-        )
     first, last = span.days_to(catalog.time[[0, -1]])
     if (
         catalog.complete_until is None
@@ -156,8 +182,7 @@ def _on_learning(known: SequenceSoFar, catalog: Catalog, span: Window) -> list[s
     ):
         notes.append(
             f"The catalog's last event is on {utc(catalog.time[-1]).date()}. If it ends there, "
-            f"state "
-            "complete_until, or the quiet since then lowers the forecast."
+            "state complete_until, or the quiet since then lowers the forecast."
         )
     return notes
 

@@ -110,9 +110,11 @@ def filler(model: Model, rows: Sequence[CountRow], given: Summing) -> Fill:
 @filler.register
 def _(model: CountForecast, rows: Sequence[CountRow], given: Summing) -> Fill:
     def fill(row: CountRow) -> CountRow:
-        if row.key not in model.by_key:
-            raise InputError("it has no row of the same region, window and magnitude")
-        return model.by_key[row.key]
+        if row.key in model.by_key:
+            return model.by_key[row.key]
+        if row.region not in model.areas:
+            raise InputError("it has no row of exactly the same region")
+        raise InputError("it has no row of the same window and magnitude in that region")
 
     return fill
 
@@ -206,7 +208,8 @@ def _of_sample(sample: Ints, row: CountRow, given: Summing) -> CountDistribution
     if not sample.any():
         given.notes.append(
             f"None of {count(len(sample), 'simulated catalog')} has an M {row.min_magnitude:g} in "
-            "some window. They may be too few, or capped by max_magnitude; half of one stands in."
+            "some window. They may be too few, or capped by max_magnitude. The chance is taken to "
+            f"be 1 in {2 * len(sample):,}."
         )
     return CountDistribution.of_sample(sample)
 

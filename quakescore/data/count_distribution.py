@@ -121,8 +121,8 @@ class CountDistribution:
         n = np.union1d(values, values - 1).clip(min=0)
         n = np.unique(np.r_[n, x[:1][x[:1] == 0]])
         inner = n[(n >= x[0]) & (n <= x[-1])]
-        if not len(inner):
-            return cls(values[:1], z[-1:] + 0.5)
+        if not len(inner):  # they all state one count
+            return cls(n, np.r_[z[0] - 0.5, z[-1] + 0.5][-len(n) :])
         known = cls(inner, np.interp(np.log(inner + 1.5), np.log(x + 1.5), z))
         # The outer counts follow the tails, if those keep to the outer quantiles.
         found = known.normal_score(n)

@@ -137,6 +137,13 @@ class CountForecast(Model):
         return list({row.place: row.region for row in self.rows}.values())
 
     @property
+    def region(self) -> Region | None:
+        """That of all its rows."""
+        if len(self.areas) > 1:
+            raise InputError(f"{self.name} has {len(self.areas)} regions; they are its `areas`")
+        return self.areas[0]
+
+    @property
     def is_single(self) -> bool:
         """Whether it is one forecast: of one region, from one start."""
         return len({(row.place, row.window.start) for row in self.rows}) == 1

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,7 @@ MAX_VERTICES, MAX_CELLS, MAX_FILE = 20_000, 30_000_000, 20 << 20
 KINDS = "a region is a name, GeoJSON with polygons, or a circle's longitude, latitude and radius_km"
 
 TOO_MANY = f"a region may have {MAX_VERTICES:,} vertices; simplify it"
+CIRCLE = r" *-?[\d.]+, *-?[\d.]+, *[\d.]+ *"
 NPY = b"\x93NUMPY"
 
 
@@ -66,6 +68,10 @@ def described(region: Any) -> str | dict[str, Any]:
         region = _in_file(Path(region))
     elif isinstance(region, str) and region.lstrip().startswith("{"):
         region = _parsed(region)
+    elif isinstance(region, str) and re.fullmatch(CIRCLE, region):
+        region = region.split(",")
+    if isinstance(region, list | tuple) and len(region) == 3 and all(map(np.isscalar, region)):
+        region = dict(zip(Circle.model_fields, region, strict=True))
     if isinstance(region, str):
         if name := name_of(region):
             return name

@@ -111,7 +111,7 @@ def _pairs(
             information_gain=None,
         )
         test: SequenceTest | DieboldMariano | None = _by_gain(pair, rated[i], rated[j], label)
-        if board.score == "logarithmic":
+        if board.by_rows:
             test = _by_sequence(pair, own[j].scores[0] - own[i].scores[0])
         elif board.score:
             test = _by_score(pair, own[i], own[j], label)

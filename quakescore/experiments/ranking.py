@@ -81,7 +81,7 @@ class Ranking(Reported):
 
     def evaluate(self, name: str, methods: Sequence[str], compared: bool = False) -> Evaluation:
         """On the ranked earthquakes, by those of these methods that are in its standard set."""
-        by_rows = self.leaderboard.score == "logarithmic"  # which are the baseline's
+        by_rows = self.leaderboard.by_rows  # which are the baseline's
         model, reference = (
             self.forecasts[name],
             self.baseline_model if compared or by_rows else None,
@@ -242,9 +242,7 @@ def _ranked(
             raise error.within(name) from None
         kept, gains[name] = {k: v for k, v in scored.sums.items() if WHOLE in k}, scored.event_gains
         items.append(standing := _standing(name, forecast is baseline, scored.plan))
-        standing.notes += (
-            [w for w in scored.inputs.warnings if w not in standing.notes] if scored.inputs else []
-        )
+        standing.add_notes(scored.inputs.warnings if scored.inputs else [])
         standing.fill(scored.gains.filled)
         standing.set_score(scored.gains.by_score)
     board = _board(items, rules.window, rules.score)

@@ -17,7 +17,7 @@ from quakescore.experiments.event_gains import EventGains
 from quakescore.experiments.rules import NO_EVENTS, Rules, with_gain
 from quakescore.experiments.scoring import Kept, Score, plan_of, score_of
 from quakescore.experiments.standings import Gain, Gains, ScoreGain
-from quakescore.methods.comparison.information_gain import gain_by_sequence
+from quakescore.methods.comparison.information_gain import gain_by_sequence, gain_on_rows
 from quakescore.methods.registry import distinct
 from quakescore.methods.shared.base_inputs import Asked
 from quakescore.methods.shared.count_inputs import CountInputs, Outcomes
@@ -98,9 +98,11 @@ def _(
     )
     share = len(own) / len(every.rows) if every.rows else 0
     plan = plan_of(Coverage(share, ["rows"] * (share < 1 and bool(every.rows))))
-    plan.notes += whole.warnings + ["No row can be tested yet."] * (not every.rows)
+    plan.notes += [each for each in whole.warnings if each not in whole.lead.notes]
+    plan.notes += ["No row can be tested yet."] * (not every.rows)
     inputs = CountInputs(entry, catalog, baseline, scope) if own else None
-    gains = Gains(own=gain if own else None, filled=gain, by_score=by_score)
+    on_own = Gain.of(gain_on_rows(inputs, rules.gain_alpha)) if inputs else None
+    gains = Gains(own=on_own, filled=gain, by_score=by_score)
     return Score(inputs, plan, _by_sequence(every, scores), gains, {})
 
 

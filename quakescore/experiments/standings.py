@@ -18,6 +18,7 @@ from quakescore.support.records import Number
 Missing = Literal["baseline"]
 NO_RANK = ", so it has no rank; its gain is on the rest."
 NO_TIME = "It covers none of the time that is scored so far."
+FILLED_IN_SCORE = ", so it has no rank. There the baseline stands in for it in its score."
 FILLED = ". There the baseline's rates stand in for it."
 
 
@@ -86,7 +87,7 @@ class Standing(BaseModel, validate_assignment=True):
     verdict: Verdict | None = Field(None, description="Against the baseline.")
     settled: bool | None = Field(None, description=SETTLED)
     events_needed: int | None = Field(None, description=NEEDED)
-    events: int | None = None
+    events: int | None = Field(None, description="For forecasts of counts, the sequences.")
     prospective: bool
     baseline: bool = Field(False, description="Whether this entry is the baseline itself.")
     owner: str | None = Field(None, description="The id of the key that entered it.")
@@ -101,21 +102,27 @@ class Standing(BaseModel, validate_assignment=True):
     evaluation_id: str | None = None
     tests: dict[str, Consistency] = Field({}, description="By key. They play no part in the rank.")
 
+    def add_notes(self, notes: Sequence[str]) -> None:
+        """Each once, and without its own name."""
+        own = (note.removeprefix(f"{self.name}: ") for note in [*self.notes, *notes])
+        self.notes = list(dict.fromkeys(own))
+
     def set_gain(self, gain: Gain) -> None:
         self.information_gain, self.events = gain.information_gain, gain.events
         if not self.baseline:
             self.verdict, self.interval = gain.verdict, gain.interval
             self.settled, self.events_needed = gain.settled, gain.events_needed
-            self.notes += [gain.summary] if gain.interval is None else []
+            self.add_notes([gain.summary] if gain.interval is None else [])
 
     def set_score(self, gain: ScoreGain | None) -> None:
         """After any other gain, as its verdict stands."""
         if gain:
             self.score, self.score_gain = gain.score, gain.gain
+            self.notes = [note.replace(NO_RANK, FILLED_IN_SCORE) for note in self.notes]
         if gain and not self.baseline:
             self.verdict, self.score_interval = gain.verdict, gain.interval
             self.settled, self.events_needed = gain.settled, gain.events_needed
-            self.notes += [gain.summary] if gain.interval is None else []
+            self.add_notes([gain.summary] if gain.interval is None else [])
 
     @property
     def shown(self) -> str | None:
@@ -166,6 +173,15 @@ class Leaderboard(BaseModel, NotebookMethods):
         return f"Leaderboard({', '.join(named + ['…'] * (len(self.items) > 10))})"
 
     __str__ = __repr__
+
+    @property
+    def by_rows(self) -> bool:
+        """Whether it ranks forecasts of counts, where `events` are sequences."""
+        return self.score == "logarithmic"
+
+    @property
+    def counted(self) -> str:
+        return "sequence" if self.by_rows else "earthquake"
 
     @property
     def measure(self) -> str:

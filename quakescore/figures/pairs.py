@@ -126,7 +126,8 @@ def cumulative_page(
         "zero."
     )
     if board.score:
-        caption = "Each line is the baseline's score less an entry's, summed over the windows."
+        summed = "sequences" if board.by_rows else "windows"
+        caption = f"Each line is the baseline's score less an entry's, summed over the {summed}."
     caption += " Dashed lines are retrospective." * any(map(is_retrospective_entry, board.items))
     page = Page(f"Gain through time: {name}", subtitle, caption)
     rows = [r for r in prospective_first(board.items) if r.entry_id in gains and not r.baseline]
@@ -175,16 +176,15 @@ def ranking_page(own: Ranking) -> Page:
     board = own.leaderboard
     rows = [row for row in board.items if row.lead[0] is not None]
     lined = [row for row in rows if not row.baseline]
-    if given_axes.get() or not lined:
+    if given_axes.get() or not lined or (board.by_rows and (rows[0].events or 0) < 2):
         return gains_page(own.catalog.name, own.subtitle, board)
     caption = (
         f"{own.summary} (a) Bars are intervals that allow for sequences; one that holds 0 does not "
-        "tell a model from the baseline. (b) The same gains, summed through time. Dotted lines "
-        "mark "
-        "the largest earthquakes."
+        "tell a model from the baseline. (b) The same gains, summed through time."
     )
+    caption += " Dotted lines mark the largest earthquakes." * (not board.by_rows)
     subtitle = f"{own.catalog.name}, {own.window}, M ≥ {own.min_magnitude:g}"
-    subtitle += f", {count(rows[0].events or 0, 'earthquake')}"
+    subtitle += f", {count(rows[0].events or 0, board.counted)}"
     caption = " ".join([caption, *own.warnings])
     page = Page(f"{board.measure} over {label(own.baseline)}", subtitle, caption)
     heights = [0.3 + 0.26 * len(rows), 2.6]

@@ -75,6 +75,8 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     caption = (
         "Bars are the intervals that give the verdicts. One that holds 0 does not tell the entry "
         "from the baseline. "
+        if any(row.lead[1] for row in board.items)
+        else f"The {board.counted}s are too few for an interval. "
     )
     caption += "A rank in brackets is among all entries. " * any(
         map(is_retrospective_entry, board.items)
@@ -82,7 +84,7 @@ def gains_page(name: str, subtitle: str, board: Leaderboard) -> Page:
     if any(row.partial for row in board.items):
         caption += (
             "Where a partial entry has no rates, the baseline's stand in."
-            if board.missing
+            if board.missing or board.score
             else "A partial entry has no rank, and its gain is on the part that it covers."
         )
     page = Page(
@@ -114,9 +116,8 @@ def draw_gains(
             axes.plot(interval, [y, y], "|-", color=colour, linewidth=1.6)
         _mark(axes, gain or 0, y, "D" if row.partial else "o", colour, label)
     _rows(axes, rows)
-    axes.set_xlabel(
-        f"{board.measure} over the baseline" + (", per window" if board.score else " (natural log)")
-    )
+    unit = ", per row" if board.by_rows else ", per window" if board.score else " (natural log)"
+    axes.set_xlabel(f"{board.measure} over the baseline{unit}")
 
 
 def _range(result: Result) -> tuple[float, float, float] | None:

@@ -125,7 +125,7 @@ def _(pairs: Comparisons) -> Table:
 @table_of.register
 def _(ranking: Ranking) -> Table:
     """With each test's verdict, and that of its rerun under the clustered null."""
-    rows, by_rows = [], ranking.leaderboard.score == "logarithmic"
+    rows, by_rows = [], ranking.leaderboard.by_rows
     tests = [key for key in TESTS if (key == "count_test") == by_rows]
     for item in ranking.leaderboard.items:
         results = ranking.tests[item.name].results

@@ -51,9 +51,7 @@ def render_ranking(ranking: Ranking) -> str:
         own, results = ranking.tests[item.name], dict[str, Result]()
         notes += [f"{item.name}: {said}" for said in (*own.warnings, *own.errors.values())]
         if ranking.baseline_model and not item.baseline:
-            gained = ranking.evaluate(
-                item.name, GAINED[ranking.leaderboard.score == "logarithmic"], compared=True
-            )
+            gained = ranking.evaluate(item.name, GAINED[ranking.leaderboard.by_rows], compared=True)
             results, notes = gained.results, notes + gained.warnings * (not gained.results)
         shown[item.name] = list(filter(None, [*map(own.results.get, LEADING), *results.values()]))
         tests |= {(key, item.name): each for key, each in own.results.items() if key not in LEADING}

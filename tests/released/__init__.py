@@ -40,7 +40,9 @@ def read_everything(server):
                 read(f"{path}/original")
             if kind == "forecasts":
                 drawn.append(f"{path}.png")
-                if item["kind"] != "series":
+                if item["kind"] == "counts":
+                    read(f"{path}.csv")
+                elif item["kind"] != "series":
                     read(f"{path}.dat")
             elif kind == "catalogs":
                 read(f"{path}/events"), read(f"{path}.csv")

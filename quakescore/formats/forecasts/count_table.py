@@ -23,12 +23,22 @@ from quakescore.support.wording import printable, quoted
 MAX_ROWS = 200_000
 BLANK = ("", "nan", "na", "nat")
 ROUNDED = "Quantiles are rounded to whole numbers."
+BOUND = "A probability that is only a bound, such as >99%, is not used."
+NO_CIRCLE = (
+    "a row of counts is of a circle, with longitude, latitude and radius_km, or of a `region`; "
+    "if this is a grid, name its rates with the option columns, as in rate=NAME"
+)
+STATED = ("mean", "variance", "deviation", "probability")
+OPEN_ENDED = 8.5  # a max_magnitude that cuts off nothing that matters
 NAMES = {
     "start": "(window|time|forecast)?start(time|date)?|from|begin|date",
     "end": "(window|time|forecast)?end(time|date)?|to|until",
     "min_magnitude": "(min)?mag(nitude)?(min|threshold)?|mmin|threshold|m",
     "mean": "(mean|expected)(count|number)?|rate|lambda",
     "variance": "var(iance)?",
+    "deviation": "sd|std(dev)?|stdev|sigma|standarddeviation",
+    "days": "(duration|length)?days",
+    "max_magnitude": "maxmag(nitude)?|mag(nitude)?max|mmax",
     "probability": "prob(ability)?|chance",
     "level": "quantile(level)?|level",
     "value": "value",
@@ -77,12 +87,17 @@ def _header(upload: ForecastUpload) -> tuple[int, str, list[str]]:
     )
 
 
+def _has_cells(headers: list[str]) -> bool:
+    places = ("longitude", "lon_min", "tile")
+    return any(is_role(plain(each), role) for each in headers for role in places)
+
+
 def detect(upload: ForecastUpload) -> bool:
     roles = _roles(headers := _header(upload)[2])
     states = any(k in ("mean", "probability", "level") or isinstance(k, float) for k in roles)
-    places = ("longitude", "lon_min", "tile")
-    has_cells = any(is_role(plain(each), role) for each in headers for role in places)
-    return "start" in roles and states and ("radius_km" in roles or not has_cells)
+    has_rates = upload.options.columns or any(is_role(plain(each), "rate") for each in headers)
+    is_grid = has_rates and _has_cells(headers) and "radius_km" not in roles
+    return "start" in roles and states and not is_grid
 
 
 def _number(text: str) -> float:
@@ -107,20 +122,32 @@ def _variance(mean: float, probability: float) -> float:
     )
 
 
+def _say(upload: ForecastUpload, warning: str) -> None:
+    if warning not in upload.source.warnings:
+        upload.source.warn(warning)
+
+
 def _distribution(
     numbers: Mapping[str | float, float], upload: ForecastUpload
 ) -> CountDistribution:
     quantiles = {k: v for k, v in numbers.items() if isinstance(k, float) and k not in (0, 1)}
     mean, chance = numbers.get("mean"), numbers.get("probability")
     if mean is not None and len(quantiles) < 2:
-        variance = numbers.get("variance")
+        if quantiles:
+            _say(upload, "Beside a mean, a single quantile is not used.")
+        variance = numbers["deviation"] ** 2 if "deviation" in numbers else None
+        variance = numbers.get("variance", variance)
         if variance is None and chance is not None and 0 < chance < 1:
             variance = _variance(mean, chance)
         return CountDistribution.of_mean(mean, variance)
+    if len(quantiles) == 1 and not 0 < (chance or 0) < 1:
+        raise InputError("one quantile gives no range; state more, or a mean")
+    if numbers.keys() & {"mean", "variance", "deviation"} and quantiles:
+        _say(upload, "The quantiles give the distribution, so its mean and variance are not used.")
     if chance is not None and 0 <= chance <= 1 and contradicts(quantiles, chance):
         raise InputError("the probability of one or more contradicts the quantiles")
-    if any(value % 1 for value in quantiles.values()) and ROUNDED not in upload.source.warnings:
-        upload.source.warn(ROUNDED)
+    if any(value % 1 for value in quantiles.values()):
+        _say(upload, ROUNDED)
     return CountDistribution.of_quantiles({k: round(v) for k, v in quantiles.items()}, chance)
 
 
@@ -133,22 +160,30 @@ def _row(cells: Mapping[str | float, str], like: CountRow) -> CountRow:
         area = regions.described(cells["region"].strip('"'))
     stated = ("min_magnitude", "mainshock_magnitude", "completeness")
     more: dict[str, Any] = {k: _number(cells[k]) for k in stated if k in cells}
-    window, issued = Window(start, cells.get("end") or start + DAY), cells.get("issued")
+    if _number(cells.get("max_magnitude", "10")) < OPEN_ENDED:
+        raise InputError("a row counts all earthquakes from its magnitude up, and has no maximum")
+    end = cells.get("end") or start + _number(cells.get("days", "1")) * DAY
+    window, issued = Window(start, end), cells.get("issued")
     return replace(like, window=window, region=area, issued=utc(issued) if issued else None, **more)
 
 
 def read(upload: ForecastUpload) -> CountForecast:
     source, (first, separator, headers) = upload.source, _header(upload)
     roles = _roles(headers)
-    if "start" not in roles or ("end" not in roles and plain(headers[roles["start"]]) != "date"):
-        raise InputError("a table of counts needs the columns start and end, or a date", first)
+    is_daily = "start" in roles and plain(headers[roles["start"]]) == "date"
+    if "start" not in roles or not (is_daily or roles.keys() & {"end", "days"}):
+        raise InputError("a table of counts needs a start with an end or days, or a date", first)
+    if "radius_km" not in roles and _has_cells(headers):
+        raise InputError(NO_CIRCLE, first)
     source.columns = {str(role): printable(headers[i])[:60] for role, i in roles.items()}
     source.unused_columns = [
         printable(h)[:60] for i, h in enumerate(headers) if i not in roles.values()
     ]
+    for header in filter(None, source.unused_columns[:30]):
+        source.warn(f"The column {quoted(header)} is not used.")
     lowest = 0 if "min_magnitude" in roles else stated_magnitude(upload)
     like = CountRow(UNDATED, lowest, CountDistribution.of_mean(0), given_region(upload))
-    needed = roles.keys() & {"start", "end", "min_magnitude", "level", "value"}
+    needed = roles.keys() & {"start", "end", "days", "min_magnitude", "level", "value"}
     # A row may take a line for each of its quantiles.
     found: dict[Hashable, tuple[int, CountRow, dict[str | float, float]]] = {}
     line = first
@@ -163,11 +198,11 @@ def read(upload: ForecastUpload) -> CountForecast:
             }
             if lacking := needed - cells.keys():
                 raise InputError(f"the {min(map(str, lacking))} is blank")
+            if cells.get("probability", "").startswith(("<", ">")):
+                del cells["probability"]
+                _say(upload, BOUND)
             row = _row(cells, like)
-            stated = (
-                k for k in cells if isinstance(k, float) or k in ("mean", "variance", "probability")
-            )
-            numbers = {k: _number(cells[k]) for k in stated}
+            numbers = {k: _number(cells[k]) for k in cells if isinstance(k, float) or k in STATED}
             if "level" in cells:
                 numbers[_number(cells["level"])] = _number(cells.get("value", ""))
             earlier, _, known = found.setdefault(row.key, (line, row, {}))

@@ -16,6 +16,7 @@ from quakescore.methods.comparison.log_ratios import (
     total,
 )
 from quakescore.methods.results import Event, event_at
+from quakescore.methods.shared.count_inputs import CountInputs
 from quakescore.methods.shared.same_events import SameEvents
 from quakescore.seismicity.sequences import find_sequences
 from quakescore.statistics.grouped_mean import without_each
@@ -153,6 +154,12 @@ def gain_by_sequence(gains: Floats, rows: int, alpha: float) -> TTest:
         **lead,
         **fields,
     )
+
+
+def gain_on_rows(inputs: CountInputs, alpha: float) -> TTest:
+    ours, theirs = inputs.pair
+    own, other = theirs.log_scores(ours)
+    return gain_by_sequence(other - own, len(ours), alpha)
 
 
 def _in_brackets(interval: tuple[float, float] | None, alpha: float) -> str:

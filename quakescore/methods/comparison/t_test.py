@@ -7,7 +7,7 @@ from pydantic import Field
 
 from quakescore.errors import InputError
 from quakescore.keywords import CatalogLike, ModelLike, TTestKeywords
-from quakescore.methods.comparison.information_gain import TTest, gain_by_sequence, gain_test
+from quakescore.methods.comparison.information_gain import TTest, gain_on_rows, gain_test
 from quakescore.methods.method import method
 from quakescore.methods.options import TestOptions
 from quakescore.methods.shared.base_inputs import ModelInputs
@@ -86,6 +86,4 @@ def _of_likelihoods(inputs: LikelihoodInputs, options: TTestOptions, rng: Genera
 
 @_t_test.variant(REFERENCE, check=_check)
 def _of_counts(inputs: CountInputs, options: TTestOptions, rng: Generator) -> TTest:
-    ours, theirs = inputs.pair
-    own, other = theirs.log_scores(ours)
-    return gain_by_sequence(other - own, len(ours), options.alpha)
+    return gain_on_rows(inputs, options.alpha)

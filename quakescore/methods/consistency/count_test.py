@@ -107,8 +107,11 @@ def _count_test(inputs: CountInputs, options: TestOptions, rng: Generator) -> Co
         return CountTest(verdict="undetermined", summary="No row can be tested.", rows=rows)
     p_value, ranged = min(checks.parts.values()), np.isfinite(low)
     inside = ((low <= observed) & (observed <= high))[ranged]
-    summary = f"{inside.sum():,} of {count(len(inside), 'count')} lie within their 95% ranges"
-    summary = summary if ranged.any() else f"It states the chance of {count(len(laws), 'row')}"
+    summary = f"{inside.sum():,} of {len(inside):,} counts lie within their 95% ranges"
+    if len(inside) == 1:
+        summary = f"The count lies {'within' if inside[0] else 'outside'} its 95% range"
+    elif not len(inside):
+        summary = f"It states only the chance of an earthquake, for {count(len(laws), 'row')}"
     summary += f", in {found.sequences:,} sequences" * (found.sequences > 1)
     faults = [_fault(k, checks, found.rows) for k, p in checks.parts.items() if p < options.alpha]
     said = "; ".join(words for words, _ in faults) or "that is within chance"

@@ -65,7 +65,12 @@ def test_an_experiment_ranks_as_compare_does(api, tmp_path):
     own = api.post_json("experiments", name="Counts", baseline_id=baseline, catalog_id=events)
     url = f"experiments/{own['id']}"
     entry = api.post_json(f"{url}/entries", forecast_id=first)
-    assert api.leaderboard(own)["items"][0]["coverage"] == 0.5
+    part, on_own = api.leaderboard(own)["items"][0], q.t_test(halves[0], catalog, low)
+    assert (part["coverage"], part["events"]) == (0.5, 6)
+    assert part["information_gain"] == pytest.approx(on_own.information_gain)
+    assert part["score_gain"] == pytest.approx(on_own.information_gain / 2)
+    assert "the baseline stands in for it in its score" in part["notes"][0]
+    assert len(set(part["notes"])) == len(part["notes"])
     api.post_json(f"{url}/entries/{entry['id']}/forecasts", forecast_id=second)
     api.post_json(f"{url}/entries", forecast_id=baseline)
     best, gain = api.leaderboard(own)["items"][0], q.t_test(right, catalog, low)
@@ -75,4 +80,4 @@ def test_an_experiment_ranks_as_compare_does(api, tmp_path):
     assert pair["score_gain"] == pytest.approx(gain.information_gain)
     for path in ("leaderboard.png", "cumulative.png", "consistency.png", "leaderboard.csv"):
         assert api.get(f"/v1/{url}/{path}").status_code == 200, path
-    assert "logarithmic" in api.get(f"/{url}").text
+    assert all(each in api.get(f"/{url}").text for each in ("logarithmic", "Sequences"))

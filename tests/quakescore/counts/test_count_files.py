@@ -71,6 +71,8 @@ def test_an_archive_keeps_the_last_version_that_came_in_time():
         ("mean", "4", [1, 4, 8, 1 - np.exp(-4)]),
         ("mean,variance", "1,2", [0, 0, 5, 0.5]),
         ("mean,probability", "1,50%", [0, 0, 5, 0.5]),
+        ("mean,sd", "1,1.41421356237", [0, 0, 5, 0.5]),
+        ("mean,max_magnitude", "4,10", [1, 4, 8, 1 - np.exp(-4)]),
         ("q0.025,q0.5,q0.975,prob", "0,2,30,0.7", [0, 2, 30, 0.7]),
         ("q025,q50,q975,prob", "0,2,30,0.7", [0, 2, 30, 0.7]),
         ("2.5%,50%,97.5%,prob", "0,2,30,0.7", [0, 2, 30, 0.7]),
@@ -82,6 +84,47 @@ def test_tables(columns, values, row):
         found = q.read_forecast(content.encode()).to_frame()[SHOWN].to_numpy()[0]
         # The median of the geometric law lies just on a step.
         assert found == pytest.approx(row, abs=1e-6) or (row[3] == 0.5 and found[1] == 1)
+
+
+def table(columns, values):
+    return q.read_forecast(f"start,days,magnitude,{columns}\n2020-01-01,7,4,{values}\n".encode())
+
+
+@pytest.mark.parametrize(
+    ("columns", "values", "said"),
+    [
+        ("mean,spread", "8,10", "'spread' is not used"),
+        ("mean,median", "8,5", "a single quantile is not used"),
+        ("mean,low,high", "8,1,30", "its mean and variance are not used"),
+        ("low,high,probability", "1,30,>99%", "only a bound"),
+    ],
+)
+def test_what_a_table_states_in_vain_is_named(columns, values, said):
+    with pytest.warns(q.ReadWarning) as caught:
+        assert table(columns, values).window.days == 7
+    assert any(said in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize(
+    ("columns", "values", "said"),
+    [
+        ("median", "15", "line 2: one quantile gives no range"),
+        ("max_magnitude,mean", "4.2,5", "line 2: .* has no maximum"),
+        ("longitude,latitude,mean", "10,40,5", "line 1: .*radius_km"),
+        ("lon_min,lon_max,lat_min,lat_max,mean", "1,2,3,4,5", "line 1: .*radius_km"),
+    ],
+)
+def test_a_table_that_would_be_misread_is_refused(columns, values, said):
+    with pytest.raises(q.InputError, match=said):
+        table(columns, values)
+
+
+def test_stated_quantiles_come_back():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        stated = np.sort(rng.integers(0, rng.choice([2, 5, 100]), 3)) + rng.choice([0, 0, 15])
+        row = table("low,median,high", ",".join(map(str, stated))).rows[0]
+        assert row.distribution.quantile([0.025, 0.5, 0.975]).tolist() == stated.tolist()
 
 
 def test_a_line_for_each_quantile_and_lines_at_fault():

@@ -127,3 +127,26 @@ def test_a_fit_and_its_simulated_catalogs_agree_and_a_cap_is_no_silent_zero():
         theirs.distribution.quantile(0.9), abs=1
     )
     assert q.t_test(simulated, catalog, table).bins == 1
+
+
+@pytest.mark.parametrize("update", [True, False])
+def test_an_aftershock_that_is_named_as_the_mainshock_is_noticed(update):
+    # The second is 40 km from the first: outside its own circle, and inside the first one's.
+    pair = q.Catalog(["2020-01-01T22:00", "2020-01-02T05:00"], [10, 10], [40, 40.36], [7.2, 5.2])
+    notes = {
+        day: " ".join(q.aftershock_forecast(pair, day, start="2020-01-03", update=update).notes)
+        for day in ("2020-01-01", "2020-01-02")
+    }
+    assert "Name the M7.2 of 2020-01-01T22:00" in notes["2020-01-02"]
+    assert "not the largest" not in notes["2020-01-01"]
+
+
+def test_a_region_of_another_size_is_noticed_in_each_spelling():
+    usual = q.aftershock_forecast(ALONE, ORIGIN, days=1)
+    assert not any("not scaled" in note for note in usual.notes)
+    same = q.aftershock_forecast(ALONE, ORIGIN, days=1, region=usual.region)
+    assert same.sha256 == usual.sha256
+    for region in ((-160.5, 54.5, 2), "-160.5, 54.5, 2"):
+        small = q.aftershock_forecast(ALONE, ORIGIN, days=1, region=region)
+        assert small.region == {"longitude": -160.5, "latitude": 54.5, "radius_km": 2}
+        assert any("not scaled" in note for note in small.notes)
