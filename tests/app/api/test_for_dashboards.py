@@ -79,10 +79,10 @@ def test_changes_come_in_order_resume_and_keep_secrets(keyed):
     }
     secret = keyed.ann.submit(**ids, methods=["n_test", "m_test"])["id"]
     entry = experiments.enter(keyed.ann, own, experiments.FLAT, "flat")
-    seen = []
+    seen, awaited = [], {(secret, "successful"), (entry["id"], "created")}  # in either order
     for change in ann.changes(start, timeout=60):
         seen.append(change)
-        if (change["id"], change["status"]) == (secret, "successful"):
+        if not (awaited := awaited - {(change["id"], change["status"])}):
             break
     assert [c["status"] for c in seen if c["id"] == secret] == ["accepted", "running", "successful"]
     assert [c["kind"] for c in seen if c["status"] == "created"] == ["revision", "entry"]

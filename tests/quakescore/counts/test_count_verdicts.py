@@ -84,5 +84,5 @@ def test_forecasts_of_other_circles_are_not_compared():
         lambda: q.t_test(right, catalog, wider),
         lambda: q.compare([right, wider], catalog),
     ):
-        with pytest.raises(q.InputError, match="no row of the same region"):
+        with pytest.raises(q.InputError, match="no row of exactly the same region"):
             compared()
