@@ -165,7 +165,7 @@ def _postgres_for_short_reads(url: URL) -> Engine:
     from app.store import postgres_timeout  # psycopg is slow to import
 
     engine = _postgres(
-        url, isolation_level="AUTOCOMMIT", pool_size=2, max_overflow=-1, pool_pre_ping=False
+        url, isolation_level="AUTOCOMMIT", pool_size=8, max_overflow=-1, pool_pre_ping=False
     )
     postgres_timeout.install(engine)
     return engine

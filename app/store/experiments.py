@@ -74,7 +74,7 @@ def entries_by_owner(session: Session, row: ExperimentRow) -> dict[str | None, d
     """How many entries each key has made, and how many of those it has withdrawn."""
     own = (EntryRow.experiment_id == row.id) & EntryRow.id.not_in(house_entries(row))
     counts = select(EntryRow.owner, func.count()).where(own).group_by(EntryRow.owner)
-    standing = dict(session.execute(counts).tuples().all())
+    standing = dict(session.execute(counts).all())
     withdrawn = {owner or None: count for owner, count in (row.withdrawn or {}).items()}
     made: dict[str | None, dict[str, int]] = defaultdict(
         lambda: {"entries_made": 0, "entries_withdrawn": 0}
