@@ -29,7 +29,7 @@ MOST_WAITING = 200  # of one key
 TICK, PATIENCE = 0.1, 0.5  # seconds; for a busy process, before another is started
 SLOW = 3.0  # after which a job gives way to quick ones
 GRACE = 2.0  # that a job which nobody waits for may take, as a new process costs as much
-KEPT, IDLE = 2, 60.0  # processes that stay, and the seconds after which others end
+IDLE = 60.0  # after which a process ends, unless it is the last idle one of its kind
 LOST = "the job's process ended; it may have run out of memory"
 
 
@@ -47,6 +47,11 @@ class Job:
     process: JobProcess | None = None
     deferred: "asyncio.Future[Any] | None" = None  # its record, if it was answered with a 202
     ended: "asyncio.Future[Reply | Exception]" = field(default_factory=asyncio.Future)
+
+    @property
+    def gives_way(self) -> bool:
+        """A key's long work leaves the processes that are not slowed to the other keys."""
+        return self.lane == "long" and self.caller is not None
 
 
 class JobPool:
@@ -121,18 +126,10 @@ class JobPool:
         ready = (job for job in self.jobs.values() if not job.process and has_room(job))
         return sorted(ready, key=lambda job: self._last_turn.get(job.caller, 0))
 
-    def _gives_way(self, job: Job) -> bool:
-        """While others use the service, long work leaves them the processes that are not slowed."""
-        since = time.monotonic() - IDLE
-        others = (turn for caller, turn in self._last_turn.items() if caller != job.caller)
-        return job.lane == "long" and max(others, default=since) > since
-
     def _process_for(self, job: Job) -> JobProcess | None:
         """The last that was used of those that suit it, so that the others can end."""
-        suited = [each for each in self._idle if each.is_slowed == (job.lane == "long")]
-        if not suited and job.lane == "long" and not self._gives_way(job):
-            suited = list(self._idle)
-        if not suited and all(each.is_slowed for each in self._all):
+        suited = [each for each in self._idle if each.is_slowed == job.gives_way]
+        if not suited and (job.caller is None or all(each.is_slowed for each in self._all)):
             suited = list(self._idle)
         return suited[-1] if suited else None
 
@@ -195,11 +192,7 @@ class JobPool:
         self._threads.submit(process.close)
 
     def _waited_from(self, job: Job) -> float:
-        return (
-            job.since
-            if self._gives_way(job)
-            else min(max(job.since, self._last_end), job.since + SLOW)
-        )
+        return job.since if job.gives_way else min(max(job.since, self._last_end), job.since + SLOW)
 
     async def _tick(self) -> None:
         while True:
@@ -216,12 +209,14 @@ class JobPool:
             self._hand_out()
             # While jobs keep ending, another process would only take cores from them.
             stuck = (job for job in self._in_line() if now - self._waited_from(job) > PATIENCE)
-            needed = set(map(self._gives_way, stuck))
-            needed |= {False} if all(each.is_slowed for each in self._all) else set()
+            # One of each kind stands ready, or even a refusal would wait for a process to start.
+            kinds = {False, any(self._last_turn)} - {each.is_slowed for each in self._all}
+            needed = kinds | {job.gives_way for job in stuck}
             for is_slowed in needed - {each.is_slowed for each in self._starting}:
                 self._add_process(is_slowed)
-            for process, since in list(self._idle.items())[:-KEPT]:
-                if now - since > IDLE:
+            kept = {each.is_slowed: each for each in self._idle}.values()
+            for process, since in list(self._idle.items()):
+                if now - since > IDLE and process not in kept:
                     self._retire(process)
 
     async def close(self) -> None:

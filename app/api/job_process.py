@@ -42,7 +42,7 @@ class JobProcess:
 
     def __init__(self, settings: Settings, folder: Path, warms_up: bool) -> None:
         self._process = service_packages.start(*ENTRY, stdout=subprocess.PIPE)
-        lower_priority(self._process.pid, 5)  # from here, as its imports take seconds
+        lower_priority(self._process.pid, 2)  # from here, as its imports take seconds
         self.is_slowed = False
         self._first = settings.model_dump_json(), folder, warms_up
 
@@ -69,7 +69,7 @@ class JobProcess:
         """For good, as a process cannot get its priority back."""
         if not self.is_slowed:
             self.is_slowed = True
-            lower_priority(self._process.pid)
+            lower_priority(self._process.pid, 15)
 
     def kill(self) -> None:
         self._process.kill()

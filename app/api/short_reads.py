@@ -11,7 +11,7 @@ from sqlalchemy.exc import OperationalError
 from app.store.database import OUTAGES
 
 T = TypeVar("T")
-THREADS = 4  # more would only wait for the GIL
+THREADS = 2  # more would only slow each other, by handing the GIL around
 
 
 class ShortReads:

@@ -76,14 +76,17 @@ class Database:
         self._turn = WriteTurn(str(url.database)) if self.is_sqlite else None
         # For single statements, which need no transaction, and must never wait for a connection.
         self.short_reads: Engine = self.engine.execution_options(short_read=True)
+        self._reader = self.engine
         if not self.is_sqlite:
             self.short_reads = _postgres_for_short_reads(url)
+            # Each statement there has its own snapshot, so a transaction only costs round trips.
+            self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
         self.writer = self.engine.execution_options(writes=True)
         self.space = Space(self.writer, self._turn)
 
     @contextmanager
     def read(self) -> Iterator[Session]:
-        with Session(self.engine) as session:
+        with Session(self._reader) as session:
             yield session
 
     @contextmanager

@@ -121,7 +121,8 @@ def stored_bytes(session: Session, owner: str) -> int:
     sums = (
         select(func.sum(t.size)).where(t.owner == owner) for t in (ForecastRow, CatalogRow, JobRow)
     )
-    return sum(int(session.scalar(each) or 0) for each in sums)
+    sizes = session.execute(select(*(each.scalar_subquery() for each in sums))).one()
+    return sum(int(size or 0) for size in sizes)
 
 
 def check_storage(session: Session, owner: str, settings: Settings, coming: int = 0) -> None:
