@@ -216,19 +216,13 @@ def list_evaluations(
 
 @router.get("/{id}")
 async def get_evaluation(id: str, service: Served, wait: Wait = 0) -> Evaluation:
-    def read() -> tuple[EvaluationRow, bool]:
-        """And whether the caller may plainly see it all."""
-        row = evaluations.get(service.database, id)
-        return row, service.caller.acts_for(row.owner) or (
-            not (row.fit_id or row.reference_fit_id)
-            and service.access.plainly_open(row.forecast_id, row.reference_id)
-        )
-
-    row, is_open = await short_read(read)
+    row, is_open = await short_read(evaluations.poll, service.database, id)
     if wait and jobs.overall_status(row.jobs) in UNFINISHED:
         await service.wait_for(JobRow.evaluation_id == id, wait)
-        row, is_open = await short_read(read)
-    return _with_results(row, service) if is_open else await run_in_threadpool(show, row, service)
+        row, is_open = await short_read(evaluations.poll, service.database, id)
+    if is_open or service.caller.acts_for(row.owner):
+        return _with_results(row, service)
+    return await run_in_threadpool(show, row, service)
 
 
 @router.delete("/{id}", response_model=Evaluation, responses=DELETED)

@@ -14,7 +14,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, bindparam, exists, select, true
+from sqlalchemy import ColumnElement, String, bindparam, exists, select, true
 from sqlalchemy.orm import Session
 
 from app.store import experiments, resources
@@ -46,9 +46,11 @@ _COLUMNS = (
     "rates_blob",
     "events_blob",
 )
+_NOW = bindparam("now", callable_=now, type_=ExperimentRow.deadline.type)
+# Stored times are UTC, in ISO 8601, so they compare as text.
+_TODAY = bindparam("today", callable_=lambda: str(now().date()), type_=String)
 # Any other forecast is public, holds only its own rates, and has no entry that could seal it.
-_IN_DOUBT = select(ForecastRow.id).where(
-    ForecastRow.id == bindparam("id"),
+IN_DOUBT = (
     ForecastRow.private
     | ForecastRow.parent_id.is_not(None)
     | ForecastRow.derivation.is_not(None)
@@ -56,11 +58,12 @@ _IN_DOUBT = select(ForecastRow.id).where(
     | exists().where(
         EntryRow.by_admin | (EntryRow.owner == ForecastRow.owner),
         EntryRow.experiment_id == ExperimentRow.id,
-        (ExperimentRow.deadline > bindparam("now"))
-        | (ExperimentRow.rules[("windows", 0, "start")].as_string() >= bindparam("today"))
-        | (ForecastRow.layout[("window", 0)].as_string() >= bindparam("today")),
-    ),
+        (ExperimentRow.deadline > _NOW)
+        | (ExperimentRow.rules[("windows", 0, "start")].as_string() >= _TODAY)
+        | (ForecastRow.layout[("window", 0)].as_string() >= _TODAY),
+    )
 )
+_ONE_IN_DOUBT = select(ForecastRow.id).where(ForecastRow.id == bindparam("id"), IN_DOUBT)
 
 
 @dataclass(frozen=True)
@@ -110,18 +113,17 @@ class Access:
         is_callers = ForecastRow.owner == (self.caller.id or "")
         return true() if self.caller.role == "admin" else is_callers | ~ForecastRow.private
 
-    def plainly_open(self, *forecast_ids: str | None) -> bool:
-        """A short read that settles most cases, for polls. If it is false, ask `hidden`."""
+    def _plainly_open(self, *forecast_ids: str | None) -> bool:
+        """A short read that settles most cases."""
         if self.caller.role == "admin":
             return True
         with self.database.short_reads.connect() as connection:
             ids = filter(resources.is_id, filter(None, forecast_ids))
-            when = {"now": now(), "today": str(now().date())}  # stored times are UTC, in ISO 8601
-            return not any(connection.scalar(_IN_DOUBT, {"id": id} | when) for id in ids)
+            return not any(connection.scalar(_ONE_IN_DOUBT, {"id": id}) for id in ids)
 
     def hidden(self, *forecast_ids: str | None, until: datetime | None = None) -> Hidden | None:
         """With `until`, the later windows of a series do not count."""
-        if self.plainly_open(*forecast_ids):
+        if self._plainly_open(*forecast_ids):
             return None
         with self.database.read() as session:
             for id in filter(resources.is_id, filter(None, forecast_ids)):

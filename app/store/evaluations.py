@@ -5,14 +5,15 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, bindparam, select, update
+from sqlalchemy import ColumnElement, Select, bindparam, exists, select, update
 from sqlalchemy.orm import Session
 
 from app.store import blobs, catalogs, fits, forecasts, resources, scores
+from app.store.access import IN_DOUBT
 from app.store.database import Database
 from app.store.resources import ConflictError, NotFoundError
 from app.store.space import DiskFullError
-from app.store.tables import EntryRow, EvaluationRow, JobRow, ScoreRow
+from app.store.tables import EntryRow, EvaluationRow, ForecastRow, JobRow, ScoreRow
 from quakescore.data.model import Model
 from quakescore.data.series import AnyForecast
 from quakescore.evaluation import Evaluation
@@ -30,10 +31,14 @@ from quakescore.support.records import json_pieces
 from quakescore.support.wording import quoted
 from quakescore.version import __version__
 
-_ROW = select(EvaluationRow.__table__).where(EvaluationRow.id == bindparam("id"))
-_JOBS = (
-    select(JobRow.__table__).where(JobRow.evaluation_id == bindparam("id")).order_by(JobRow.serial)
+_OWN, _OF_JOB = (table.__table__.c for table in (EvaluationRow, JobRow))
+_WITH_JOBS = (
+    select(*_OWN, *_OF_JOB)
+    .where(EvaluationRow.id == bindparam("id"), JobRow.evaluation_id == EvaluationRow.id)
+    .order_by(JobRow.serial)
 )
+_TESTED = ForecastRow.id.in_([EvaluationRow.forecast_id, EvaluationRow.reference_id])
+_POLL = _WITH_JOBS.add_columns(exists().where(_TESTED, IN_DOUBT))
 
 
 def load_inputs(database: Database, row: EvaluationRow) -> ModelInputs:
@@ -85,13 +90,25 @@ def plan(
 
 
 def get(database: Database, id: str) -> EvaluationRow:
-    """Every poll comes here, so the rows are read without the ORM, at a third of the cost."""
+    return _read(database, _WITH_JOBS, id)[0]
+
+
+def poll(database: Database, id: str) -> tuple[EvaluationRow, bool]:
+    """And whether its models are plainly open to everyone. If not, `Access` decides."""
+    row, (in_doubt,) = _read(database, _POLL, id)
+    return row, not (in_doubt or row.fit_id or row.reference_fit_id)
+
+
+def _read(database: Database, query: Select[Any], id: str) -> tuple[EvaluationRow, Sequence[Any]]:
+    """With any further columns. One statement without the ORM, as every poll comes here."""
     with database.short_reads.connect() as connection:
-        evaluation = connection.execute(_ROW, {"id": id}).first() if resources.is_id(id) else None
-        jobs = connection.execute(_JOBS, {"id": id}).all() if evaluation else []
-    if evaluation is None or not jobs:
+        rows = connection.execute(query, {"id": id}).all() if resources.is_id(id) else []
+    if not rows:
         raise resources.missing(EvaluationRow, id)
-    return _with_jobs(evaluation, jobs)
+    own, of_job = _OWN.keys(), _OF_JOB.keys()
+    jobs = [SimpleNamespace(**dict(zip(of_job, row[len(own) :], strict=False))) for row in rows]
+    evaluation = dict(zip(own, rows[0], strict=False))
+    return _with_jobs(evaluation, jobs), rows[0][len(own) + len(of_job) :]
 
 
 def newest(
@@ -106,11 +123,11 @@ def newest(
         own = select(JobRow.__table__).where(JobRow.evaluation_id.in_(jobs))
         for job in session.execute(own.order_by(JobRow.serial)).all():
             jobs[job.evaluation_id].append(job)
-    return [_with_jobs(row, jobs[row.id]) for row in rows if jobs[row.id]]
+    return [_with_jobs(row._asdict(), jobs[row.id]) for row in rows if jobs[row.id]]
 
 
-def _with_jobs(row: Any, jobs: Sequence[Any]) -> EvaluationRow:
-    return cast(EvaluationRow, SimpleNamespace(**row._asdict(), jobs=jobs, noun=EvaluationRow.noun))
+def _with_jobs(columns: dict[str, Any], jobs: Sequence[Any]) -> EvaluationRow:
+    return cast(EvaluationRow, SimpleNamespace(**columns, jobs=jobs, noun=EvaluationRow.noun))
 
 
 def finished_job(row: EvaluationRow, key: str) -> JobRow:
