@@ -129,3 +129,16 @@ def test_a_job_has_a_time_limit(tmp_path):
         url = slow_catalog(server.api)
     with servers.Server(data_dir=tmp_path, workers=0, job_seconds=1) as server:
         assert "time limit of 1 s" in server.api.ok("GET", f"{url}/{SLOW}", 422)["detail"]
+
+
+@pytest.mark.slow
+def test_a_process_stands_ready_for_long_work_once_keys_are_in_use(tmp_path):
+    def nicenesses():
+        return {each.nice() for each in server.family() if "serve_requests" in each.cmdline()}
+
+    with servers.Server(data_dir=tmp_path, workers=0) as server:
+        server.api.forecast(made.bumpy())
+        (quick,) = nicenesses()
+        servers.with_key(server, "submit").forecast(made.bumpy(seed=1))
+        servers.until(lambda: max(nicenesses()) > quick, 15)
+        assert quick in nicenesses()
