@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import quakescore as q
 from tests.support import made, needs
-from tests.support.browser import drop, is_accessible, visit
+from tests.support.browser import drop, figures_load, is_accessible, visit
 
 pytestmark = pytest.mark.slow
 
@@ -150,3 +150,15 @@ def test_the_map_never_gives_anothers_numbers(browser, embedded):
         point("raw_residuals")
         point("superposition")
         expect(page.locator(".map-key")).to_contain_text("3 earthquakes")
+
+
+def test_a_catalog_gives_an_aftershock_forecast(browser, embedded):
+    file = needs.data("anss-california-1932-2018.csv")
+    with visit(browser, embedded) as page:
+        page.goto(f"/catalogs/{embedded.api.upload('catalogs', needs.ROOT / file)['id']}")
+        page.fill("#after-mainshock", "2010-04-04")
+        page.fill("#after-start", "2010-04-05T23:00")
+        page.get_by_role("button", name="Make the forecast").click()
+        expect(page.locator("h1")).to_contain_text("aftershocks of the M7.2 of 2010-04-04")
+        figures_load(page, 1)
+        is_accessible(page)
