@@ -28,7 +28,8 @@ with Postgres() as postgres:
                 settings = {"data_dir": folder, "database_url": url, "workers": 0}
                 cli("migrate", **settings)
                 with Server(**settings) as server:
+                    server.api.upload("catalogs", catalog(1000))  # so that its processes are ready
                     time = common.seconds(lambda: server.api.upload("catalogs", text), 1, False)  # noqa: B023
-                    peak = common.peak_megabytes(server.process)
+                    peak = max(map(common.peak_megabytes, server.family()))
             rows.append((name, f"{events:,}", f"{time:.1f} s", f"{peak:.0f} MB"))
-common.table(["database", "events", "upload", "peak memory of the service"], rows)
+common.publish("catalogs", ["database", "events", "upload", "largest process"], rows)

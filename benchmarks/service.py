@@ -2,10 +2,12 @@
 
 import gzip
 from concurrent.futures import ThreadPoolExecutor
+from subprocess import DEVNULL
+from subprocess import run as run_process
 from tempfile import TemporaryDirectory
 
 from benchmarks import common
-from tests.support.servers import Server, cli
+from tests.support.servers import BIN, Server
 
 folder = common.arguments(__doc__).folder
 text = gzip.decompress((folder / common.HELMSTETTER).read_bytes())
@@ -32,7 +34,7 @@ with TemporaryDirectory() as data_dir, Server(data_dir=data_dir) as server:
         "Uploading the 21 MB forecast and a catalog of 4,498 events": lambda: run(evaluate=False),
         "That, and the standard set's numbers": run,
         "That, and every figure": lambda: run(draw=True),
-        "`quakescore --help`": lambda: cli("--help"),
+        "`quakescore --help`": lambda: run_process([BIN / "quakescore", "--help"], stdout=DEVNULL),
     }
     rows = [(work, f"{common.seconds(each):.2f} s") for work, each in times.items()]
     peak = max(map(common.peak_megabytes, common.workers_of(server)))
