@@ -46,6 +46,7 @@ class Issue:
     """The windows that are due, ready to store."""
 
     experiment_id: str
+    revision_id: str | None  # that it has learnt from
     due: range
     series: dict[str, forecasts.Prepared]
     notes: list[str]
@@ -63,10 +64,10 @@ class Issue:
                 _series(session, row),
             )
         if revision is None:
-            return cls(id, range(0), {}, ["There is no catalog to learn from yet."])
+            return cls(id, None, range(0), {}, ["There is no catalog to learn from yet."])
         until = catalogs.complete_until(catalogs.get(database, revision.catalog_id))
         if not (due := house.due(rules, now(), until)):
-            return cls(id, due, {}, house.notes)
+            return cls(id, revision.id, due, {}, house.notes)
         baseline = forecasts.load(database, row.baseline_id)
         issuer = issuer_for(rules, baseline, catalogs.load(database, revision.catalog_id))
         earlier = {name: forecasts.load(database, each.id) for name, each in stored.items()}
@@ -80,12 +81,14 @@ class Issue:
         notes = {
             f"{name}: {note}" for name, model in issuer.built_in.items() for note in model.notes
         }
-        return cls(id, due, series, sorted(notes))
+        return cls(id, revision.id, due, series, sorted(notes))
 
     def store(self, session: Session) -> None:
         row = experiments.locked(session, self.experiment_id)
         house, rules, received = House(**row.house or {}), experiments.rules_of(row), now()
         house.notes = self.notes
+        latest = experiments.latest_revision(session, row.id)
+        waits = not self.series and self.revision_id == (latest and latest.id)
         if self.series and self.due.start == house.issued:
             late = sum(rules.windows[index].start <= received for index in self.due)
             house.issued, house.late = self.due.stop, house.late + late
@@ -101,7 +104,7 @@ class Issue:
             _score(session, row, house, self.due)
         row.house = house.model_dump()
         # What it lacks the earthquakes for waits for a revision, or until a later window is due.
-        row.next_issue_at = house.next_issue(rules, None if self.series else received)
+        row.next_issue_at = house.next_issue(rules, received if waits else None)
 
 
 def _series(session: Session, row: ExperimentRow) -> dict[str, ForecastRow]:

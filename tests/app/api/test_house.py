@@ -5,6 +5,10 @@ import numpy as np
 import pytest
 
 import quakescore as q
+from app.settings import Settings
+from app.store.database import Database
+from app.store.experiments import get as get_experiment
+from app.store.house import Issue
 from tests.support import etas, experiments, servers
 from tests.support.event_service import EventServer
 
@@ -85,3 +89,20 @@ def test_a_live_contest_needs_a_region_a_threshold_and_a_source(tmp_path):
         assert api.leaderboard(own)["items"][0]["prospective"]
         a_day = api.ok("GET", f"/v1/forecasts/{found['baseline_id']}")["expected_count"]
         assert a_day == pytest.approx(60 / 3000, rel=0.1)
+
+
+def test_a_revision_that_comes_while_nothing_is_due_is_not_missed(tmp_path):
+    with servers.Service(data_dir=tmp_path, workers=0) as server:
+        api, database = server.api, Database(Settings(data_dir=tmp_path))
+        early, whole = (
+            experiments.catalog(api, until, etas.catalog())
+            for until in ("2007-01-01", "2010-01-01")
+        )
+        id = api.post_json("experiments", name="House", catalog_id=early, **RULES)["id"]
+        nothing = Issue.of(database, id)
+        assert not nothing.series
+        api.post_json(f"experiments/{id}/revisions", catalog_id=whole)
+        with database.write() as session:
+            nothing.store(session)
+        assert get_experiment(database, id).next_issue_at.year < 2009
+        database.close()
