@@ -210,8 +210,9 @@ class JobPool:
             # While jobs keep ending, another process would only take cores from them.
             stuck = (job for job in self._in_line() if now - self._waited_from(job) > PATIENCE)
             # One of each kind stands ready, or even a refusal would wait for a process to start.
-            kinds = {False, any(self._last_turn)} - {each.is_slowed for each in self._all}
-            needed = kinds | {job.gives_way for job in stuck}
+            has_keys = any(caller is not None for caller in self._last_turn)
+            lacking = {False, has_keys} - {each.is_slowed for each in self._all}
+            needed = lacking | {job.gives_way for job in stuck}
             for is_slowed in needed - {each.is_slowed for each in self._starting}:
                 self._add_process(is_slowed)
             kept = {each.is_slowed: each for each in self._idle}.values()
