@@ -180,7 +180,8 @@ def read(upload: ForecastUpload) -> CountForecast:
         printable(h)[:60] for i, h in enumerate(headers) if i not in roles.values()
     ]
     for header in filter(None, source.unused_columns[:30]):
-        source.warn(f"The column {quoted(header)} is not used.")
+        if header not in ("low", "median", "high"):  # our own table has these beside its quantiles
+            source.warn(f"The column {quoted(header)} is not used.")
     lowest = 0 if "min_magnitude" in roles else stated_magnitude(upload)
     like = CountRow(UNDATED, lowest, CountDistribution.of_mean(0), given_region(upload))
     needed = roles.keys() & {"start", "end", "days", "min_magnitude", "level", "value"}

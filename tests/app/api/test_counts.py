@@ -15,6 +15,7 @@ def stored(api, tmp_path, *things):
     return ids
 
 
+@pytest.mark.filterwarnings("error:The column")
 def test_a_baseline_is_made_shown_tested_and_reproduced(api, tmp_path):
     catalog, right = counts.world(1, right=1)
     (events,) = stored(api, tmp_path, catalog)
