@@ -86,15 +86,16 @@ def described(region: Any) -> str | dict[str, Any]:
     if "type" not in region:
         return Circle.parse(region).model_dump()
     try:
-        polygons = [[_ring(ring) for ring in rings] for rings in _polygons(region)]
+        polygons = list(_polygons(region))
+        if sum(len(ring) for rings in polygons for ring in rings) > MAX_VERTICES:
+            raise TooLargeError(TOO_MANY)
+        polygons = [[_ring(ring) for ring in rings] for rings in polygons]
     except InputError:
         raise
-    except (KeyError, TypeError, ValueError, IndexError, AttributeError, RecursionError):
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         raise InputError("the GeoJSON's polygons are not lists of rings of coordinates") from None
     if not polygons or not all(polygons):
         raise InputError("the GeoJSON has no polygon")
-    if sum(len(ring) for rings in polygons for ring in rings) > MAX_VERTICES:
-        raise TooLargeError(TOO_MANY)
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
@@ -284,16 +285,24 @@ def _polygons(item: Mapping[str, Any]) -> Iterator[Any]:
 
 
 def _ring(given: Any) -> list[list[float]]:
-    ring = np.array([point[:2] for point in given], np.float64)
-    if len(np.unique(ring, axis=0)) < 3 or ring.shape[1] != 2:
+    """In plain Python: a request may have thousands of small rings, and is read before its job."""
+    ring: list[list[float]] = []
+    distinct: set[tuple[float, float]] = set()
+    last = turn = 0.0
+    for point in given:
+        x, y = float(point[0]), float(point[1])
+        if isinstance(point, str) or not (-540 <= x <= 540 and -90 <= y <= 90):
+            raise InputError("a polygon's corners are a longitude and a latitude, in that order")
+        # A side that jumps from 170 to -170 crosses 180. One from -180 to 180 goes round the globe.
+        if ring and 180 < abs(x - last) != 360:
+            turn += math.copysign(360, last - x)
+        if len(distinct) < 3:
+            distinct.add((x, y))
+        ring.append([x + turn, y])
+        last = x
+    if len(distinct) < 3:
         raise InputError("a polygon needs three corners")
-    if not (np.abs(ring) <= (540, 90)).all():
-        raise InputError("a polygon's corners are a longitude and a latitude, in that order")
-    # A side that jumps from 170 to -170 crosses 180. One from -180 to 180 goes round the globe.
-    steps = np.diff(ring[:, 0])
-    jumps = (np.abs(steps) > 180) & (np.abs(steps) != 360)
-    ring[1:, 0] -= 360 * np.cumsum(np.sign(steps) * jumps)
-    return ring.tolist()
+    return ring
 
 
 def _strips(grid: Grid) -> Iterator[list[list[list[float]]]]:

@@ -45,6 +45,10 @@ def test_polygons_circles_and_the_globe(tmp_path):
         (polygon(box(0, 95, 1, 96)), "in that order"),
         ({"type": "Point"}, "holds polygons"),
         (polygon([1, 2]), "not lists"),
+        (polygon(["12", "34", "56"]), "in that order"),
+        (polygon([[0, 0], [1, 1], [10**400, 0]]), "not lists"),
+        (polygon([[0, 0], [1, 1], [0, 0]]), "three corners"),
+        (polygon(*[[[0, 95]]] * 20_001), "20,000 vertices"),  # counted before any is looked at
         ({"radius_km": 5}, "longitude"),
     ]:
         with pytest.raises(q.InputError, match=said):
