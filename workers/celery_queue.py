@@ -4,12 +4,10 @@ import logging
 import os
 import signal
 import socket
-import sys
 import threading
 import time
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -19,7 +17,7 @@ from app import logs
 from app.settings import Settings
 from quakescore.cli import service_packages
 from quakescore.errors import InputError
-from quakescore.support.parallel import NICENESS, lower_priority
+from quakescore.support.parallel import lower_priority
 from workers.job import Worker
 from workers.warm_up import warm_up_methods
 
@@ -85,19 +83,24 @@ def make_celery(settings: Settings) -> Celery:
 class CeleryQueue:
     def __init__(self, settings: Settings) -> None:
         self._celery = make_celery(settings)
+        self._connection = self._celery.connection_for_write()
 
     def wake(self, jobs: int) -> None:
-        if jobs:
-            with self._celery.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-                for _ in range(jobs):
-                    self._celery.send_task(TASK, connection=connection, expires=STALE_SECONDS)
+        try:
+            for _ in range(jobs):
+                self._connection.ensure_connection(max_retries=0)
+                self._celery.send_task(TASK, connection=self._connection, expires=STALE_SECONDS)
+        except Exception:
+            self._connection.collect()
+            self._connection = self._celery.connection_for_write()
+            raise
 
     def check(self) -> None:
         with self._celery.connection_for_write() as connection:
             connection.ensure_connection(max_retries=0)
 
     def close(self) -> None:
+        self._connection.collect()
         self._celery.close()
 
 
@@ -139,7 +142,6 @@ def _with_task(settings: Settings) -> Celery:
             run_all()
 
     def start_process(**_: object) -> None:
-        lower_priority()
         threading.Thread(target=look_now_and_then, daemon=True).start()
         warm_up_methods(busy.locked)
 
@@ -157,10 +159,7 @@ def _with_task(settings: Settings) -> Celery:
 def work(settings: Settings) -> None:
     """Be a Celery worker until told to stop."""
     celery = _with_task(settings)
-    # Linux shares the cores among sessions first, whatever the niceness of their processes.
-    if sys.platform == "linux" and os.getsid(0) == os.getpid():
-        with suppress(OSError):
-            Path("/proc/self/autogroup").write_text(str(NICENESS))
+    lower_priority()
 
     def stop_processes(**_: object) -> None:
         logging.getLogger("celery.worker.request").disabled = True  # it takes this for a crash

@@ -35,13 +35,13 @@ def call(module: str, function: str, *arguments: str) -> object:
 
 def start(module: str, function: str, stdout: int | None = None) -> subprocess.Popen[bytes]:
     """A child process that is told things on its standard input."""
-    # -P keeps the user's own modules in the current folder from being imported, and a process
-    # group of its own keeps Ctrl-C for the service.
+    # -P keeps the user's own modules in the current folder from being imported, and a session
+    # of its own keeps Ctrl-C for the service, and lets `lower_priority` work.
     command = [sys.executable, "-P", "-m", __name__, module, function]
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP
         return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, creationflags=flags)
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, process_group=0)
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=stdout, start_new_session=True)
 
 
 if __name__ == "__main__":

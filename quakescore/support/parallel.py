@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import TypeVar
 
 from numpy.random import Generator
@@ -80,5 +81,10 @@ def one_ahead(items: Iterator[T]) -> Iterator[T]:
 def lower_priority(pid: int = 0, by: int = NICENESS) -> None:
     """Let other processes go first, so that a service answers while this one computes."""
     if hasattr(os, "setpriority"):
-        with suppress(OSError):  # it is lower already, or has ended
+        with suppress(OSError):  # it has ended, or the system has no such file
+            pid = pid or os.getpid()
             os.setpriority(os.PRIO_PROCESS, pid, os.getpriority(os.PRIO_PROCESS, pid) + by)
+            # Linux shares the cores among sessions first, whatever their processes' niceness.
+            if os.getsid(pid) == pid:
+                niceness = os.getpriority(os.PRIO_PROCESS, pid)
+                Path(f"/proc/{pid}/autogroup").write_text(str(niceness))

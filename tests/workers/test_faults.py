@@ -17,7 +17,7 @@ import quakescore as q
 from app.settings import Settings
 from app.store.tables import Base
 from tests.support import made
-from tests.support.servers import Postgres, Server, database_of, deployment, job_of, until
+from tests.support.servers import Postgres, Redis, Server, database_of, deployment, job_of, until
 from workers.celery_queue import CeleryQueue
 
 pytestmark = [pytest.mark.xdist_group("faults"), pytest.mark.slow]
@@ -170,6 +170,19 @@ def test_redis_is_flushed_of_its_messages(deployed):
     broker.flushall()
     worker.process.send_signal(signal.SIGCONT)
     all_end_well(deployed, evaluation)
+
+
+def test_calls_for_workers_go_on_once_redis_is_back():
+    with Redis() as server:
+        queue = CeleryQueue(Settings(broker_url=server.url))
+        queue.wake(1)
+        server.stop(signal.SIGKILL)
+        with pytest.raises(Exception, match=r"(?i)connect"):
+            queue.wake(1)
+        server.start()
+        queue.wake(2)
+        assert redis.Redis(port=server.port).llen("quakescore") == 2
+        queue.close()
 
 
 def test_a_message_comes_twice(deployed):
