@@ -15,6 +15,7 @@ from app.store.tables import ChangeRow, EntryRow, JobRow, RevisionRow, now
 
 KEPT_FOR = timedelta(days=7)
 LOCK = 0x71756B65  # any number that no other user of the database locks
+EVALUATION_LOCKS = 64  # the numbers after it
 CITED = ("evaluation_id", "fit_id", "experiment_id")
 AT_A_TIME = 1000
 
@@ -33,8 +34,6 @@ def write(session: Session) -> None:
     ids, rows = list(session.info.pop("changed_jobs", ())), session.info.pop("changes", [])
     if not ids and not rows:
         return
-    if session.get_bind().dialect.name != "sqlite":  # which has only one writer anyway
-        session.execute(select(func.pg_advisory_xact_lock(LOCK)))
     names = ("id", "owner", "kind", "status", *CITED)
     evaluations: dict[str, Any] = {}
     for first in range(0, len(ids), AT_A_TIME):
@@ -45,6 +44,9 @@ def write(session: Session) -> None:
             change = {"kind": "job", "id": job.id, "status": job.status, "work": job.kind} | cited
             rows.append({"owner": job.owner, "change": change})
             evaluations |= {job.evaluation_id: job} if job.evaluation_id else {}
+    # Of two jobs that end at once, one must see that the other has.
+    for lock in sorted({LOCK + 1 + int(id, 16) % EVALUATION_LOCKS for id in evaluations}):
+        _take(session, lock)
     for id, job in evaluations.items():
         every = list(session.scalars(select(JobRow.status).filter_by(evaluation_id=id)))
         has_just_begun = job.status == "running" and every.count("accepted") == len(every) - 1
@@ -52,7 +54,13 @@ def write(session: Session) -> None:
             change = {"kind": "evaluation", "id": id, "status": status, "evaluation_id": id}
             rows.append({"owner": job.owner, "change": change})
     if rows:
+        _take(session, LOCK)  # as late as can be: every other writer waits for this one's commit
         session.execute(insert(ChangeRow), rows)
+
+
+def _take(session: Session, lock: int) -> None:
+    if session.get_bind().dialect.name != "sqlite":  # which has only one writer anyway
+        session.execute(select(func.pg_advisory_xact_lock(lock)))
 
 
 def span(session: Session) -> tuple[int, int]:

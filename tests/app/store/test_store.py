@@ -1,6 +1,7 @@
 import hashlib
 import io
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,10 +10,10 @@ from alembic.runtime.migration import MigrationContext
 from sqlalchemy import func, select
 
 from app.settings import Settings
-from app.store import blobs, forecasts, jobs, read_blobs, schema, space
+from app.store import blobs, catalogs, changes, forecasts, jobs, read_blobs, schema, space, statuses
 from app.store.database import Database
-from app.store.tables import Base, BlobRow, ChunkRow, JobRow
-from quakescore.formats.description import describe_forecast
+from app.store.tables import Base, BlobRow, ChunkRow, EvaluationRow, JobRow
+from quakescore.formats.description import describe_catalog, describe_forecast
 from tests.support import made
 from tests.support.servers import until
 
@@ -118,3 +119,22 @@ def test_shared_simulations_are_left_to_the_worker_that_makes_them(database, sim
     assert jobs.claim_next(database, 60).job.request["method"] == second
     first.fail(500, "it ends in any way")
     assert jobs.claim_next(database, 60).job.request["method"] != second
+
+
+def test_of_jobs_that_end_at_once_one_logs_the_end_of_their_evaluation(database, monkeypatch):
+    events = made.drawn_from(made.bumpy(), np.random.default_rng(0))
+    prepared = catalogs.Prepared.of(events, describe_catalog(events))
+    with database.write() as session:
+        row = EvaluationRow(name="", scope={}, seed=0, findings={})
+        row.catalog_id = catalogs.add(session, prepared).id
+        row.jobs = [JobRow(kind="method", request={}) for _ in range(2)]
+        session.add(row)
+    claims, overall = [jobs.claim_next(database, 60) for _ in row.jobs], statuses.overall
+    # Without a lock, each would then read before the other has committed.
+    monkeypatch.setattr(statuses, "overall", lambda every: time.sleep(0.3) or overall(every))
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(lambda claim: claim.succeed(lambda _: {"outcome": {}}), claims))
+    with database.read() as session:
+        logged = [each.change for each in changes.after(session, 0)]
+    of_evaluation = [each["status"] for each in logged if each["kind"] == "evaluation"]
+    assert of_evaluation == ["accepted", "running", "successful"]
