@@ -26,10 +26,10 @@ class Line:
     def __init__(self, api):
         self.port, self.key, self.streams = api.base_url.port, api.headers["authorization"], None
 
-    async def ask(self, path, body=None):
+    async def ask(self, path, body=b""):
         self.streams = self.streams or await asyncio.open_connection("127.0.0.1", self.port)
         reader, writer = self.streams
-        content = b"" if body is None else json.dumps(body).encode()
+        content = json.dumps(body).encode() if isinstance(body, dict) else body
         head = f"{'POST' if body else 'GET'} /v1/{path} HTTP/1.1\r\nHost: localhost\r\n"
         head += f"Authorization: {self.key}\r\nContent-Type: application/json\r\n"
         writer.write(f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content)
@@ -59,6 +59,14 @@ def heavy_requests(api):
     explosive = api.post_json("fits", 202, catalog_id=anss, fixed={"p": 0.8})
     explosive = api.finished(explosive, "fits")["id"]
     long = api.post_json(f"fits/{fit}/catalogs", start="2018-01-01", end="2400-01-01", seed=1)["id"]
+    contest = api.post_json(
+        "experiments", name="old", baseline_id=relm, catalog_id=anss, methods=["pearson_residuals"]
+    )
+    api.post_json(f"experiments/{contest['id']}/entries", forecast_id=relm)
+    old = api.leaderboard(contest)["items"][0]["evaluation_id"]
+    revised = api.upload("catalogs", arguments.folder / common.TARGETS)["id"]
+    api.post_json(f"experiments/{contest['id']}/revisions", catalog_id=revised)
+    api.leaderboard(contest)
     angle = np.linspace(0, 2 * np.pi, 19_999)
     ring = np.c_[np.cos(angle) - 118, np.sin(angle) + 35].tolist()
     polygon = {
@@ -66,6 +74,7 @@ def heavy_requests(api):
         "cell_size": 0.001,
         "magnitudes": [4.95],
     }
+    polygon = json.dumps(polygon).encode()  # once, as the other clients would wait for it
     within = [
         lambda: (
             f"catalogs/{anss}/completeness?magnitude_step=0.01&min_magnitude={4 + random.random()}",
@@ -73,6 +82,7 @@ def heavy_requests(api):
         lambda: ("forecasts/mixtures", {"forecast_ids": [large] * 100}),
         lambda: (f"forecasts/{relm}/regriddings", polygon),
         lambda: (f"fits/{fit}/likelihoods.csv?catalog_id={long}&start=2018-01-01&end=2400-01-01",),
+        lambda: (f"evaluations/{old}/bundle",),
     ]
     past = [
         (f"forecasts/{days}/regriddings", {"region": "california_relm", "cell_size": 0.02}),
@@ -134,7 +144,8 @@ def measure(name, server):
         refusals.append(f"{status} in {time.perf_counter() - began:.2f} s")
     print(name, "refusals:", ", ".join(refusals))
     own, rows = [api.forecast(made.bumpy(200, seed=i)) for i, api in enumerate(clients)], []
-    for heavy in ((), [(api, ask) for api in senders for ask in within]):
+    asks = [*within, *(lambda each=each: each for each in past)]
+    for heavy in ((), [(api, ask) for api in senders for ask in asks]):
         contest = experiments.experiment(clients[0])["id"]
         found = asyncio.run(crowd(clients, request | {"methods": METHODS}, contest, own, heavy))
         peak = common.peak_megabytes(server.process)

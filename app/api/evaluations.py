@@ -201,6 +201,7 @@ def start_evaluation(body: EvaluationRequest, service: Served) -> Evaluation:
 
 
 @router.get("")
+@as_job("list", shared=False)
 def list_evaluations(
     paging: Annotated[EvaluationFilter, Query()], service: Served
 ) -> Page[Evaluation]:

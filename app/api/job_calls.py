@@ -12,10 +12,12 @@ from types import SimpleNamespace
 from typing import Any
 
 from fastapi import Request, Response, UploadFile
+from fastapi.concurrency import run_in_threadpool
 from pydantic_core import to_json
 from starlette import datastructures
 
 from app import logs
+from app.api.body_limit import is_multipart
 from app.api.files import Download
 from app.api.job_process import Reply
 from app.api.problems import to_reply
@@ -71,7 +73,7 @@ def scope_of(request: Request) -> dict[str, Any]:
     return scope | {"headers": [each for each in request.scope["headers"] if each[0] in HEADERS]}
 
 
-def packed(
+async def packed(
     work: Callable[..., Any], arguments: Mapping[str, Any], service: Service, folder: Path
 ) -> tuple[bytes, list[Path]]:
     state = service.request.state
@@ -80,8 +82,11 @@ def packed(
     kept["attempt"] = attempt and SimpleNamespace(key=attempt.key, sha256=attempt.sha256)
     route = SimpleNamespace(status_code=service.request.scope["route"].status_code)
     scope = scope_of(service.request) | {"state": kept, "route": route}
+    call = work.__module__, work.__name__, arguments, scope
+    if not is_multipart(service.request.headers):  # looking at each value for a file is slow
+        return pickle.dumps(call), []
     packer = _Packer(file := io.BytesIO(), folder)
-    packer.dump((work.__module__, work.__name__, arguments, scope))
+    await run_in_threadpool(packer.dump, call)
     return file.getvalue(), packer.files
 
 

@@ -21,22 +21,22 @@ from app.settings import Settings
 from app.store.resources import LimitError
 from quakescore.errors import InputError
 
-Lane = Literal["short", "long", "upload"]
+Lane = Literal["list", "short", "long", "upload"]
 # Jobs that run at once. A key has a second only while nobody else has one, so two keys never fill
 # a lane, and long work never holds up a figure.
-AT_ONCE: dict[Lane, int] = {"short": 4, "long": 4, "upload": 3}
+AT_ONCE: dict[Lane, int] = {"list": 3, "short": 4, "long": 4, "upload": 3}
 MOST_WAITING = 200  # of one key
 TICK, PATIENCE = 0.1, 0.5  # seconds; for a busy process, before another is started
 SLOW = 3.0  # after which a job gives way to quick ones
 GRACE = 2.0  # that a job which nobody waits for may take, as a new process costs as much
-IDLE = 60.0  # after which a process ends, unless it is the last idle one of its kind
+IDLE = 60.0  # after which a process ends, unless it must stand ready
 LOST = "the job's process ended; it may have run out of memory"
 
 
 @dataclass(eq=False)
 class Job:
     key: Hashable  # the same for equal requests
-    caller: str | None
+    caller: str | None  # None on a service without keys
     lane: Lane
     call: bytes
     files: list[Path]  # that go with it
@@ -207,17 +207,20 @@ class JobPool:
                 elif not (job.waiters or job.outlasts_client) and not 0 < taken < GRACE:
                     self._end(job, HTTPException(409, "the job was cancelled"))
             self._hand_out()
-            # While jobs keep ending, another process would only take cores from them.
-            stuck = (job for job in self._in_line() if now - self._waited_from(job) > PATIENCE)
-            # One of each kind stands ready, or even a refusal would wait for a process to start.
-            has_keys = any(caller is not None for caller in self._last_turn)
-            lacking = {False, has_keys} - {each.is_slowed for each in self._all}
-            needed = lacking | {job.gives_way for job in stuck}
-            for is_slowed in needed - {each.is_slowed for each in self._starting}:
+            self._start_or_end_processes(now)
+
+    def _start_or_end_processes(self, now: float) -> None:
+        # Some stand ready, or even a refusal would wait for a process to start.
+        has_keys = any(caller is not None for caller in self._last_turn)
+        ready = {False: 2, True: 1} if has_keys else {False: 1, True: 0}
+        # While jobs keep ending, another process would only take cores from them.
+        stuck = {j.gives_way for j in self._in_line() if now - self._waited_from(j) > PATIENCE}
+        for is_slowed, least in ready.items():
+            own = {each for each in self._all if each.is_slowed == is_slowed}
+            if (len(own) < least or is_slowed in stuck) and not own & self._starting:
                 self._add_process(is_slowed)
-            kept = {each.is_slowed: each for each in self._idle}.values()
-            for process, since in list(self._idle.items()):
-                if now - since > IDLE and process not in kept:
+            for process in [each for each in self._idle if each in own][: -max(least, 1)]:
+                if now - self._idle[process] > IDLE:
                     self._retire(process)
 
     async def close(self) -> None:

@@ -7,7 +7,7 @@ from fastapi.concurrency import run_in_threadpool
 from app.api.drawings import Drawn, leaderboard_figure, without_words
 from app.api.evaluations import is_of_totals
 from app.api.files import tagged_files
-from app.api.request_jobs import run_as_job
+from app.api.request_jobs import as_job, run_as_job
 from app.api.requests import Wait
 from app.api.service import Served, Service
 from app.store import leaderboards
@@ -59,22 +59,23 @@ def standings(
     return board
 
 
-@router.get("/leaderboard")
+@router.get("/leaderboard", response_model=Leaderboard)
 async def get_leaderboard(
     id: str,
     service: Served,
     revision_id: AtRevision = None,
     wait: Wait = 0,
     missing: Filling = None,
-) -> Leaderboard:
+) -> Response | Leaderboard:
     """Ranked by information gain per earthquake over the baseline, or by the rules' score."""
-    board = await run_in_threadpool(standings, id, revision_id, missing, service)
-    if wait and board.status == "running":
-        await service.wait_for(leaderboards.work_of(board.revision_id), wait)
-        board = await run_in_threadpool(
-            standings, id, board.revision_id, missing, service, revision_id is not None
-        )
-    return board
+    at = revision_id
+    if wait:
+        if missing:
+            await run_in_threadpool(ask_for_gains, id, revision_id, service, False)
+        at = await run_in_threadpool(leaderboards.id_of_revision, service.database, id, at)
+        await service.wait_for(leaderboards.work_of(at), wait)
+    asked = {"revision_id": at, "missing": missing, "withdrawn_too": revision_id is not None}
+    return await run_as_job(standings, "list", False, service=service, id=id, **asked)
 
 
 async def _with_event_gains(
@@ -82,9 +83,9 @@ async def _with_event_gains(
 ) -> str | None:
     """The revision's id, once its scores have their gains by earthquake or the time is up."""
     await run_in_threadpool(ask_for_gains, id, revision_id, service, True)
-    board = await run_in_threadpool(leaderboards.read, service.database, id, revision_id)
-    await service.wait_for(leaderboards.gains_work_of(board.revision_id), wait)
-    return board.revision_id
+    at = await run_in_threadpool(leaderboards.id_of_revision, service.database, id, revision_id)
+    await service.wait_for(leaderboards.gains_work_of(at), wait)
+    return at
 
 
 @router.get("/comparisons", response_model=Comparisons)
@@ -94,7 +95,7 @@ async def get_comparisons(
     revision_id: AtRevision = None,
     wait: Wait = 0,
     missing: Annotated[Missing, Query(description="Pairs are always so.")] = "baseline",
-) -> Response:
+) -> Response | Comparisons:
     """Each pair of entries, with a verdict that allows for the number of pairs."""
     at = await _with_event_gains(id, revision_id, service, wait)
     return await run_as_job(_comparisons, "short", False, service=service, id=id, at=at)
@@ -105,6 +106,7 @@ def _comparisons(id: str, at: str | None, service: Service) -> Comparisons:
 
 
 @router.get("/leaderboard.csv", response_class=Response, responses=tagged_files("csv"))
+@as_job("list", shared=False)
 def get_leaderboard_as_csv(
     id: str, service: Served, revision_id: AtRevision = None, missing: Filling = None
 ) -> Response:

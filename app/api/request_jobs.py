@@ -3,6 +3,7 @@
 import asyncio
 import inspect
 import json
+import pickle
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import wraps
@@ -28,10 +29,12 @@ from app.store.request_replies import IS_REQUEST
 from app.store.resources import ConflictError
 from app.store.space import DiskFullError
 from app.store.tables import JobRow
+from quakescore.errors import TooLargeError
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"])
 P = ParamSpec("P")
 T = TypeVar("T")
+REFUSAL_PAUSE = 0.3  # seconds; or a client that asks again at once would keep this process busy
 
 
 class RequestJob(jobs.Job):
@@ -51,11 +54,13 @@ def as_job(
 
     def declare(route: Callable[P, T]) -> Callable[P, Awaitable[T]]:
         async def waiting(**arguments: Any) -> Any:
-            if first:
-                found = await run_in_threadpool(first, **{k: arguments[k] for k in names})
-                if found is not None:
-                    return found
-            return await run_as_job(route, lane, shared, **arguments)
+            try:
+                named = {name: arguments[name] for name in names}
+                found = await run_in_threadpool(first, **named) if first else None
+            except TooLargeError:
+                await asyncio.sleep(REFUSAL_PAUSE)
+                raise
+            return await run_as_job(route, lane, shared, **arguments) if found is None else found
 
         vars(waiting).update(lane=lane)
         return wraps(route)(waiting)  # type: ignore[return-value]
@@ -64,19 +69,23 @@ def as_job(
 
 
 async def run_as_job(
-    work: Callable[..., Any], lane: Lane, shared: bool = True, *, service: Service, **arguments: Any
-) -> Response:
+    work: Callable[..., T], lane: Lane, shared: bool = True, *, service: Service, **arguments: Any
+) -> Response | T:
     request, caller = service.request, service.caller
+    # Public readers take their turns as one key.
+    who = None if caller is keys.OPERATOR else caller.id or "public"
+    if lane == "list" and who is None:  # the only user, who would wait for a process for nothing
+        return await run_in_threadpool(work, service=service, **arguments)
     pool: JobPool = request.app.state.pool
-    call, sent = await run_in_threadpool(packed, work, arguments, service, pool.folder)
+    call, sent = await packed(work, arguments, service, pool.folder)
     key: object = object()
     if attempt := getattr(request.state, "attempt", None):
         key = attempt.key, attempt.sha256
     elif shared and not sent:
-        key = work, caller.id, repr((arguments, scope_of(request)))
+        key = work, who, pickle.dumps((arguments, scope_of(request)))
     # One with an Idempotency-Key goes on, as its client will come back for the reply.
     tries, goes_on = 1 + (request.method == "GET"), attempt is not None
-    job = pool.add(Job(key, caller.id, lane, call, sent, tries, goes_on))
+    job = pool.add(Job(key, who, lane, call, sent, tries, goes_on))
     job.waiters += 1
 
     async def has_left() -> bool:

@@ -62,7 +62,7 @@ def run(arguments: Namespace) -> None:
     threading.Thread(target=announce, daemon=True).start()
     # uvicorn stops cleanly and then raises the signal again, which should not read as a kill.
     signal.signal(signal.SIGTERM, lambda *_: None)
-    sys.setswitchinterval(0.0002)  # or each step of a poll waits for a thread that makes a list
+    sys.setswitchinterval(0.001)  # or each step of a poll waits for a thread that makes a list
     server.run([listener])
 
 

@@ -29,6 +29,13 @@ def revision_of(session: Session, id: str, revision_id: str | None) -> RevisionR
     return resources.find(session, RevisionRow, revision_id, RevisionRow.experiment_id == id)
 
 
+def id_of_revision(database: Database, id: str, revision_id: str | None) -> str | None:
+    """By default the latest's, if there is one."""
+    with database.read() as session:
+        revision = revision_of(session, resources.find(session, ExperimentRow, id).id, revision_id)
+    return revision.id if revision else None
+
+
 def gains_work_of(revision_id: str | None) -> ColumnElement[bool]:
     of_revision = JobRow.score_id.in_(select(ScoreRow.id).filter_by(revision_id=revision_id))
     return of_revision & (JobRow.kind != "plan")

@@ -1,6 +1,7 @@
 """The home page, and the lists."""
 
 from datetime import timedelta
+from inspect import unwrap
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -24,7 +25,7 @@ router = APIRouter()
 LATEST, TO_A_PAGE = 10, 30
 LISTS: dict[str, Any] = {
     "experiments": (experiments.list_experiments, experiments.ExperimentFilter),
-    "evaluations": (evaluations.list_evaluations, evaluations.EvaluationFilter),
+    "evaluations": (unwrap(evaluations.list_evaluations), evaluations.EvaluationFilter),
     "forecasts": (forecasts.list_forecasts, forecasts.ForecastFilter),
     "catalogs": (catalogs.list_catalogs, catalogs.CatalogFilter),
     "fits": (fits.list_fits, fits.FitFilter),

@@ -1,8 +1,10 @@
 """Heavy requests, on a service with real processes."""
 
+import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from unittest import mock
 
 import httpx
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 
 import quakescore as q
+from app.api.job_pool import JobPool
 from app.server import create_app
 from app.settings import Settings
 from app.store.database import Database
@@ -23,7 +26,7 @@ LIGHT = ("list_", "delete_", "get_original_", "sign_", "new_")
 ALSO_LIGHT = {
     "get_forecast", "get_catalog", "get_fit", "get_forecasting", "get_evaluation", "get_experiment",
     "get_revision", "get_entry", "get_import", "get_job", "get_job_result", "get_me",
-    "start_import", "import_revision", "get_leaderboard", "get_leaderboard_as_csv",
+    "start_import", "import_revision", "get_leaderboard",
     "get_comparisons", "health",
     "get_gains_figure", "get_consistency_figure", "get_comparisons_figure", "get_cumulative_figure",
     "experiment_panels", "follow_changes", "ready", "metrics", "evaluation_page", "forecast_page",
@@ -142,3 +145,18 @@ def test_a_process_stands_ready_for_long_work_once_keys_are_in_use(tmp_path):
         servers.with_key(server, "submit").forecast(made.bumpy(seed=1))
         servers.until(lambda: max(nicenesses()) > quick, 15)
         assert quick in nicenesses()
+        # In the API's session, Linux would count their time against the API.
+        assert len({os.getsid(each.pid) for each in server.family()}) == len(server.family())
+
+
+def test_public_readers_give_way_as_a_key_does_and_a_lone_user_lists_without_a_job(tmp_path):
+    with servers.Service(data_dir=tmp_path, workers=0, public_reading=True) as server:
+        url = slow_catalog(server.api)
+        with mock.patch.object(JobPool, "add", autospec=True, side_effect=JobPool.add) as add:
+            server.api.ok("GET", "/v1/evaluations")
+            assert not add.called
+            servers.with_key(server, "admin")
+            for path in ("/v1/evaluations", f"{url}/completeness"):
+                server.api.ok("GET", path)
+        jobs = [call.args[1] for call in add.call_args_list]
+        assert [(job.lane, job.gives_way) for job in jobs] == [("list", False), ("long", True)]
