@@ -51,3 +51,4 @@ nav:
       - reference/python.md
       - reference/commands.md
       - reference/routes.md
+      - reference/settings.md

@@ -17,28 +17,62 @@ PREFIX = "QUAKESCORE_"
 class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
-    data_dir: Path = Path("quakescore-data")
-    database_url: str | None = Field(None, repr=False)
-    broker_url: str | None = Field(None, repr=False, pattern="^rediss?://")
-    workers: int = Field(2, ge=0, le=256)
-    lease_seconds: float = Field(20, ge=1)
-    max_attempts: int = Field(3, ge=1)
-    job_seconds: float = Field(3600, gt=0)
-    log_level: Literal["debug", "info", "warning", "error"] | None = None
-    max_upload_bytes: int = Field(4 << 30, gt=0)
+    data_dir: Path = Field(Path("quakescore-data"), description="Holds the SQLite database.")
+    database_url: str | None = Field(None, repr=False, description="Of Postgres.")
+    broker_url: str | None = Field(None, repr=False, pattern="^rediss?://", description="Of Redis.")
+    workers: int = Field(
+        2, ge=0, le=256, description="Processes of `serve` when embedded, or of one `worker`."
+    )
+    lease_seconds: float = Field(
+        20, ge=1, description="How long a worker may be silent before its job goes to another."
+    )
+    max_attempts: int = Field(3, ge=1, description="For a job whose worker keeps dying.")
+    job_seconds: float = Field(3600, gt=0, description="The time limit of a job.")
+    log_level: Literal["debug", "info", "warning", "error"] | None = Field(
+        None, description="Default: info, or warning in a terminal."
+    )
+    max_upload_bytes: int = Field(
+        4 << 30, gt=0, description="Of one upload. Other bodies may have 2 MiB."
+    )
 
-    root_path: str = ""
+    root_path: str = Field("", description="The path prefix under which a proxy serves it.")
 
-    admin_key: SecretStr | None = Field(None, min_length=16, exclude=True)
-    public_reading: bool = False
-    session_hours: float = Field(168, gt=0, le=10_000)
-    cors_origins: Annotated[list[str], NoDecode] = []
-    requests_per_minute: int = Field(12_000, ge=1)
-    max_queued_jobs: int = Field(10_000, ge=1)
-    max_storage_bytes: int = Field(100 << 30, ge=1)
+    admin_key: SecretStr | None = Field(
+        None,
+        min_length=16,
+        exclude=True,
+        description="An admin key of 16 characters or more, which `serve` adds. Changing it does "
+        "not revoke the old key, and setting a revoked key does not restore it.",
+    )
+    public_reading: bool = Field(False, description="Lets anyone read without a key.")
+    session_hours: float = Field(
+        168,
+        gt=0,
+        le=10_000,
+        description="How long a browser stays signed in. Signing out, or revoking or rotating the "
+        "key, ends that sooner.",
+    )
+    cors_origins: Annotated[list[str], NoDecode] = Field(
+        [], description="Origins whose pages may call the API, with commas between."
+    )
+    requests_per_minute: int = Field(
+        12_000, ge=1, description="Per key, in each API process; for public readers, per address."
+    )
+    max_queued_jobs: int = Field(
+        10_000, ge=1, description="Per key. Each method of an evaluation is a job."
+    )
+    max_storage_bytes: int = Field(
+        100 << 30, ge=1, description="Per key: its forecasts, catalogs and results, compressed."
+    )
 
-    fdsn_sources: dict[str, EventService] = {}
-    min_refresh_hours: float = Field(0.25, gt=0)
+    fdsn_sources: dict[str, EventService] = Field(
+        {},
+        description="More event services to import from, as JSON: by name, each an address, or a "
+        "`url` with `format` (xml, csv, geojson, json or text) and `max_events`.",
+    )
+    min_refresh_hours: float = Field(
+        0.25, gt=0, description="The least time between an experiment's imports."
+    )
 
     @field_validator("cors_origins", mode="before")
     @classmethod

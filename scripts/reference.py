@@ -14,8 +14,9 @@ from unittest import mock
 from pydantic import BaseModel
 
 import quakescore
+from app.api.evaluations import Evaluation
 from app.server import create_app
-from app.settings import Settings
+from app.settings import PREFIX, Settings
 from app.store.database import Database
 from quakescore import bundle, figures, report
 from quakescore.baselines.setting import SettingOptions
@@ -23,16 +24,22 @@ from quakescore.cli.parser import build_parser
 from quakescore.client import Client
 from quakescore.count_models.aftershocks import AftershockOptions
 from quakescore.count_models.summing import CountOptions
+from quakescore.experiments.comparisons import Pair
 from quakescore.experiments.options import ExperimentOptions
 from quakescore.experiments.ranking import Ranking
+from quakescore.experiments.standings import Standing
 from quakescore.formats.options import CatalogOptions, ForecastOptions, ReadOptions
+from quakescore.methods.diagnosis.findings import Finding
+from quakescore.methods.diagnosis.zones import WrongZone
 from quakescore.methods.registry import METHODS
 from quakescore.methods.results import Result
 from quakescore.models.etas.fit import EtasOptions
+from quakescore.models.fit import FitReport
 from quakescore.models.forecasting import ForecastingOptions
 from quakescore.models.kernel.fit import KernelOptions
 from quakescore.models.options import FitOptions
 from quakescore.scope.scope import Scope
+from quakescore.seismicity.completeness import Completeness
 from quakescore.support.notebook_methods import Saved
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
@@ -54,6 +61,26 @@ def _options(model: type[BaseModel], without: Collection[str] = ()) -> str:
         if name not in (*without, "model"):
             rows.append((f"`{name}`", default, own.get("description", "") + listed))
     return _table(("option", "default", "meaning"), rows)
+
+
+def _fields(model: type[BaseModel], without: Collection[str] = ()) -> str:
+    own = {name: field for name, field in model.model_fields.items() if name not in without}
+    meanings = [(f"`{name}`", each.description) for name, each in own.items() if each.description]
+    return f"{', '.join(f'`{name}`' for name in own)}.\n\n" + _table(("field", "meaning"), meanings)
+
+
+def settings() -> str:
+    def shown(name: str, default: object) -> str:
+        if isinstance(default, int) and name.endswith("_bytes"):
+            return f"{default >> 30} GiB"
+        return "" if default in (None, "", [], {}) else f"`{str(default).lower()}`"
+
+    rows = [
+        (f"`{PREFIX}{name.upper()}`", shown(name, own.default), own.description or "")
+        for name, own in Settings.model_fields.items()
+    ]
+    text = "# Settings\n\nThese environment variables set up [a service](../operating.md). "
+    return text + "Sizes are given in bytes.\n\n" + _table(("name", "default", "meaning"), rows)
 
 
 def options() -> str:
@@ -99,16 +126,22 @@ def routes() -> str:
 def methods() -> str:
     text = "# Methods' options and fields\n\nEvery method also takes a `seed`, and the options of "
     text += "[what is tested](options.md#what-is-tested).\n\n"
+    text += f"## Every result\n\nIt has {_fields(Result)}"
     for name, own in METHODS.items():
-        added = {k: v for k, v in own.result.model_fields.items() if k not in Result.model_fields}
-        fields = (f"`{k}`" for k in added)
-        meanings = [(f"`{k}`", each.description) for k, each in added.items() if each.description]
         needs = "".join(f" It needs {n.what}." for n in own.needs if n.name != "forecast")
         link = f"[{own.title}](../methods/{page_of(own.family)})"
-        text += f"## {name}\n\n{link}. {own.question}{needs}\n\n"
-        text += f"{_options(own.options)}Its result adds {', '.join(fields)}.\n\n"
-        text += _table(("field", "meaning"), meanings)
-    return text
+        text += f"## {name}\n\n{link}. {own.question}{needs}\n\n{_options(own.options)}"
+        text += f"Its result adds {_fields(own.result, Result.model_fields)}"
+    others: dict[str, type[BaseModel]] = {
+        "A finding of the diagnosis": Finding,
+        "A zone": WrongZone,
+        "A fit": FitReport,
+        "A catalog's completeness": Completeness,
+        "An evaluation on a service": Evaluation,
+        "A row of a leaderboard": Standing,
+        "A pair of entries": Pair,
+    }
+    return text + "".join(f"## {title}\n\nIt has {_fields(own)}" for title, own in others.items())
 
 
 def commands() -> str:
@@ -179,7 +212,7 @@ def python() -> str:
 
 
 def pages() -> dict[Path, str]:
-    makers = (options, methods, commands, python, routes)
+    makers = (options, methods, commands, python, routes, settings)
     return {FOLDER / f"{make.__name__}.md": HEADING + make().rstrip() + "\n" for make in makers}
 
 

@@ -91,9 +91,11 @@ class Evaluation(BaseModel):
     created_at: datetime
     finished_at: datetime | None
     request: dict[str, Any] = Field(description="With every default filled in; can be sent again.")
-    events: Tally
-    warnings: list[str]
-    results: list[Entry]
+    events: Tally = Field(description="How many were used, and how many left out for each reason.")
+    warnings: list[str] = Field(description="Such as a catalog that ends before the window does.")
+    results: list[Entry] = Field(
+        description="For each method: its status, verdict, main numbers and links."
+    )
     owner: str | None
     experiment_id: str | None = Field(description="If it is an entry's score.")
     links: dict[str, str] = Field(description="To its report and its bundle.")

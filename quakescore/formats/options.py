@@ -35,9 +35,25 @@ MagnitudeTypes = Annotated[
 class Limits(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    max_unpacked_bytes: int = Field(16 << 30, gt=0)
-    max_bins: int = Field(250_000_000, gt=0)
-    max_events: int = Field(10_000_000, gt=0)
+    max_unpacked_bytes: int = Field(
+        16 << 30,
+        gt=0,
+        description="Past 256 MiB, a file may also unpack to at most 500 times its size. A "
+        "workbook may unpack to 50 times its size and 1 GiB, and an archive may have "
+        "50,000 members.",
+    )
+    max_bins: int = Field(
+        250_000_000,
+        gt=0,
+        description="Of one forecast; for a regridding or an extrapolation, of all its windows "
+        "together.",
+    )
+    max_events: int = Field(
+        10_000_000,
+        gt=0,
+        description="Of one file. A file is also refused once over 200,000 of its records, and "
+        "three in four, are repeats or lack a magnitude or an origin.",
+    )
 
     def check_bins(self, bins: int) -> None:
         if bins > self.max_bins:
@@ -51,7 +67,11 @@ class Limits(BaseModel):
 class ReadOptions(Checked):
     name: str | None = Field(None, max_length=MAX_NAME, description="Default: from the file.")
     format: str | None = Field(None, description="Default: detected from the content.")
-    latitude_first: bool = Field(False, description="For a file without a header.")
+    latitude_first: bool = Field(
+        False,
+        description="For a file without a header. Otherwise longitude is first, unless that is "
+        "impossible.",
+    )
     date_order: Literal["ymd", "dmy", "mdy"] | None = Field(None, description="For 01/02/2024.")
     time_zone: str | None = Field(
         None, description="Of times that state none: Asia/Tokyo or +09:00. Default: UTC."
@@ -125,7 +145,9 @@ class ForecastOptions(ReadOptions):
 
 
 class CatalogOptions(ReadOptions):
-    complete_until: Instant | None = Field(None, description="No event before this is missing.")
+    complete_until: Instant | None = Field(
+        None, description="No event before this is missing. Default for an upload: its time."
+    )
     depth_unit: Literal["km", "m"] | None = Field(None, description="Default: from the file.")
     columns: dict[CatalogColumn, str] = Field(
         {},

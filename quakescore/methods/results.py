@@ -96,20 +96,29 @@ class Result(Record, NotebookMethods):
     curve_axis: ClassVar[str] = ""  # for a curve: the field that its other columns run along
 
     method: str = ""
-    verdict: Verdict | None = Field(None, description="Null for a method that tests nothing.")
-    summary: str
-    warnings: list[str] = Field(default_factory=list)
+    verdict: Verdict | None = Field(
+        None,
+        description="A test's is consistent or rejected, and a comparison's better or worse. "
+        "Either can be undetermined. Null for a method that tests nothing.",
+    )
+    summary: str = Field(description="The finding, in sentences.")
+    warnings: list[str] = Field(default_factory=list, description="What limits it.")
     advice: list[str] = Field(default_factory=list, description="What to change in the forecast.")
     approximations: list[Approximation] = Field(
-        default_factory=list, description="Also in warnings."
+        default_factory=list,
+        description="What was cut because the inputs are large. Also in warnings.",
     )
     # The rest is filled in when the method is run.
     assumes_independence: bool | None = Field(
         None, description="Whether its level holds only if earthquakes do not cluster."
     )
     null_model: NullModel | None = Field(None, description="If its simulations cluster.")
-    clustered_rerun: ClusteredRerun | None = Field(None, description="If the Poisson null rejects.")
-    inputs: dict[str, Source] = Field(default_factory=dict)
+    clustered_rerun: ClusteredRerun | None = Field(
+        None, description="If the Poisson null rejects: the same test with the clustered null."
+    )
+    inputs: dict[str, Source] = Field(
+        default_factory=dict, description="Each one's name and hash, and a forecast's period."
+    )
     scope: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     seed: int = 0

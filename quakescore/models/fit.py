@@ -33,21 +33,32 @@ class FitReport(Record):
     model: str
     name: str
     summary: str
-    warnings: list[str]
+    warnings: list[str] = Field(
+        description="Such as that it has not converged, sits on a bound, leaves a parameter open "
+        "or is supercritical, or has events at the very same time or place."
+    )
     catalog: dict[str, str] = Field(description="Its name and sha256.")
     version: str
     events: int = Field(description="Targets, history and boundary events.")
     target_events: int
     converged: bool
     parameters: dict[str, Number]
-    standard_errors: dict[str, Number]
+    standard_errors: dict[str, Number] = Field(
+        description="From the observed information. They take a declustered background as known."
+    )
     log_likelihood: Number = Field(description="In days and degrees, less the magnitudes' term.")
     parameter_count: int | None = None
     aic: Number = None
     bic: Number = None
-    branching_ratio: Number = None
+    branching_ratio: Number = Field(
+        None,
+        description="Direct aftershocks per event, under a law of magnitudes that is unbounded "
+        "unless max_magnitude is given.",
+    )
     class_shares: list[float] | None = Field(None, description="Multiply each class's nu, A and K.")
-    background_events: Number = Field(None, description="The targets' background probabilities.")
+    background_events: Number = Field(
+        None, description="The sum of the targets' background probabilities."
+    )
     b_value: float
     b_value_error: float
     magnitude_law: GutenbergRichter

@@ -33,7 +33,8 @@ class FitOptions(Checked):
         None,
         min_length=3,
         max_length=500,
-        description="Or the region's corners, each a longitude and a latitude.",
+        description="Or the region's corners, each a longitude and a latitude. A side goes the "
+        "short way round, unless a longitude is written beyond 180.",
     )
     history_start: Instant | None = Field(
         None, description="Earthquakes trigger others from then on. Default: the first event."
@@ -54,7 +55,11 @@ class FitOptions(Checked):
         None, ge=-10, le=12, description="The largest to simulate. Default: the largest, plus 0.5."
     )
     magnitude_step: float | None = Field(
-        None, ge=0, le=1, description="The step to which magnitudes are rounded. Default: detected."
+        None,
+        ge=0,
+        le=1,
+        description="The step to which magnitudes are rounded. Default: the coarsest that fits "
+        "90% of them.",
     )
     max_depth: float | None = Field(
         None, gt=0, le=10_000, description="Leave out earthquakes deeper than this, in km."

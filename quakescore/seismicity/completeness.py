@@ -51,22 +51,31 @@ class Completeness(Record):
     name: str
     summary: str
     events: int
-    magnitude_step: float
+    magnitude_step: float = Field(
+        description="As asked, or the catalog's own if that is coarser. A lowest bin that is "
+        "filled only in part is not used."
+    )
     maximum_curvature: float = Field(description="The fullest bin, plus 0.2.")
     maximum_curvature_error: Number
     ks: Number = Field(description="The lowest from which a Gutenberg-Richter law fits, at p 0.1.")
     ks_error: Number
     stability: Number = Field(description="The lowest from which b stays the same for 0.5.")
     stability_error: Number
-    min_magnitude: float = Field(description="From which the b-values are.")
+    min_magnitude: float = Field(
+        description="From which the b-values are. Default: the `stability` estimate."
+    )
     events_above: int
-    b_value: Number
-    b_value_error: Number
+    b_value: Number = Field(description="By maximum likelihood.")
+    b_value_error: Number = Field(
+        description="Both b-values' errors are Shi and Bolt's; the others are by the bootstrap."
+    )
     b_positive: Number = Field(description="From the rises between successive magnitudes.")
     b_positive_error: Number
     magnitudes: Numbers
     counts: Counts
-    periods: list[Period] = Field(description="Of equal numbers of earthquakes.")
+    periods: list[Period] = Field(
+        description="The maximum curvature through time, in periods of equal counts."
+    )
 
 
 @dataclass(frozen=True)

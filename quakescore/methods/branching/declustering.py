@@ -45,8 +45,15 @@ class Declustering(Result):
     background_events: float = Field(description="The sum of the background probabilities.")
     background_share: Number
     largest_family: int
-    points: Family
-    maps: Maps
+    points: Family = Field(
+        description="For each event, its `background_probability` and `likeliest_parent`; and its "
+        "`parent` and `family` in one tree drawn at random. A parent is a row here; "
+        "-1 is none, and -2 an event outside the window or the region."
+    )
+    maps: Maps = Field(
+        description="For each cell: `background_rate` per km² and year, and "
+        "`clustering_coefficient`, the triggered share of its expected count."
+    )
     border: Border
 
 

@@ -44,7 +44,12 @@ class Reconstruction(Result):
     events: int
     alpha: Number = Field(None, description="The slope of the log productivity in magnitude.")
     gamma: Number = Field(None, description="The slope of the log scale in magnitude.")
-    curves: list[Reconstructed] = Field(default_factory=list)
+    curves: list[Reconstructed] = Field(
+        default_factory=list,
+        description="Each has the catalog's `value`, the `model`'s, and the offspring that "
+        "`support` it. Where p is at most 1, productivity counts the offspring within "
+        "the window's length.",
+    )
 
 
 @dataclass

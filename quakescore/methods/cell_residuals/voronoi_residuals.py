@@ -52,7 +52,10 @@ class VoronoiResiduals(Result):
     largest: Tile | None = None
     smallest: Tile | None = None
     p_value: Number = None
-    points: Tiles
+    points: Tiles = Field(
+        description="A row for each tile, at its epicentre. `value` is observed less expected, "
+        "and `quantile` its place among simulated tiles."
+    )
     border: Border
 
 

@@ -47,7 +47,12 @@ class TTest(Comparison, Lead):
     )
     sequence_interval: tuple[float, float] | None = Field(None, description="Gives the verdict.")
     sequences: int | None = None
-    sequence_shares: list[SequenceGain] = Field([], description="Those of the largest parts.")
+    sequence_shares: list[SequenceGain] = Field(
+        [],
+        description="The ten of the largest parts. Each has its `largest` earthquake, its part "
+        "`gain`, that as a `share`, and the `gain_without` it. The parts of all add "
+        "up to the whole, so where some are negative a share can pass 1.",
+    )
     gains: Numbers | None = Field(
         None,
         exclude_if=lambda gains: gains is None,

@@ -30,14 +30,23 @@ class Finding(Record):
     fault: str | None = Field(None, description="Null where none is found.")
     statement: str
     quantity: str = Field(description="What `size` is, in words.")
-    size: Number = None
+    size: Number = Field(
+        None,
+        description="The best fit: a factor on the total or on a zone; what to add to b; the "
+        "power to raise the map to, or with `kernel_km` its detail alone; or the "
+        "weight of the smoothed map in a geometric mean.",
+    )
     interval: tuple[float, float] | None = None
     if_right: Number = Field(None, description="The size that means no change.")
     p_value: Number = Field(None, description="Allows for all that the diagnosis looks at.")
     change: str | None = Field(None, description="What would mend the fault.")
     advised: Number = Field(None, description="The size that `mend` applies; null if none.")
     kernel_km: Number = Field(None, description="The standard deviation of a smoothing kernel.")
-    gain: Number = Field(None, description="To expect of that, per earthquake.")
+    gain: Number = Field(
+        None,
+        description="To expect of that, per earthquake; for a lowered total, per earthquake that "
+        "the mended forecast expects.",
+    )
     gain_interval: tuple[float, float] | None = None
     zone: WrongZone | None = None
 

@@ -33,8 +33,14 @@ class HotSpots(Result):
     p_value: Number = None
     p_value_error: Number = Field(None, description="About its standard error from the simulation.")
     zones: list[WrongZone] = Field([], description="Those that are wrong at the level `alpha`.")
-    scale_km: float = Field(description="The radius of the discs whose ratios the map averages.")
-    cells: Cells = Field(description="`value` is observed over expected sequences, at that scale.")
+    scale_km: float = Field(
+        description="The radius of the discs whose ratios the map averages: the least at which "
+        "the disc around a typical earthquake expects four sequences."
+    )
+    cells: Cells = Field(
+        description="`value` is (observed + 1)/(expected + 1) sequences, at that scale. A grid of "
+        "over 12,000 cells is merged into blocks first."
+    )
     epicentres: Epicentres
     border: Border
 

@@ -34,8 +34,11 @@ class Sequence(Record):
 class CatalogSequences(Result):
     events: int
     sequences: int
-    largest_sequences: list[Sequence]
-    points: LinkedEvents
+    largest_sequences: list[Sequence] = Field(description="The ten longest.")
+    points: LinkedEvents = Field(
+        description="Each earthquake's `sequence` and `parent`, which is -1 for none, or for one "
+        "before the window."
+    )
     border: Border
 
 

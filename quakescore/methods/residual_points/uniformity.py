@@ -43,15 +43,23 @@ class ResidualPoints(Result):
 
     rate: Number = Field(description="Of the residual points, per unit area.")
     events: int
-    points: PointColumns
+    points: PointColumns = Field(description="Of the first realisation.")
     border: Border
-    l_function: LFunction
+    l_function: LFunction = Field(
+        description="Ripley's L of those, with bands from as many uniform points."
+    )
     median_l_function: LFunction | None = Field(
-        None, description="Of the realisation of the median p-value, with the verdict's envelope."
+        None,
+        description="Of the realisation of the median p-value, with bands for half of alpha. The "
+        "figure shows this.",
     )
     p_value: Number = Field(None, description="Twice the median of the realisations' p-values.")
     realisations: int | None = None
-    rejection_share: Number = Field(None, description="Share of the realisations that reject.")
+    rejection_share: Number = Field(
+        None,
+        description="Share of the realisations that reject. They share one catalog, so this is no "
+        "p-value.",
+    )
     realisation_lower: Numbers | None = Field(None, description="Band of their centred L.")
     realisation_upper: Numbers | None = None
 

@@ -41,8 +41,15 @@ class Dimension(Record):
 
 class CorrelationDimension(Result):
     events: int
-    space: Dimension | None = None
-    time: Dimension | None = None
+    space: Dimension | None = Field(
+        None,
+        description="The slopes, `plain` and `weighted`, and the `interval` of simulated ones. "
+        "They are fitted where there are pairs, by default within a hundredth to a "
+        "tenth of the root of the area.",
+    )
+    time: Dimension | None = Field(
+        None, description="Likewise, within a thousandth to a tenth of the window."
+    )
     p_value: Number = None
 
 

@@ -34,7 +34,10 @@ class Shares(Epicentres):
 class LocalL(Result):
     events: int
     units: Units
-    r: Numbers = Field(description="The one distance that is mapped.")
+    r: Numbers = Field(
+        description="The one distance that is mapped: the last of the option `r`, by default a "
+        "fiftieth of the root of the area."
+    )
     k: Number = Field(None, description="The weighted K there.")
     p_value: Number = None
     points: Shares

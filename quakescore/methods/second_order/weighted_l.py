@@ -27,7 +27,11 @@ class WeightedL(LFunction, Result):
 
     events: int
     area: float
-    normal_lower: Numbers | None = Field(None, description="The normal band; far too narrow.")
+    normal_lower: Numbers | None = Field(
+        None,
+        description="The band of Clements et al. (2011), pi r² ± z sqrt(2 pi r² A)/E[N]. It is "
+        "far too narrow for an uneven forecast, so no verdict rests on it.",
+    )
     normal_upper: Numbers | None = None
 
 

@@ -23,7 +23,12 @@ class SimulatedTest(Result):
     tied: Number = Field(None, description="Share of simulations that equal `observed`.")
     p_value: Number = None
     events: int
-    simulated: Distribution | None = None
+    simulated: Distribution | None = Field(
+        None,
+        description="A histogram and quantiles of the simulated values, and how many were "
+        "infinite. With the clustered null, each outer bar also holds the half per "
+        "cent beyond it.",
+    )
 
 
 class RankFields(Judgement, total=False):

@@ -38,16 +38,19 @@ class ScoreOptions(Options):
 class Scores(Result):
     events: int
     k: int = 0
-    log_likelihood: Number = None
-    aic: Number = None
-    bic: Number = None
+    log_likelihood: Number = Field(
+        None,
+        description="As in the L-test. For a fit, that of the point process, in days and degrees.",
+    )
+    aic: Number = Field(None, description="-2 log L + 2k.")
+    bic: Number = Field(None, description="-2 log L + k log n, for n earthquakes.")
     information_gain: Number = Field(None, description="Per earthquake, over a uniform forecast.")
     gains: Numbers | None = Field(None, description="Of each earthquake, in time order.")
     zero_rate_events: list[Event] = Field([], description="The first events of rate zero.")
     temporal: Number = Field(
-        None, description="Of likelihoods per event: the mean in time, by days."
+        None, description="Of likelihoods per event: the mean of ln lambd_star - int_lambd."
     )
-    spatial: Number = Field(None, description="And the mean in space, by km².")
+    spatial: Number = Field(None, description="And the mean of ln(lambd/lambd_star).")
     log_likelihoods: Numbers | None = Field(None, description="And that of each event.")
 
 

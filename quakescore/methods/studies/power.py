@@ -51,8 +51,12 @@ class Rates(Record):
 
 class Power(Result):
     bins: int = Field(description="Bins that both forecasts cover.")
-    rates: list[Rates]
-    best_k: Number = None
+    rates: list[Rates] = Field(
+        description="For each method and each k: `power`, `power_error` and `false_alarm_rate`. "
+        "The catalogs for one k share their uniform simulations, so those rates vary "
+        "somewhat more than `power_error` says."
+    )
+    best_k: Number = Field(None, description="The most powerful k.")
 
 
 def tests_of(options: PowerOptions) -> list[Test]:
