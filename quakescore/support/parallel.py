@@ -81,10 +81,17 @@ def one_ahead(items: Iterator[T]) -> Iterator[T]:
 def lower_priority(pid: int = 0, by: int = NICENESS) -> None:
     """Let other processes go first, so that a service answers while this one computes."""
     if hasattr(os, "setpriority"):
-        with suppress(OSError):  # it has ended, or the system has no such file
-            pid = pid or os.getpid()
+        with suppress(OSError):  # it has ended
             os.setpriority(os.PRIO_PROCESS, pid, os.getpriority(os.PRIO_PROCESS, pid) + by)
-            # Linux shares the cores among sessions first, whatever their processes' niceness.
+        _lower_session(pid or os.getpid())
+
+
+def _lower_session(pid: int) -> None:
+    """Linux shares the cores among sessions first, whatever the niceness of their processes."""
+    with suppress(OSError):
+        try:
             if os.getsid(pid) == pid:
                 niceness = os.getpriority(os.PRIO_PROCESS, pid)
                 Path(f"/proc/{pid}/autogroup").write_text(str(niceness))
+        except BlockingIOError:  # it takes ten such changes a second, unless they are root's
+            threading.Timer(0.1, _lower_session, [pid]).start()
