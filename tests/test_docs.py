@@ -92,7 +92,7 @@ def test_the_shell_examples_run(page, folder, embedded):
 
 @pytest.mark.parametrize(
     ("page", "said", "figure"),
-    [("backtest", "leads", "backtest.pdf"), ("aftershocks", "6 of 6 counts", "counts.pdf")],
+    [("backtest", "ranks first", "backtest.pdf"), ("aftershocks", "6 of 6 counts", "counts.pdf")],
 )
 def test_the_how_tos_run_on_real_earthquakes(page, said, figure, tmp_path, capsys):
     """The back-test is cut to its first two months."""

@@ -47,7 +47,7 @@ def _copy(source: Database, target: Database) -> None:
     ):
         for table in Base.metadata.sorted_tables:
             if writing.scalar(select(func.count()).select_from(table)):
-                raise InputError(f"the database is not empty: it has {table.name}")
+                raise InputError("the database is not empty; restore before making even a key")
         for table in Base.metadata.sorted_tables:
             # In order, since a derived forecast cites an earlier one.
             query = select(table).order_by(*table.primary_key)

@@ -78,7 +78,9 @@ def _named(session: Session, which: str) -> KeyRow:
     named = (KeyRow.id == which) | (KeyRow.name == which) & KeyRow.revoked_at.is_(None)
     rows = session.scalars(select(KeyRow).where(named | (KeyRow.sha256 == _hash(which)))).all()
     if not rows:
-        raise NotFoundError("no key has that id or name; `quakescore keys list` shows them")
+        raise NotFoundError(
+            "no key has that id, and none in use has that name; `quakescore keys list` shows them"
+        )
     if len(rows) > 1:
         raise InputError(f"{len(rows)} keys are named {quoted(which)}; give the id")
     return rows[0]

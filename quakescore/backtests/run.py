@@ -16,7 +16,7 @@ from quakescore.baselines.setting import Setting, SettingOptions
 from quakescore.data.catalog import Catalog
 from quakescore.data.forecast import Forecast
 from quakescore.data.series import AnyForecast, Series
-from quakescore.data.window import Window, short
+from quakescore.data.window import Window, short, utc
 from quakescore.errors import InputError
 from quakescore.experiments.ranking import Ranking, check_ranking, compare
 from quakescore.formats.arguments import as_catalog
@@ -31,7 +31,7 @@ SMOOTHED = "smoothed"
 
 
 class BacktestWarning(UserWarning):
-    """A model failed, has changed since its windows were kept, or may have seen the future."""
+    """A model failed, has changed, may have seen the future, or had too little of the past."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +44,11 @@ class Backtest(Ranking):
     @property
     def ranking(self) -> Ranking:
         return self
+
+    @property
+    def summary(self) -> str:
+        failed = f" Not ranked, after an error: {', '.join(self.errors)}." if self.errors else ""
+        return super().summary + failed
 
 
 @dataclass
@@ -216,6 +221,19 @@ def baseline_forecast(
     if model not in run.issuer.built_in:
         raise InputError(f"model must be one of {', '.join(run.issuer.built_in)}")
     made = run.series(model, model, {})
-    for note in dict.fromkeys(run.issuer.built_in[model].notes):
+    stale = _long_silence(run.issuer.catalog, made.windows[-1])
+    for note in dict.fromkeys([*stale, *run.issuer.built_in[model].notes]):
         warn(note, BacktestWarning)
     return made if asked.step_days else made.member(0)
+
+
+def _long_silence(catalog: Catalog, window: Window) -> list[str]:
+    """A model cannot tell a catalog that has ended from one that has gone quiet."""
+    if len(catalog) < 2 or (catalog.complete_until and catalog.complete_until >= window.start):
+        return []
+    first, last = window.days_to(catalog.time[[0, -1]])
+    said = (
+        f"The catalog ends on {utc(catalog.time[-1]).date()}, and is taken to have had no "
+        f"earthquake from then until {short(window.start)}."
+    )
+    return [said] if -last > max(30, 10 * (last - first) / len(catalog)) else []

@@ -41,7 +41,8 @@ def _here(folder: Folder, arguments: Namespace) -> None:
         )
         (out / "report.html").write_text(page, encoding="utf-8")
     if done.ranking:
-        print_leaderboard(name, done.ranking.leaderboard.items)
+        board = done.ranking.leaderboard
+        print_leaderboard(f"{name}\n{done.ranking.subtitle}", board.items, board.measure)
     print(f"{count(done.files, 'result')} and report.html are in {out}; seed {done.seed}")
 
 

@@ -67,11 +67,12 @@ class Ranking(Reported):
         if leader is None:
             return "With no earthquake, nothing is ranked."
         if level:
-            return f"{leader} leads, but these earthquakes cannot tell it from {', '.join(level)}."
+            others = ", ".join(level)
+            return f"{leader} ranks first, but these earthquakes cannot tell it from {others}."
         own = [p for p in self.comparisons.items if leader in (p.entry_id, p.reference_entry_id)]
         if not all(pair.settled for pair in own):
             return f"{leader} leads every other; that is not yet settled."
-        return f"{leader} beats every other." if own else f"{leader} is alone."
+        return f"{leader} beats every other." if own else f"{leader} is the only one ranked."
 
     @cached_property
     def tests(self) -> dict[str, Evaluation]:

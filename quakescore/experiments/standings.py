@@ -19,7 +19,7 @@ Missing = Literal["baseline"]
 NO_RANK = ", so it has no rank; its gain is on the rest."
 NO_TIME = "It covers none of the time that is scored so far."
 FILLED_IN_SCORE = ", so it has no rank. There the baseline stands in for it in its score."
-FILLED = ". There the baseline's rates stand in for it."
+FILLED = ". There the baseline's rates stand in for it in its gain, though not in its tests."
 
 
 class Consistency(BaseModel):

@@ -139,13 +139,27 @@ def _range(result: Result) -> tuple[float, float, float] | None:
     return result.observed, low, high
 
 
+def _draw_range(axes: Axes, y: int, observed: float, low: float, high: float, rejects: str) -> None:
+    """On the side where a test does not reject, the bar goes on past what was observed."""
+    beyond = 0.1 * (high - low)
+    if math.isfinite(observed):
+        low = min(low, observed - beyond) if rejects == "high" else low
+        high = max(high, observed + beyond) if rejects == "low" else high
+    axes.plot([low, high], [y, y], color=GREY, linewidth=1.3, label="Accepted range")
+    for x, end in (
+        (low, "<" if rejects == "high" else "|"),
+        (high, ">" if rejects == "low" else "|"),
+    ):
+        axes.plot(x, y, end, color=GREY, markersize=6 if end == "|" else 4)
+
+
 def tests_page(
     name: str, subtitle: str, rows: Sequence[Standing], tests: Mapping[str, Mapping[str, Result]]
 ) -> Page:
     """`tests` holds each entry's results, by its id and their keys."""
     caption = (
-        "A bar is the range that a test accepts at 5%, under each entry's own rates; the L-tests "
-        "reject only below it. These tests do not rank: a vague forecast passes easily."
+        "A bar is the range that a test accepts at 5%, under each entry's own rates; on the side "
+        "of an arrow it has no end. These tests do not rank: a vague forecast passes easily."
     )
     page = Page(f"Consistency tests: {name}", subtitle, caption)
     rows = [r for r in prospective_first(rows) if tests[r.entry_id]]
@@ -164,9 +178,7 @@ def tests_page(
     for i, (axes, (key, method)) in enumerate(zip(panels, methods.items(), strict=True)):
         for y, result in enumerate(tests[row.entry_id].get(key) for row in rows):
             if result is not None and (found := _range(result)):
-                axes.plot(
-                    found[1:], [y, y], "|-", color=GREY, linewidth=1.3, label="Accepted range"
-                )
+                _draw_range(axes, y, *found, getattr(result, "rejects", "both"))
                 _mark(axes, found[0], y, *MARKS[result.verdict or "undetermined"])
                 statistic = getattr(result, "statistic", "number of earthquakes")
                 axes.set_xlabel(statistic[:1].upper() + statistic[1:], fontsize=8)

@@ -1,4 +1,5 @@
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -66,6 +67,16 @@ def test_the_table_the_figure_and_the_report(run, tmp_path):
     assert (tmp_path / "report.html").read_text().count("<img") >= 9
 
 
+def test_a_catalog_that_ends_long_before_a_forecast_gets_a_warning():
+    own = etas.catalog()
+    events = q.Catalog(own.time, own.longitude, own.latitude, own.magnitude)
+    later = RUN | {"start": "2020-01-01", "end": "2020-01-11"}
+    with pytest.warns(BacktestWarning, match="no earthquake from then until 2020-01-01"):
+        q.baseline_forecast("uniform", events, **later)
+    with warnings.catch_warnings(action="error", category=BacktestWarning):
+        q.baseline_forecast("uniform", events, **RUN)
+
+
 def test_no_model_changes_with_what_came_later(run):
     events = etas.catalog()
     earlier = events.take(events.time < np.datetime64("2008-02-05"))
@@ -117,6 +128,7 @@ def test_a_fault_is_named_with_its_window_and_the_others_are_kept(answer, said):
             [bad, flat], etas.catalog(), baseline="uniform", **RUN | {"step_days": 400}
         )
     assert (list(gains(done)), list(done.errors)) == (["flat"], ["bad"])
+    assert done.summary == "flat is the only one ranked. Not ranked, after an error: bad."
 
 
 MODEL = """

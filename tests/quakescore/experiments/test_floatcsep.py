@@ -32,11 +32,13 @@ def near(ours, theirs, simulations=1000):
 
 @pytest.mark.parametrize("case", ["case_a", "case_b", "case_c", "case_f"])
 @pytest.mark.slow
-def test_a_tutorial_gives_floatcseps_numbers(case, tmp_path, monkeypatch):
+def test_a_tutorial_gives_floatcseps_numbers(case, tmp_path, monkeypatch, capsys):
     if case != "case_a":  # drawing is slow
         made.no_pictures(monkeypatch)
     folder = needs.data(f"floatcsep/{case}")
     assert run(folder / "config.yml", tmp_path) == 0
+    # Simulated catalogs are ranked by a score.
+    assert ("Gain per earthquake" in capsys.readouterr().out) == (case != "case_f")
     expected = json.loads((folder / "expected.json").read_text())["windows"]
     assert {path.name for path in tmp_path.iterdir()} == {*expected, "report.html"}
     assert "Leaderboard" in (tmp_path / "report.html").read_text()
