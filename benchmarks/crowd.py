@@ -18,6 +18,7 @@ from tests.support.servers import Postgres, Server, deployment, with_key
 
 arguments = common.arguments(__doc__, seconds=40)
 METHODS = ["n_test", "l_test", "pearson_residuals"]
+KINDS = ["all", "poll", "start", "list", "leaderboard", "entry"]
 
 
 class Line:
@@ -131,7 +132,8 @@ async def crowd(clients, request, contest, own, heavy=()):
         for api, id in zip(clients, own, strict=True)
     ]
     await asyncio.gather(*work, *(press(*each) for each in heavy))
-    return {kind: f"{1000 * np.quantile(waits[kind], 0.99):.0f}" for kind in (*kinds, "entry")}
+    waits["all"] = np.concatenate(list(waits.values()))
+    return {kind: f"{1000 * np.quantile(waits[kind], 0.99):.0f}" for kind in KINDS}
 
 
 def measure(name, server):
@@ -164,5 +166,5 @@ with Postgres() as postgres:
         rows = measure("embedded", server)
     with deployment(postgres) as server:
         rows += measure("deployed", server)
-header = ["service", "heavy requests", "poll", "start", "list", "leaderboard", "entry", "API, MB"]
+header = ["service", "heavy requests", *KINDS, "API, MB"]
 common.publish("crowd", header, rows)
