@@ -29,8 +29,9 @@ def show(url: str, key: str | None) -> None:
             done = client.wait(evaluation)
             print_evaluation(done.model_dump())
             print(f"A figure: {done.results[-1]['links']['png']}\n")
-            items = list(map(Standing.model_validate, client.leaderboard(experiment)))
-            print_leaderboard(EXPERIMENT, items, "Gain per earthquake")
+            print_leaderboard(
+                EXPERIMENT, list(map(Standing.model_validate, client.leaderboard(experiment)))
+            )
     except ServiceError as error:
         keyless = "this service has keys, so it needs a valid one in QUAKESCORE_KEY"
         why = keyless if error.status == 401 else error

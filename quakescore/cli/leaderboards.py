@@ -11,7 +11,9 @@ from quakescore.experiments.standings import Standing, is_retrospective_entry, p
 from quakescore.support.wording import number
 
 
-def print_leaderboard(name: str, items: Sequence[Standing], measure: str) -> None:
+def print_leaderboard(
+    name: str, items: Sequence[Standing], measure: str = "Gain per earthquake"
+) -> None:
     table = Table(
         "Rank", "Entry", measure, "Interval", "Against the baseline", box=None, pad_edge=False
     )
